@@ -1,0 +1,76 @@
+//! The one error shape: a code for programs, a message with the numbers, and what to do next.
+
+use serde::{Deserialize, Serialize};
+
+/// Why a panel could not be judged. It is about the capture, the station or the input, never the panel.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
+#[error("{message}")]
+#[non_exhaustive]
+pub struct Error {
+    /// The cause, for programs.
+    pub code: ErrorCode,
+    /// What is wrong, with the numbers behind it.
+    pub message: String,
+    /// What to do about it.
+    pub hint: String,
+}
+
+/// The causes of an [`Error`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum ErrorCode {
+    /// No standard has this part number, or none was named.
+    UnknownPanel,
+    /// A frame that is needed or listed is not there.
+    MissingFrame,
+    /// The input is past a stated limit of pixels, bytes, frames or findings.
+    TooLarge,
+    /// A frame is cut off, damaged, no image, or unlike the set's other frames.
+    UnreadableFrame,
+    /// Nothing is lit.
+    PanelNotFound,
+    /// The panel shows, with too little light to measure.
+    Underexposed,
+    /// Part of the panel is outside the frame.
+    PanelNotInView,
+    /// There are under two camera pixels to a panel pixel.
+    ResolutionTooLow,
+    /// A frame does not show its pattern.
+    WrongPattern,
+    /// The white frame is clipped.
+    Overexposed,
+    /// The picture is too blurred to measure.
+    OutOfFocus,
+    /// The pixel count or the size is not this part's.
+    WrongPanel,
+    /// The panel moved by more than one of its pixels between frames.
+    PanelMoved,
+    /// A standard's file is malformed.
+    InvalidStandard,
+    /// A manifest is malformed, or a folder's file names are ambiguous.
+    InvalidManifest,
+    /// A list of findings is malformed.
+    InvalidFindings,
+    /// A command's arguments are wrong.
+    InvalidArguments,
+    /// A file or folder could not be read or written.
+    Io,
+}
+
+pub(crate) type Result<T> = std::result::Result<T, Error>;
+
+impl Error {
+    pub(crate) fn new(code: ErrorCode, message: impl Into<String>, hint: impl Into<String>) -> Self {
+        Self { code, message: message.into(), hint: hint.into() }
+    }
+
+    /// `action` is a verb such as "read" or "write".
+    pub(crate) fn io(action: &str, path: &std::path::Path, cause: impl std::fmt::Display) -> Self {
+        Self::new(
+            ErrorCode::Io,
+            format!("cannot {action} {}: {cause}", path.display()),
+            "Check the path, its permissions and the free space on its disk.",
+        )
+    }
+}

@@ -1,0 +1,219 @@
+//! What was seen, how large it is and how sure that is.
+
+use serde::{Deserialize, Serialize};
+
+use crate::panel::{Color, DotAddress, Pattern, PointMm};
+
+/// One defect or mark. It carries the sizes of its own kind and of every kind in `also_possible`.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Finding {
+    /// The likeliest kind.
+    pub kind: Kind,
+    /// The center, from the left edge of the active area.
+    pub x_mm: f64,
+    /// The center, from the top edge of the active area.
+    pub y_mm: f64,
+    /// The dots of a bright or black dot, or of a join of them.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub dots: Vec<Dot>,
+    /// The major axis of a round mark.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub a_mm: Option<f64>,
+    /// The minor axis of a round mark.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub b_mm: Option<f64>,
+    /// (a + b) / 2.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub d_mm: Option<f64>,
+    /// The mean width of a linear mark.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub width_mm: Option<f64>,
+    /// The length of a linear mark, along it from end to end.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub length_mm: Option<f64>,
+    /// The strength of mura, as SEMI D31 defines it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub semu: Option<f64>,
+    /// How far the sizes and levels may be off.
+    #[serde(default, skip_serializing_if = "Uncertainty::is_zero")]
+    pub uncertainty: Uncertainty,
+    /// The other kinds that the frames do not rule out.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub also_possible: Vec<Kind>,
+    /// The missing frames that would tell those kinds apart.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub settled_by: Vec<Pattern>,
+    /// The direction of the major axis, clockwise from the x axis.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub angle_deg: Option<f64>,
+    /// Points (x, y) along the middle of a linear mark or a line, from end to end.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub path_mm: Vec<[f64; 2]>,
+    /// The frame that shows it best.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub seen_in: Option<Pattern>,
+    /// How much it changes the light in that frame: -1 is opaque, and in `black` 1 is as bright as white.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub contrast: Option<f64>,
+}
+
+/// What a finding is.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Kind {
+    /// Whole dots that are lit when they should be dark.
+    BrightDot,
+    /// Whole dots that are dark when they should be lit.
+    BlackDot,
+    /// A stuck row or column.
+    Line,
+    /// A round leak of light in the cell, which ignores the lattice.
+    WhiteSpot,
+    /// A round shadow in the cell, which ignores the lattice.
+    DarkSpot,
+    /// A round, opaque mark under the polarizer.
+    CircularParticle,
+    /// A round, translucent mark in the polarizer: a bubble or a dent.
+    PolarizerBubble,
+    /// A patch that shows at gray and hardly at white or black.
+    ContrastVariation,
+    /// A round mark on the surface.
+    Dust,
+    /// A fiber or a scratch under the polarizer.
+    LinearParticle,
+    /// A scratch on the polarizer's surface.
+    PolarizerScratch,
+    /// A faint, wide unevenness.
+    Mura,
+}
+
+/// One dot of a finding.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Dot {
+    /// The pixel's column, from 0.
+    pub x: u32,
+    /// The pixel's row, from 0.
+    pub y: u32,
+    /// The dot within the pixel.
+    pub color: Color,
+    /// Its light as a share of the same dot fully lit. Left out, it is 1 for bright and 0 for black.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub level: Option<f64>,
+}
+
+/// Half-widths of 95% intervals. Zero means that the value is taken as exact.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Uncertainty {
+    /// Of d.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub d_mm: f64,
+    /// Of W.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub width_mm: f64,
+    /// Of L.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub length_mm: f64,
+    /// Of each dot's level by itself.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub level: f64,
+}
+
+impl Finding {
+    /// A finding with a kind and a place, whose other fields are yet to be set.
+    pub fn new(kind: Kind, center: PointMm) -> Self {
+        Self {
+            kind,
+            x_mm: center.x,
+            y_mm: center.y,
+            dots: Vec::new(),
+            a_mm: None,
+            b_mm: None,
+            d_mm: None,
+            width_mm: None,
+            length_mm: None,
+            semu: None,
+            uncertainty: Uncertainty::default(),
+            also_possible: Vec::new(),
+            settled_by: Vec::new(),
+            angle_deg: None,
+            path_mm: Vec::new(),
+            seen_in: None,
+            contrast: None,
+        }
+    }
+
+    /// Sets a and b in whole micrometres, the larger as a, and d from them.
+    #[must_use]
+    pub fn with_axes(self, a_mm: f64, b_mm: f64) -> Self {
+        let (a, b) = (micrometres(a_mm.max(b_mm)), micrometres(a_mm.min(b_mm)));
+        Self { a_mm: Some(a / 1000.0), b_mm: Some(b / 1000.0), d_mm: Some((a + b) / 2000.0), ..self }
+    }
+
+    /// Sets W and L in whole micrometres.
+    #[must_use]
+    pub fn with_width_and_length(self, width_mm: f64, length_mm: f64) -> Self {
+        Self { width_mm: Some(rounded(width_mm)), length_mm: Some(rounded(length_mm)), ..self }
+    }
+
+    /// Where it is.
+    pub fn center(&self) -> PointMm {
+        PointMm { x: self.x_mm, y: self.y_mm }
+    }
+}
+
+impl Kind {
+    /// The name in results.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::BrightDot => "bright_dot",
+            Self::BlackDot => "black_dot",
+            Self::Line => "line",
+            Self::WhiteSpot => "white_spot",
+            Self::DarkSpot => "dark_spot",
+            Self::CircularParticle => "circular_particle",
+            Self::PolarizerBubble => "polarizer_bubble",
+            Self::ContrastVariation => "contrast_variation",
+            Self::Dust => "dust",
+            Self::LinearParticle => "linear_particle",
+            Self::PolarizerScratch => "polarizer_scratch",
+            Self::Mura => "mura",
+        }
+    }
+}
+
+impl Dot {
+    /// The dot at an address, with its level if that is known.
+    pub fn new(address: DotAddress, level: Option<f64>) -> Self {
+        Self { x: address.x, y: address.y, color: address.color, level }
+    }
+
+    /// Which dot it is.
+    pub fn address(&self) -> DotAddress {
+        DotAddress { x: self.x, y: self.y, color: self.color }
+    }
+}
+
+impl Uncertainty {
+    fn is_zero(&self) -> bool {
+        *self == Self::default()
+    }
+}
+
+fn is_zero(value: &f64) -> bool {
+    *value == 0.0
+}
+
+/// Sizes are compared in whole micrometres, so that 0.1 + 0.2 is not over a limit of 0.3.
+pub(crate) fn micrometres(mm: f64) -> f64 {
+    (mm * 1000.0).round()
+}
+
+/// To three decimals, as results state sizes and levels.
+pub(crate) fn rounded(value: f64) -> f64 {
+    micrometres(value) / 1000.0
+}

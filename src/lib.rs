@@ -1,0 +1,14 @@
+//! Automated optical inspection of LCD panels.
+
+mod error;
+mod text;
+
+mod panel;
+
+mod finding;
+
+mod capture;
+
+pub use error::{Error, ErrorCode};
+pub use finding::{Dot, Finding, Kind, Uncertainty};
+pub use panel::{Color, DotAddress, Geometry, Pattern, PointMm, SizeMm};

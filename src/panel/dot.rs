@@ -1,0 +1,55 @@
+//! Dots: the red, green and blue thirds of a pixel.
+
+use serde::{Deserialize, Serialize};
+
+/// The color of a dot. The stripes run red, green, blue from the left.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Color {
+    /// The left dot of a pixel.
+    Red,
+    /// The middle dot.
+    Green,
+    /// The right dot.
+    Blue,
+}
+
+/// Which dot: its pixel, counted from 0 at the top left, and its color.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct DotAddress {
+    /// The pixel's column.
+    pub x: u32,
+    /// The pixel's row.
+    pub y: u32,
+    /// The dot within the pixel.
+    pub color: Color,
+}
+
+impl Color {
+    pub(crate) const ALL: [Self; 3] = [Self::Red, Self::Green, Self::Blue];
+
+    /// The dot's place in its pixel, from 0 at the left.
+    pub(crate) fn index(self) -> usize {
+        self as usize
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Red => "red",
+            Self::Green => "green",
+            Self::Blue => "blue",
+        }
+    }
+}
+
+impl DotAddress {
+    /// The dot in the given stripe, three to a pixel, and row.
+    pub(crate) fn at(stripe: u32, row: u32) -> Self {
+        Self { x: stripe / 3, y: row, color: Color::ALL[stripe as usize % 3] }
+    }
+
+    /// The dot's column counted in dots.
+    pub(crate) fn stripe(self) -> u64 {
+        u64::from(self.x) * 3 + self.color.index() as u64
+    }
+}
