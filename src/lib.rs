@@ -9,6 +9,10 @@ mod finding;
 
 mod capture;
 
+mod cli;
+
+#[doc(hidden)]
+pub use cli::run as run_command_line;
 pub use error::{Error, ErrorCode};
 pub use finding::{Dot, Finding, Kind, Uncertainty};
 pub use panel::{Color, DotAddress, Geometry, Pattern, PointMm, SizeMm};

@@ -1,1 +1,5 @@
-fn main() {}
+//! The `panelproof` program.
+
+fn main() -> std::process::ExitCode {
+    panelproof::run_command_line()
+}

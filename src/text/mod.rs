@@ -1,1 +1,10 @@
-//! Text files as people save them.
+//! Text files as people save them: in any common encoding, with keys in any letter case.
+
+mod encoding;
+mod lenient;
+mod parse;
+mod words;
+
+pub(crate) use encoding::{decode, read};
+pub(crate) use parse::{Problem, from_json, from_toml, line_at};
+pub(crate) use words::{nearest, printable};

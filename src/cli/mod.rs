@@ -1,0 +1,78 @@
+//! The command line: arguments in, exit code out. Each subcommand has a file.
+
+mod output;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::error::{Error, ErrorCode, Result};
+use output::Output;
+
+/// The exit code of a command that could not do its work.
+const COULD_NOT_JUDGE: u8 = 2;
+
+/// Finds defects on photographed LCD panels and applies the panel's Inspection Standard.
+#[derive(Parser)]
+#[command(name = "panelproof", version)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    /// Write one JSON document to standard output, errors included
+    #[arg(long, global = true)]
+    json: bool,
+}
+
+/// Each has an `Arguments` and a `run(arguments, &Output) -> Result<ExitCode>` in its file.
+#[derive(Subcommand)]
+enum Command {}
+
+/// Runs the `panelproof` program with the process's arguments.
+pub fn run() -> ExitCode {
+    let words: Vec<OsString> = std::env::args_os().collect();
+    let arguments = match Arguments::try_parse_from(&words) {
+        Ok(arguments) => arguments,
+        Err(refusal) => return explain(&refusal, &words),
+    };
+    let output = Output::new(arguments.json);
+    dispatch(arguments.command, &output).unwrap_or_else(|error| {
+        output.error(&error);
+        ExitCode::from(COULD_NOT_JUDGE)
+    })
+}
+
+fn dispatch(command: Command, output: &Output) -> Result<ExitCode> {
+    match command {}
+}
+
+/// Shows the help, the version, or what is wrong with the arguments.
+fn explain(refusal: &clap::Error, words: &[OsString]) -> ExitCode {
+    let wants_json = words.iter().take_while(|word| *word != "--").any(|word| word == "--json");
+    let is_help = refusal.kind() == clap::error::ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand;
+    if !refusal.use_stderr() || (is_help && !wants_json) {
+        // Help that cannot be written has nobody to read it.
+        let _ = refusal.print();
+    } else {
+        Output::new(wants_json).error(&argument_error(refusal, is_help));
+    }
+    if refusal.use_stderr() { ExitCode::from(COULD_NOT_JUDGE) } else { ExitCode::SUCCESS }
+}
+
+/// Clap writes paragraphs: the cause, then tips and the usage, then a pointer to the help.
+fn argument_error(refusal: &clap::Error, is_help: bool) -> Error {
+    const SEE_HELP: &str = "Add --help to see the options and an example.";
+    if is_help {
+        return Error::new(ErrorCode::InvalidArguments, "a subcommand is missing", SEE_HELP);
+    }
+    let text = refusal.render().to_string();
+    let mut paragraphs =
+        text.split("\n\n").map(|lines| lines.split_whitespace().collect::<Vec<_>>().join(" "));
+    let cause = paragraphs.next().unwrap_or_default();
+    let mut advice: Vec<String> = paragraphs
+        .filter(|paragraph| !paragraph.starts_with("For more information"))
+        .map(|paragraph| format!("{}.", paragraph.replace("tip: ", "Tip: ")))
+        .collect();
+    advice.push(SEE_HELP.to_owned());
+    Error::new(ErrorCode::InvalidArguments, cause.trim_start_matches("error: "), advice.join(" "))
+}

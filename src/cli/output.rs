@@ -1,0 +1,65 @@
+//! Standard output and standard error, for people or for programs.
+
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::path::Path;
+
+use serde::Serialize;
+
+use crate::error::{Error, Result};
+use crate::text::printable;
+
+/// Where a command's answer goes.
+pub(super) struct Output {
+    json: bool,
+}
+
+impl Output {
+    pub fn new(json: bool) -> Self {
+        Self { json }
+    }
+
+    /// Writes `document` with `--json`, and else the text, which must be [`printable`] and end its last line.
+    pub fn show(&self, document: &impl Serialize, text: impl FnOnce() -> String) -> Result<()> {
+        let written =
+            if self.json { write_json(document) } else { io::stdout().write_all(text().as_bytes()) };
+        match written {
+            // The reader has seen enough, as `head` does. The exit code still tells the verdict.
+            Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+            other => other.map_err(|cause| Error::io("write", Path::new("standard output"), cause)),
+        }
+    }
+
+    pub fn error(&self, error: &Error) {
+        if self.json && write_json(&serde_json::json!({ "error": error })).is_ok() {
+            return;
+        }
+        let code = serde_json::to_value(error.code).unwrap_or_default();
+        let code = code.as_str().unwrap_or_default();
+        // There is nowhere left to report a failure to write to standard error.
+        let _ = writeln!(
+            io::stderr(),
+            "error ({code}): {}\n{}",
+            printable(&error.message),
+            printable(&error.hint)
+        );
+    }
+
+    /// Whether text may be colored: on a terminal, unless `NO_COLOR` is set.
+    pub fn colored(&self) -> bool {
+        let declined = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
+        let dumb = std::env::var_os("TERM").is_some_and(|name| name == "dumb");
+        io::stdout().is_terminal() && !declined && !dumb
+    }
+}
+
+fn write_json(document: &impl Serialize) -> io::Result<()> {
+    let mut stdout = BufWriter::with_capacity(1 << 16, io::stdout().lock());
+    // People get indented lines; a program gets one line, which is smaller and quicker to read.
+    if io::stdout().is_terminal() {
+        serde_json::to_writer_pretty(&mut stdout, document)?;
+    } else {
+        serde_json::to_writer(&mut stdout, document)?;
+    }
+    writeln!(stdout)?;
+    stdout.flush()
+}
