@@ -11,6 +11,7 @@ mod capture;
 
 mod cli;
 
+pub use capture::{CaptureFolder, CaptureSet};
 #[doc(hidden)]
 pub use cli::run as run_command_line;
 pub use error::{Error, ErrorCode};

@@ -1,5 +1,7 @@
 //! A capture set in memory.
 
+use serde::{Deserialize, Serialize};
+
 use super::Image;
 use crate::panel::Pattern;
 
@@ -15,6 +17,18 @@ pub struct CaptureSet {
     pub(crate) frames: Vec<Frame>,
     /// What was not stated and had to be assumed, as sentences.
     pub(crate) assumptions: Vec<String>,
+    pub(crate) origin: Origin,
+    pub(super) hashes: Vec<(Pattern, blake3::Hash)>,
+}
+
+/// Where and when a set was captured, as its manifest states it.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct Origin {
+    pub lot: Option<String>,
+    pub station: Option<String>,
+    pub captured_at: Option<String>,
+    /// Such as the temperature and the warm-up time, in whatever form the station chose.
+    pub conditions: Option<serde_json::Value>,
 }
 
 #[derive(Debug)]
@@ -35,14 +49,16 @@ pub(crate) struct Camera {
     pub mm_per_pixel: Option<f64>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub(crate) enum Transfer {
     Linear,
     Srgb,
 }
 
 /// The top left 2 × 2 cell of a raw mosaic.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "UPPERCASE")]
 pub(crate) enum Bayer {
     Rggb,
     Grbg,
@@ -51,7 +67,35 @@ pub(crate) enum Bayer {
 }
 
 impl CaptureSet {
+    /// A set of frames that came from no files. The caller sees to `white`, `black` and equal sizes.
+    pub(crate) fn from_frames(camera: Camera, frames: Vec<Frame>) -> Self {
+        let hashes = frames.iter().map(|frame| (frame.pattern, blake3::hash(frame.image.bytes()))).collect();
+        Self {
+            panel: None,
+            serial: None,
+            simulated: false,
+            camera,
+            frames,
+            assumptions: Vec::new(),
+            origin: Origin::default(),
+            hashes,
+        }
+    }
+
     pub(crate) fn frame(&self, pattern: Pattern) -> Option<&Frame> {
         self.frames.iter().find(|frame| frame.pattern == pattern)
+    }
+
+    /// Each frame's BLAKE3 hash in hexadecimal: of its file, or of its samples if it came from none.
+    pub fn hashes(&self) -> impl Iterator<Item = (Pattern, String)> {
+        self.hashes.iter().map(|(pattern, hash)| (*pattern, hash.to_string()))
+    }
+}
+
+impl Transfer {
+    /// Cameras that develop their pictures write JPEG or 8-bit color; the others write their counts.
+    pub(super) fn usual_for(image: &Image) -> Self {
+        let layout = image.layout();
+        if image.lossy || (layout.color && !layout.wide) { Self::Srgb } else { Self::Linear }
     }
 }

@@ -1,0 +1,158 @@
+//! Picture files, known by their content.
+
+mod exif;
+mod fault;
+mod jpeg;
+mod plain;
+mod pnm;
+mod tiff;
+mod tiff_chunks;
+
+use std::fs::File;
+use std::io::{BufRead, BufReader, Cursor, Read, Seek};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::{Path, PathBuf};
+
+use image::ImageFormat;
+
+pub(super) use self::exif::Exif;
+use self::fault::Fault;
+use super::file::FileBytes;
+use super::image::Layout;
+use super::{Image, limits};
+use crate::error::Result;
+
+/// A file whose header has been read and is within the limits.
+pub(super) struct PictureFile {
+    path: PathBuf,
+    length: u64,
+    header: Header,
+}
+
+/// A decoded file.
+pub(super) struct Picture {
+    pub image: Image,
+    pub exif: Exif,
+    /// Of the file's bytes.
+    pub hash: blake3::Hash,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+struct Header {
+    width: usize,
+    height: usize,
+    layout: Layout,
+}
+
+#[derive(Debug, Clone, Copy)]
+enum Format {
+    Tiff,
+    Png,
+    Jpeg,
+    Bmp,
+    Pnm,
+}
+
+type Decoded<T> = std::result::Result<T, Fault>;
+
+impl PictureFile {
+    pub fn open(path: &Path) -> Result<Self> {
+        guarded(path, || {
+            let file = File::open(path)?;
+            let length = file.metadata()?.len();
+            if length > limits::FILE_BYTES {
+                let limit = limits::FILE_BYTES;
+                return Err(Fault::TooLarge(format!("{length} bytes, and the limit is {limit}")));
+            }
+            let header = read_header(BufReader::new(file))?;
+            header.check_limits()?;
+            Ok(Self { path: path.to_owned(), length, header })
+        })
+    }
+
+    /// The memory that its pixels will take.
+    pub fn decoded_bytes(&self) -> u64 {
+        self.header.bytes() as u64
+    }
+
+    pub fn decode(&self) -> Result<Picture> {
+        guarded(&self.path, || {
+            let (file, hash) = FileBytes::read(&self.path, self.length as usize)?;
+            // The limits were checked on the header as it was then.
+            if read_header(Cursor::new(file.bytes()))? != self.header {
+                return Err(Fault::Damaged("it changed while it was read".into()));
+            }
+            let (image, exif) = match Format::of(file.bytes())? {
+                Format::Tiff => tiff::decode(file)?,
+                Format::Jpeg => jpeg::decode(file.bytes())?,
+                Format::Png => plain::decode(file.bytes(), ImageFormat::Png)?,
+                Format::Bmp => plain::decode(file.bytes(), ImageFormat::Bmp)?,
+                Format::Pnm => (pnm::decode(file)?, Exif::default()),
+            };
+            Ok(Picture { image: exif.turn_upright(image), exif, hash })
+        })
+    }
+}
+
+/// Whether a file begins as a picture does, whatever its name.
+pub(super) fn is_picture(path: &Path) -> bool {
+    let mut start = [0; 8];
+    File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok() && Format::of(&start).is_ok()
+}
+
+/// Names the file in any fault. A decoder's panic on a damaged file is one more such fault.
+fn guarded<T>(path: &Path, work: impl FnOnce() -> Decoded<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(work))
+        .unwrap_or_else(|_| Err(Fault::Damaged("its decoder gave up".into())))
+        .map_err(|fault| fault.in_file(path))
+}
+
+fn read_header(mut reader: impl BufRead + Seek) -> Decoded<Header> {
+    match Format::of(reader.fill_buf()?)? {
+        Format::Tiff => tiff::header(reader),
+        Format::Jpeg => jpeg::header(reader),
+        Format::Png => plain::header(reader, ImageFormat::Png),
+        Format::Bmp => plain::header(reader, ImageFormat::Bmp),
+        Format::Pnm => plain::header(reader, ImageFormat::Pnm),
+    }
+}
+
+impl Format {
+    fn of(start: &[u8]) -> Decoded<Self> {
+        match start {
+            [] => Err(Fault::Empty),
+            // 42 marks classic TIFF and 43 BigTIFF.
+            [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => Ok(Self::Tiff),
+            [0x89, b'P', b'N', b'G', ..] => Ok(Self::Png),
+            [0xFF, 0xD8, ..] => Ok(Self::Jpeg),
+            [b'B', b'M', ..] => Ok(Self::Bmp),
+            [b'P', b'1'..=b'6', space, ..] if space.is_ascii_whitespace() => Ok(Self::Pnm),
+            _ => Err(Fault::NoPicture),
+        }
+    }
+}
+
+impl Header {
+    fn bytes(&self) -> usize {
+        self.samples() * self.layout.bits() as usize / 8
+    }
+
+    fn samples(&self) -> usize {
+        self.width * self.height * self.layout.channels()
+    }
+
+    fn check_limits(&self) -> Decoded<()> {
+        let (width, height) = (self.width as u64, self.height as u64);
+        if width == 0 || height == 0 {
+            return Err(Fault::Damaged(format!("its header states {width} × {height} pixels")));
+        }
+        if width.max(height) > limits::FRAME_SIDE || width * height > limits::FRAME_PIXELS {
+            return Err(Fault::TooLarge(format!(
+                "{width} × {height} pixels, and the limit is {} million pixels and {} a side",
+                limits::FRAME_PIXELS / 1_000_000,
+                limits::FRAME_SIDE
+            )));
+        }
+        Ok(())
+    }
+}

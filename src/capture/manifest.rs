@@ -1,0 +1,164 @@
+//! `capture.json`: what the station says about its frames.
+
+use std::ops::RangeInclusive;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Deserializer, Serialize};
+use serde_json::Value;
+
+use super::{Bayer, Origin, Transfer, limits, names};
+use crate::error::{Error, ErrorCode, Result};
+use crate::panel::Pattern;
+use crate::text::{self, Problem};
+
+pub(super) const FILE_NAME: &str = "capture.json";
+
+/// From a microsecond to ten minutes.
+const EXPOSURES_MS: RangeInclusive<f64> = 0.001..=600_000.0;
+const BITS: RangeInclusive<f64> = 8.0..=16.0;
+const BLACK_LEVELS: RangeInclusive<f64> = 0.0..=32_767.0;
+/// From a microscope's scale to one that is too coarse for any panel. Micrometres given as mm fall outside.
+const MM_PER_PIXEL: RangeInclusive<f64> = 0.000_1..=5.0;
+
+/// A manifest that has been checked.
+#[derive(Debug, Default)]
+pub(super) struct Manifest {
+    pub panel: Option<String>,
+    pub serial: Option<String>,
+    pub simulated: bool,
+    pub origin: Origin,
+    pub camera: StatedCamera,
+    /// At most one a pattern. Empty when the manifest leaves that to the file names.
+    pub frames: Vec<Entry>,
+}
+
+#[derive(Debug)]
+pub(super) struct Entry {
+    pub pattern: Pattern,
+    pub path: PathBuf,
+    pub exposure_ms: Option<f64>,
+}
+
+/// The file as it is written.
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Document {
+    #[serde(default, deserialize_with = "label", skip_serializing_if = "Option::is_none")]
+    pub panel: Option<String>,
+    #[serde(default, deserialize_with = "label", skip_serializing_if = "Option::is_none")]
+    pub serial: Option<String>,
+    #[serde(default, deserialize_with = "label", skip_serializing_if = "Option::is_none")]
+    pub lot: Option<String>,
+    #[serde(default, deserialize_with = "label", skip_serializing_if = "Option::is_none")]
+    pub station: Option<String>,
+    #[serde(default, deserialize_with = "label", skip_serializing_if = "Option::is_none")]
+    pub captured_at: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub conditions: Option<Value>,
+    pub simulated: Option<bool>,
+    pub camera: Option<StatedCamera>,
+    pub frames: Option<Vec<StatedFrame>>,
+}
+
+#[derive(Debug, Default, Clone, Copy, Serialize, Deserialize)]
+pub(super) struct StatedCamera {
+    pub transfer: Option<Transfer>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bayer: Option<Bayer>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bits: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub black_level: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub mm_per_pixel: Option<f64>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct StatedFrame {
+    pub pattern: Pattern,
+    pub file: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub exposure_ms: Option<f64>,
+}
+
+type Checked<T> = std::result::Result<T, Problem>;
+
+impl Manifest {
+    /// `files` are those that `folder` holds.
+    pub fn read(path: &Path, folder: &Path, files: &[PathBuf]) -> Result<Self> {
+        let parsed = text::from_json(&text::read(path, limits::MANIFEST_BYTES)?);
+        parsed.and_then(|document| Self::checked(document, folder, files)).map_err(|problem| -> Error {
+            let hint = "Correct the manifest; docs/capture-sets.md lists its keys.";
+            problem.into_error(ErrorCode::InvalidManifest, path.display(), hint)
+        })
+    }
+
+    fn checked(document: Document, folder: &Path, files: &[PathBuf]) -> Checked<Self> {
+        let Document { panel, serial, lot, station, captured_at, conditions, .. } = document;
+        let camera = document.camera.unwrap_or_default();
+        within("camera.bits", camera.bits.map(f64::from), BITS)?;
+        within("camera.black_level", camera.black_level, BLACK_LEVELS)?;
+        within("camera.mm_per_pixel", camera.mm_per_pixel, MM_PER_PIXEL)?;
+        Ok(Self {
+            panel,
+            serial,
+            simulated: document.simulated.unwrap_or(false),
+            origin: Origin { lot, station, captured_at, conditions },
+            camera,
+            frames: entries(&document.frames.unwrap_or_default(), folder, files)?,
+        })
+    }
+}
+
+fn entries(frames: &[StatedFrame], folder: &Path, files: &[PathBuf]) -> Checked<Vec<Entry>> {
+    let mut entries = Vec::new();
+    for (index, StatedFrame { pattern, file, exposure_ms }) in frames.iter().enumerate() {
+        let place = format!("frames[{index}]");
+        within(&format!("{place}.exposure_ms"), *exposure_ms, EXPOSURES_MS)?;
+        if let Some(earlier) = frames[..index].iter().find(|earlier| earlier.pattern == *pattern) {
+            return Err(problem(&place, format!("both {} and {file} are the {pattern} frame", earlier.file)));
+        }
+        let path = locate(file, folder, files).ok_or_else(|| {
+            problem(&format!("{place}.file"), format!("\"{file}\" is not a file inside the set's folder"))
+        })?;
+        entries.push(Entry { pattern: *pattern, path, exposure_ms: *exposure_ms });
+    }
+    Ok(entries)
+}
+
+/// Follows a name as Windows would, with either slash and in any letter case, but never out of the folder.
+fn locate(name: &str, folder: &Path, files: &[PathBuf]) -> Option<PathBuf> {
+    let name = name.trim();
+    let steps: Vec<&str> = name.split(['/', '\\']).filter(|step| *step != ".").collect();
+    let has_drive = |step: &str| step.as_bytes().get(1) == Some(&b':');
+    if steps.first()?.is_empty() || steps.iter().any(|step| *step == ".." || has_drive(step)) {
+        return None;
+    }
+    let exact = steps.iter().fold(folder.to_owned(), |path, step| path.join(step));
+    let wanted = steps.join("/").to_lowercase();
+    let alike: Vec<_> = files.iter().filter(|file| names::file_name(file).to_lowercase() == wanted).collect();
+    Some(if let [only] = alike[..] { only.clone() } else { exact })
+}
+
+fn within(place: &str, value: Option<f64>, plausible: RangeInclusive<f64>) -> Checked<()> {
+    match value.filter(|value| !plausible.contains(value)) {
+        Some(value) => Err(problem(
+            place,
+            format!("{value} is not between {} and {}", plausible.start(), plausible.end()),
+        )),
+        None => Ok(()),
+    }
+}
+
+fn problem(place: &str, cause: String) -> Problem {
+    Problem { line: None, path: place.to_owned(), cause }
+}
+
+/// Text without the spaces around it. A serial or lot number may also be written as a whole number.
+fn label<'de, D: Deserializer<'de>>(format: D) -> std::result::Result<Option<String>, D::Error> {
+    match Value::deserialize(format)? {
+        Value::Null => Ok(None),
+        Value::String(text) => Ok(Some(text.trim().to_owned()).filter(|text| !text.is_empty())),
+        Value::Number(number) if number.is_u64() => Ok(Some(number.to_string())),
+        _ => Err(serde::de::Error::custom("expected text in quotes")),
+    }
+}

@@ -1,0 +1,95 @@
+//! Writes a capture set as a folder that [`CaptureFolder`](super::CaptureFolder) reads back.
+
+use std::fs::File;
+use std::io::{BufWriter, Write};
+use std::path::Path;
+
+use image::codecs::jpeg::JpegEncoder;
+use image::codecs::png::{CompressionType, FilterType, PngEncoder};
+use rayon::prelude::*;
+use tiff::encoder::{TiffEncoder, colortype};
+
+use super::manifest::{self, Document, StatedCamera, StatedFrame};
+use super::{Camera, CaptureSet, Frame, Image, Origin, Pixels};
+use crate::error::{Error, Result};
+
+/// How the frames are saved.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum FileFormat {
+    /// Uncompressed, which is the fastest to write and read.
+    Tiff,
+    Png,
+    /// For 8-bit frames only. The quality runs from 1 to 100.
+    Jpeg {
+        quality: u8,
+    },
+}
+
+impl CaptureSet {
+    /// The manifest is written last, so a folder that has one is complete.
+    pub(crate) fn save(&self, folder: &Path, format: FileFormat) -> Result<()> {
+        std::fs::create_dir_all(folder).map_err(|cause| Error::io("create", folder, cause))?;
+        let stated = self.frames.par_iter().map(|frame| save_frame(frame, folder, format));
+        let document = self.document(stated.collect::<Result<_>>()?);
+        let path = folder.join(manifest::FILE_NAME);
+        let json =
+            serde_json::to_string_pretty(&document).map_err(|cause| Error::io("write", &path, cause))?;
+        std::fs::write(&path, json + "\n").map_err(|cause| Error::io("write", &path, cause))
+    }
+
+    fn document(&self, frames: Vec<StatedFrame>) -> Document {
+        let Origin { lot, station, captured_at, conditions } = self.origin.clone();
+        let Camera { transfer, bayer, bits, black_level, mm_per_pixel } = self.camera;
+        Document {
+            panel: self.panel.clone(),
+            serial: self.serial.clone(),
+            lot,
+            station,
+            captured_at,
+            conditions,
+            simulated: Some(self.simulated),
+            camera: Some(StatedCamera { transfer: Some(transfer), bayer, bits, black_level, mm_per_pixel }),
+            frames: Some(frames),
+        }
+    }
+}
+
+fn save_frame(frame: &Frame, folder: &Path, format: FileFormat) -> Result<StatedFrame> {
+    let ending = match format {
+        FileFormat::Tiff => "tiff",
+        FileFormat::Png => "png",
+        FileFormat::Jpeg { .. } => "jpg",
+    };
+    let file = format!("{}.{ending}", frame.pattern);
+    let path = folder.join(&file);
+    write_image(&frame.image, &path, format).map_err(|cause| Error::io("write", &path, cause))?;
+    Ok(StatedFrame { pattern: frame.pattern, file, exposure_ms: frame.exposure_ms })
+}
+
+fn write_image(image: &Image, path: &Path, format: FileFormat) -> anyhow::Result<()> {
+    let mut file = BufWriter::new(File::create_new(path)?);
+    match format {
+        FileFormat::Tiff => write_tiff(image, &mut file)?,
+        FileFormat::Png => {
+            let encoder =
+                PngEncoder::new_with_quality(&mut file, CompressionType::Default, FilterType::Adaptive);
+            image.to_dynamic().write_with_encoder(encoder)?;
+        }
+        FileFormat::Jpeg { quality } => {
+            anyhow::ensure!(!image.layout().wide, "JPEG cannot hold {} frames", image.layout());
+            image.to_dynamic().write_with_encoder(JpegEncoder::new_with_quality(&mut file, quality))?;
+        }
+    }
+    Ok(file.flush()?)
+}
+
+fn write_tiff(image: &Image, file: &mut BufWriter<File>) -> tiff::TiffResult<()> {
+    let mut encoder = TiffEncoder::new(file)?;
+    let (width, height) = (image.width as u32, image.height as u32);
+    match image.pixels() {
+        Pixels::Gray8(samples) => encoder.write_image::<colortype::Gray8>(width, height, samples),
+        Pixels::Gray16(samples) => encoder.write_image::<colortype::Gray16>(width, height, samples),
+        Pixels::Rgb8(samples) => encoder.write_image::<colortype::RGB8>(width, height, samples),
+        Pixels::Rgb16(samples) => encoder.write_image::<colortype::RGB16>(width, height, samples),
+    }
+}
