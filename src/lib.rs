@@ -9,6 +9,8 @@ mod finding;
 
 mod capture;
 
+mod simulate;
+
 mod cli;
 
 pub use capture::{CaptureFolder, CaptureSet};

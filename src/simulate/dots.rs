@@ -1,0 +1,124 @@
+//! How bright each dot of the panel is.
+
+use std::f64::consts::TAU;
+
+use rand::RngExt;
+use rand_distr::StandardNormal;
+use rayon::prelude::*;
+
+use super::chance::{Purpose, stream};
+use super::defect::Body;
+use super::outline::Outline;
+use super::plane::Plane;
+use super::{Defect, Specimen};
+use crate::finding::Kind;
+use crate::panel::{Color, DotAddress, Geometry, Pattern, align};
+
+/// The light at 128 of 255, with a gamma of 2.2.
+const GRAY: f32 = 0.2195;
+/// At this many times its reach, mura has a five-hundredth of its depth.
+const MURA_TAIL: f64 = 3.0;
+
+/// The light of each dot when it is fully on: the backlight, the dot's own spread, and mura.
+pub(super) fn full_light(specimen: &Specimen) -> Plane {
+    let geometry = &specimen.geometry;
+    let mut light = Plane::new(3 * geometry.columns as usize, geometry.rows as usize);
+    let across = backlight(specimen, 0, light.width);
+    let down = backlight(specimen, 1, light.height);
+    light.par_rows().for_each(|(row, dots)| {
+        let mut random = stream(specimen.seed, Purpose::DotSpread, row);
+        for (dot, across) in dots.iter_mut().zip(&across) {
+            let own = 1.0 + specimen.dot_spread * random.sample::<f64, _>(StandardNormal);
+            *dot = (across * down[row] * own) as f32;
+        }
+    });
+    for defect in &specimen.defects {
+        if let (Kind::Mura, Body::Outline(outline)) = (defect.kind, &defect.body) {
+            add_mura(&mut light, geometry, outline, defect.strength);
+        }
+    }
+    light
+}
+
+/// Each dot's light under a pattern, as a share of the same dot fully on.
+pub(super) fn levels(specimen: &Specimen, pattern: Pattern) -> Plane {
+    let geometry = &specimen.geometry;
+    let leak = specimen.contrast.recip() as f32;
+    let mut levels = Plane::new(3 * geometry.columns as usize, geometry.rows as usize);
+    levels.par_rows().for_each(|(row, dots)| {
+        for (stripe, level) in dots.iter_mut().enumerate() {
+            *level = leak + (1.0 - leak) * drive(pattern, DotAddress::at(stripe as u32, row as u32));
+        }
+    });
+    for defect in &specimen.defects {
+        let stuck = (defect.strength as f32).max(leak);
+        for dot in stuck_dots(defect, geometry) {
+            let level = &mut levels.values[dot.y as usize * levels.width + dot.stripe() as usize];
+            *level = match defect.kind {
+                Kind::BrightDot => level.max(stuck),
+                Kind::BlackDot => leak + (stuck - leak) * drive(pattern, dot),
+                _ => stuck,
+            };
+        }
+    }
+    levels
+}
+
+fn drive(pattern: Pattern, dot: DotAddress) -> f32 {
+    let on = match pattern {
+        Pattern::White => true,
+        Pattern::Red => dot.color == Color::Red,
+        Pattern::Green => dot.color == Color::Green,
+        Pattern::Blue => dot.color == Color::Blue,
+        Pattern::Gray => return GRAY,
+        Pattern::Align => match (mark_center(dot.x), mark_center(dot.y)) {
+            (Some(x), Some(y)) => (x, y) != (align::OMITTED, align::OMITTED),
+            _ => false,
+        },
+        _ => false,
+    };
+    f32::from(on)
+}
+
+/// The center of the alignment mark that covers a column or row.
+fn mark_center(pixel: u32) -> Option<u32> {
+    let past_start = (pixel + align::REACH).checked_sub(align::FIRST)? % align::STEP;
+    (past_start <= 2 * align::REACH).then(|| pixel + align::REACH - past_start)
+}
+
+fn stuck_dots(defect: &Defect, geometry: &Geometry) -> Vec<DotAddress> {
+    let mut dots = match defect.body {
+        Body::Dots(ref dots) => dots.clone(),
+        Body::Row(row) => (0..3 * geometry.columns).map(|stripe| DotAddress::at(stripe, row)).collect(),
+        Body::Stripe(stripe) => (0..geometry.rows).map(|row| DotAddress::at(stripe, row)).collect(),
+        Body::Outline(_) => Vec::new(),
+    };
+    dots.retain(|dot| dot.x < geometry.columns && dot.y < geometry.rows);
+    dots
+}
+
+/// Along one axis: dimmer toward both edges, with a slope and a slow wave.
+fn backlight(specimen: &Specimen, axis: usize, dots: usize) -> Vec<f64> {
+    const SLOPE: f64 = 0.3;
+    const WAVE: f64 = 0.08;
+    let mut random = stream(specimen.seed, Purpose::Backlight, axis);
+    let (slope, phase) = (random.random_range(-SLOPE..SLOPE), random.random_range(0.0..TAU));
+    let light = |dot: usize| {
+        let place = 2.0 * (dot as f64 + 0.5) / dots as f64 - 1.0;
+        let wave = WAVE * (TAU * place / 2.0 + phase).sin();
+        1.0 + specimen.unevenness * (slope * place + wave - place * place / 2.0)
+    };
+    (0..dots).map(light).collect()
+}
+
+fn add_mura(light: &mut Plane, geometry: &Geometry, outline: &Outline, strength: f64) {
+    let (center, reach, pitch) = (outline.center, MURA_TAIL * outline.reach(), geometry.dot_pitch_mm);
+    let near = |at: f64, pitch: f64| ((at - reach) / pitch) as usize..((at + reach) / pitch) as usize;
+    let (stripes, rows) = (near(center.x, pitch.width), near(center.y, pitch.height));
+    light.par_rows().filter(|(row, _)| rows.contains(row)).for_each(|(row, dots)| {
+        for (stripe, dot) in dots.iter_mut().enumerate().take(stripes.end).skip(stripes.start) {
+            let place = geometry.dot_center(DotAddress::at(stripe as u32, row as u32));
+            *dot *= (1.0 + strength * outline.bell(place)) as f32;
+        }
+    });
+}
