@@ -9,6 +9,8 @@ mod finding;
 
 mod capture;
 
+mod vision;
+
 mod simulate;
 
 mod cli;

@@ -1,0 +1,151 @@
+//! What a file's counts mean: where black lies, where they clip, and the curve between.
+
+use multiversion::multiversion;
+use rayon::prelude::*;
+
+use super::{Camera, Image, Pixels, Transfer};
+
+/// Turns counts into linear light, as a share of full scale.
+#[derive(Debug, Clone)]
+pub(crate) struct Levels {
+    /// The count at the top of the camera's range.
+    pub full_scale: f32,
+    /// The count of no light.
+    pub black: f32,
+    /// Counts from here up may stand for more light than they say.
+    pub clipped_from: u16,
+    /// The step from one count that occurs to the next.
+    step: f32,
+    /// The light of each count, where that is not a straight line.
+    curve: Option<Vec<f32>>,
+}
+
+/// Sensors saturate a little unevenly, so counts this near the highest one are taken as clipped.
+const CLIPPED_SHARE: f32 = 0.995;
+/// Lossy compression scatters a clipped area over the top few counts.
+const CLIPPED_SHARE_LOSSY: f32 = 0.975;
+/// The depths that cameras have. Choosing among all would make every frame look well exposed.
+const USUAL_DEPTHS: [u32; 5] = [8, 10, 12, 14, 16];
+/// Samples handed to a thread at once.
+const CHUNK: usize = 1 << 18;
+
+impl Levels {
+    /// Finds the range that `images` use. Black is the camera's stated level, or 0 until it is set.
+    pub fn survey(images: &[&Image], camera: &Camera) -> Self {
+        let used =
+            images.par_iter().map(|image| counts_used(image)).reduce(CountsUsed::default, CountsUsed::merge);
+        let wide = images.iter().any(|image| matches!(image.pixels(), Pixels::Gray16(_) | Pixels::Rgb16(_)));
+        let lossy = images.iter().any(|image| image.lossy);
+        let full_scale = if wide { full_scale_of(used.highest, camera.bits) } else { f32::from(u8::MAX) };
+        let clipped_share = if lossy { CLIPPED_SHARE_LOSSY } else { CLIPPED_SHARE };
+        let levels = Self {
+            full_scale,
+            black: 0.0,
+            clipped_from: (f32::from(used.highest) * clipped_share).ceil().max(1.0) as u16,
+            step: if used.bits == 0 { 1.0 } else { (1 << used.bits.trailing_zeros()) as f32 },
+            curve: (camera.transfer == Transfer::Srgb)
+                .then(|| vec![0.0; if wide { 1 << 16 } else { 1 << 8 }]),
+        };
+        levels.with_black(camera.black_level.unwrap_or(0.0) as f32)
+    }
+
+    pub fn with_black(mut self, black: f32) -> Self {
+        self.black = black.min(self.full_scale - 1.0);
+        let (black, range) = (self.black, self.full_scale - self.black);
+        for (count, light) in self.curve.iter_mut().flatten().enumerate() {
+            *light = srgb_to_linear((count as f32 - black) / range);
+        }
+        self
+    }
+
+    pub fn is_linear(&self) -> bool {
+        self.curve.is_none()
+    }
+
+    #[inline]
+    pub fn light(&self, count: u16) -> f32 {
+        match &self.curve {
+            Some(curve) => curve[usize::from(count)],
+            None => self.linear_light(f32::from(count)),
+        }
+    }
+
+    /// The light of a count or a mean of counts, where the camera is linear.
+    #[inline]
+    pub fn linear_light(&self, count: f32) -> f32 {
+        (count - self.black) / self.full_scale
+    }
+
+    /// The least difference in light that the counts can show.
+    pub fn least_step(&self) -> f32 {
+        let black = self.black as u16;
+        self.light(black + 1) * self.step - self.light(black) * self.step
+    }
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+struct CountsUsed {
+    highest: u16,
+    /// Every bit that is set in any count.
+    bits: u16,
+}
+
+impl CountsUsed {
+    #[inline]
+    fn merge(self, other: Self) -> Self {
+        Self { highest: self.highest.max(other.highest), bits: self.bits | other.bits }
+    }
+}
+
+fn counts_used(image: &Image) -> CountsUsed {
+    match image.pixels() {
+        Pixels::Gray8(counts) | Pixels::Rgb8(counts) => {
+            counts.par_chunks(CHUNK).map(counts_in).reduce(CountsUsed::default, CountsUsed::merge)
+        }
+        Pixels::Gray16(counts) | Pixels::Rgb16(counts) => {
+            counts.par_chunks(CHUNK).map(counts_in).reduce(CountsUsed::default, CountsUsed::merge)
+        }
+    }
+}
+
+#[multiversion(targets = "simd")]
+fn counts_in<T: Copy + Into<u16>>(counts: &[T]) -> CountsUsed {
+    let mut used = CountsUsed::default();
+    for &count in counts {
+        used = used.merge(CountsUsed { highest: count.into(), bits: count.into() });
+    }
+    used
+}
+
+/// Counts above the stated depth mean that the bits lie at the top of the word.
+fn full_scale_of(highest: u16, stated_bits: Option<u32>) -> f32 {
+    let holds = |bits: &u32| u32::from(highest) < 1 << bits;
+    let bits = match stated_bits {
+        Some(bits) => Some(bits.min(u16::BITS)).filter(holds),
+        None => USUAL_DEPTHS.into_iter().find(holds),
+    };
+    ((1_u32 << bits.unwrap_or(u16::BITS)) - 1) as f32
+}
+
+/// The curve of IEC 61966-2-1.
+fn srgb_to_linear(value: f32) -> f32 {
+    if value <= 0.04045 { value / 12.92 } else { ((value + 0.055) / 1.055).powf(2.4) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn depth_follows_the_highest_count_unless_stated() {
+        assert_eq!(full_scale_of(3000, None), 4095.0);
+        assert_eq!(full_scale_of(900, None), 1023.0);
+        assert_eq!(full_scale_of(900, Some(12)), 4095.0);
+        assert_eq!(full_scale_of(48_000, Some(12)), 65_535.0);
+    }
+
+    #[test]
+    fn middle_gray_is_a_fifth_of_white() {
+        assert!((srgb_to_linear(128.0 / 255.0) - 0.2159).abs() < 1e-4);
+    }
+}

@@ -1,0 +1,109 @@
+//! A frame read as linear light, one value a pixel, without a copy of it.
+
+use multiversion::multiversion;
+
+use super::{Image, Levels, Pixels};
+
+/// An image and the meaning of its counts. Light is a share of full scale.
+#[derive(Clone, Copy)]
+pub(crate) struct Light<'a> {
+    pub width: usize,
+    pub height: usize,
+    pub levels: &'a Levels,
+    pixels: Pixels<'a>,
+}
+
+impl<'a> Light<'a> {
+    pub fn new(image: &'a Image, levels: &'a Levels) -> Self {
+        Self { width: image.width, height: image.height, levels, pixels: image.pixels() }
+    }
+
+    /// Whether each pixel has three colors, which the camera interpolated from its neighbors.
+    pub fn is_developed(&self) -> bool {
+        matches!(self.pixels, Pixels::Rgb8(_) | Pixels::Rgb16(_))
+    }
+
+    #[inline]
+    pub fn at(&self, x: usize, y: usize) -> f32 {
+        let index = y * self.width + x;
+        match self.pixels {
+            Pixels::Gray8(counts) => self.levels.light(counts[index].into()),
+            Pixels::Gray16(counts) => self.levels.light(counts[index]),
+            Pixels::Rgb8(counts) => self.blend(color_at(counts, index)),
+            Pixels::Rgb16(counts) => self.blend(color_at(counts, index)),
+        }
+    }
+
+    /// Whether the pixel may have seen more light than [`Self::at`] gives.
+    #[inline]
+    pub fn is_clipped(&self, x: usize, y: usize) -> bool {
+        let index = y * self.width + x;
+        let highest = |[red, green, blue]: [u16; 3]| red.max(green).max(blue);
+        let count = match self.pixels {
+            Pixels::Gray8(counts) => counts[index].into(),
+            Pixels::Gray16(counts) => counts[index],
+            Pixels::Rgb8(counts) => highest(color_at(counts, index)),
+            Pixels::Rgb16(counts) => highest(color_at(counts, index)),
+        };
+        count >= self.levels.clipped_from
+    }
+
+    /// Fills `means` with the mean light of the `row`th row of square blocks, each `side` pixels wide.
+    pub fn block_means(&self, row: usize, side: usize, means: &mut [f32]) {
+        let rows = row * side * self.width..(row + 1) * side * self.width;
+        match self.pixels {
+            Pixels::Gray8(counts) if self.levels.is_linear() => sum_blocks(&counts[rows], side, means),
+            Pixels::Gray16(counts) if self.levels.is_linear() => sum_blocks(&counts[rows], side, means),
+            _ => return self.block_means_by_pixel(row, side, means),
+        }
+        let share = 1.0 / (side * side) as f32;
+        for mean in means {
+            *mean = self.levels.linear_light(*mean * share);
+        }
+    }
+
+    fn block_means_by_pixel(&self, row: usize, side: usize, means: &mut [f32]) {
+        means.fill(0.0);
+        let share = 1.0 / (side * side) as f32;
+        for y in row * side..(row + 1) * side {
+            for (block, mean) in means.iter_mut().enumerate() {
+                *mean += share * (block * side..(block + 1) * side).map(|x| self.at(x, y)).sum::<f32>();
+            }
+        }
+    }
+
+    /// Weighs the colors as a mosaic has them, which keeps blue dots visible and the noise least.
+    #[inline]
+    fn blend(&self, [red, green, blue]: [u16; 3]) -> f32 {
+        0.25 * (self.levels.light(red) + self.levels.light(blue)) + 0.5 * self.levels.light(green)
+    }
+}
+
+#[inline]
+fn color_at<T: Copy + Into<u16>>(counts: &[T], index: usize) -> [u16; 3] {
+    [counts[3 * index].into(), counts[3 * index + 1].into(), counts[3 * index + 2].into()]
+}
+
+/// Adds up `side` rows first, which vectorizes, and then `side` columns.
+#[multiversion(targets = "simd")]
+fn sum_blocks<T: Copy + Into<u32>>(rows: &[T], side: usize, sums: &mut [f32]) {
+    let mut columns = vec![0_u32; rows.len() / side];
+    for row in rows.chunks_exact(columns.len()) {
+        for (column, &count) in columns.iter_mut().zip(row) {
+            *column += count.into();
+        }
+    }
+    match side {
+        2 => sum_runs(&columns, 2, sums),
+        4 => sum_runs(&columns, 4, sums),
+        _ => sum_runs(&columns, side, sums),
+    }
+}
+
+/// Inlined so that the usual lengths are known when it is compiled.
+#[inline(always)]
+fn sum_runs(columns: &[u32], length: usize, sums: &mut [f32]) {
+    for (sum, run) in sums.iter_mut().zip(columns.chunks_exact(length)) {
+        *sum = run.iter().sum::<u32>() as f32;
+    }
+}

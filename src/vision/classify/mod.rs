@@ -1,0 +1,119 @@
+//! Names each mark's kind from its form and from the frames that show it, and states its error.
+
+mod dots;
+mod layer;
+mod shapes;
+
+use rayon::prelude::*;
+
+use self::layer::{Layer, Seen};
+use super::frames::Frames;
+use super::measure::{Form, Mark};
+use super::model::Model;
+use super::register::Registration;
+use crate::finding::{Finding, Kind};
+use crate::panel::{Geometry, Pattern};
+
+pub(super) struct Classifier<'a> {
+    /// `None` for a lone picture.
+    panel: Option<Panel<'a>>,
+    /// The blur's standard deviation in millimetres.
+    blur: f32,
+    linear_ratio: f32,
+}
+
+struct Panel<'a> {
+    frames: &'a Frames<'a>,
+    geometry: Geometry,
+    /// Camera pixels across a panel pixel.
+    scale: f64,
+    /// The light of a sound dot that is off, as a share of one that is on.
+    black_level: f32,
+}
+
+/// Standard deviations in half a 95% interval.
+const INTERVAL: f32 = 1.96;
+
+impl<'a> Classifier<'a> {
+    pub fn of_panel(frames: &'a Frames, map: &Registration, model: &Model, linear_ratio: f32) -> Self {
+        let black_level = model.frame(Pattern::Black).map_or(0.0, |black| black.drive[0]);
+        let blur = model.optics.blur_at(map.projection.middle()) * map.geometry.pixel_pitch().height as f32;
+        Self {
+            panel: Some(Panel { frames, geometry: map.geometry, scale: map.scale, black_level }),
+            blur,
+            linear_ratio,
+        }
+    }
+
+    pub fn of_picture(blur: f32, linear_ratio: f32) -> Self {
+        Self { panel: None, blur, linear_ratio }
+    }
+
+    pub fn findings(&self, marks: &[Mark]) -> Vec<Finding> {
+        marks.par_iter().flat_map_iter(|mark| self.classify(mark)).collect()
+    }
+
+    fn classify(&self, mark: &Mark) -> Vec<Finding> {
+        let layer =
+            self.panel.as_ref().map_or(Layer::UNKNOWN, |panel| Layer::of(mark, panel.frames, panel.scale));
+        // Dots do not show with the panel off, so what does is a shape that happens to cover some.
+        let is_ruled_out = |form: &Form| matches!(form, Form::Dots(_)) && layer.unlit == Seen::Yes;
+        let (form, close_rival) = match &mark.rival {
+            Some((rival, _)) if is_ruled_out(&mark.form) => (rival, None),
+            Some((rival, true)) if !is_ruled_out(rival) => (&mark.form, Some(rival)),
+            _ => (&mark.form, None),
+        };
+        let mut findings = self.read_as(form, mark.lead, layer);
+        let rivals = close_rival.map(|rival| self.read_as(rival, mark.lead, layer)).unwrap_or_default();
+        if let ([finding], [rival]) = (&mut findings[..], &rivals[..]) {
+            allow_for(finding, rival);
+        }
+        findings
+    }
+
+    fn read_as(&self, form: &Form, lead: Pattern, layer: Layer) -> Vec<Finding> {
+        match form {
+            Form::Dots(set) => self
+                .panel
+                .iter()
+                .flat_map(|panel| dots::joins(set, &panel.geometry, panel.black_level))
+                .collect(),
+            Form::Round(round) => shapes::round(round, lead, layer, self.linear_ratio).into_iter().collect(),
+            Form::Linear(linear) => {
+                shapes::linear(linear, lead, layer, self.blur, self.linear_ratio).into_iter().collect()
+            }
+        }
+    }
+}
+
+/// Adds another reading of the same mark: its kinds, and the sizes that they need.
+fn allow_for(finding: &mut Finding, other: &Finding) {
+    let is_dot = |kind: Kind| matches!(kind, Kind::BrightDot | Kind::BlackDot);
+    let kinds = std::iter::once(other.kind).chain(other.also_possible.iter().copied());
+    for kind in kinds.filter(|&kind| !is_dot(kind) || !other.dots.is_empty()) {
+        if kind != finding.kind && !finding.also_possible.contains(&kind) {
+            finding.also_possible.push(kind);
+        }
+    }
+    if finding.dots.is_empty() {
+        finding.dots.clone_from(&other.dots);
+        finding.uncertainty.level = other.uncertainty.level;
+    }
+    if finding.d_mm.is_none() {
+        (finding.a_mm, finding.b_mm, finding.d_mm) = (other.a_mm, other.b_mm, other.d_mm);
+        finding.uncertainty.d_mm = other.uncertainty.d_mm;
+    }
+    if finding.width_mm.is_none() {
+        (finding.width_mm, finding.length_mm) = (other.width_mm, other.length_mm);
+        finding.uncertainty.width_mm = other.uncertainty.width_mm;
+        finding.uncertainty.length_mm = other.uncertainty.length_mm;
+    }
+    finding.settled_by.extend(&other.settled_by);
+    finding.settled_by.sort();
+    finding.settled_by.dedup();
+}
+
+/// Half the 95% interval of a standard deviation, rounded up to what a result states.
+fn interval(deviation: f32) -> f64 {
+    (f64::from(INTERVAL * deviation) * 1000.0).ceil() / 1000.0
+}

@@ -1,0 +1,172 @@
+//! Round and linear marks as findings.
+
+use super::layer::{Layer, Seen};
+use super::{INTERVAL, allow_for, interval};
+use crate::finding::{Finding, Kind, rounded};
+use crate::panel::{Pattern, PointMm};
+use crate::vision::measure::{Change, Linear, Place, Round};
+
+/// A shape that changes the light by less is unevenness, which is left to the search for mura.
+const LEAST_CHANGE: f32 = 0.1;
+/// The same in `black`, as a share of white.
+const LEAST_LEAK: f32 = 0.004;
+/// A patch that changes white by less than this share of what it changes gray goes with the voltage.
+const MOST_SHARE_OF_GRAY: f32 = 0.35;
+/// A smaller patch in gray is one dot's own spread.
+const LEAST_VARIATION_MM: f32 = 0.15;
+/// Under the first a mark is translucent and over the second opaque. Between them it may be either.
+const OPACITY: (f32, f32) = (0.62, 0.72);
+/// The standard deviation of a fiber's opacity, which is taken as full where blur hides its width.
+const OPACITY_ERROR: f32 = 0.05;
+
+pub fn round(round: &Round, lead: Pattern, layer: Layer, linear_ratio: f32) -> Option<Finding> {
+    let kinds = round_kinds(round.change, round.diameter(), round.has_rim, lead, layer)?;
+    let mut finding = named(&kinds, round.center, (lead, round.change), layer)
+        .with_axes(round.major.into(), round.minor.into());
+    finding.uncertainty.d_mm = interval(round.error);
+    finding.angle_deg = Some(degrees(round.angle));
+    let as_linear = || {
+        let axis = Place::new(round.angle.cos(), round.angle.sin()) * round.major / 2.0;
+        let (length, width) = (round.major, round.minor * std::f32::consts::FRAC_PI_4);
+        let path = vec![round.center - axis, round.center + axis];
+        let (length_error, width_error, change) = (2.0 * round.error, round.error, round.change);
+        stroke(
+            &Linear { path, length, width, length_error, width_error, light_error: width_error, change },
+            lead,
+            layer,
+            (width, width_error),
+        )
+    };
+    if round.major >= linear_ratio * round.minor && finding.kind != Kind::ContrastVariation {
+        allow_for(&mut finding, &as_linear());
+    }
+    Some(finding)
+}
+
+pub fn linear(linear: &Linear, lead: Pattern, layer: Layer, blur: f32, linear_ratio: f32) -> Option<Finding> {
+    let (width, width_error) = if layer.sidelit == Seen::Yes {
+        (linear.width, linear.width_error)
+    } else {
+        fiber_width(linear, lead, blur)
+    };
+    let as_stroke =
+        is_strong_enough(linear.change, lead).then(|| stroke(linear, lead, layer, (width, width_error)));
+    let as_round = || {
+        let chord = linear.path[linear.path.len() - 1] - linear.path[0];
+        let error = linear.length_error.hypot(width_error) / 2.0;
+        let (center, angle, change) = (linear.center(), chord.y.atan2(chord.x), linear.change);
+        round(
+            &Round { center, major: linear.length, minor: width, angle, error, has_rim: false, change },
+            lead,
+            layer,
+            f32::MAX,
+        )
+    };
+    let excess = linear.length - linear_ratio * width;
+    let in_doubt = excess.abs() < INTERVAL * linear.length_error.hypot(linear_ratio * width_error);
+    let (mut likeliest, other) = match as_stroke {
+        Some(stroke) if excess >= 0.0 && !goes_with_voltage(linear.change, lead) => (stroke, as_round()),
+        stroke => (as_round()?, stroke),
+    };
+    if let Some(other) = other.filter(|_| in_doubt) {
+        allow_for(&mut likeliest, &other);
+    }
+    Some(likeliest)
+}
+
+fn stroke(linear: &Linear, lead: Pattern, layer: Layer, (width, width_error): (f32, f32)) -> Finding {
+    let kinds = match layer.sidelit {
+        Seen::Yes => vec![Kind::PolarizerScratch],
+        Seen::No => vec![Kind::LinearParticle],
+        Seen::NoFrame if layer.unlit == Seen::No => vec![Kind::LinearParticle],
+        Seen::Unsure | Seen::NoFrame => vec![Kind::LinearParticle, Kind::PolarizerScratch],
+    };
+    let finding = named(&kinds, linear.center(), (lead, linear.change), Layer { unlit: Seen::Yes, ..layer });
+    let mut finding = finding.with_width_and_length(width.into(), linear.length.into());
+    finding.uncertainty.width_mm = interval(width_error);
+    finding.uncertainty.length_mm = interval(linear.length_error);
+    finding.path_mm =
+        linear.path.iter().map(|point| [rounded(point.x.into()), rounded(point.y.into())]).collect();
+    if finding.also_possible.contains(&Kind::PolarizerScratch) && layer.sidelit == Seen::NoFrame {
+        finding.settled_by.push(Pattern::Sidelit);
+    }
+    finding
+}
+
+/// The blur hides a thin fiber's width, but not the light that it takes. A fiber takes all that it covers.
+fn fiber_width(linear: &Linear, lead: Pattern, blur: f32) -> (f32, f32) {
+    // A band's variance is its width squared over 12, and the blur's is known to a third at the worst.
+    const HIDDEN_BY_BLUR: f32 = 3.6;
+    let if_opaque = linear.width * linear.change.in_frame(lead).abs().min(1.0);
+    let allowed = HIDDEN_BY_BLUR * blur * blur + 2.0 * INTERVAL * linear.width * linear.width_error;
+    if linear.width.powi(2) - if_opaque.powi(2) < allowed {
+        (if_opaque, linear.light_error.hypot(OPACITY_ERROR * if_opaque))
+    } else {
+        (linear.width, linear.width_error)
+    }
+}
+
+/// The likeliest comes first.
+fn round_kinds(
+    change: Change,
+    diameter: f32,
+    has_rim: bool,
+    lead: Pattern,
+    layer: Layer,
+) -> Option<Vec<Kind>> {
+    if !is_strong_enough(change, lead) {
+        return None;
+    }
+    if goes_with_voltage(change, lead) && layer.unlit != Seen::Yes {
+        return (diameter >= LEAST_VARIATION_MM).then(|| vec![Kind::ContrastVariation]);
+    }
+    let opacity = if lead == Pattern::Unlit { change.on.abs() } else { -change.on };
+    let is_bright = lead != Pattern::Unlit && change.in_frame(lead) > 0.0;
+    let in_cell = if is_bright { Kind::WhiteSpot } else { Kind::DarkSpot };
+    let in_polarizer = match opacity {
+        _ if has_rim => vec![Kind::PolarizerBubble],
+        opacity if opacity < OPACITY.0 => vec![Kind::PolarizerBubble],
+        opacity if opacity < OPACITY.1 => vec![Kind::CircularParticle, Kind::PolarizerBubble],
+        _ => vec![Kind::CircularParticle],
+    };
+    let mut kinds = match layer.unlit {
+        _ if layer.sidelit == Seen::Yes => return Some(vec![Kind::Dust]),
+        Seen::No => return Some(vec![in_cell]),
+        Seen::NoFrame if is_bright => return Some(vec![in_cell]),
+        Seen::Yes => in_polarizer,
+        Seen::Unsure | Seen::NoFrame if has_rim => [in_polarizer, vec![in_cell]].concat(),
+        Seen::Unsure | Seen::NoFrame => [vec![in_cell], in_polarizer].concat(),
+    };
+    if layer.sidelit == Seen::Unsure {
+        kinds.push(Kind::Dust);
+    }
+    Some(kinds)
+}
+
+fn is_strong_enough(change: Change, lead: Pattern) -> bool {
+    change.on.abs().max(change.gray.abs()) >= LEAST_CHANGE
+        || (lead == Pattern::Black && change.off >= LEAST_LEAK)
+}
+
+fn goes_with_voltage(change: Change, lead: Pattern) -> bool {
+    // What gray lets through, as a share of white.
+    const GRAY: f32 = 0.22;
+    lead != Pattern::Unlit && change.on.abs().max(change.off / GRAY) < MOST_SHARE_OF_GRAY * change.gray.abs()
+}
+
+fn named(kinds: &[Kind], center: Place, (lead, change): (Pattern, Change), layer: Layer) -> Finding {
+    let mut finding =
+        Finding::new(kinds[0], PointMm { x: rounded(center.x.into()), y: rounded(center.y.into()) });
+    finding.also_possible = kinds[1..].to_vec();
+    if kinds.len() > 1 && layer.unlit == Seen::NoFrame {
+        finding.settled_by.push(Pattern::Unlit);
+    }
+    finding.seen_in = Some(lead);
+    finding.contrast = Some(rounded(change.in_frame(lead).into()));
+    finding
+}
+
+/// From 0 to 180, in tenths.
+fn degrees(radians: f32) -> f64 {
+    (f64::from(radians).to_degrees().rem_euclid(180.0) * 10.0).round() / 10.0
+}

@@ -1,0 +1,28 @@
+//! Says what each missing frame leaves unchecked.
+
+use super::Subject;
+use super::frames::Frames;
+use super::observation::Notes;
+use crate::panel::Pattern;
+
+pub fn note_missing_frames(frames: &Frames, subject: &Subject, notes: &mut Notes) {
+    if !frames.has(Pattern::Gray) {
+        notes
+            .unchecked
+            .push("Without a gray frame: contrast variation, and mura at gray (white served).".to_owned());
+        if subject.needs_gray {
+            notes
+                .reservations
+                .push("This panel's standard asks for inspection at gray. Add a gray frame.".to_owned());
+        }
+    }
+    if !frames.has(Pattern::Unlit) {
+        notes.unchecked.push("Without an unlit frame: which layer a round mark lies in.".to_owned());
+        if subject.geometry.viewing_area_mm.is_some() {
+            notes.unchecked.push("Without an unlit frame: the border of the viewing area.".to_owned());
+        }
+    }
+    if !frames.has(Pattern::Sidelit) {
+        notes.assumptions.push("There is no sidelit frame, so the surface was taken as wiped.".to_owned());
+    }
+}

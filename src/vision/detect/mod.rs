@@ -1,0 +1,163 @@
+//! Finds the few places that are worth measuring, cheaply, over whole frames.
+
+mod background;
+mod lines;
+mod scan;
+
+use rayon::prelude::*;
+
+pub(super) use scan::Scan;
+
+use self::lines::Line;
+use self::scan::{Scanner, block_side};
+use super::frames::Frames;
+use super::math::{Binned, Cell, Mask};
+use super::model::{Model, smooth_light};
+use super::refusal::underexposed;
+use super::register::Registration;
+use crate::error::Result;
+use crate::finding::Finding;
+use crate::panel::Pattern;
+
+pub(super) struct Detection {
+    /// White comes first.
+    pub scans: Vec<Scan>,
+    /// The shadows of dust in the camera, as factors, if there is a flat frame.
+    pub shadows: Option<Binned>,
+    pub lines: Vec<Finding>,
+    /// The strongest come first.
+    pub candidates: Vec<Candidate>,
+}
+
+/// Blocks that lie together and differ from the model in some frame.
+pub(super) struct Candidate {
+    pub blocks: Vec<Cell>,
+    /// Its contrast summed over them.
+    strength: f32,
+}
+
+/// A block must stand out by this many deviations of the noise; a million blocks reach five by chance.
+const DEVIATIONS: f32 = 6.5;
+/// And by this contrast: half of what a blue dot at half its light gives. Less is the backlight's grain.
+const LEAST_CONTRAST: f32 = 0.03;
+/// In `black`, as a share of white: a dot at a fiftieth of its light gives twice this.
+const LEAST_LEAK: f32 = 0.0015;
+/// Gray shows the dots' own spread more than white does.
+const LEAST_CONTRAST_IN_GRAY: f32 = 0.06;
+/// With a higher threshold than these, in white and in black, dots that count would be missed.
+const MOST_THRESHOLD: f32 = 0.075;
+const MOST_LEAK_THRESHOLD: f32 = 0.012;
+
+impl Detection {
+    /// Candidates that are nearer to each other than `bridged_gap_mm` are one.
+    pub fn run(frames: &Frames, map: &Registration, model: &Model, bridged_gap_mm: f64) -> Result<Self> {
+        let shadows = camera_shadows(frames, map);
+        let scanner =
+            Scanner { map, model, shadows: shadows.as_ref(), mosaic_period: frames.mosaic_period() };
+        let unmoved = scanner.design(&frames.white(), model.white());
+        let scan = |pattern: Pattern| {
+            let (light, frame) = (frames.light(pattern)?, model.frame(pattern)?);
+            let turned =
+                (frame.lattices[0].slip != Default::default()).then(|| scanner.design(&light, frame));
+            Some(scanner.scan(&light, frame, turned.as_ref().unwrap_or(&unmoved)))
+        };
+        let scans: Vec<Scan> =
+            [Pattern::White, Pattern::Black, Pattern::Gray].into_par_iter().filter_map(scan).collect();
+        scans.iter().try_for_each(check_sensitivity)?;
+
+        let flag = |scan: &Scan| {
+            let threshold = scan.threshold();
+            let mut flagged =
+                Mask::of(&scan.contrast.plane, |contrast| scan.strength_of(contrast) > threshold / 2.0);
+            let lines = lines::take_lines(&mut flagged, &scan.contrast, scan.pattern, map);
+            (regions_above(flagged, scan, threshold), lines)
+        };
+        let (blocks, lines): (Vec<Vec<Cell>>, Vec<Vec<Line>>) = scans.par_iter().map(flag).unzip();
+        let gap = bridged_gap_mm / map.mm_per_pixel() / block_side(map) as f64;
+        let candidates = gather(&scans, blocks.into_iter().flatten(), gap.ceil() as usize + 1);
+        Ok(Self { lines: distinct(lines.into_iter().flatten(), map), scans, shadows, candidates })
+    }
+
+    pub fn scan(&self, pattern: Pattern) -> Option<&Scan> {
+        self.scans.iter().find(|scan| scan.pattern == pattern)
+    }
+
+    pub fn block_side(&self) -> usize {
+        self.scans[0].contrast.side
+    }
+}
+
+impl Scan {
+    /// The least contrast that makes a candidate.
+    pub fn threshold(&self) -> f32 {
+        let least = match self.pattern {
+            Pattern::Black => LEAST_LEAK,
+            Pattern::Gray => LEAST_CONTRAST_IN_GRAY,
+            _ => LEAST_CONTRAST,
+        };
+        least.max(DEVIATIONS * self.noise)
+    }
+
+    /// Only what is brighter is a defect in `black`.
+    #[inline]
+    fn strength_of(&self, contrast: f32) -> f32 {
+        if self.pattern == Pattern::Black { contrast } else { contrast.abs() }
+    }
+}
+
+fn check_sensitivity(scan: &Scan) -> Result<()> {
+    let most = match scan.pattern {
+        Pattern::White => MOST_THRESHOLD,
+        Pattern::Black => MOST_LEAK_THRESHOLD,
+        _ => f32::MAX,
+    };
+    if scan.noise.is_finite() && scan.noise > 0.0 && scan.threshold() <= most
+        || scan.noise == 0.0 && scan.pattern != Pattern::White
+    {
+        return Ok(());
+    }
+    Err(underexposed(format!(
+        "the {} frame's noise is {:.2}% of white over a panel pixel, and dots that count are lost above {:.2}%",
+        scan.pattern,
+        100.0 * scan.noise,
+        100.0 * most / DEVIATIONS
+    )))
+}
+
+/// The flat frame over its own smooth part.
+fn camera_shadows(frames: &Frames, map: &Registration) -> Option<Binned> {
+    const SMOOTHING_BLOCKS: f32 = 0.7;
+    const DEEPEST: f32 = 0.2;
+    let flat = Binned::of(&frames.light(Pattern::Flat)?, block_side(map));
+    let smooth = smooth_light(&flat, map);
+    let factors = flat.plane.map(|x, y, light| (light / smooth.sample(flat.center_of(x, y))).max(DEEPEST));
+    Some(Binned { plane: factors.blurred(SMOOTHING_BLOCKS), side: flat.side })
+}
+
+/// The blocks of the flagged regions that pass the threshold somewhere.
+fn regions_above(flagged: Mask, scan: &Scan, threshold: f32) -> Vec<Cell> {
+    let passes = |&(x, y): &Cell| scan.strength_of(scan.contrast.plane.at(x, y)) > threshold;
+    flagged.into_regions(1).into_iter().filter(|region| region.iter().any(passes)).flatten().collect()
+}
+
+fn gather(scans: &[Scan], blocks: impl Iterator<Item = Cell>, reach: usize) -> Vec<Candidate> {
+    let mut all = Mask::empty(scans[0].contrast.plane.width, scans[0].contrast.plane.height);
+    all.cover(blocks, 0);
+    let strength =
+        |&(x, y): &Cell| scans.iter().map(|scan| scan.contrast.plane.at(x, y).abs()).fold(0.0, f32::max);
+    let candidate = |blocks: Vec<Cell>| Candidate { strength: blocks.iter().map(strength).sum(), blocks };
+    let mut candidates: Vec<Candidate> = all.into_regions(reach).into_iter().map(candidate).collect();
+    candidates.sort_by(|a, b| b.strength.total_cmp(&a.strength));
+    candidates
+}
+
+/// A line shows in more than one frame.
+fn distinct(lines: impl Iterator<Item = Line>, map: &Registration) -> Vec<Finding> {
+    let mut kept: Vec<Line> = Vec::new();
+    for line in lines {
+        if !kept.iter().any(|other| other.is_same_as(&line)) {
+            kept.push(line);
+        }
+    }
+    kept.iter().map(|line| line.finding(map)).collect()
+}

@@ -1,0 +1,232 @@
+//! Checks from its brightness that each frame shows its pattern.
+
+use rayon::prelude::*;
+
+use crate::capture::Light;
+use crate::error::Result;
+use crate::panel::{CameraPoint, PanelPoint, Pattern};
+use crate::vision::frames::Frames;
+use crate::vision::math::{Polynomial, median};
+use crate::vision::observation::Notes;
+use crate::vision::refusal::wrong_pattern;
+use crate::vision::register::{Outline, Projection, Side};
+
+/// A frame's light at a grid of places on the panel.
+pub struct Sampled {
+    places: Vec<[f64; 2]>,
+    means: Vec<f32>,
+    /// The brightest pixel at each place.
+    pub highlights: Vec<f32>,
+    pub clipped_share: f32,
+    /// The light just inside the active area, as a multiple of that just outside.
+    edge_step: f32,
+}
+
+const PLACES_ACROSS: usize = 23;
+const PLACES_DOWN: usize = 17;
+/// Each place spans this many panel pixels, to average over the lattice.
+const PLACE_SPAN: f64 = 4.0;
+/// A frame in which more places than this are wrong shows another pattern. Fewer are the panel's defects.
+const MOST_WRONG_SHARE: f32 = 0.15;
+/// How far a place of an even pattern may be from the smooth light around it.
+const EVENNESS: f32 = 0.3;
+/// The most of white's light in `black`: between the poorest panel's contrast and gray.
+const MOST_BLACK: f32 = 0.13;
+/// The same where the exposure is not known, and may be many times white's.
+const MOST_BLACK_AT_ANY_EXPOSURE: f32 = 0.75;
+/// With more than this clipped, a lit frame no longer shows what its dots do.
+const MOST_CLIPPED_SHARE: f32 = 0.03;
+/// An edge step that only a lit panel has.
+const LIT_EDGE_STEP: f32 = 4.0;
+/// Under this share of full scale, a frame of reflected light shows nothing.
+const LEAST_REFLECTED: f32 = 0.001;
+
+impl Sampled {
+    pub fn of(light: &Light, projection: &Projection) -> Self {
+        let side = ((PLACE_SPAN * projection.pixels_per_panel_pixel()) as usize).next_multiple_of(2);
+        let mut sampled = Self {
+            places: Vec::new(),
+            means: Vec::new(),
+            highlights: Vec::new(),
+            clipped_share: 0.0,
+            edge_step: 0.0,
+        };
+        let (mut clipped, mut all) = (0, 0);
+        for index in 0..PLACES_ACROSS * PLACES_DOWN {
+            let share = |place: usize, count: usize| (place + 1) as f64 / (count + 1) as f64;
+            let place =
+                [share(index % PLACES_ACROSS, PLACES_ACROSS), share(index / PLACES_ACROSS, PLACES_DOWN)];
+            let center = projection
+                .to_camera(PanelPoint { u: place[0] * projection.columns, v: place[1] * projection.rows });
+            let (mut sum, mut highlight) = (0.0, 0.0_f32);
+            for (x, y) in block(light, center, side) {
+                let value = light.at(x, y);
+                (sum, highlight) = (sum + value, highlight.max(value));
+                clipped += usize::from(light.is_clipped(x, y));
+            }
+            all += side * side;
+            sampled.places.push(place);
+            sampled.means.push(sum / (side * side) as f32);
+            sampled.highlights.push(highlight);
+        }
+        Self {
+            clipped_share: clipped as f32 / all as f32,
+            edge_step: edge_step(light, projection),
+            ..sampled
+        }
+    }
+
+    fn ratios_to<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = f32> + 'a {
+        self.means.iter().zip(&other.means).map(|(own, other)| own / other)
+    }
+
+    fn share(&self, count: usize) -> f32 {
+        count as f32 / self.means.len() as f32
+    }
+
+    fn check_even(&self, pattern: Pattern) -> Result<()> {
+        let points: Vec<_> = self.places.iter().copied().zip(self.means.iter().copied()).collect();
+        let smooth = Polynomial::fit(&points, 2);
+        let is_even =
+            |&&(place, mean): &&([f64; 2], f32)| (mean / smooth.at(place) as f32 - 1.0).abs() < EVENNESS;
+        let uneven = 1.0 - self.share(points.iter().filter(is_even).count());
+        if uneven > MOST_WRONG_SHARE {
+            return Err(wrong_pattern(
+                pattern,
+                format!("{:.0}% of the panel is unlike the rest", 100.0 * uneven),
+            ));
+        }
+        Ok(())
+    }
+}
+
+pub fn check_white_and_black(frames: &Frames, white: &Sampled, outline: &Outline) -> Result<()> {
+    white.check_even(Pattern::White)?;
+    if !outline.fits {
+        return Err(wrong_pattern(Pattern::White, "the lit area has no four clean edges"));
+    }
+    let black = Sampled::of(&frames.black(), &outline.projection);
+    let most =
+        frames.exposure(Pattern::Black).map_or(MOST_BLACK_AT_ANY_EXPOSURE, |exposure| MOST_BLACK * exposure);
+    let lit =
+        black.share(black.ratios_to(white).filter(|&ratio| ratio > most).count()).max(black.clipped_share);
+    if lit > MOST_WRONG_SHARE {
+        return Err(wrong_pattern(
+            Pattern::Black,
+            format!("{:.0}% of the panel is lit or clipped", 100.0 * lit),
+        ));
+    }
+    Ok(())
+}
+
+/// Frames that show their pattern but cannot serve are set aside, with a note.
+pub fn check_the_others(
+    frames: &mut Frames,
+    white: &Sampled,
+    projection: &Projection,
+    notes: &mut Notes,
+) -> Result<()> {
+    let others =
+        Pattern::ALL.into_par_iter().filter(|pattern| !matches!(pattern, Pattern::White | Pattern::Black));
+    let sampled: Vec<_> = others
+        .filter_map(|pattern| Some((pattern, Sampled::of(&frames.light(pattern)?, projection))))
+        .collect();
+    for (pattern, frame) in &sampled {
+        let flaw = match pattern {
+            Pattern::Unlit | Pattern::Sidelit | Pattern::Dark | Pattern::Flat => {
+                check_panel_off(*pattern, frame)?
+            }
+            _ => check_lit(*pattern, frame, white, frames.exposure(*pattern))?,
+        };
+        if let Some(flaw) = flaw {
+            frames.set_aside(*pattern);
+            notes.assumptions.push(format!("The {pattern} frame was not used: {flaw}."));
+        }
+    }
+    let usable = |wanted| sampled.iter().find(|(pattern, _)| *pattern == wanted && frames.has(wanted));
+    match (usable(Pattern::Unlit), usable(Pattern::Sidelit)) {
+        (Some((_, unlit)), Some((_, sidelit))) => check_lamps_switched(unlit, sidelit),
+        _ => Ok(()),
+    }
+}
+
+fn check_lit(
+    pattern: Pattern,
+    frame: &Sampled,
+    white: &Sampled,
+    exposure: Option<f32>,
+) -> Result<Option<String>> {
+    // The shares of white's light that a pattern can have, on any panel and camera.
+    let (least, most) = match pattern {
+        Pattern::Align => (f32::MIN, MOST_BLACK),
+        Pattern::Gray => (0.08, 0.7),
+        _ => (0.025, 0.85),
+    };
+    let ratio = median(frame.ratios_to(white));
+    let plausible = match exposure {
+        Some(exposure) => (least..most).contains(&(ratio / exposure)),
+        None if pattern == Pattern::Align => ratio < MOST_BLACK_AT_ANY_EXPOSURE,
+        None => ratio > least,
+    };
+    if !plausible {
+        let share = 100.0 * ratio / exposure.unwrap_or(1.0);
+        return Err(wrong_pattern(pattern, format!("it has {share:.1}% of the white frame's light")));
+    }
+    if pattern == Pattern::Align {
+        return Ok(None);
+    }
+    frame.check_even(pattern)?;
+    Ok(clipping(frame))
+}
+
+fn check_panel_off(pattern: Pattern, frame: &Sampled) -> Result<Option<String>> {
+    let level = median(frame.means.iter().copied());
+    if level < LEAST_REFLECTED {
+        return Ok((pattern != Pattern::Dark).then(|| "it has no light".to_owned()));
+    }
+    if frame.edge_step > LIT_EDGE_STEP {
+        return Err(wrong_pattern(pattern, "the panel is lit"));
+    }
+    Ok(clipping(frame))
+}
+
+fn clipping(frame: &Sampled) -> Option<String> {
+    (frame.clipped_share > MOST_CLIPPED_SHARE)
+        .then(|| format!("{:.0}% of it is clipped", 100.0 * frame.clipped_share))
+}
+
+/// Were `sidelit` a second `unlit`, every particle would pass as dust.
+fn check_lamps_switched(unlit: &Sampled, sidelit: &Sampled) -> Result<()> {
+    const ALIKE: f32 = 0.03;
+    let usual = median(sidelit.ratios_to(unlit));
+    if (usual - 1.0).abs() < ALIKE
+        && median(sidelit.ratios_to(unlit).map(|ratio| (ratio - usual).abs())) < ALIKE
+    {
+        return Err(wrong_pattern(Pattern::Sidelit, "it is lit just as the unlit frame is"));
+    }
+    Ok(())
+}
+
+fn edge_step(light: &Light, projection: &Projection) -> f32 {
+    const PLACES_A_SIDE: usize = 5;
+    const DEPTH: f64 = 2.0;
+    let side_length = (projection.pixels_per_panel_pixel() as usize).next_multiple_of(2);
+    let steps = Side::spaced(PLACES_A_SIDE).map(|(side, along)| {
+        let [inside, outside] = [DEPTH, -DEPTH].map(|depth| {
+            let center = projection.to_camera(side.point(projection, along, depth));
+            block(light, center, side_length).map(|(x, y)| light.at(x, y)).sum::<f32>()
+        });
+        inside / outside.max(f32::MIN_POSITIVE)
+    });
+    median(steps)
+}
+
+/// The pixels of a square about `center`, moved into the frame where it would stick out.
+fn block(light: &Light, center: CameraPoint, side: usize) -> impl Iterator<Item = (usize, usize)> + use<> {
+    let span = |center: f64, length: usize| {
+        let start = ((center - side as f64 / 2.0).round() as usize).min(length.saturating_sub(side));
+        start..(start + side).min(length)
+    };
+    let columns = span(center.x, light.width);
+    span(center.y, light.height).flat_map(move |y| columns.clone().map(move |x| (x, y)))
+}

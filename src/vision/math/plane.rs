@@ -1,0 +1,212 @@
+//! Grids of values, and frames averaged into them.
+
+use multiversion::multiversion;
+use rayon::prelude::*;
+
+use super::normal_curve;
+use crate::capture::Light;
+use crate::panel::CameraPoint;
+
+/// A grid of values, row by row. It is never empty.
+#[derive(Debug, Clone)]
+pub struct Plane {
+    pub width: usize,
+    pub height: usize,
+    pub values: Vec<f32>,
+}
+
+/// A plane whose cells are square blocks of a frame's pixels.
+#[derive(Debug, Clone)]
+pub struct Binned {
+    pub plane: Plane,
+    /// Pixels along a block's side.
+    pub side: usize,
+}
+
+/// Fewer cells than this are not worth handing to another thread.
+const CELLS_A_TASK: usize = 1 << 14;
+
+impl Plane {
+    pub fn zeros(width: usize, height: usize) -> Self {
+        let (width, height) = (width.max(1), height.max(1));
+        Self { width, height, values: vec![0.0; width * height] }
+    }
+
+    /// `fill` is given each row's number and its values, which start as zeros.
+    pub fn from_rows(width: usize, height: usize, fill: impl Fn(usize, &mut [f32]) + Sync) -> Self {
+        let mut plane = Self::zeros(width, height);
+        if plane.values.len() < CELLS_A_TASK {
+            plane.values.chunks_mut(plane.width).enumerate().for_each(|(y, row)| fill(y, row));
+        } else {
+            plane.values.par_chunks_mut(plane.width).enumerate().for_each(|(y, row)| fill(y, row));
+        }
+        plane
+    }
+
+    pub fn from_fn(width: usize, height: usize, value: impl Fn(usize, usize) -> f32 + Sync) -> Self {
+        Self::from_rows(width, height, |y, row| {
+            for (x, cell) in row.iter_mut().enumerate() {
+                *cell = value(x, y);
+            }
+        })
+    }
+
+    /// A plane of the same size.
+    pub fn map(&self, value: impl Fn(usize, usize, f32) -> f32 + Sync) -> Self {
+        Self::from_fn(self.width, self.height, |x, y| value(x, y, self.at(x, y)))
+    }
+
+    #[inline]
+    pub fn at(&self, x: usize, y: usize) -> f32 {
+        self.values[y * self.width + x]
+    }
+
+    #[inline]
+    pub fn set(&mut self, x: usize, y: usize, value: f32) {
+        self.values[y * self.width + x] = value;
+    }
+
+    #[inline]
+    pub fn row(&self, y: usize) -> &[f32] {
+        &self.values[y * self.width..][..self.width]
+    }
+
+    /// The values within `reach` cells of a cell, across and down.
+    pub fn around(&self, x: usize, y: usize, reach: usize) -> impl Iterator<Item = f32> + '_ {
+        let columns = x.saturating_sub(reach)..(x + reach + 1).min(self.width);
+        let rows = y.saturating_sub(reach)..(y + reach + 1).min(self.height);
+        rows.flat_map(move |y| self.row(y)[columns.clone()].iter().copied())
+    }
+
+    /// Interpolates between cells. Beyond the edge it gives the edge's value.
+    #[inline]
+    pub fn sample(&self, x: f32, y: f32) -> f32 {
+        let (x, y) = (x.clamp(0.0, (self.width - 1) as f32), y.clamp(0.0, (self.height - 1) as f32));
+        let (left, top) = (x as usize, y as usize);
+        let (right, bottom) = ((left + 1).min(self.width - 1), (top + 1).min(self.height - 1));
+        let across =
+            |row: usize| self.at(left, row) + (self.at(right, row) - self.at(left, row)) * (x - left as f32);
+        across(top) + (across(bottom) - across(top)) * (y - top as f32)
+    }
+
+    /// Blurs with a normal curve of `sigma` cells. The edge's values continue beyond it.
+    pub fn blurred(&self, sigma: f32) -> Self {
+        const REACH_IN_SIGMAS: f32 = 2.5;
+        let reach = (sigma * REACH_IN_SIGMAS).round().max(1.0) as i32;
+        let weights: Vec<f32> = (-reach..=reach).map(|step| normal_curve(step as f32 / sigma)).collect();
+        let total: f32 = weights.iter().sum();
+        self.convolved(&weights.iter().map(|weight| weight / total).collect::<Vec<_>>())
+    }
+
+    /// Applies an odd number of weights down and then across.
+    pub fn convolved(&self, weights: &[f32]) -> Self {
+        let reach = weights.len() / 2;
+        Self::from_rows(self.width, self.height, |y, row| {
+            let mut padded = vec![0.0; self.width + 2 * reach];
+            for (step, &weight) in weights.iter().enumerate() {
+                let source = (y + step).saturating_sub(reach).min(self.height - 1);
+                add_scaled(&mut padded[reach..], self.row(source), weight);
+            }
+            let (first, last) = (padded[reach], padded[reach + self.width - 1]);
+            padded[..reach].fill(first);
+            padded[reach + self.width..].fill(last);
+            for (step, &weight) in weights.iter().enumerate() {
+                add_scaled(row, &padded[step..], weight);
+            }
+        })
+    }
+
+    /// The greatest of each cell and its eight neighbors.
+    pub fn dilated(&self) -> Self {
+        Self::from_rows(self.width, self.height, |y, row| {
+            let (above, below) = (self.row(y.saturating_sub(1)), self.row((y + 1).min(self.height - 1)));
+            let columns: Vec<f32> =
+                self.row(y).iter().zip(above).zip(below).map(|((a, b), c)| a.max(*b).max(*c)).collect();
+            for (x, value) in row.iter_mut().enumerate() {
+                *value =
+                    columns[x.saturating_sub(1)].max(columns[x]).max(columns[(x + 1).min(self.width - 1)]);
+            }
+        })
+    }
+
+    /// The sum of the rows, each times its weight.
+    pub fn weighted_rows(&self, weights: &[f32]) -> Vec<f32> {
+        let mut sums = vec![0.0; self.width];
+        for (row, &weight) in self.values.chunks_exact(self.width).zip(weights) {
+            add_scaled(&mut sums, row, weight);
+        }
+        sums
+    }
+
+    /// For people: `low` is black and `high` is white.
+    pub fn picture(&self, low: f32, high: f32) -> image::GrayImage {
+        image::GrayImage::from_fn(self.width as u32, self.height as u32, |x, y| {
+            image::Luma([((self.at(x as usize, y as usize) - low) / (high - low) * 255.0) as u8])
+        })
+    }
+}
+
+#[multiversion(targets = "simd")]
+fn add_scaled(sums: &mut [f32], values: &[f32], weight: f32) {
+    for (sum, value) in sums.iter_mut().zip(values) {
+        *sum += weight * value;
+    }
+}
+
+impl Binned {
+    /// Pixels that fill no whole block, at the right and the bottom, are left out.
+    pub fn of(light: &Light, side: usize) -> Self {
+        let side = side.clamp(1, light.width.min(light.height));
+        let (width, height) = (light.width / side, light.height / side);
+        Self { plane: Plane::from_rows(width, height, |y, row| light.block_means(y, side, row)), side }
+    }
+
+    #[inline]
+    pub fn center_of(&self, x: usize, y: usize) -> CameraPoint {
+        let center = |cell: usize| (cell * self.side) as f64 + (self.side - 1) as f64 / 2.0;
+        CameraPoint { x: center(x), y: center(y) }
+    }
+
+    #[inline]
+    pub fn sample(&self, point: CameraPoint) -> f32 {
+        let cell = |pixel: f64| (pixel as f32 + 0.5) / self.side as f32 - 0.5;
+        self.plane.sample(cell(point.x), cell(point.y))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    fn convolved_slowly(plane: &Plane, weights: &[f32]) -> Plane {
+        let reach = (weights.len() / 2) as f32;
+        plane.map(|x, y, _| {
+            let mut sum = 0.0;
+            for (j, down) in weights.iter().enumerate() {
+                for (i, across) in weights.iter().enumerate() {
+                    sum += down * across * plane.sample((x + i) as f32 - reach, (y + j) as f32 - reach);
+                }
+            }
+            sum
+        })
+    }
+
+    proptest! {
+        #![proptest_config(crate::vision::tests::seeded())]
+
+        #[test]
+        fn convolving_matches_its_slow_twin(
+            (width, values) in (1..9_usize, 1..9_usize)
+                .prop_flat_map(|(width, height)| (Just(width), prop::collection::vec(-1.0..1.0_f32, width * height))),
+            weights in (0..4_usize).prop_flat_map(|reach| prop::collection::vec(0.0..1.0_f32, 2 * reach + 1)),
+        ) {
+            let plane = Plane { width, height: values.len() / width, values };
+            let slow = convolved_slowly(&plane, &weights);
+            for (fast, slow) in plane.convolved(&weights).values.iter().zip(&slow.values) {
+                prop_assert!((fast - slow).abs() < 1e-4);
+            }
+        }
+    }
+}

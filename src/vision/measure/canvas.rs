@@ -1,0 +1,195 @@
+//! A fine grid on the panel that shapes are drawn on, and how the camera sees it.
+
+use std::ops::Range;
+
+use multiversion::multiversion;
+
+use super::Place;
+use super::window::Window;
+use crate::vision::math::{Cell, Mask, normal_curve};
+use crate::vision::model::{Comb, whole_part};
+
+pub struct Canvas {
+    origin: Place,
+    pub step: f32,
+    pub width: usize,
+    pub height: usize,
+}
+
+/// How some of a window's pixels see a canvas.
+pub struct Imager {
+    width: usize,
+    sights: Vec<Sight>,
+}
+
+/// The cells that one pixel sees, each way. With the step they span the blur's reach.
+const TAPS: usize = 8;
+const STEP_IN_BLURS: f32 = 0.8;
+
+/// Weights such that a pixel under a shape that covers everything gets just what the optics predict.
+struct Sight {
+    first_cell: usize,
+    down: [f32; TAPS],
+    /// For each color.
+    across: [[f32; TAPS]; 3],
+}
+
+impl Canvas {
+    /// Holds all within `reach` of the points.
+    pub fn around(points: &[Place], reach: f32, blur: f32) -> Self {
+        let step = STEP_IN_BLURS * blur;
+        let margin = Place::repeat(reach + (TAPS + 1) as f32 * step);
+        let low = points.iter().fold(Place::repeat(f32::MAX), |low, point| low.inf(point)) - margin;
+        let high = points.iter().fold(Place::repeat(f32::MIN), |high, point| high.sup(point)) + margin;
+        Self {
+            origin: low,
+            step,
+            width: ((high.x - low.x) / step) as usize + 1,
+            height: ((high.y - low.y) / step) as usize + 1,
+        }
+    }
+
+    pub fn place_of(&self, (x, y): Cell) -> Place {
+        self.origin + Place::new(x as f32, y as f32) * self.step
+    }
+
+    /// The cells of a square about a place.
+    pub fn cells_near(&self, place: Place, reach: f32) -> impl Iterator<Item = Cell> + use<> {
+        let span = |from_origin: f32, length: usize| {
+            ((from_origin - reach) / self.step) as usize
+                ..(((from_origin + reach) / self.step) as usize + 2).min(length)
+        };
+        let columns = span(place.x - self.origin.x, self.width);
+        span(place.y - self.origin.y, self.height).flat_map(move |y| columns.clone().map(move |x| (x, y)))
+    }
+
+    /// The window's pixels that see any of `cells`.
+    pub fn pixels_seeing(&self, cells: &[Cell], window: &Window) -> Vec<usize> {
+        let mut near = Mask::empty(self.width, self.height);
+        near.cover(cells.iter().copied(), TAPS / 2 - 1);
+        let sees = |place: Place, shift: Place| {
+            let cell = (place + shift - self.origin) / self.step + Place::repeat(0.5);
+            cell.min() >= 0.0
+                && (cell.x as usize) < self.width
+                && (cell.y as usize) < self.height
+                && near.has((cell.x as usize, cell.y as usize))
+        };
+        let mut shifts: Vec<Place> = window.views.iter().map(|view| view.shift).collect();
+        shifts.dedup();
+        (0..window.pixels.len())
+            .filter(|&pixel| shifts.iter().any(|&shift| sees(window.pixels[pixel].place, shift)))
+            .collect()
+    }
+}
+
+impl Imager {
+    pub fn new(canvas: &Canvas, window: &Window, pixels: &[usize], shift: Place) -> Self {
+        let axis = |axis: usize, comb: Option<(Comb, Range<i32>)>| {
+            let pitch = window.lattice.map_or(1.0, |(_, pitch)| pitch[axis]);
+            Axis::new(
+                canvas.origin[axis],
+                canvas.step,
+                [canvas.width, canvas.height][axis],
+                window.blur,
+                pitch,
+                comb,
+            )
+        };
+        let optics = window.lattice.map(|(optics, _)| optics);
+        let down = axis(1, optics.map(|optics| (optics.row(), optics.rows())));
+        let across =
+            [0, 1, 2].map(|color| axis(0, optics.map(|optics| (optics.stripe(color), optics.columns()))));
+        let sight = |&pixel: &usize| {
+            let (place, channel) = (window.pixels[pixel].place + shift, window.pixels[pixel].channel);
+            let response = optics.map_or([1.0 / 3.0; 3], |optics| optics.response[channel]);
+            Sight {
+                first_cell: down.first_cell(place.y) * canvas.width + across[0].first_cell(place.x),
+                down: down.weights(place.y, 1.0),
+                across: [0, 1, 2].map(|color| across[color].weights(place.x, response[color])),
+            }
+        };
+        Self { width: canvas.width, sights: pixels.iter().map(sight).collect() }
+    }
+
+    /// For each color and pixel, the light from under the shape. `cover` is the share of each cell that it covers.
+    pub fn see(&self, cover: &[f32], light: &mut [Vec<f32>; 3]) {
+        light.iter_mut().for_each(|light| light.resize(self.sights.len(), 0.0));
+        see(&self.sights, self.width, cover, light);
+    }
+}
+
+#[multiversion(targets = "simd")]
+fn see(sights: &[Sight], width: usize, cover: &[f32], light: &mut [Vec<f32>; 3]) {
+    for (pixel, sight) in sights.iter().enumerate() {
+        let mut columns = [0.0; TAPS];
+        for (row, weight) in sight.down.iter().enumerate() {
+            let cells = &cover[sight.first_cell + row * width..][..TAPS];
+            for tap in 0..TAPS {
+                columns[tap] += weight * cells[tap];
+            }
+        }
+        for (light, across) in light.iter_mut().zip(&sight.across) {
+            let halves: [f32; TAPS / 2] = std::array::from_fn(|tap| {
+                columns[tap] * across[tap] + columns[tap + TAPS / 2] * across[tap + TAPS / 2]
+            });
+            light[pixel] = (halves[0] + halves[2]) + (halves[1] + halves[3]);
+        }
+    }
+}
+
+/// The canvas along one axis, for one color.
+struct Axis {
+    origin: f32,
+    step: f32,
+    blur: f32,
+    pitch: f32,
+    comb: Option<(Comb, Range<i32>)>,
+    /// The open share of each cell, and the middle of what is open.
+    cells: Vec<(f32, f32)>,
+}
+
+impl Axis {
+    fn new(
+        origin: f32,
+        step: f32,
+        count: usize,
+        blur: f32,
+        pitch: f32,
+        comb: Option<(Comb, Range<i32>)>,
+    ) -> Self {
+        let cell = |index: usize| {
+            let center = origin + index as f32 * step;
+            let Some((comb, pixels)) = &comb else { return (1.0, center) };
+            let (from, to) = ((center - step / 2.0) / pitch, (center + step / 2.0) / pitch);
+            let (mut open, mut moment) = (0.0, 0.0);
+            for pixel in (whole_part(from)..=whole_part(to)).filter(|pixel| pixels.contains(pixel)) {
+                let middle = pixel as f32 + comb.center;
+                let (start, end) = (from.max(middle - comb.width / 2.0), to.min(middle + comb.width / 2.0));
+                let length = (end - start).max(0.0);
+                (open, moment) = (open + length, moment + length * ((start + end) / 2.0 * pitch - center));
+            }
+            (open * pitch / step, if open > 0.0 { center + moment / open } else { center })
+        };
+        Self { origin, step, blur, pitch, cells: (0..count).map(cell).collect(), comb }
+    }
+
+    fn first_cell(&self, position: f32) -> usize {
+        (((position - self.origin) / self.step) as usize + 1)
+            .saturating_sub(TAPS / 2)
+            .min(self.cells.len() - TAPS)
+    }
+
+    fn weights(&self, position: f32, factor: f32) -> [f32; TAPS] {
+        // Drawing a shape on cells blurs it by their width already.
+        let sharpness = (self.blur * self.blur - self.step * self.step / 12.0).sqrt().recip();
+        let cells = &self.cells[self.first_cell(position)..][..TAPS];
+        let weights: [f32; TAPS] =
+            std::array::from_fn(|tap| cells[tap].0 * normal_curve((cells[tap].1 - position) * sharpness));
+        let light = self
+            .comb
+            .as_ref()
+            .map_or(1.0, |(comb, pixels)| comb.light(position / self.pitch, self.blur / self.pitch, pixels));
+        let scale = factor * light / weights.iter().sum::<f32>().max(f32::EPSILON);
+        weights.map(|weight| weight * scale)
+    }
+}

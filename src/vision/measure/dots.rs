@@ -1,0 +1,238 @@
+//! Whole dots that are stuck, each at a level of its own.
+
+use std::collections::BTreeSet;
+
+use super::Place;
+use super::mark::DotSet;
+use super::selection::{Chosen, Selection};
+use super::sketch::Sketch;
+use super::window::{Effect, View, Window};
+use crate::panel::{DotAddress, Pattern};
+use crate::vision::math::Cell;
+use crate::vision::model::{BLUR_REACH, Optics, whole_part};
+
+/// A dot's row and its column counted in dots.
+type Dot = (i32, i32);
+
+/// A larger patch is measured as a shape. Either way it is past every limit.
+const MOST_DOTS: usize = 60;
+/// The least change that is listed, as a share of a dot fully lit: for a black dot, and a bright one.
+const LEAST_DIMMING: f64 = 0.25;
+const LEAST_LEAK: f64 = 0.01;
+/// A little over all of a dot's light, since dots differ and the model errs.
+const MOST_CHANGE: f64 = 1.2;
+/// The standard deviation of a level by the model's error, as a share of the change.
+const LEVEL_ERROR: f32 = 0.035;
+/// The same when the dot is clipped in every frame that shows it, and only its blurred skirt tells the level.
+const LEVEL_ERROR_FROM_THE_SKIRT: f32 = 0.15;
+/// Rounds of bringing back the clipped pixels that the fit leaves too dark.
+const CLIPPING_ROUNDS: usize = 3;
+
+struct Problem<'a> {
+    window: &'a Window<'a>,
+    bright: bool,
+    dots: Vec<Dot>,
+    pixels: Vec<usize>,
+    /// For each view and dot, what the dot gives each of those pixels when fully lit.
+    lights: Vec<Vec<Vec<f32>>>,
+}
+
+/// `region` is the cells of the sketch that the dots may lie under.
+pub fn fit_dots(window: &Window, sketch: &Sketch, region: &[Cell]) -> Option<(DotSet, Effect, f32)> {
+    let bright = match (sketch.lead, sketch.sign > 0.0) {
+        (Pattern::Black, true) => true,
+        (Pattern::White, false) => false,
+        _ => return None,
+    };
+    let problem = Problem::new(window, sketch, region, bright)?;
+    let (chosen, deviation) = problem.choose();
+    if chosen.is_empty() {
+        return None;
+    }
+    let effect = problem.effect(&chosen);
+    let strongest = chosen.iter().map(|(_, amount)| *amount as f32).fold(0.0, f32::max);
+    let dots = chosen.iter().map(|&(index, amount)| {
+        let (row, stripe) = problem.dots[index];
+        let amount = (amount as f32).min(1.0);
+        (DotAddress::at(stripe as u32, row as u32), if bright { amount } else { 1.0 - amount })
+    });
+    let level_error = (2.0 * deviation as f32).hypot(problem.model_error() * strongest.min(1.0));
+    let gain = window.gain_from(&effect);
+    Some((DotSet { bright, dots: dots.collect(), level_error }, effect, gain))
+}
+
+impl<'a> Problem<'a> {
+    fn new(window: &'a Window<'a>, sketch: &Sketch, region: &[Cell], bright: bool) -> Option<Self> {
+        let (optics, pitch) = window.lattice?;
+        let shift = window.views.iter().find(|view| view.pattern == sketch.lead)?.shift;
+        let dot_under = |cell: &Cell| {
+            let place = (sketch.place_of(*cell) + shift).component_div(&pitch);
+            let within = |index: i32, count: i32| index.clamp(0, count - 1);
+            (
+                within(whole_part(place.y), optics.rows().end),
+                within(whole_part(3.0 * place.x), 3 * optics.columns().end),
+            )
+        };
+        let under: BTreeSet<Dot> = region.iter().map(dot_under).collect();
+        let beside = under
+            .iter()
+            .flat_map(|&(row, stripe)| (stripe - 1..=stripe + 1).map(move |stripe| (row, stripe)));
+        let dots: BTreeSet<Dot> =
+            beside.filter(|(_, stripe)| (0..3 * optics.columns().end).contains(stripe)).collect();
+        if dots.len() > MOST_DOTS {
+            return None;
+        }
+        let dots: Vec<Dot> = dots.into_iter().collect();
+        let center = |&(row, stripe): &Dot| {
+            Place::new((stripe as f32 + 0.5) / 3.0, row as f32 + 0.5).component_mul(&pitch)
+        };
+        let reach = Place::new(pitch.x / 6.0, pitch.y / 2.0).add_scalar(BLUR_REACH * window.blur);
+        let low = dots.iter().map(center).reduce(|a, b| a.inf(&b))? - reach;
+        let high = dots.iter().map(center).reduce(|a, b| a.sup(&b))? + reach;
+        let pixels: Vec<usize> = (0..window.pixels.len())
+            .filter(|&pixel| (low..high).contains(&window.pixels[pixel].place))
+            .collect();
+        let mut lights: Vec<Vec<Vec<f32>>> = Vec::new();
+        for view in &window.views {
+            let alike = window.views[..lights.len()].iter().position(|other| other.shift == view.shift);
+            let own =
+                || dots.iter().map(|&dot| dot_light(window, (optics, pitch), view, &pixels, dot)).collect();
+            lights.push(alike.map_or_else(own, |other| lights[other].clone()));
+        }
+        Some(Self { window, bright, dots, pixels, lights })
+    }
+
+    /// What a stuck dot does in a view, for each share of its light. Gray is left out: dots differ too much in it.
+    fn change_in(&self, view: &View, dot: usize) -> f32 {
+        match (self.bright, view.drives(self.dots[dot].1 as usize % 3)) {
+            _ if view.pattern == Pattern::Gray => 0.0,
+            (true, false) => 1.0,
+            (false, true) => -1.0,
+            _ => 0.0,
+        }
+    }
+
+    fn choose(&self) -> (Chosen, f64) {
+        let views = &self.window.views;
+        let telling = || {
+            (0..views.len())
+                .filter(|&view| (0..self.dots.len()).any(|dot| self.change_in(&views[view], dot) != 0.0))
+        };
+        let mut effect: Option<Effect> = None;
+        let mut counted: Vec<(usize, usize)> = Vec::new();
+        let mut best = (Vec::new(), 0.0);
+        for _ in 0..CLIPPING_ROUNDS {
+            let counts = |&(view, near): &(usize, usize)| {
+                let pixel = self.pixels[near];
+                let too_dark = effect
+                    .as_ref()
+                    .is_some_and(|effect| effect.changes[view][pixel] < views[view].residual[pixel]);
+                views[view].floor[pixel] < 0.0 || too_dark
+            };
+            let samples: Vec<_> = telling()
+                .flat_map(|view| (0..self.pixels.len()).map(move |near| (view, near)))
+                .filter(counts)
+                .collect();
+            if samples == counted {
+                break;
+            }
+            let selection = self.selection(&samples);
+            let chosen = selection.choose(if self.bright { LEAST_LEAK } else { LEAST_DIMMING });
+            effect = Some(self.effect(&chosen));
+            let deviation = if chosen.is_empty() { 0.0 } else { selection.deviation(&chosen) };
+            (best, counted) = ((chosen, deviation), samples);
+        }
+        best
+    }
+
+    /// Each sample is a view and one of the pixels.
+    fn selection(&self, samples: &[(usize, usize)]) -> Selection {
+        let views = &self.window.views;
+        let weight = |&(view, near): &(usize, usize)| views[view].weight[self.pixels[near]];
+        let weights: Vec<f32> = samples.iter().map(weight).collect();
+        let cause = |dot: usize| {
+            let changes: Vec<f32> = views.iter().map(|view| self.change_in(view, dot)).collect();
+            samples
+                .iter()
+                .zip(&weights)
+                .map(|(&(view, near), weight)| changes[view] * self.lights[view][dot][near] * weight)
+                .collect()
+        };
+        let data: Vec<f32> = samples
+            .iter()
+            .zip(&weights)
+            .map(|(&(view, near), weight)| views[view].residual[self.pixels[near]] * weight)
+            .collect();
+        Selection::new(&(0..self.dots.len()).map(cause).collect::<Vec<_>>(), &data, MOST_CHANGE)
+    }
+
+    fn effect(&self, chosen: &Chosen) -> Effect {
+        let mut effect = self.window.no_effect();
+        for (index, view) in self.window.views.iter().enumerate() {
+            let in_gray = (view.pattern == Pattern::Gray).then(|| self.changes_in_gray(index, chosen));
+            for (order, &(dot, amount)) in chosen.iter().enumerate() {
+                let change = in_gray
+                    .as_ref()
+                    .map_or(amount as f32 * self.change_in(view, dot), |changes| changes[order]);
+                for (&pixel, light) in self.pixels.iter().zip(&self.lights[index][dot]) {
+                    effect.changes[index][pixel] += change * light;
+                    if index == 0 {
+                        effect.cover[pixel] += view.share_of_white(pixel, *light);
+                    }
+                }
+            }
+        }
+        effect
+    }
+
+    /// Whatever fits, from dark to several times as bright as gray.
+    fn changes_in_gray(&self, gray: usize, chosen: &Chosen) -> Vec<f32> {
+        const MOST: f64 = 8.0;
+        let view = &self.window.views[gray];
+        let weight = |pixel: usize| if view.floor[pixel] < 0.0 { view.weight[pixel] } else { 0.0 };
+        let weighted = |values: &[f32]| {
+            self.pixels.iter().zip(values).map(|(&pixel, value)| value * weight(pixel)).collect::<Vec<_>>()
+        };
+        let causes: Vec<Vec<f32>> =
+            chosen.iter().map(|&(dot, _)| weighted(&self.lights[gray][dot])).collect();
+        // Counted from a dark dot, so that the amounts are never negative.
+        let mut data = weighted(&self.pixels.iter().map(|&pixel| view.residual[pixel]).collect::<Vec<_>>());
+        causes.iter().for_each(|cause| data.iter_mut().zip(cause).for_each(|(value, light)| *value += light));
+        let selection = Selection::new(&causes, &data, MOST);
+        selection.solve(selection.everything()).into_iter().map(|(_, amount)| amount as f32 - 1.0).collect()
+    }
+
+    fn model_error(&self) -> f32 {
+        let shows_whole = |view: &&View| {
+            !matches!(view.pattern, Pattern::White | Pattern::Gray)
+                && self.pixels.iter().all(|&pixel| view.floor[pixel] < 0.0)
+        };
+        match self.window.views.iter().filter(shows_whole).map(|view| view.exposure_error).reduce(f32::min) {
+            _ if !self.bright => LEVEL_ERROR,
+            Some(by_exposure) => LEVEL_ERROR.hypot(by_exposure),
+            None => self
+                .window
+                .views
+                .iter()
+                .map(|view| view.exposure_error)
+                .fold(LEVEL_ERROR_FROM_THE_SKIRT, f32::hypot),
+        }
+    }
+}
+
+fn dot_light(
+    window: &Window,
+    (optics, pitch): (&Optics, Place),
+    view: &View,
+    pixels: &[usize],
+    (row, stripe): Dot,
+) -> Vec<f32> {
+    let (color, blur) = (stripe as usize % 3, Place::repeat(window.blur).component_div(&pitch));
+    let light = |&pixel: &usize| {
+        let place = (window.pixels[pixel].place + view.shift).component_div(&pitch);
+        let share = optics.stripe(color).light_of(stripe / 3, place.x, blur.x)
+            * optics.row().light_of(row, place.y, blur.y);
+        view.gain[pixel] * optics.response[window.pixels[pixel].channel][color] * share
+    };
+    pixels.iter().map(light).collect()
+}

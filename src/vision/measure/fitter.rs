@@ -1,0 +1,248 @@
+//! Fits a shape that ignores the lattice to the frames of a window.
+
+use multiversion::multiversion;
+
+use super::Place;
+use super::canvas::{Canvas, Imager};
+use super::mark::Change;
+use super::window::{Effect, View, Window};
+use crate::panel::Pattern;
+use crate::vision::math::{Cell, Parameter, Solution, minimize};
+
+/// Draws a shape: from its values and each cell's coordinates, the share of the cell that it covers.
+pub trait Shape {
+    fn draw(&self, values: &[f64], cells: &[Place], step: f32, cover: &mut [f32]);
+}
+
+pub struct Fitter<'a> {
+    window: &'a Window<'a>,
+    lead: Pattern,
+    step: f32,
+    /// The cells that the shape may reach: where they are in `cover`, and in the shape's own coordinates.
+    indices: Vec<usize>,
+    coordinates: Vec<Place>,
+    cover: Vec<f32>,
+    /// The pixels that see those cells.
+    pixels: Vec<usize>,
+    sightings: Vec<Sighting>,
+    views: Vec<WeightedView>,
+}
+
+pub struct ShapeFit {
+    /// The shape's values and their standard deviations.
+    pub values: Vec<f64>,
+    pub errors: Vec<f32>,
+    pub change: Change,
+    /// The standard deviation of the change in the lead frame, were the shape known.
+    pub change_error: f32,
+    pub effect: Effect,
+    pub gain: f32,
+}
+
+/// The shape as the camera sees it at one slip.
+struct Sighting {
+    shift: Place,
+    imager: Imager,
+    /// The values that `light` was drawn for.
+    drawn: Vec<f64>,
+    light: [Vec<f32>; 3],
+}
+
+/// A view's pixels near the shape, in standard deviations.
+struct WeightedView {
+    pattern: Pattern,
+    sighting: usize,
+    /// For each color, which of the three changes applies.
+    changes: [usize; 3],
+    residual: Vec<f32>,
+    gain: Vec<f32>,
+    floor: Vec<f32>,
+}
+
+/// The changes follow the shape's values, in the order on, off, gray.
+const CHANGES: usize = 3;
+const CHANGE_STEP: f64 = 0.01;
+/// Neighboring pixels share much of their error, such as a dot's own spread, so a fit is less sure than it reckons.
+const SHARED_ERROR: f32 = 1.6;
+
+impl<'a> Fitter<'a> {
+    pub fn new(
+        window: &'a Window<'a>,
+        lead: Pattern,
+        canvas: &Canvas,
+        cells: &[Cell],
+        coordinates: Vec<Place>,
+    ) -> Self {
+        let pixels = canvas.pixels_seeing(cells, window);
+        let mut sightings: Vec<Sighting> = Vec::new();
+        let mut views = Vec::new();
+        for view in &window.views {
+            // Slips that differ by a tenth of the blur look the same.
+            let alike = sightings
+                .iter()
+                .position(|sighting| (sighting.shift - view.shift).norm() < window.blur / 10.0);
+            if alike.is_none() {
+                let imager = Imager::new(canvas, window, &pixels, view.shift);
+                sightings.push(Sighting {
+                    shift: view.shift,
+                    imager,
+                    drawn: Vec::new(),
+                    light: Default::default(),
+                });
+            }
+            views.push(WeightedView::new(view, &pixels, alike.unwrap_or(sightings.len() - 1)));
+        }
+        let indices = cells.iter().map(|(x, y)| y * canvas.width + x).collect();
+        let cover = vec![0.0; canvas.width * canvas.height];
+        Self { window, lead, step: canvas.step, indices, coordinates, cover, pixels, sightings, views }
+    }
+
+    /// `change` is about what the shape does in the lead frame.
+    pub fn fit(&mut self, shape: &impl Shape, unknowns: &[Parameter], change: f32) -> ShapeFit {
+        self.sightings.iter_mut().for_each(|sighting| sighting.drawn.clear());
+        let all: Vec<usize> = (0..self.views.len()).collect();
+        let telling: Vec<usize> =
+            all.iter().copied().filter(|&view| self.tells_the_outline(self.views[view].pattern)).collect();
+        let start = Change::only_in(self.lead, change);
+        let held: Vec<Parameter> = unknowns.iter().map(|unknown| unknown.held()).collect();
+        let first = self.solve(shape, &held, [start.on, start.off, start.gray].map(f64::from), &telling);
+        let outline = self.solve(shape, unknowns, changes_of(&first), &telling);
+        let (values, _) = outline.values.split_at(unknowns.len());
+        let held: Vec<Parameter> = values.iter().map(|&value| Parameter::fixed(value)).collect();
+        let last = self.solve(shape, &held, changes_of(&outline), &all);
+
+        let misfit =
+            (outline.cost as f32 / (telling.len() * self.pixels.len()).max(1) as f32).max(1.0).sqrt();
+        let error = |deviation: &f64| *deviation as f32 * misfit * SHARED_ERROR;
+        let [on, off, gray] = changes_of(&last).map(|change| change as f32);
+        let effect = self.effect(shape, &last.values);
+        ShapeFit {
+            values: values.to_vec(),
+            errors: outline.deviations.iter().take(unknowns.len()).map(error).collect(),
+            change: Change { on, off, gray },
+            change_error: error(&last.deviations[unknowns.len() + change_index(self.lead)]),
+            gain: self.window.gain_from(&effect),
+            effect,
+        }
+    }
+
+    /// A leak is clipped in `black`, and then the other frames must tell its strength.
+    fn tells_the_outline(&self, pattern: Pattern) -> bool {
+        match self.lead {
+            Pattern::Black => !matches!(pattern, Pattern::White | Pattern::Gray),
+            Pattern::White => matches!(pattern, Pattern::White | Pattern::Gray),
+            lead => pattern == lead,
+        }
+    }
+
+    fn solve(
+        &mut self,
+        shape: &impl Shape,
+        unknowns: &[Parameter],
+        changes: [f64; CHANGES],
+        views: &[usize],
+    ) -> Solution {
+        // A mark takes no more than all the light, and a leak gives little more than a lit dot.
+        const RANGES: [(f64, f64); CHANGES] = [(-1.0, 5.0), (-0.1, 1.5), (-1.0, 8.0)];
+        let mut parameters = unknowns.to_vec();
+        for (index, (change, (low, high))) in changes.into_iter().zip(RANGES).enumerate() {
+            let is_seen = views.iter().any(|&view| self.views[view].changes.contains(&index));
+            parameters
+                .push(Parameter::new(change, if is_seen { CHANGE_STEP } else { 0.0 }).within(low, high));
+        }
+        minimize(&parameters, |values, residuals| {
+            let (outline, changes) = values.split_at(unknowns.len());
+            for &view in views {
+                self.draw(shape, outline, self.views[view].sighting);
+                let view = &self.views[view];
+                append_residuals(
+                    view,
+                    &self.sightings[view.sighting].light,
+                    view.changes.map(|index| changes[index] as f32),
+                    residuals,
+                );
+            }
+        })
+    }
+
+    fn draw(&mut self, shape: &impl Shape, outline: &[f64], sighting: usize) {
+        if self.sightings[sighting].drawn == outline {
+            return;
+        }
+        let mut shares = vec![0.0; self.indices.len()];
+        shape.draw(outline, &self.coordinates, self.step, &mut shares);
+        self.indices.iter().zip(shares).for_each(|(&index, share)| self.cover[index] = share);
+        let sighting = &mut self.sightings[sighting];
+        sighting.imager.see(&self.cover, &mut sighting.light);
+        sighting.drawn = outline.to_vec();
+    }
+
+    fn effect(&mut self, shape: &impl Shape, values: &[f64]) -> Effect {
+        let (outline, changes) = values.split_at(values.len() - CHANGES);
+        (0..self.sightings.len()).for_each(|sighting| self.draw(shape, outline, sighting));
+        let mut effect = self.window.no_effect();
+        for (index, (weighted, view)) in self.views.iter().zip(&self.window.views).enumerate() {
+            let light = &self.sightings[weighted.sighting].light;
+            for (near, &pixel) in self.pixels.iter().enumerate() {
+                let colors = [0, 1, 2].map(|color| view.gain[pixel] * light[color][near]);
+                effect.changes[index][pixel] =
+                    (0..3).map(|color| colors[color] * changes[weighted.changes[color]] as f32).sum();
+                if index == 0 {
+                    effect.cover[pixel] = view.share_of_white(pixel, colors.iter().sum());
+                }
+            }
+        }
+        effect
+    }
+}
+
+impl WeightedView {
+    fn new(view: &View, pixels: &[usize], sighting: usize) -> Self {
+        let weighted =
+            |values: &[f32]| pixels.iter().map(|&pixel| values[pixel] * view.weight[pixel]).collect();
+        let change_of = |color: usize| match view.pattern {
+            Pattern::Gray => change_index(Pattern::Gray),
+            _ => change_index(if view.drives(color) { Pattern::White } else { Pattern::Black }),
+        };
+        Self {
+            pattern: view.pattern,
+            sighting,
+            changes: [0, 1, 2].map(change_of),
+            residual: weighted(&view.residual),
+            gain: weighted(&view.gain),
+            floor: pixels.iter().map(|&pixel| view.floor[pixel]).collect(),
+        }
+    }
+}
+
+fn change_index(pattern: Pattern) -> usize {
+    match pattern {
+        Pattern::Black => 1,
+        Pattern::Gray => 2,
+        _ => 0,
+    }
+}
+
+fn changes_of(solution: &Solution) -> [f64; CHANGES] {
+    std::array::from_fn(|index| solution.values[solution.values.len() - CHANGES + index])
+}
+
+#[multiversion(targets = "simd")]
+fn append_residuals(view: &WeightedView, light: &[Vec<f32>; 3], changes: [f32; 3], residuals: &mut Vec<f32>) {
+    let count = view.residual.len();
+    let (red, green, blue) = (&light[0][..count], &light[1][..count], &light[2][..count]);
+    let (gain, floor) = (&view.gain[..count], &view.floor[..count]);
+    let start = residuals.len();
+    residuals.extend_from_slice(&view.residual);
+    let residuals = &mut residuals[start..][..count];
+    for pixel in 0..count {
+        let change = changes[0] * red[pixel] + changes[1] * green[pixel] + changes[2] * blue[pixel];
+        residuals[pixel] = (residuals[pixel] - gain[pixel] * change).max(floor[pixel]);
+    }
+}
+
+/// The share of a cell that lies inside an edge, from the distance of its center inside it, in cells.
+#[inline]
+pub fn inside(distance: f32) -> f32 {
+    (distance + 0.5).clamp(0.0, 1.0)
+}

@@ -1,0 +1,321 @@
+//! Cuts a candidate's window from the lit frames, and takes the flawless panel out of it.
+
+use super::coarse::coarse_mark;
+use super::sensor_faults::mask_spikes;
+use super::window::{Area, Pixel, View, Window};
+use super::{Mark, Place};
+use crate::panel::{CameraPoint, PanelPoint, Pattern};
+use crate::vision::detect::{Candidate, Detection};
+use crate::vision::frames::{Frames, channel_at};
+use crate::vision::math::{Cell, Plane, median, spread};
+use crate::vision::model::{Lattice, LitFrame, Model};
+use crate::vision::register::{Registration, Slip};
+
+pub struct LitScene<'a> {
+    pub frames: &'a Frames<'a>,
+    pub map: &'a Registration,
+    pub model: &'a Model,
+    pub detection: &'a Detection,
+    pub bridged_gap: f32,
+}
+
+/// Blocks of background around a candidate.
+const MARGIN_BLOCKS: usize = 2;
+/// A candidate of more blocks, or a longer one, is far past every limit and is measured from the scan.
+const MOST_BLOCKS: usize = 1200;
+const MOST_BLOCKS_ALONG: usize = 160;
+/// How well the blur is known, as a share of it.
+const BLUR_DOUBT: f32 = 0.04;
+/// Glare and room light put this much in every frame that no model of the dots explains, as a share of white.
+const STRAY_LIGHT: f32 = 0.003;
+/// How well an edge of the panel is placed, as the share of white that a pixel on it may be off.
+const EDGE_ERROR: f32 = 0.1;
+/// A panel's contrast, which an unstated exposure is guessed from, is off its typical value by about this share.
+const GUESSED_EXPOSURE_ERROR: f32 = 0.25;
+/// Keeps the gain finite in the gaps between dots, as a share of the mean light.
+const GAP_LIGHT: f32 = 0.05;
+/// Pixels over which the lattice is taken not to change.
+const CHUNK: usize = 1024;
+
+/// What the flawless white frame has at each pixel of a window, for one slip.
+struct WhiteLight {
+    slip: Slip,
+    points: Vec<PanelPoint>,
+    white: Vec<f32>,
+    gain: Vec<f32>,
+}
+
+impl<'a> LitScene<'a> {
+    /// `None` if the candidate is too large for one.
+    pub fn window(&self, candidate: &Candidate) -> Option<Window<'a>> {
+        let blocks = self.blocks_around(candidate);
+        if candidate.blocks.len() > MOST_BLOCKS || blocks.width.max(blocks.height) > MOST_BLOCKS_ALONG {
+            return None;
+        }
+        let side = self.detection.block_side();
+        let place = |(x, y): Cell| self.in_mm(self.map.pixel_to_panel(x, y));
+        let area = Area::new(
+            blocks.left * side,
+            blocks.top * side,
+            blocks.width * side,
+            blocks.height * side,
+            place,
+        );
+        let center = self.map.pixel_to_panel(area.left + area.width / 2, area.top + area.height / 2);
+        let blur = self.model.optics.blur_at(center);
+        let (pixels, points) = self.pixels(candidate, &blocks, &area, blur);
+        let pitch = self.in_mm(PanelPoint { u: 1.0, v: 1.0 });
+        let mut window = Window {
+            area,
+            pixels,
+            views: Vec::new(),
+            lattice: Some((&self.model.optics, pitch)),
+            blur: blur * pitch.y,
+            blur_doubt: BLUR_DOUBT,
+            pixel_size: self.map.mm_per_pixel() as f32,
+            bridged_gap: self.bridged_gap,
+            developed: self.frames.white().is_developed(),
+        };
+        window.views = self.views(&window, &points, center, blur);
+        if !window.developed {
+            mask_spikes(&mut window, self.frames.mosaic_period());
+        }
+        Some(window)
+    }
+
+    /// Measures a large candidate in the scan that shows it most.
+    pub fn coarse_marks(&self, candidate: &Candidate) -> Vec<Mark> {
+        let area = self.blocks_around(candidate);
+        let inside = area.mask(&candidate.blocks, MARGIN_BLOCKS);
+        let usual = |pattern| {
+            let scan = self.detection.scan(pattern)?;
+            let flagged = candidate.blocks.iter().map(|&(x, y)| scan.contrast.plane.at(x, y));
+            let flagged: Vec<f32> =
+                flagged.filter(|contrast| contrast.abs() > scan.threshold() / 2.0).collect();
+            (3 * flagged.len() > candidate.blocks.len()).then(|| (scan, median(flagged)))
+        };
+        let in_black = usual(Pattern::Black).filter(|(_, contrast)| *contrast > 0.0);
+        let lead = usual(Pattern::White).or(in_black).or(usual(Pattern::Gray));
+        let (scan, sign) =
+            lead.map_or((&self.detection.scans[0], -1.0), |(scan, contrast)| (scan, contrast.signum()));
+        let strength = Plane::from_fn(area.width, area.height, |x, y| {
+            if inside.has((x, y)) { sign * scan.contrast.plane.at(area.left + x, area.top + y) } else { 0.0 }
+        });
+        let side = self.detection.block_side();
+        let block_size = side as f32 * self.map.mm_per_pixel() as f32;
+        let mut mark = coarse_mark(&strength, &area, block_size, self.bridged_gap, (scan.pattern, sign));
+        mark.footprint
+            .iter_mut()
+            .for_each(|((x, y), _)| (*x, *y) = (*x * side + side / 2, *y * side + side / 2));
+        vec![mark]
+    }
+
+    fn blocks_around(&self, candidate: &Candidate) -> Area {
+        let scan = &self.detection.scans[0].contrast;
+        let place = |(x, y): Cell| self.in_mm(self.map.to_panel(scan.center_of(x, y)));
+        Area::around(&candidate.blocks, MARGIN_BLOCKS, (scan.plane.width, scan.plane.height), place)
+    }
+
+    fn in_mm(&self, point: PanelPoint) -> Place {
+        let point = self.map.geometry.in_mm(point);
+        Place::new(point.x as f32, point.y as f32)
+    }
+
+    /// Those near the candidate that see the panel, each with its point on it.
+    fn pixels(
+        &self,
+        candidate: &Candidate,
+        blocks: &Area,
+        area: &Area,
+        blur: f32,
+    ) -> (Vec<Pixel>, Vec<PanelPoint>) {
+        let (core, all) = (blocks.mask(&candidate.blocks, 0), blocks.mask(&candidate.blocks, MARGIN_BLOCKS));
+        let (side, outermost) = (self.detection.block_side(), -0.3 - 2.0 * f64::from(blur));
+        let (mut pixels, mut points) = (Vec::new(), Vec::new());
+        for (x, y) in (0..area.height).flat_map(|y| (0..area.width).map(move |x| (x, y))) {
+            let block = (x / side, y / side);
+            if !all.has(block) {
+                continue;
+            }
+            let point = self.map.pixel_to_panel(area.left + x, area.top + y);
+            if self.map.depth(point) > outermost {
+                let channel = channel_at(area.left + x, area.top + y, self.frames.mosaic_period());
+                pixels.push(Pixel {
+                    cell: (x, y),
+                    place: self.in_mm(point),
+                    channel,
+                    in_margin: !core.has(block),
+                });
+                points.push(point);
+            }
+        }
+        (pixels, points)
+    }
+
+    fn views(&self, window: &Window, points: &[PanelPoint], center: PanelPoint, blur: f32) -> Vec<View> {
+        let in_frame = |pixel: &Pixel| CameraPoint {
+            x: (window.area.left + pixel.cell.0) as f64,
+            y: (window.area.top + pixel.cell.1) as f64,
+        };
+        let smooth_light = |point: CameraPoint| {
+            let shadow = self.detection.shadows.as_ref().map_or(1.0, |shadows| shadows.sample(point));
+            self.model.shading.sample(point)
+                * shadow
+                * (1.0 + self.detection.scans[0].background.steady_at(point))
+        };
+        let smooth: Vec<f32> = window.pixels.iter().map(|pixel| smooth_light(in_frame(pixel))).collect();
+        let lattices: Vec<&[Lattice]> = self.model.frames.iter().map(|frame| &frame.lattices[..]).collect();
+        let flawless = lattice_light(&lattices, &window.pixels, points);
+        let mut whites =
+            vec![self.white_light(window, points.to_vec(), flawless[0].clone(), Slip::default(), blur)];
+        let mut views = Vec::new();
+        for (frame, flawless) in self.model.frames.iter().zip(flawless) {
+            if !whites.iter().any(|white| white.slip == frame.slip) {
+                let slipped: Vec<PanelPoint> = points.iter().map(|point| frame.slip.apply(*point)).collect();
+                let white = lattice_light(&lattices[..1], &window.pixels, &slipped).concat();
+                whites.push(self.white_light(window, slipped, white, frame.slip, blur));
+            }
+            let white = whites.iter().find(|white| white.slip == frame.slip).unwrap_or(&whites[0]);
+            let shift = self.in_mm(frame.slip.apply(center)) - self.in_mm(center);
+            views.extend(self.view(
+                window,
+                frame,
+                Prediction { smooth: &smooth, flawless, white, shift, blur },
+            ));
+        }
+        views
+    }
+
+    fn white_light(
+        &self,
+        window: &Window,
+        points: Vec<PanelPoint>,
+        white: Vec<f32>,
+        slip: Slip,
+        blur: f32,
+    ) -> WhiteLight {
+        let optics = &self.model.optics;
+        let gain = window.pixels.iter().zip(&points).zip(&white).map(|((pixel, point), white)| {
+            let (predicted, _) = optics.light(*point, optics.response[pixel.channel], blur);
+            let mean = self.model.white().lattices[pixel.channel].mean();
+            (white + GAP_LIGHT * mean).max(0.0) / (predicted + GAP_LIGHT * optics.mean_light())
+        });
+        WhiteLight { slip, gain: gain.collect(), points, white }
+    }
+
+    fn view(&self, window: &Window, frame: &LitFrame, prediction: Prediction) -> Option<View> {
+        let (light, scan) = (self.frames.light(frame.pattern)?, self.detection.scan(frame.pattern));
+        let in_black = frame.pattern == Pattern::Black;
+        let scale = frame.exposure * if frame.pattern == Pattern::Gray { frame.drive[0] } else { 1.0 };
+        let (mut seen, mut expected, mut variance, mut floor) =
+            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        for (index, pixel) in window.pixels.iter().enumerate() {
+            let (x, y) = (window.area.left + pixel.cell.0, window.area.top + pixel.cell.1);
+            let flicker = 1.0 + scan.map_or(0.0, |scan| scan.background.flicker_at(y));
+            let (flawless, share) =
+                (prediction.flawless[index], self.share_of_panel(pixel, frame, &prediction, index));
+            // Room light in `black` does not end at the edge.
+            let lit = if in_black { 1.0 } else { share };
+            let by_the_edge =
+                flawless * if in_black { 1.0 - share } else { EDGE_ERROR * 4.0 * share * (1.0 - share) };
+            seen.push(light.at(x, y) / (prediction.smooth[index] * flicker * scale));
+            expected.push(flawless * lit / scale);
+            variance.push(
+                (frame.lattices[pixel.channel].noise.variance(flawless) + by_the_edge.powi(2))
+                    / (scale * scale),
+            );
+            floor.push(if light.is_clipped(x, y) { 0.0 } else { f32::MIN });
+        }
+        let residual = less_background(&seen, &expected, &window.pixels, in_black);
+        let exposure_error = if frame.exposure_in_doubt { GUESSED_EXPOSURE_ERROR } else { 0.0 };
+        let weight = weights(&residual, &variance, &window.pixels, exposure_error);
+        let (white, gain) = (prediction.white.white.clone(), prediction.white.gain.clone());
+        let threshold = scan.map(|scan| scan.threshold());
+        Some(View {
+            pattern: frame.pattern,
+            shift: prediction.shift,
+            residual,
+            weight,
+            floor,
+            white,
+            gain,
+            threshold,
+            exposure_error,
+        })
+    }
+
+    /// The pixel's light as a share of what it would be on a panel without edges.
+    fn share_of_panel(&self, pixel: &Pixel, frame: &LitFrame, prediction: &Prediction, index: usize) -> f32 {
+        let (optics, point) = (&self.model.optics, prediction.white.points[index]);
+        if self.map.depth(point) > f64::from(crate::vision::model::BLUR_REACH * prediction.blur) {
+            return 1.0;
+        }
+        let weights = [0, 1, 2].map(|color| optics.response[pixel.channel][color] * frame.drive[color]);
+        let (endless, bounded) = optics.light(point, weights, prediction.blur);
+        if endless > 0.0 { bounded / endless } else { 0.0 }
+    }
+}
+
+struct Prediction<'a> {
+    smooth: &'a [f32],
+    flawless: Vec<f32>,
+    white: &'a WhiteLight,
+    shift: Place,
+    blur: f32,
+}
+
+/// For each frame's lattices, the light at each pixel.
+fn lattice_light(frames: &[&[Lattice]], pixels: &[Pixel], points: &[PanelPoint]) -> Vec<Vec<f32>> {
+    let mut lights = vec![vec![0.0; pixels.len()]; frames.len()];
+    for channel in 0..frames[0].len() {
+        let members: Vec<usize> =
+            (0..pixels.len()).filter(|&pixel| pixels[pixel].channel == channel).collect();
+        for chunk in members.chunks(CHUNK) {
+            let terms_at = |lattice: &Lattice| {
+                lattice
+                    .waves
+                    .at(&chunk.iter().map(|&pixel| lattice.slip.apply(points[pixel])).collect::<Vec<_>>())
+            };
+            let shared = terms_at(&frames[0][channel]);
+            for (lattices, light) in frames.iter().zip(&mut lights) {
+                let lattice = &lattices[channel];
+                let own = (lattice.slip != frames[0][channel].slip).then(|| terms_at(lattice));
+                let values = own
+                    .as_ref()
+                    .unwrap_or(&shared)
+                    .weighted_rows(&lattice.near(points[chunk[chunk.len() / 2]]));
+                chunk.iter().zip(values).for_each(|(&pixel, value)| light[pixel] = value);
+            }
+        }
+    }
+    lights
+}
+
+/// The margin tells how much brighter than the model this place is: by an amount in `black`, else by a factor.
+fn less_background(seen: &[f32], expected: &[f32], pixels: &[Pixel], by_amount: bool) -> Vec<f32> {
+    const SAMPLING: usize = 3;
+    const MOST_FACTOR: f32 = 0.25;
+    let margin = || (0..pixels.len()).step_by(SAMPLING).filter(|&pixel| pixels[pixel].in_margin);
+    let pairs = seen.iter().zip(expected);
+    if by_amount {
+        let amount = median(margin().map(|pixel| seen[pixel] - expected[pixel]));
+        return pairs.map(|(seen, expected)| seen - expected - amount).collect();
+    }
+    let bright = crate::vision::math::quantile(margin().map(|pixel| expected[pixel]), 0.6);
+    let excess = median(
+        margin().filter(|&pixel| expected[pixel] >= bright).map(|pixel| seen[pixel] / expected[pixel] - 1.0),
+    );
+    let factor = 1.0 + excess.clamp(-MOST_FACTOR, MOST_FACTOR);
+    pairs.map(|(seen, expected)| seen / factor - expected).collect()
+}
+
+/// A margin that scatters more than the frame's noise explains lowers the weights of its whole view.
+fn weights(residual: &[f32], variance: &[f32], pixels: &[Pixel], doubt: f32) -> Vec<f32> {
+    const SAMPLING: usize = 3;
+    let margin = (0..pixels.len()).step_by(SAMPLING).filter(|&pixel| pixels[pixel].in_margin);
+    let excess = spread(margin.map(|pixel| residual[pixel] / variance[pixel].sqrt())).max(1.0).powi(2);
+    let weight = |(residual, variance): (&f32, &f32)| {
+        (variance * excess + STRAY_LIGHT.powi(2) + (doubt * residual).powi(2)).sqrt().recip()
+    };
+    residual.iter().zip(variance).map(weight).collect()
+}

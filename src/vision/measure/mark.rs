@@ -1,0 +1,101 @@
+//! A measured mark, before it is told which layer it lies in.
+
+use super::Place;
+use crate::panel::{DotAddress, Pattern};
+use crate::vision::math::Cell;
+
+#[derive(Debug, Clone)]
+pub struct Mark {
+    pub form: Form,
+    /// The next best explanation of another form, and whether it is nearly as good.
+    pub rival: Option<(Form, bool)>,
+    /// The frame that shows it best.
+    pub lead: Pattern,
+    pub footprint: Footprint,
+}
+
+/// Camera pixels in and around a mark, each with the share of it that the mark covers.
+pub type Footprint = Vec<(Cell, f32)>;
+
+#[derive(Debug, Clone)]
+pub enum Form {
+    Dots(DotSet),
+    Round(Round),
+    Linear(Linear),
+}
+
+#[derive(Debug, Clone)]
+pub struct DotSet {
+    pub bright: bool,
+    /// Each with its light as a share of the dot fully lit.
+    pub dots: Vec<(DotAddress, f32)>,
+    /// The standard deviation of a level.
+    pub level_error: f32,
+}
+
+/// What a shape adds to the dots under it. `on` and `off` are shares of a dot fully lit, `gray` of a gray one.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Change {
+    pub on: f32,
+    pub off: f32,
+    pub gray: f32,
+}
+
+#[derive(Debug, Clone)]
+pub struct Round {
+    pub center: Place,
+    pub major: f32,
+    pub minor: f32,
+    /// Of the major axis, in radians.
+    pub angle: f32,
+    /// The standard deviation of d.
+    pub error: f32,
+    /// Whether it is clearly stronger at its rim than in its middle.
+    pub has_rim: bool,
+    pub change: Change,
+}
+
+#[derive(Debug, Clone)]
+pub struct Linear {
+    /// Along its middle, from end to end.
+    pub path: Vec<Place>,
+    pub length: f32,
+    /// From the profile across it, which blur makes unsure for a thin mark.
+    pub width: f32,
+    /// Standard deviations: of the length, of the width, and of the width times the change.
+    pub length_error: f32,
+    pub width_error: f32,
+    pub light_error: f32,
+    pub change: Change,
+}
+
+impl Change {
+    pub fn in_frame(self, pattern: Pattern) -> f32 {
+        match pattern {
+            Pattern::Black => self.off,
+            Pattern::Gray => self.gray,
+            _ => self.on,
+        }
+    }
+
+    pub(super) fn only_in(pattern: Pattern, amount: f32) -> Self {
+        match pattern {
+            Pattern::Black => Self { off: amount, ..Self::default() },
+            Pattern::Gray => Self { gray: amount, ..Self::default() },
+            _ => Self { on: amount, ..Self::default() },
+        }
+    }
+}
+
+impl Round {
+    pub fn diameter(&self) -> f32 {
+        (self.major + self.minor) / 2.0
+    }
+}
+
+impl Linear {
+    /// The mean of its points.
+    pub fn center(&self) -> Place {
+        self.path.iter().sum::<Place>() / self.path.len() as f32
+    }
+}

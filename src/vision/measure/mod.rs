@@ -1,0 +1,76 @@
+//! Asks, in a small window around each candidate, what explains all the frames best.
+//!
+//! The answers on offer are whole dots switched, a round shape and a stroke. Lengths are in millimetres.
+
+mod canvas;
+mod coarse;
+mod dots;
+mod explain;
+mod fitter;
+mod lit_window;
+mod mark;
+mod picture;
+mod round;
+mod selection;
+mod sensor_faults;
+mod sketch;
+mod spine;
+mod stroke;
+mod window;
+
+use rayon::prelude::*;
+
+pub(super) use mark::{Change, DotSet, Footprint, Form, Linear, Mark, Round};
+pub(super) use picture::Picture;
+
+use self::lit_window::LitScene;
+use super::detect::{Candidate, Detection};
+use super::frames::Frames;
+use super::model::Model;
+use super::register::Registration;
+
+/// A place on the panel in millimetres, x and y.
+pub(super) type Place = nalgebra::Vector2<f32>;
+
+#[derive(Default)]
+pub(super) struct Measured {
+    pub marks: Vec<Mark>,
+    /// Whether there was more than was measured.
+    pub cut: bool,
+}
+
+/// A panel with this many marks has long failed, and measuring more would only take time.
+const MOST_MARKS: usize = 2000;
+/// Candidates are mostly marks or faults of the sensor, and no usable sensor has this many.
+const MOST_CANDIDATES: usize = 50_000;
+/// Candidates measured between looks at the count. It is fixed, so that the threads do not change the result.
+const BATCH: usize = 500;
+
+pub(super) fn measure(
+    frames: &Frames,
+    map: &Registration,
+    model: &Model,
+    detection: &Detection,
+    bridged_gap: f32,
+) -> Measured {
+    let scene = LitScene { frames, map, model, detection, bridged_gap };
+    measure_each(&detection.candidates, |candidate: &Candidate| match scene.window(candidate) {
+        Some(window) => explain::explain(window),
+        None => Measured { marks: scene.coarse_marks(candidate), cut: false },
+    })
+}
+
+fn measure_each<T: Sync>(candidates: &[T], measure: impl Fn(&T) -> Measured + Sync) -> Measured {
+    let mut all = Measured::default();
+    for (index, batch) in candidates.chunks(BATCH).enumerate() {
+        if all.marks.len() >= MOST_MARKS || index * BATCH >= MOST_CANDIDATES {
+            all.cut = true;
+            break;
+        }
+        for measured in batch.par_iter().with_max_len(1).map(&measure).collect::<Vec<_>>() {
+            all.marks.extend(measured.marks);
+            all.cut |= measured.cut;
+        }
+    }
+    all
+}

@@ -1,0 +1,165 @@
+//! A linear mark: a band of even width along a free curve, with round ends and perhaps gaps.
+
+use super::Place;
+use super::canvas::Canvas;
+use super::fitter::{Fitter, Shape, ShapeFit, inside};
+use super::mark::Linear;
+use super::sketch::Sketch;
+use super::spine::{Spine, length_of};
+use super::window::{Effect, Window};
+use crate::vision::math::{Cell, Parameter, median};
+
+/// Its values are, in order: its start and end along the spine, its width, each node's offset, and each gap's start and end.
+///
+/// A cell's coordinates are its distances along and across the spine.
+struct Stroke {
+    nodes: usize,
+    node_spacing: f32,
+}
+
+const START: usize = 0;
+const END: usize = 1;
+const WIDTH: usize = 2;
+const FIRST_NODE: usize = 3;
+/// Between nodes at the least, in millimetres. The spine has the curve, and they only mend it.
+const NODE_SPACING: f32 = 0.5;
+const MOST_NODES: usize = 24;
+const MOST_GAPS: usize = 4;
+/// Where the strength falls under this share of the usual, there may be a gap.
+const GAP_SHARE: f32 = 0.5;
+/// What no capture tells of a mark whose ends and edges are not clean: lengths, and shares of the size.
+const LEAST_LENGTH_ERROR: (f32, f32) = (0.025, 0.005);
+const LEAST_WIDTH_ERROR: (f32, f32) = (0.002, 0.015);
+
+pub fn fit_stroke(window: &Window, sketch: &Sketch, spine: &Spine) -> (Linear, Effect, f32) {
+    let blurred = window.blur.hypot(window.smoothing());
+    let strength = median(spine.strengths.iter().copied());
+    const BLURS_IN_PROFILE: f32 = 2.2;
+    let width = (spine.width.powi(2) - (BLURS_IN_PROFILE * blurred).powi(2)).max(window.blur.powi(2)).sqrt();
+    let reach = 0.7 * width + 2.0 * blurred;
+    let canvas = Canvas::around(&spine.points, 2.0 * reach, window.blur);
+    let (cells, coordinates) = cells_along(&canvas, spine, reach);
+
+    let nodes = ((spine.length() / NODE_SPACING.max(2.0 * width)).round() as usize + 1).clamp(2, MOST_NODES);
+    let stroke = Stroke { nodes, node_spacing: spine.length() / (nodes - 1) as f32 };
+    let (step, length, reach) = (f64::from(canvas.step) / 10.0, f64::from(spine.length()), f64::from(reach));
+    let mut unknowns = vec![
+        Parameter::new(0.0, 3.0 * step).within(-reach, length / 2.0),
+        Parameter::new(length, 3.0 * step).within(length / 2.0, length + reach),
+        Parameter::new(width.into(), step).within(step, 2.0 * reach),
+    ];
+    unknowns.extend(vec![Parameter::new(0.0, step).within(-reach, reach).near(0.0, reach); nodes]);
+    unknowns.extend(
+        gap_ends(spine, GAP_SHARE * strength)
+            .map(|end| Parameter::new(end.into(), 3.0 * step).near(end.into(), reach)),
+    );
+    let fit = Fitter::new(window, sketch.lead, &canvas, &cells, coordinates).fit(
+        &stroke,
+        &unknowns,
+        sketch.sign * strength,
+    );
+    (described(&fit, &stroke, spine, window, sketch), fit.effect, fit.gain)
+}
+
+/// The cells within `reach` of the spine, each with its distances along and across it.
+fn cells_along(canvas: &Canvas, spine: &Spine, reach: f32) -> (Vec<Cell>, Vec<Place>) {
+    let mut nearest: Vec<(f32, Place)> = vec![(f32::MAX, Place::zeros()); canvas.width * canvas.height];
+    let beyond = (reach / spine.spacing) as i32;
+    for piece in -beyond..spine.points.len() as i32 - 1 + beyond {
+        let distance = (piece as f32 + 0.5) * spine.spacing;
+        let (middle, normal) = spine.at(distance);
+        for cell in canvas.cells_near(middle, reach) {
+            let offset = canvas.place_of(cell) - middle;
+            let best = &mut nearest[cell.1 * canvas.width + cell.0];
+            if offset.norm_squared() < best.0.min(reach * reach) {
+                *best =
+                    (offset.norm_squared(), Place::new(distance + offset.perp(&normal), offset.dot(&normal)));
+            }
+        }
+    }
+    let reached = nearest.into_iter().enumerate().filter(|(_, (distance, _))| *distance < f32::MAX);
+    reached
+        .map(|(index, (_, coordinates))| ((index % canvas.width, index / canvas.width), coordinates))
+        .unzip()
+}
+
+/// The start and end of each of the longest weak stretches between strong ones.
+fn gap_ends(spine: &Spine, level: f32) -> impl Iterator<Item = f32> {
+    let indices: Vec<usize> = (0..spine.points.len()).collect();
+    let is_weak = |index: usize| spine.strengths[index] < level;
+    let runs = indices.chunk_by(|&a, &b| is_weak(a) == is_weak(b)).map(|run| (run[0], run[0] + run.len()));
+    let mut gaps: Vec<_> =
+        runs.filter(|&(start, end)| is_weak(start) && start > 0 && end < indices.len()).collect();
+    gaps.sort_by_key(|(start, end)| std::cmp::Reverse(end - start));
+    gaps.into_iter()
+        .take(MOST_GAPS)
+        .flat_map(|(start, end)| [start, end])
+        .map(|index| (index as f32 - 0.5) * spine.spacing)
+}
+
+fn described(fit: &ShapeFit, stroke: &Stroke, spine: &Spine, window: &Window, sketch: &Sketch) -> Linear {
+    const PATH_SPACING: f32 = 0.15;
+    let values: Vec<f32> = fit.values.iter().map(|&value| value as f32).collect();
+    let (start, end, width) = (values[START], values[END], values[WIDTH]);
+    let steps = (((end - start) / PATH_SPACING).ceil() as usize).max(1);
+    let point = |step: usize| {
+        let distance = start + (end - start) * step as f32 / steps as f32;
+        let (point, normal) = spine.at(distance);
+        point + normal * stroke.offset(&values, distance)
+    };
+    let path: Vec<Place> = (0..=steps).map(point).collect();
+    let length = length_of(&path);
+    // A band's variance, W squared over 12, and the blur's add up, so an error in one goes into the other.
+    let variance = window.blur * window.blur;
+    let by_blur = 12.0 * window.blur_doubt * variance * width / (width * width + variance);
+    let combined = |errors: &[f32]| errors.iter().map(|error| error * error).sum::<f32>().sqrt();
+    let [at_start, at_end] = [START, END].map(|end| fit.errors[end].min(length / 2.0));
+    Linear {
+        length_error: combined(&[at_start, at_end, LEAST_LENGTH_ERROR.0, LEAST_LENGTH_ERROR.1 * length]),
+        width_error: combined(&[
+            fit.errors[WIDTH].min(window.blur + width),
+            by_blur,
+            LEAST_WIDTH_ERROR.0,
+            LEAST_WIDTH_ERROR.1 * width,
+        ]),
+        light_error: combined(&[
+            fit.change_error * width,
+            LEAST_WIDTH_ERROR.0 * fit.change.in_frame(sketch.lead),
+        ]),
+        path,
+        length,
+        width,
+        change: fit.change,
+    }
+}
+
+impl Stroke {
+    #[inline]
+    fn offset(&self, values: &[f32], distance: f32) -> f32 {
+        let position = distance / self.node_spacing;
+        let node = (position as u32 as usize).min(self.nodes - 2);
+        let (from, to) = (values[FIRST_NODE + node], values[FIRST_NODE + node + 1]);
+        from + (to - from) * (position - node as f32)
+    }
+}
+
+impl Shape for Stroke {
+    fn draw(&self, values: &[f64], cells: &[Place], step: f32, cover: &mut [f32]) {
+        let values: Vec<f32> = values.iter().map(|&value| value as f32).collect();
+        let (half_width, in_cells) = (values[WIDTH] / 2.0, 1.0 / step);
+        let (first, last) = (values[START] + half_width, values[END] - half_width);
+        for (cover, cell) in cover.iter_mut().zip(cells) {
+            let (beyond, across) =
+                ((first - cell.x).max(cell.x - last).max(0.0), cell.y - self.offset(&values, cell.x));
+            let distance = (beyond * beyond + across * across).sqrt();
+            // Both edges, since a thin stroke has both in one cell.
+            *cover = inside((half_width - distance) * in_cells) - inside((-half_width - distance) * in_cells);
+        }
+        for gap in values[FIRST_NODE + self.nodes..].chunks_exact(2) {
+            for (cover, cell) in cover.iter_mut().zip(cells) {
+                *cover *= 1.0
+                    - (inside((cell.x - gap[0]) * in_cells) - inside((cell.x - gap[1]) * in_cells)).max(0.0);
+            }
+        }
+    }
+}

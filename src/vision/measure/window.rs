@@ -1,0 +1,224 @@
+//! The pixels around one candidate, in every frame that tells about it.
+
+use super::{Footprint, Place};
+use crate::panel::Pattern;
+use crate::vision::math::{Cell, Mask, Plane, spread};
+use crate::vision::model::Optics;
+
+pub struct Window<'a> {
+    pub area: Area,
+    pub pixels: Vec<Pixel>,
+    /// White, or the only one, comes first.
+    pub views: Vec<View>,
+    /// What gives the light: dots with these optics and this pixel pitch, or else an even surface.
+    pub lattice: Option<(&'a Optics, Place)>,
+    /// The blur's standard deviation, and that of its estimate as a share of it.
+    pub blur: f32,
+    pub blur_doubt: f32,
+    pub pixel_size: f32,
+    /// Pieces of a stroke that are nearer than this are one mark.
+    pub bridged_gap: f32,
+    /// Whether the camera interpolated its colors, which spreads a faulty pixel over its neighbors.
+    pub developed: bool,
+}
+
+/// A rectangle of a grid, and where its corners lie.
+#[derive(Debug, Clone, Copy)]
+pub struct Area {
+    pub left: usize,
+    pub top: usize,
+    pub width: usize,
+    pub height: usize,
+    /// The centers of the top left, top right, bottom left and bottom right cells.
+    pub corners: [Place; 4],
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Pixel {
+    /// Within the area.
+    pub cell: Cell,
+    pub place: Place,
+    pub channel: usize,
+    /// Whether it lies clear of the candidate, and so shows the background.
+    pub in_margin: bool,
+}
+
+/// One frame. Its light is in shares of white's at the same exposure, and gray's in shares of its own.
+pub struct View {
+    pub pattern: Pattern,
+    /// Added to a pixel's place where the panel had slipped.
+    pub shift: Place,
+    /// Seen less flawless, less the marks explained so far.
+    pub residual: Vec<f32>,
+    /// One over the standard deviation.
+    pub weight: Vec<f32>,
+    /// The least that a residual counts as: zero where the pixel is clipped, and any brighter light would look the same.
+    pub floor: Vec<f32>,
+    /// What the pixel would see of a fully lit panel without edges.
+    pub white: Vec<f32>,
+    /// That, over what the optics predict for it.
+    pub gain: Vec<f32>,
+    /// The least contrast that counts as a mark, in the frames that are searched for marks.
+    pub threshold: Option<f32>,
+    /// The standard deviation of the exposure, as a share of it.
+    pub exposure_error: f32,
+}
+
+/// What a mark does to every pixel of a window.
+pub struct Effect {
+    /// For each view.
+    pub changes: Vec<Vec<f32>>,
+    /// The share of each pixel's light that comes from under the mark.
+    pub cover: Vec<f32>,
+}
+
+/// How far the model of a mark may be off, as a share of the strongest change near a pixel.
+const MODEL_ERROR: f32 = 0.04;
+/// The same beside clipped pixels, where the change is stronger than it shows.
+const MODEL_ERROR_BY_CLIPPING: f32 = 0.1;
+
+impl Area {
+    pub fn new(left: usize, top: usize, width: usize, height: usize, place: impl Fn(Cell) -> Place) -> Self {
+        let (right, bottom) = (left + width - 1, top + height - 1);
+        Self {
+            left,
+            top,
+            width,
+            height,
+            corners: [(left, top), (right, top), (left, bottom), (right, bottom)].map(place),
+        }
+    }
+
+    /// The smallest that holds `cells` with a margin, within a grid of the given size.
+    pub fn around(cells: &[Cell], margin: usize, size: Cell, place: impl Fn(Cell) -> Place) -> Self {
+        let span = |coordinate: fn(&Cell) -> usize, length: usize| {
+            let first = cells.iter().map(coordinate).min().unwrap_or(0).saturating_sub(margin);
+            (first, (cells.iter().map(coordinate).max().unwrap_or(0) + margin + 1).min(length) - first)
+        };
+        let ((left, width), (top, height)) = (span(|cell| cell.0, size.0), span(|cell| cell.1, size.1));
+        Self::new(left, top, width, height, place)
+    }
+
+    /// `cells` of the grid and all within `reach` of them, counted from the area's corner.
+    pub fn mask(&self, cells: &[Cell], reach: usize) -> Mask {
+        let mut mask = Mask::empty(self.width, self.height);
+        mask.cover(cells.iter().map(|(x, y)| (x - self.left, y - self.top)), reach);
+        mask
+    }
+
+    /// Interpolates between the corners.
+    pub fn place(&self, point: Place) -> Place {
+        let share = |position: f32, cells: usize| position / (cells - 1).max(1) as f32;
+        let (across, down) = (share(point.x, self.width), share(point.y, self.height));
+        let [top_left, top_right, bottom_left, bottom_right] = self.corners;
+        top_left.lerp(&top_right, across).lerp(&bottom_left.lerp(&bottom_right, across), down)
+    }
+}
+
+impl View {
+    /// Whether this frame drives a color's dots fully on.
+    pub fn drives(&self, color: usize) -> bool {
+        match self.pattern {
+            Pattern::Black | Pattern::Gray => false,
+            Pattern::Red => color == 0,
+            Pattern::Green => color == 1,
+            Pattern::Blue => color == 2,
+            _ => true,
+        }
+    }
+
+    pub fn share_of_white(&self, pixel: usize, light: f32) -> f32 {
+        const DARKEST: f32 = 0.05;
+        (light / self.white[pixel].max(DARKEST)).min(1.0)
+    }
+
+    /// The residual, as far as it is known.
+    #[inline]
+    pub fn known(&self, pixel: usize) -> f32 {
+        self.residual[pixel].max(self.floor[pixel])
+    }
+}
+
+impl Window<'_> {
+    /// Lays a value for each pixel out on the area. Cells without a pixel are zero.
+    pub fn plane(&self, value: impl Fn(usize) -> f32) -> Plane {
+        let mut plane = Plane::zeros(self.area.width, self.area.height);
+        for (index, pixel) in self.pixels.iter().enumerate() {
+            plane.set(pixel.cell.0, pixel.cell.1, value(index));
+        }
+        plane
+    }
+
+    /// `values` as a share of white, smoothed over the mosaic and the gaps between dots.
+    pub fn contrast(&self, view: &View, value: impl Fn(usize) -> f32) -> Plane {
+        // Keeps the few pixels at the window's rim from standing for more than they are.
+        const LEAST_LIGHT: f32 = 0.6;
+        let sigma = self.smoothing() / self.pixel_size;
+        let (mut contrast, white) =
+            (self.plane(value).blurred(sigma), self.plane(|pixel| view.white[pixel]).blurred(sigma));
+        contrast
+            .values
+            .iter_mut()
+            .zip(&white.values)
+            .for_each(|(value, white)| *value /= white.max(LEAST_LIGHT));
+        contrast
+    }
+
+    /// The blur that [`Self::contrast`] adds.
+    pub fn smoothing(&self) -> f32 {
+        const PIXELS: f32 = 0.9;
+        const PANEL_PIXELS: f32 = 0.16;
+        (PIXELS * self.pixel_size).max(self.lattice.map_or(0.0, |(_, pitch)| PANEL_PIXELS * pitch.y))
+    }
+
+    /// The standard deviation of a plane's values in the margin.
+    pub fn margin_noise(&self, plane: &Plane) -> f32 {
+        const SAMPLING: usize = 3;
+        let margin = self.pixels.iter().step_by(SAMPLING).filter(|pixel| pixel.in_margin);
+        spread(margin.map(|pixel| plane.at(pixel.cell.0, pixel.cell.1)))
+    }
+
+    /// Lowers the weight of pixels in and beside strong changes, where the model's own error outweighs the noise.
+    pub fn allow_for_model_error(&mut self) {
+        for index in 0..self.views.len() {
+            let view = &self.views[index];
+            let share =
+                |pixel: usize| if view.floor[pixel] == 0.0 { MODEL_ERROR_BY_CLIPPING } else { MODEL_ERROR };
+            let errors = self.plane(|pixel| share(pixel) * view.residual[pixel].abs()).dilated();
+            for (weight, pixel) in self.views[index].weight.iter_mut().zip(&self.pixels) {
+                *weight /= (1.0 + (*weight * errors.at(pixel.cell.0, pixel.cell.1)).powi(2)).sqrt();
+            }
+        }
+    }
+
+    /// How much the sum of squared, weighted residuals would fall were the effect taken out.
+    pub fn gain_from(&self, effect: &Effect) -> f32 {
+        let in_view = |(view, changes): (&View, &Vec<f32>)| -> f32 {
+            let at = |(pixel, change): (usize, &f32)| {
+                let left = (view.residual[pixel] - change).max(view.floor[pixel]);
+                (view.known(pixel).powi(2) - left * left) * view.weight[pixel].powi(2)
+            };
+            changes.iter().enumerate().filter(|(_, change)| **change != 0.0).map(at).sum()
+        };
+        self.views.iter().zip(&effect.changes).map(in_view).sum()
+    }
+
+    /// Takes an effect out of the residuals with a `sign` of 1, and puts it back with -1.
+    pub fn subtract(&mut self, effect: &Effect, sign: f32) {
+        for (view, changes) in self.views.iter_mut().zip(&effect.changes) {
+            view.residual.iter_mut().zip(changes).for_each(|(residual, change)| *residual -= sign * change);
+        }
+    }
+
+    pub fn no_effect(&self) -> Effect {
+        Effect {
+            changes: vec![vec![0.0; self.pixels.len()]; self.views.len()],
+            cover: vec![0.0; self.pixels.len()],
+        }
+    }
+
+    pub fn footprint(&self, effect: &Effect) -> Footprint {
+        let in_frame = |pixel: &Pixel| (self.area.left + pixel.cell.0, self.area.top + pixel.cell.1);
+        self.pixels.iter().map(in_frame).zip(effect.cover.iter().copied()).collect()
+    }
+}

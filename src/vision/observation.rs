@@ -1,0 +1,69 @@
+//! What vision hands on: the findings, and what they rest on.
+
+use serde::{Deserialize, Serialize};
+
+use crate::finding::Finding;
+
+/// Everything that the frames tell about one panel.
+#[derive(Debug)]
+pub(crate) struct Observation {
+    /// In reading order.
+    pub findings: Vec<Finding>,
+    /// Whether there were more marks than are measured and listed.
+    pub findings_cut: bool,
+    pub notes: Notes,
+    pub capture: CaptureFigures,
+    pub timings: Vec<StageTiming>,
+    pub registration: super::Registration,
+    /// Empty unless they were asked for.
+    pub debug_pictures: Vec<DebugPicture>,
+}
+
+/// Sentences for the reader of a result.
+#[derive(Debug, Default)]
+pub(crate) struct Notes {
+    /// What was not stated and had to be assumed or estimated.
+    pub assumptions: Vec<String>,
+    /// What missing frames left unchecked.
+    pub unchecked: Vec<String>,
+    /// Why this capture cannot earn a pass, whatever its findings.
+    pub reservations: Vec<String>,
+}
+
+/// What the frames tell about the camera that took them.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct CaptureFigures {
+    /// Camera pixels across one panel pixel, at the panel's center.
+    pub pixels_per_panel_pixel: f64,
+    /// The size of a camera pixel on the panel, at the panel's center.
+    pub mm_per_pixel: f64,
+    /// How far the panel is turned in the frame, clockwise.
+    pub rotation_deg: f64,
+    /// The standard deviation of the blur at the panel's center, in camera pixels.
+    pub blur_pixels: f64,
+    /// The highlights of `white`, as a share of full scale.
+    pub white_level: f64,
+    /// What the fitted map leaves unexplained of the lattice's position, in camera pixels RMS.
+    pub registration_error_pixels: f64,
+    /// The farthest that the panel moved between frames. It is corrected.
+    pub slip_mm: f64,
+}
+
+/// How long one stage took.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct StageTiming {
+    /// The stage's name.
+    pub stage: String,
+    /// Wall-clock time.
+    pub ms: f64,
+}
+
+/// What one stage saw, for people.
+#[derive(Debug)]
+pub(crate) struct DebugPicture {
+    /// A file name without its extension.
+    pub name: String,
+    pub picture: image::GrayImage,
+}

@@ -1,0 +1,42 @@
+//! The refusals that more than one stage can come to.
+
+use crate::error::{Error, ErrorCode};
+use crate::panel::Pattern;
+
+pub fn underexposed(message: String) -> Error {
+    Error::new(
+        ErrorCode::Underexposed,
+        message,
+        "Lengthen the exposure or open the lens until white's highlights reach about 70% of full scale, \
+         and check the backlight.",
+    )
+}
+
+pub fn wrong_pattern(pattern: Pattern, seen: impl std::fmt::Display) -> Error {
+    Error::new(
+        ErrorCode::WrongPattern,
+        format!("the {pattern} frame does not show its pattern: {seen}"),
+        "Check that each file is named after its pattern, and that the panel and the lamps had switched \
+         before the frame was taken. Cameras hand back old frames first.",
+    )
+}
+
+pub fn wrong_panel(message: String) -> Error {
+    Error::new(
+        ErrorCode::WrongPanel,
+        message,
+        "Check the part number against the panel's label, and that nothing covers its edges. \
+         If both are right, look for dead rows or columns along an edge.",
+    )
+}
+
+pub fn panel_moved(pattern: Pattern, panel_pixels: f64) -> Error {
+    Error::new(
+        ErrorCode::PanelMoved,
+        format!(
+            "the panel moved by {panel_pixels:.1} of its pixels between the white frame and the {pattern} frame, \
+             and at most 1 is corrected"
+        ),
+        "Hold the panel and the camera still, and capture the whole set again.",
+    )
+}

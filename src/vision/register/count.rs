@@ -1,0 +1,79 @@
+//! Counts the panel's rows from the spectrum of the white frame.
+
+use rustfft::FftPlanner;
+use rustfft::num_complex::Complex;
+
+use super::Projection;
+use crate::capture::Light;
+use crate::panel::PanelPoint;
+use crate::vision::math::median;
+
+const STRIPS: usize = 16;
+/// Each strip is averaged over this many panel pixels across, in this many samples.
+const STRIP_WIDTH: f64 = 3.0;
+const SAMPLES_ACROSS: usize = 8;
+/// The map is taken as straight over this many samples.
+const SAMPLES_A_SEGMENT: usize = 128;
+/// The counts that are looked for, as multiples of the part's.
+const FEWEST: f64 = 0.4;
+const MOST: f64 = 2.1;
+/// The lattice shows when its power is this many times that of the frequencies around it.
+const LEAST_PROMINENCE: f32 = 12.0;
+/// The part's own count stands unless another has this many times its power, as moire may be nearly as strong.
+const LEAST_LEAD: f32 = 4.0;
+
+/// `None` if the lattice is too faint to count.
+pub fn count_rows(white: &Light, projection: &Projection) -> Option<u32> {
+    let power = spectrum(white, projection);
+    let expected = projection.rows as usize;
+    let highest = ((MOST * projection.rows) as usize).min(power.len() / 2);
+    let strongest =
+        ((FEWEST * projection.rows) as usize..highest).max_by(|&a, &b| power[a].total_cmp(&power[b]))?;
+    let around = median(power[strongest * 9 / 10..=strongest * 11 / 10].iter().copied());
+    let near_expected = power.iter().skip(expected.saturating_sub(1)).take(3).copied().fold(0.0, f32::max);
+    let count = if power[strongest] > LEAST_LEAD * near_expected { strongest } else { expected };
+    (power[strongest] > LEAST_PROMINENCE * around).then_some(count as u32)
+}
+
+/// The power at each number of cycles down the panel.
+fn spectrum(white: &Light, projection: &Projection) -> Vec<f32> {
+    let segments = (projection.size_in_camera_pixels()[1] as usize).div_ceil(SAMPLES_A_SEGMENT).max(1);
+    let length = segments * SAMPLES_A_SEGMENT;
+    let transform = FftPlanner::new().plan_fft_forward(length);
+    let mut power = vec![0.0; length];
+    for strip in 0..STRIPS {
+        let u = projection.columns * (strip + 1) as f64 / (STRIPS + 1) as f64;
+        let mut samples = sample_strip(white, projection, u, segments);
+        let mean = samples.iter().sum::<Complex<f32>>() / length as f32;
+        samples.iter_mut().for_each(|sample| *sample -= mean);
+        transform.process(&mut samples);
+        power.iter_mut().zip(&samples).for_each(|(power, term)| *power += term.norm_sqr());
+    }
+    power
+}
+
+fn sample_strip(white: &Light, projection: &Projection, u: f64, segments: usize) -> Vec<Complex<f32>> {
+    let end = |segment: usize| {
+        projection.to_camera(PanelPoint { u, v: projection.rows * segment as f64 / segments as f64 })
+    };
+    let mut samples = Vec::new();
+    for segment in 0..segments {
+        let (from, to) = (end(segment), end(segment + 1));
+        let across = projection.steps_at(from).column(0) * (STRIP_WIDTH / SAMPLES_ACROSS as f64);
+        for step in 0..SAMPLES_A_SEGMENT {
+            let share = step as f64 / SAMPLES_A_SEGMENT as f64;
+            let (x, y) = (from.x + (to.x - from.x) * share, from.y + (to.y - from.y) * share);
+            let row = (0..SAMPLES_ACROSS)
+                .map(|i| between_pixels(white, x + across.x * i as f64, y + across.y * i as f64));
+            samples.push(Complex::from(row.sum::<f32>()));
+        }
+    }
+    samples
+}
+
+fn between_pixels(light: &Light, x: f64, y: f64) -> f32 {
+    let (left, top) = ((x as usize).min(light.width - 2), (y as usize).min(light.height - 2));
+    let (across, down) = ((x - left as f64) as f32, (y - top as f64) as f32);
+    let row = |y: usize| light.at(left, y) * (1.0 - across) + light.at(left + 1, y) * across;
+    row(top) * (1.0 - down) + row(top + 1) * down
+}

@@ -1,0 +1,85 @@
+//! The finished map, tabulated so that a pixel's place costs little.
+
+use super::Projection;
+use crate::panel::{CameraPoint, Geometry, PanelPoint, PointMm};
+
+/// Where the panel lies in the white frame.
+#[derive(Debug, Clone)]
+pub(crate) struct Registration {
+    pub(in crate::vision) projection: Projection,
+    pub(in crate::vision) geometry: Geometry,
+    /// Camera pixels across a panel pixel, at the center.
+    pub(in crate::vision) scale: f64,
+    /// The lattice's scatter about the map in panel pixels, if the lattice shows.
+    pub(in crate::vision) error: Option<f64>,
+    nodes: Vec<[f32; 2]>,
+    nodes_across: usize,
+    nodes_down: usize,
+}
+
+/// Camera pixels between nodes. The worst lens bends a line by a hundredth of a pixel over this.
+const SPACING: usize = 32;
+
+impl Registration {
+    pub(super) fn new(
+        projection: Projection,
+        geometry: Geometry,
+        error: Option<f64>,
+        width: usize,
+        height: usize,
+    ) -> Self {
+        let (nodes_across, nodes_down) = (width / SPACING + 2, height / SPACING + 2);
+        let nodes = (0..nodes_across * nodes_down).map(|node| {
+            let (x, y) = (node % nodes_across * SPACING, node / nodes_across * SPACING);
+            let point = projection.to_panel(CameraPoint { x: x as f64, y: y as f64 });
+            [point.u as f32, point.v as f32]
+        });
+        let (nodes, scale) = (nodes.collect(), projection.pixels_per_panel_pixel());
+        Self { projection, geometry, scale, error, nodes, nodes_across, nodes_down }
+    }
+
+    /// Where a point of the panel is in the white frame.
+    pub fn locate(&self, point: PointMm) -> CameraPoint {
+        self.projection.to_camera(self.geometry.in_pixels(point))
+    }
+
+    #[inline]
+    pub(in crate::vision) fn to_panel(&self, point: CameraPoint) -> PanelPoint {
+        let (x, y) = (point.x as f32 / SPACING as f32, point.y as f32 / SPACING as f32);
+        let (left, top) =
+            ((x as u32 as usize).min(self.nodes_across - 2), (y as u32 as usize).min(self.nodes_down - 2));
+        let (across, down) = (x - left as f32, y - top as f32);
+        let node = top * self.nodes_across + left;
+        let [u, v] = [0, 1].map(|axis| {
+            let row = |node: usize| {
+                self.nodes[node][axis] + (self.nodes[node + 1][axis] - self.nodes[node][axis]) * across
+            };
+            f64::from(row(node) + (row(node + self.nodes_across) - row(node)) * down)
+        });
+        PanelPoint { u, v }
+    }
+
+    #[inline]
+    pub(in crate::vision) fn pixel_to_panel(&self, x: usize, y: usize) -> PanelPoint {
+        self.to_panel(CameraPoint { x: x as f64, y: y as f64 })
+    }
+
+    /// How far inside the active area a point is, in panel pixels. Outside it is negative.
+    #[inline]
+    pub(in crate::vision) fn depth(&self, point: PanelPoint) -> f64 {
+        point.u.min(point.v).min(self.projection.columns - point.u).min(self.projection.rows - point.v)
+    }
+
+    pub(in crate::vision) fn mm_per_pixel(&self) -> f64 {
+        let pitch = self.geometry.pixel_pitch();
+        (pitch.width * pitch.height).sqrt() / self.scale
+    }
+
+    /// Adds to the u and v of every point.
+    pub(in crate::vision) fn shift(&mut self, shift: [f64; 2]) {
+        self.projection.shift(shift);
+        for node in &mut self.nodes {
+            *node = [node[0] + shift[0] as f32, node[1] + shift[1] as f32];
+        }
+    }
+}
