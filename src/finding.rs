@@ -11,8 +11,10 @@ pub struct Finding {
     /// The likeliest kind.
     pub kind: Kind,
     /// The center, from the left edge of the active area.
+    #[serde(default = "unplaced")]
     pub x_mm: f64,
     /// The center, from the top edge of the active area.
+    #[serde(default = "unplaced")]
     pub y_mm: f64,
     /// The dots of a bright or black dot, or of a join of them.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -202,6 +204,11 @@ impl Uncertainty {
     fn is_zero(&self) -> bool {
         *self == Self::default()
     }
+}
+
+/// A list may leave out the place of dots, which follows from their addresses. The judge refuses any other NaN.
+fn unplaced() -> f64 {
+    f64::NAN
 }
 
 fn is_zero(value: &f64) -> bool {

@@ -7,6 +7,10 @@ mod panel;
 
 mod finding;
 
+mod standard;
+
+mod judge;
+
 mod capture;
 
 mod vision;
@@ -20,4 +24,6 @@ pub use capture::{CaptureFolder, CaptureSet};
 pub use cli::run as run_command_line;
 pub use error::{Error, ErrorCode};
 pub use finding::{Dot, Finding, Kind, Uncertainty};
+pub use judge::{Judgement, OpticalValue, Outcome, Row, Verdict, judge};
 pub use panel::{Color, DotAddress, Geometry, Pattern, PointMm, SizeMm};
+pub use standard::{Catalog, Standard};

@@ -235,7 +235,9 @@ impl<'de, A: MapAccess<'de>> MapAccess<'de> for Entries<'_, A> {
 
     fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>, A::Error> {
         let key = self.inner.next_key_seed(&mut self.keys)?;
-        key.map(|()| seed.deserialize(self.keys.latest().into_deserializer())).transpose()
+        // A map's keys may be an enum's words, which are read leniently in their turn.
+        let spelling = Lenient::new(self.keys.latest().into_deserializer(), self.trail);
+        key.map(|()| seed.deserialize(spelling)).transpose()
     }
 
     fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value, A::Error> {

@@ -6,5 +6,5 @@ mod parse;
 mod words;
 
 pub(crate) use encoding::{decode, read};
-pub(crate) use parse::{Problem, from_json, from_toml, line_at};
+pub(crate) use parse::{Problem, from_json, from_toml};
 pub(crate) use words::{nearest, printable};

@@ -6,8 +6,10 @@
 use std::fmt;
 
 use serde::de::DeserializeOwned;
+use toml::de::{DeTable, DeValue};
 
 use super::lenient::{Lenient, Trail};
+use super::words::same_word;
 use crate::error::{Error, ErrorCode};
 
 /// What is wrong in a text, and where.
@@ -48,11 +50,31 @@ pub(crate) fn from_toml<T: DeserializeOwned>(text: &str) -> Result<T, Problem> {
 }
 
 /// The line, from 1, that holds the byte at `offset`.
-pub(crate) fn line_at(text: &str, offset: usize) -> usize {
+fn line_at(text: &str, offset: usize) -> usize {
     1 + text.bytes().take(offset).filter(|byte| *byte == b'\n').count()
 }
 
+/// Where the value at a path such as `tables[1].kinds` starts.
+fn offset_in_toml(text: &str, path: &str) -> Option<usize> {
+    let root = DeValue::Table(DeTable::parse(text).ok()?.into_inner());
+    let (mut value, mut offset) = (&root, 0);
+    for step in path.split(['.', '[']) {
+        let inner = match value {
+            DeValue::Array(items) => items.get(step.trim_end_matches(']').parse::<usize>().ok()?)?,
+            DeValue::Table(table) => table.iter().find(|(key, _)| same_word(key.get_ref(), step))?.1,
+            _ => return None,
+        };
+        (value, offset) = (inner.get_ref(), inner.span().start);
+    }
+    Some(offset)
+}
+
 impl Problem {
+    /// A problem that was found after parsing, with the line that `path` has in the TOML text.
+    pub fn in_toml(text: &str, path: String, cause: String) -> Self {
+        Self { line: offset_in_toml(text, &path).map(|offset| line_at(text, offset)), path, cause }
+    }
+
     /// `source` names the file, as in `path.display()`.
     pub fn into_error(self, code: ErrorCode, source: impl fmt::Display, hint: &str) -> Error {
         let line = self.line.map(|line| format!(", line {line}")).unwrap_or_default();

@@ -41,7 +41,11 @@ fn steers_terminal(character: char) -> bool {
 /// The name among `known` that was meant, whatever the letter case, spaces, hyphens and underscores.
 pub(super) fn recognize(typed: &str, known: &'static [&'static str]) -> Option<&'static str> {
     let exact = known.iter().find(|name| **name == typed);
-    exact.or_else(|| known.iter().find(|name| letters(name).eq(letters(typed)))).copied()
+    exact.or_else(|| known.iter().find(|name| same_word(name, typed))).copied()
+}
+
+pub(super) fn same_word(a: &str, b: &str) -> bool {
+    letters(a).eq(letters(b))
 }
 
 fn letters(word: &str) -> impl Iterator<Item = char> {

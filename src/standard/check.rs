@@ -1,0 +1,146 @@
+//! What a well-formed standard must also be before a verdict may rest on it.
+
+use std::ops::RangeInclusive;
+
+use super::terms::{FORMAT, OpticalQuantity, Optics, Settings};
+use super::{Accept, Table, Terms, coverage};
+use crate::finding::{Kind, micrometres};
+use crate::panel::{Color, Geometry, SizeMm};
+
+/// What is wrong, and the key that holds it.
+#[derive(Debug, thiserror::Error)]
+#[error("{path}: {cause}")]
+pub(crate) struct Flaw {
+    pub path: String,
+    pub cause: String,
+}
+
+type Checked = Result<(), Flaw>;
+
+/// The ranges are wide. They catch a wrong sign, a wrong unit, infinity and NaN.
+const PIXELS: RangeInclusive<f64> = 1.0..=16_384.0;
+const LENGTH_MM: RangeInclusive<f64> = 0.001..=10_000.0;
+const AMOUNT: RangeInclusive<f64> = 0.0..=10_000_000.0;
+const LEVEL: RangeInclusive<f64> = 0.0..=1.0;
+const RATIO: RangeInclusive<f64> = 1.0..=10_000_000.0;
+
+const ROUND: [Kind; 4] = [Kind::WhiteSpot, Kind::DarkSpot, Kind::CircularParticle, Kind::PolarizerBubble];
+const LINEAR: [Kind; 2] = [Kind::LinearParticle, Kind::PolarizerScratch];
+const DOTS: [Kind; 2] = [Kind::BrightDot, Kind::BlackDot];
+
+pub(super) fn check(terms: &Terms) -> Checked {
+    require(
+        terms.format == FORMAT,
+        "format",
+        format!("this program reads format {FORMAT}, not {}", terms.format),
+    )?;
+    require(!terms.part_number.trim().is_empty(), "part_number", "is empty")?;
+    geometry(&terms.geometry)?;
+    if let Some(dots) = terms.dots {
+        within("dots.bright_spacing_mm", dots.bright_spacing_mm, AMOUNT)?;
+        within("dots.black_spacing_mm", dots.black_spacing_mm, AMOUNT)?;
+    }
+    for (place, table) in terms.tables.iter().enumerate() {
+        kinds(terms, place)?;
+        bands(table, &format!("tables[{place}].bands"))?;
+    }
+    let dots_in_tables = if terms.dots.is_none() { DOTS.as_slice() } else { &[] };
+    for kind in ROUND.iter().chain(&LINEAR).chain(dots_in_tables) {
+        require(terms.table_of(*kind).is_some(), "tables", format!("no table counts `{}`", kind.name()))?;
+    }
+    optics(&terms.optics)?;
+    settings(&terms.settings)
+}
+
+fn geometry(geometry: &Geometry) -> Checked {
+    within("geometry.columns", geometry.columns.into(), PIXELS)?;
+    within("geometry.rows", geometry.rows.into(), PIXELS)?;
+    size("geometry.dot_pitch_mm", geometry.dot_pitch_mm)?;
+    let Some(viewing) = geometry.viewing_area_mm else { return Ok(()) };
+    size("geometry.viewing_area_mm", viewing)?;
+    let active = geometry.active_area();
+    let covers = micrometres(viewing.width - active.width) >= 0.0
+        && micrometres(viewing.height - active.height) >= 0.0;
+    let cause = format!("is smaller than the active area of {:.2} x {:.2} mm", active.width, active.height);
+    require(covers, "geometry.viewing_area_mm", cause)
+}
+
+fn kinds(terms: &Terms, place: usize) -> Checked {
+    let table = &terms.tables[place];
+    let path = format!("tables[{place}].kinds");
+    require(!table.kinds.is_empty(), &path, "names no kind")?;
+    for kind in &table.kinds {
+        let name = kind.name();
+        let has_rule = matches!(kind, Kind::Line | Kind::Dust | Kind::Mura);
+        require(!has_rule, &path, format!("`{name}` has a rule of its own, and no table can count it"))?;
+        let elsewhere = terms.table_of(*kind) != Some(place) || (DOTS.contains(kind) && terms.dots.is_some());
+        require(!elsewhere, &path, format!("`{name}` is already counted above"))?;
+        let same_shape = LINEAR.contains(kind) == is_linear(table);
+        require(same_shape, &path, "linear and round marks cannot share a table")?;
+    }
+    let counts_dots = table.kinds.iter().any(|kind| DOTS.contains(kind));
+    let cause = "a table has `dot_opening_mm` if it counts dots, and only then";
+    require(counts_dots == table.dot_opening_mm.is_some(), &path, cause)?;
+    table.dot_opening_mm.map_or(Ok(()), |opening| size(&format!("tables[{place}].dot_opening_mm"), opening))
+}
+
+fn is_linear(table: &Table) -> bool {
+    table.kinds.iter().any(|kind| LINEAR.contains(kind))
+}
+
+fn bands(table: &Table, path: &str) -> Checked {
+    require(!table.bands.is_empty(), path, "has no band")?;
+    for (place, band) in table.bands.iter().enumerate() {
+        let path = format!("{path}[{place}]");
+        if is_linear(table) {
+            let cause = "a band of linear marks has `width` and perhaps `length`, but no `size`";
+            require(band.width.is_some() && band.size.is_none(), &path, cause)?;
+        } else {
+            let cause = "a band of round marks has `size`, but no `width` or `length`";
+            require(band.size.is_some() && band.width.is_none() && band.length.is_none(), &path, cause)?;
+            require(band.accept != Accept::AsCircular, &path, "only linear marks can count as circular")?;
+        }
+    }
+    coverage::check(&table.bands).map_err(|(place, cause)| Flaw { path: format!("{path}[{place}]"), cause })
+}
+
+fn optics(optics: &Optics) -> Checked {
+    for (quantity, limit) in &optics.limits {
+        let path = format!("optics.limits.{}", quantity.name());
+        let values: Vec<f64> = [limit.min, Some(limit.typical), limit.max].into_iter().flatten().collect();
+        values.iter().try_for_each(|value| within(&path, *value, AMOUNT))?;
+        require(values.is_sorted(), &path, "must have min <= typical <= max")?;
+    }
+    let contrast = optics.limits.get(&OpticalQuantity::ContrastRatio);
+    require(contrast.is_some(), "optics.limits", "`contrast_ratio` is missing")?;
+    contrast.map_or(Ok(()), |limit| within("optics.limits.contrast_ratio", limit.typical, RATIO))
+}
+
+fn settings(settings: &Settings) -> Checked {
+    for color in Color::ALL {
+        let path = format!("settings.bright_dot_from_level.{}", color.name());
+        within(&path, settings.bright_dot_from_level.of(color), LEVEL)?;
+    }
+    within("settings.black_dot_up_to_level", settings.black_dot_up_to_level, LEVEL)?;
+    within("settings.linear_ratio", settings.linear_ratio, RATIO)?;
+    within("settings.bridged_gap_mm", settings.bridged_gap_mm, AMOUNT)?;
+    within("settings.review_dust_above_mm", settings.review_dust_above_mm, AMOUNT)?;
+    within("settings.review_mura_from_semu", settings.review_mura_from_semu, AMOUNT)
+}
+
+fn size(path: &str, size: SizeMm) -> Checked {
+    within(&format!("{path}.width"), size.width, LENGTH_MM)?;
+    within(&format!("{path}.height"), size.height, LENGTH_MM)
+}
+
+fn within(path: &str, value: f64, range: RangeInclusive<f64>) -> Checked {
+    require(
+        range.contains(&value),
+        path,
+        format!("must be from {} to {}, not {value}", range.start(), range.end()),
+    )
+}
+
+fn require(holds: bool, path: &str, cause: impl Into<String>) -> Checked {
+    if holds { Ok(()) } else { Err(Flaw { path: path.to_owned(), cause: cause.into() }) }
+}

@@ -1,0 +1,76 @@
+//! A panel's tables as data: loading and checking the files in `standards/`.
+
+mod band;
+mod catalog;
+mod check;
+mod coverage;
+mod terms;
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+pub(crate) use band::{Accept, Band, Interval};
+pub use catalog::Catalog;
+pub(crate) use terms::{DotLimits, Table, Terms};
+
+use crate::error::{ErrorCode, Result};
+use crate::panel::Geometry;
+use crate::text;
+
+/// A standard fills a few kilobytes.
+const MAX_FILE_BYTES: u64 = 1 << 20;
+
+/// One panel's geometry, limits and settings. However it is made, it has been checked.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "Terms")]
+pub struct Standard(Terms);
+
+impl Standard {
+    /// Reads and checks a standard's TOML file.
+    pub fn load(path: &Path) -> Result<Self> {
+        Self::parse(&text::read(path, MAX_FILE_BYTES)?, &path.display().to_string())
+    }
+
+    /// The part number, as the datasheet writes it.
+    pub fn part_number(&self) -> &str {
+        &self.0.part_number
+    }
+
+    /// The number of the Inspection Standard, if it has one.
+    pub fn spec_number(&self) -> Option<&str> {
+        self.0.spec_number.as_deref()
+    }
+
+    /// The panel's pixels and areas.
+    pub fn geometry(&self) -> Geometry {
+        self.0.geometry
+    }
+
+    pub(crate) fn terms(&self) -> &Terms {
+        &self.0
+    }
+
+    /// `source` names the file in errors.
+    pub(crate) fn parse(toml: &str, source: &str) -> Result<Self> {
+        let checked = text::from_toml::<Terms>(toml).and_then(|terms| {
+            Self::try_from(terms).map_err(|flaw| text::Problem::in_toml(toml, flaw.path, flaw.cause))
+        });
+        checked.map_err(|problem| {
+            let hint =
+                "Correct the file; `panelproof standards show PART --toml` prints one to compare with.";
+            problem.into_error(ErrorCode::InvalidStandard, source, hint)
+        })
+    }
+}
+
+impl TryFrom<Terms> for Standard {
+    type Error = check::Flaw;
+
+    fn try_from(terms: Terms) -> std::result::Result<Self, check::Flaw> {
+        check::check(&terms).map(|()| Self(terms))
+    }
+}
+
+#[cfg(test)]
+pub(crate) mod tests;

@@ -1,0 +1,159 @@
+//! What a standard's file holds. The comments in `standards/` explain each field.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Accept, Band};
+use crate::finding::Kind;
+use crate::panel::{Color, Geometry, SizeMm};
+
+/// The version of the file format that this program reads.
+pub(super) const FORMAT: u32 = 1;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Terms {
+    pub format: u32,
+    pub part_number: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub spec_number: Option<String>,
+    pub technology: String,
+    pub geometry: Geometry,
+    /// Without these rows, a table counts the dots.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub dots: Option<DotLimits>,
+    pub tables: Vec<Table>,
+    pub optics: Optics,
+    pub settings: Settings,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) struct DotLimits {
+    pub bright_singles: u32,
+    pub bright_spacing_mm: f64,
+    pub black_singles: u32,
+    pub black_spacing_mm: f64,
+    pub bright_pairs: u32,
+    pub black_pairs: u32,
+    pub larger_joins: u32,
+    pub total: u32,
+}
+
+/// Bands that between them hold every size exactly once.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Table {
+    pub name: String,
+    pub kinds: Vec<Kind>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub dot_opening_mm: Option<SizeMm>,
+    pub bands: Vec<Band>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Optics {
+    pub brightness_rated: String,
+    pub warm_up_minutes: u32,
+    pub limits: BTreeMap<OpticalQuantity, OpticalLimit>,
+}
+
+/// What the datasheets' optical tables rate.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum OpticalQuantity {
+    ContrastRatio,
+    BrightnessCdM2,
+    RiseMs,
+    FallMs,
+    RedX,
+    RedY,
+    GreenX,
+    GreenY,
+    BlueX,
+    BlueY,
+    WhiteX,
+    WhiteY,
+    BlackX,
+    BlackY,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) struct OpticalLimit {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub min: Option<f64>,
+    pub typical: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max: Option<f64>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Settings {
+    pub bright_dot_from_level: Levels,
+    pub black_dot_up_to_level: f64,
+    pub corners_join: bool,
+    /// Means nothing without `[dots]`, so it may be left out.
+    #[serde(default = "yes")]
+    pub join_counts_as_one: bool,
+    pub linear_ratio: f64,
+    pub bridged_gap_mm: f64,
+    pub review_dust_above_mm: f64,
+    pub review_mura_from_semu: f64,
+    /// Means nothing where a table counts them, so it may be left out.
+    #[serde(default = "yes")]
+    pub review_contrast_variation: bool,
+    pub review_optics: bool,
+    pub needs_gray: bool,
+    pub guard_band: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Levels {
+    pub red: f64,
+    pub green: f64,
+    pub blue: f64,
+}
+
+fn yes() -> bool {
+    true
+}
+
+impl Terms {
+    /// The place in `tables` of the one that counts this kind.
+    pub fn table_of(&self, kind: Kind) -> Option<usize> {
+        self.tables.iter().position(|table| table.kinds.contains(&kind))
+    }
+
+    /// The names of the bands that have no count of their own.
+    pub fn bands_counted_as_circular(&self) -> impl Iterator<Item = String> {
+        self.tables.iter().flat_map(|table| {
+            let bands = table.bands.iter().filter(|band| band.accept == Accept::AsCircular);
+            bands.map(|band| format!("{}, {band}", table.name))
+        })
+    }
+
+    /// Checking makes sure that a standard states it.
+    pub fn typical_contrast(&self) -> f64 {
+        self.optics.limits.get(&OpticalQuantity::ContrastRatio).map_or(1.0, |limit| limit.typical)
+    }
+
+    /// The limits of the optical value that results call `name`.
+    pub fn optical_limit(&self, name: &str) -> Option<OpticalLimit> {
+        let is_named = |quantity: &OpticalQuantity| quantity.name().eq_ignore_ascii_case(name.trim());
+        self.optics.limits.iter().find(|(quantity, _)| is_named(quantity)).map(|(_, limit)| *limit)
+    }
+}
+
+impl OpticalQuantity {
+    pub fn name(self) -> String {
+        serde_json::to_value(self).unwrap_or_default().as_str().unwrap_or_default().to_owned()
+    }
+}
+
+impl Levels {
+    pub fn of(&self, color: Color) -> f64 {
+        match color {
+            Color::Red => self.red,
+            Color::Green => self.green,
+            Color::Blue => self.blue,
+        }
+    }
+}
