@@ -11,34 +11,42 @@ use crate::panel::PointMm;
 /// The places within a dot that have weights of their own. 512 is about half a micrometre apart, or less.
 const PHASES: usize = 512;
 /// Dots are weighed this many at a time, which the compiler turns into vector code.
-const LANES: usize = 4;
-
-type Lanes = [f32; LANES];
+const LANES: usize = 8;
+/// Places are stepped in whole numbers, with this many bits below a phase.
+const FRACTION_BITS: u32 = 16;
 
 /// The weights for each ring of blur.
 pub(super) struct Lattice {
-    across: Axis,
-    down: Axis,
+    across: Axis<LANES>,
+    down: Axis<1>,
 }
 
 /// The dots' light as one of the sensor's colors sees it, with dark dots all around.
 pub(super) struct Emission(Plane);
 
-struct Axis {
-    phases_a_mm: f64,
-    /// The dots that a pixel sees. They start `behind` before the one that it lies in.
-    taps: usize,
+/// Pixels side by side that see evenly spaced places through one ring of blur.
+#[derive(Clone, Copy)]
+pub(super) struct Run {
+    pub start: PointMm,
+    pub step: PointMm,
+    pub ring: usize,
+}
+
+struct Axis<const N: usize> {
+    pitch: f64,
+    /// A pixel sees this many groups of `N` dots. They start `behind` before the dot that it lies in.
+    groups: usize,
     behind: usize,
-    /// By ring, then phase: the weights of the openings, then those of the transistors' corners.
-    weights: Vec<f32>,
+    /// By ring, phase and group: the weights of the openings and those of the transistors' corners.
+    weights: Vec<[[f32; N]; 2]>,
 }
 
 impl Lattice {
     pub fn new(specimen: &Specimen, rings: &[Blur]) -> Self {
         let (pitch, opening) = (specimen.geometry.dot_pitch_mm, specimen.opening);
         Self {
-            across: Axis::new(pitch.width, opening.across(), rings, LANES),
-            down: Axis::new(pitch.height, opening.down(), rings, 1),
+            across: Axis::new(pitch.width, opening.across(), rings),
+            down: Axis::new(pitch.height, opening.down(), rings),
         }
     }
 
@@ -49,7 +57,7 @@ impl Lattice {
         rows: usize,
         light: impl Fn(usize, usize) -> f32 + Sync,
     ) -> Emission {
-        let (left, top) = (self.across.taps, self.down.taps);
+        let (left, top) = (self.across.taps(), self.down.taps());
         let mut plane = Plane::new(stripes + 2 * left, rows + 2 * top);
         plane.par_rows().skip(top).take(rows).for_each(|(row, dots)| {
             dots[left..][..stripes]
@@ -60,51 +68,90 @@ impl Lattice {
         Emission(plane)
     }
 
-    #[inline]
-    pub fn seen(&self, Emission(dots): &Emission, point: PointMm, ring: usize) -> f32 {
-        let (Some((left, open_x, corner_x)), Some((top, open_y, corner_y))) =
-            (self.across.at(point.x, ring, dots.width), self.down.at(point.y, ring, dots.height))
-        else {
-            return 0.0;
-        };
-        let mut sum: Lanes = [0.0; LANES];
-        let (open_x, corner_x) = (open_x.as_chunks::<LANES>().0, corner_x.as_chunks::<LANES>().0);
-        for (row, (open_y, corner_y)) in open_y.iter().zip(corner_y).enumerate() {
-            let lights = dots.values[(top + row) * dots.width + left..].as_chunks::<LANES>().0;
-            for ((open, corner), light) in open_x.iter().zip(corner_x).zip(lights) {
-                sum = std::array::from_fn(|i| sum[i] + light[i] * (open[i] * open_y - corner[i] * corner_y));
+    /// Adds the dots' light to a run's pixels, which see the two emissions in turn.
+    pub fn add_run(&self, run: Run, emissions: [&Emission; 2], pixels: &mut [f32]) {
+        let (across, down) = (self.across.ring(run.ring), self.down.ring(run.ring));
+        let (mut x, step_x) = self.across.walk(run.start.x, run.step.x);
+        let (mut y, step_y) = self.down.walk(run.start.y, run.step.y);
+        for (index, pixel) in pixels.iter_mut().enumerate() {
+            let Emission(dots) = emissions[index % 2];
+            if let Some((left, across)) = self.across.at(across, x, dots.width)
+                && let Some((top, down)) = self.down.at(down, y, dots.height)
+            {
+                *pixel += weigh(dots, top * dots.width + left, across, down);
             }
+            (x, y) = (x + step_x, y + step_y);
         }
-        sum.iter().sum()
     }
 }
 
-impl Axis {
-    fn new(pitch: f64, spans: [Span; 2], rings: &[Blur], multiple: usize) -> Self {
+#[inline(always)]
+fn weigh(dots: &Plane, mut first: usize, across: &[[[f32; LANES]; 2]], down: &[[[f32; 1]; 2]]) -> f32 {
+    let mut sums = [0.0; LANES];
+    for [open_x, corner_x] in across {
+        let mut start = first;
+        for [[open_y], [corner_y]] in down {
+            let lights = &dots.values[start..start + LANES];
+            for lane in 0..LANES {
+                sums[lane] += lights[lane] * (open_x[lane] * open_y - corner_x[lane] * corner_y);
+            }
+            start += dots.width;
+        }
+        first += LANES;
+    }
+    let [a, b, c, d]: [f32; LANES / 2] = std::array::from_fn(|lane| sums[lane] + sums[lane + LANES / 2]);
+    (a + c) + (b + d)
+}
+
+impl<const N: usize> Axis<N> {
+    fn new(pitch: f64, spans: [Span; 2], rings: &[Blur]) -> Self {
         let reach = rings.iter().map(|blur| blur.reach).fold(0.0, f64::max);
         let behind = (reach / pitch).ceil() as usize;
-        let taps = (2 * behind + 1).next_multiple_of(multiple);
-        let mut weights = vec![0.0; rings.len() * PHASES * 2 * taps];
-        weights.par_chunks_mut(2 * taps).enumerate().for_each(|(index, weights)| {
-            let (blur, phase) = (&rings[index / PHASES], ((index % PHASES) as f64 + 0.5) / PHASES as f64);
-            for (weights, (start, end)) in weights.chunks_mut(taps).zip(spans) {
-                for (tap, weight) in weights.iter_mut().enumerate() {
-                    let at = phase + behind as f64 - tap as f64;
-                    *weight = blur.span(at * pitch, start * pitch, end * pitch) as f32;
-                }
-            }
-        });
-        Self { phases_a_mm: PHASES as f64 / pitch, taps, behind, weights }
+        let groups = (2 * behind + 1).div_ceil(N);
+        let weigh_group = |index: usize| {
+            let (blur, phase, group) =
+                (&rings[index / groups / PHASES], index / groups % PHASES, index % groups);
+            let place = (phase as f64 + 0.5) / PHASES as f64 + behind as f64 - (group * N) as f64;
+            spans.map(|(start, end)| {
+                std::array::from_fn(|dot| {
+                    blur.span((place - dot as f64) * pitch, start * pitch, end * pitch) as f32
+                })
+            })
+        };
+        let weights = (0..rings.len() * PHASES * groups).into_par_iter().map(weigh_group).collect();
+        Self { pitch, groups, behind, weights }
+    }
+
+    fn taps(&self) -> usize {
+        self.groups * N
+    }
+
+    fn ring(&self, ring: usize) -> &[[[f32; N]; 2]] {
+        &self.weights[ring * PHASES * self.groups..][..PHASES * self.groups]
+    }
+
+    /// A start and a step as [`Self::at`] takes them.
+    fn walk(&self, start_mm: f64, step_mm: f64) -> (i64, i64) {
+        let whole = |dots: f64| (dots * (PHASES << FRACTION_BITS) as f64) as i64;
+        (whole(start_mm / self.pitch + (self.taps() - self.behind) as f64), whole(step_mm / self.pitch))
     }
 
     /// The first dot that is seen from a place, among `padded` dots, and the weights from there on.
-    #[inline]
-    fn at(&self, mm: f64, ring: usize, padded: usize) -> Option<(usize, &[f32], &[f32])> {
-        let phases = mm * self.phases_a_mm + f64::from(((self.taps - self.behind) * PHASES) as u32);
-        let phases = usize::try_from(phases as i64).ok()?;
-        let first = phases / PHASES;
-        let weights = &self.weights[(ring * PHASES + phases % PHASES) * 2 * self.taps..][..2 * self.taps];
-        let (open, corner) = weights.split_at(self.taps);
-        (first + self.taps <= padded).then_some((first, open, corner))
+    #[inline(always)]
+    fn at<'a>(
+        &self,
+        ring: &'a [[[f32; N]; 2]],
+        place: i64,
+        padded: usize,
+    ) -> Option<(usize, &'a [[[f32; N]; 2]])> {
+        let phases = usize::try_from(place >> FRACTION_BITS).ok()?;
+        let (first, start) = (phases / PHASES, phases % PHASES * self.groups);
+        (first + self.taps() <= padded).then(|| (first, &ring[start..start + self.groups]))
+    }
+}
+
+impl Run {
+    pub fn place(&self, index: usize) -> PointMm {
+        PointMm { x: self.start.x + self.step.x * index as f64, y: self.start.y + self.step.y * index as f64 }
     }
 }

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::blur::{self, Blur};
 use super::develop::develop;
-use super::lattice::{Emission, Lattice};
+use super::lattice::{Emission, Lattice, Run};
 use super::marks::add_marks;
 use super::plane::Plane;
 use super::response::Response;
@@ -14,6 +14,9 @@ use super::view::View;
 use super::{Readout, Rig, Shot, Specimen, dots, sensor};
 use crate::capture::{Camera, CaptureSet, Frame, Image, Transfer};
 use crate::panel::{CameraPoint, Color, Pattern, PointMm};
+
+/// From this width in pixels, distortion bends a row slowly enough for longer runs.
+const LARGE_FRAME: usize = 2000;
 
 /// How one frame's pixels see the panel.
 #[derive(Clone, Copy)]
@@ -100,13 +103,23 @@ impl Optics<'_> {
                 |stripe: usize, row: usize| levels.row(row)[stripe] * scene.full_light.row(row)[stripe];
             self.emissions(scene.specimen, [levels.width, levels.height], light)
         });
+        // Over a run the view must be linear to a few thousandths of a pixel.
+        // An even length keeps the mosaic's order.
+        let length = if frame.width < LARGE_FRAME { 8 } else { 16 };
         frame.par_rows().for_each(|(y, row)| {
             let emissions = [0, 1].map(|x| emissions.get(self.response.channel(x, y)));
-            for (x, light) in (0_u32..).zip(row) {
-                let pixel = CameraPoint { x: x.into(), y: y as f64 };
-                let (point, ring) = (self.view.on_panel(pixel), self.ring(pixel));
-                let dots = emissions[x as usize % 2].map_or(0.0, |dots| self.lattice.seen(dots, point, ring));
-                *light = dots + scene.surroundings(point, &self.rings[ring]) as f32;
+            let pixel = |x: usize| CameraPoint { x: x as f64, y: y as f64 };
+            let mut start = self.view.on_panel(pixel(0));
+            for (x, pixels) in (0..).step_by(length).zip(row.chunks_mut(length)) {
+                let end = self.view.on_panel(pixel(x + length));
+                let step =
+                    PointMm { x: (end.x - start.x) / length as f64, y: (end.y - start.y) / length as f64 };
+                let run = Run { start, step, ring: self.ring(pixel(x + length / 2)) };
+                scene.draw_surroundings(run, &self.rings[run.ring], pixels);
+                if let [Some(even), Some(odd)] = emissions {
+                    self.lattice.add_run(run, [even, odd], pixels);
+                }
+                start = end;
             }
         });
     }
@@ -128,22 +141,25 @@ impl Optics<'_> {
 
     /// The most that a pixel on the lens's axis sees of an even white, which is what exposure is set by.
     fn brightest_white(&self, specimen: &Specimen, readout: Readout) -> f64 {
-        const SAMPLES: u32 = 24;
+        const SAMPLES: usize = 24;
         let pitch = specimen.geometry.pixel_pitch();
         let margin = (self.rings[0].reach / pitch.width.min(pitch.height)).ceil();
         let pixels = 2 * margin as usize + 1;
-        let place = |step: u32| margin + f64::from(step) / f64::from(SAMPLES);
-        let points = (0..SAMPLES * SAMPLES).map(|step| PointMm {
-            x: place(step % SAMPLES) * pitch.width,
-            y: place(step / SAMPLES) * pitch.height,
-        });
+        let brightest = |dots: &Emission| {
+            let mut seen = [[0.0; SAMPLES]; SAMPLES];
+            for (row, pixels) in seen.iter_mut().enumerate() {
+                let down = margin + row as f64 / SAMPLES as f64;
+                let start = PointMm { x: margin * pitch.width, y: down * pitch.height };
+                let step = PointMm { x: pitch.width / SAMPLES as f64, y: 0.0 };
+                self.lattice.add_run(Run { start, step, ring: 0 }, [dots; 2], pixels);
+            }
+            seen.into_iter().flatten().fold(0.0, f32::max)
+        };
         let peak = |(channel, dots): (usize, &Emission)| {
             // White balance brings every channel of a developed picture up to the strongest.
             let gain =
                 if matches!(readout, Readout::Developed { .. }) { 1.0 } else { self.response.gain(channel) };
-            gain * f64::from(
-                points.clone().map(|point| self.lattice.seen(dots, point, 0)).fold(0.0, f32::max),
-            )
+            gain * f64::from(brightest(dots))
         };
         self.emissions(specimen, [3 * pixels, pixels], |_, _| 1.0)
             .iter()

@@ -34,6 +34,14 @@ impl Plane {
         self.values.par_chunks_mut(self.width).enumerate()
     }
 
+    pub fn map<T: Clone + Default + Send>(&self, convert: impl Fn(f32) -> T + Sync) -> Vec<T> {
+        let mut converted = vec![T::default(); self.values.len()];
+        converted.par_chunks_mut(self.width).enumerate().for_each(|(y, row)| {
+            row.iter_mut().zip(self.row(y)).for_each(|(out, value)| *out = convert(*value));
+        });
+        converted
+    }
+
     pub fn spread(&mut self, spread: Spread) {
         match spread {
             Spread::Disc { radius } => *self = self.convolved(&disc(radius)),

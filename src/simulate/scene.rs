@@ -3,6 +3,7 @@
 //! Light is in units of the mean of white, and reflectance in units of that of the panel's glass.
 
 use super::blur::Blur;
+use super::lattice::Run;
 use super::plane::Plane;
 use super::rig::Lamp;
 use super::{Rig, Specimen, dots};
@@ -70,20 +71,33 @@ impl<'a> Scene<'a> {
         Self { specimen, pattern, full_light, levels, ambient, lamp, active_area, glass, plates }
     }
 
-    /// All light that does not come through the dots, as a pixel with this blur sees it.
+    /// Sets a run's pixels to all the light that does not come through the dots.
+    pub fn draw_surroundings(&self, run: Run, blur: &Blur, pixels: &mut [f32]) {
+        let middle = run.place(pixels.len() / 2);
+        let clearance = blur.reach + (run.step.x.abs() + run.step.y.abs()) * pixels.len() as f64;
+        let is_even = self.active_area.inset(middle) > clearance
+            || self.plates.iter().all(|plate| plate.inset(middle).abs() > clearance);
+        if is_even && self.lamp.is_none() {
+            return pixels.fill(self.surroundings(middle, blur) as f32);
+        }
+        for (index, pixel) in pixels.iter_mut().enumerate() {
+            *pixel = self.surroundings(run.place(index), blur) as f32;
+        }
+    }
+
+    /// Whether the bezel leaves a place open.
+    pub fn is_glass(&self, point: PointMm) -> bool {
+        self.glass.inset(point) > 0.0
+    }
+
     #[inline]
-    pub fn surroundings(&self, point: PointMm, blur: &Blur) -> f64 {
+    fn surroundings(&self, point: PointMm, blur: &Blur) -> f64 {
         let lamp = self.lamp.map_or(0.0, |lamp| mirrored(lamp, point));
         if self.active_area.inset(point) > blur.reach {
             return self.ambient + lamp;
         }
         let plates: f64 = self.plates.iter().map(|plate| plate.light * plate.coverage(point, blur)).sum();
         self.ambient * TABLE_REFLECTANCE + plates + lamp * self.glass.coverage(point, blur)
-    }
-
-    /// Whether the bezel leaves a place open.
-    pub fn is_glass(&self, point: PointMm) -> bool {
-        self.glass.inset(point) > 0.0
     }
 }
 

@@ -42,17 +42,12 @@ pub(super) fn digitize(signal: &Plane, sensor: &Sensor) -> Image {
     let bits = sensor.bits.clamp(8, 16);
     let highest = ((1_u32 << bits) - 1) as f32;
     let black = (sensor.black_level as f32 * highest).round();
-    let count = |signal: &f32| (black + signal * (highest - black) + 0.5).min(highest) as u16;
-    let values = signal.values.par_iter();
+    let count = move |signal: f32| (black + signal * (highest - black) + 0.5).min(highest) as u16;
     if bits == 8 {
-        return Image::from_bytes(
-            signal.width,
-            signal.height,
-            values.map(|value| count(value) as u8).collect(),
-        );
+        return Image::from_bytes(signal.width, signal.height, signal.map(|value| count(value) as u8));
     }
     let shift = if sensor.top_aligned { 16 - bits } else { 0 };
-    Image::from_words(signal.width, signal.height, values.map(|value| count(value) << shift).collect())
+    Image::from_words(signal.width, signal.height, signal.map(|value| count(value) << shift))
 }
 
 /// The same pixels in every frame of a rig.

@@ -3,6 +3,7 @@
 use super::Defect;
 use crate::finding::Finding;
 use crate::panel::Geometry;
+use crate::standard::Standard;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Specimen {
@@ -57,6 +58,14 @@ impl Specimen {
             border_light: 0.03,
             ..Self::new(geometry)
         }
+    }
+
+    /// A flawless panel of a part, with the contrast that its datasheet calls typical.
+    pub fn typical(standard: &Standard) -> Self {
+        let (terms, geometry) = (standard.terms(), standard.geometry());
+        let is_passive = terms.technology.to_uppercase().contains("STN");
+        let panel = if is_passive { Self::passive(&geometry) } else { Self::new(&geometry) };
+        Self { contrast: terms.typical_contrast(), ..panel }
     }
 
     #[must_use]

@@ -63,7 +63,7 @@ fn sum(values: &[f64]) -> f64 {
     values.iter().sum()
 }
 
-/// The area in mm² whose light opaque marks take from a panel that is open all over, in a mono camera.
+/// The area of particles in mm², from the light that they take from `unlit`, which has no lattice.
 fn shaded_area(defects: &[Defect]) -> f64 {
     let rig = ideal_rig(&[]);
     let (change, without) = change(&rig, defects, Pattern::Unlit);
@@ -117,7 +117,7 @@ fn opaque_marks_take_just_the_lattices_light_even_where_they_overlap() {
             x: place.x + 0.06 * f64::from(step % 5 - 2),
             y: place.y + 0.06 * f64::from(step / 5 - 2),
         };
-        assert_near(at(&rig, &change, point) / at(&rig, &without, point), -0.75, 0.01);
+        assert_near(at(&rig, &change, point), -0.75 * at(&rig, &without, point), 0.004 * 65_535.0);
     }
 }
 
@@ -139,9 +139,8 @@ fn a_stuck_dot_has_its_place_and_level_any_way_up() {
 fn each_kind_shows_in_the_frames_of_its_layer() {
     let rig = ideal_rig(&[]);
     for (kind, _) in KINDS {
-        let defect = Defect { shows_unlit: true, ..Population::new(&panel(), 5).one(kind, None) };
-        let defect =
-            if kind == Kind::LinearParticle { defect } else { Population::new(&panel(), 5).one(kind, None) };
+        let mut defect = Population::new(&panel(), 5).one(kind, None);
+        defect.shows_unlit |= kind == Kind::LinearParticle;
         let shows = |pattern| {
             change(&rig, std::slice::from_ref(&defect), pattern).0.iter().any(|by| by.abs() > 200.0)
         };
