@@ -17,6 +17,10 @@ mod vision;
 
 mod simulate;
 
+mod inspection;
+
+mod report;
+
 mod cli;
 
 pub use capture::{CaptureFolder, CaptureSet};
@@ -24,6 +28,8 @@ pub use capture::{CaptureFolder, CaptureSet};
 pub use cli::run as run_command_line;
 pub use error::{Error, ErrorCode};
 pub use finding::{Dot, Finding, Kind, Uncertainty};
+pub use inspection::{FrameHash, Inspection, Options, Record, inspect};
 pub use judge::{Judgement, OpticalValue, Outcome, Row, Verdict, judge};
 pub use panel::{Color, DotAddress, Geometry, Pattern, PointMm, SizeMm};
 pub use standard::{Catalog, Standard};
+pub use vision::{CaptureFigures, StageTiming};

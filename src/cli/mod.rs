@@ -1,6 +1,11 @@
 //! The command line: arguments in, exit code out. Each subcommand has a file.
 
+mod inspect;
+mod judge;
+mod measure;
 mod output;
+mod simulate;
+mod standards;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -15,7 +20,7 @@ const COULD_NOT_JUDGE: u8 = 2;
 
 /// Finds defects on photographed LCD panels and applies the panel's Inspection Standard.
 #[derive(Parser)]
-#[command(name = "panelproof", version)]
+#[command(name = "panelproof", version, after_help = "Example:\n  panelproof inspect captures/A0001")]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
@@ -24,9 +29,15 @@ struct Arguments {
     json: bool,
 }
 
-/// Each has an `Arguments` and a `run(arguments, &Output) -> Result<ExitCode>` in its file.
+// Each has an `Arguments` and a `run(arguments, &Output) -> Result<ExitCode>` in its file.
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    Inspect(inspect::Arguments),
+    Judge(judge::Arguments),
+    Measure(measure::Arguments),
+    Simulate(simulate::Arguments),
+    Standards(standards::Arguments),
+}
 
 /// Runs the `panelproof` program with the process's arguments.
 pub fn run() -> ExitCode {
@@ -43,7 +54,13 @@ pub fn run() -> ExitCode {
 }
 
 fn dispatch(command: Command, output: &Output) -> Result<ExitCode> {
-    match command {}
+    match command {
+        Command::Inspect(arguments) => inspect::run(arguments, output),
+        Command::Judge(arguments) => judge::run(arguments, output),
+        Command::Measure(arguments) => measure::run(arguments, output),
+        Command::Simulate(arguments) => simulate::run(&arguments, output),
+        Command::Standards(arguments) => standards::run(arguments, output),
+    }
 }
 
 /// Shows the help, the version, or what is wrong with the arguments.

@@ -2,10 +2,14 @@
 
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
+use std::process::ExitCode;
 
 use serde::Serialize;
 
 use crate::error::{Error, Result};
+use crate::inspection::Record;
+use crate::judge::Verdict;
+use crate::report;
 use crate::text::printable;
 
 /// Where a command's answer goes.
@@ -29,6 +33,16 @@ impl Output {
         }
     }
 
+    /// Shows a record, and gives the exit code of its verdict.
+    pub fn verdict(&self, record: &Record) -> Result<ExitCode> {
+        self.show(record, || report::record_text(record, self.colored()))?;
+        Ok(ExitCode::from(match record.judgement.verdict {
+            Verdict::Pass => 0,
+            Verdict::Fail => 1,
+            Verdict::Review => 3,
+        }))
+    }
+
     pub fn error(&self, error: &Error) {
         if self.json && write_json(&serde_json::json!({ "error": error })).is_ok() {
             return;
@@ -45,7 +59,7 @@ impl Output {
     }
 
     /// Whether text may be colored: on a terminal, unless `NO_COLOR` is set.
-    pub fn colored(&self) -> bool {
+    fn colored(&self) -> bool {
         let declined = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
         let dumb = std::env::var_os("TERM").is_some_and(|name| name == "dumb");
         io::stdout().is_terminal() && !declined && !dumb

@@ -1,0 +1,85 @@
+//! Frames in, a record out.
+
+use std::time::{Duration, Instant};
+
+use super::record::{Evidence, FrameHash, Record};
+use crate::capture::CaptureSet;
+use crate::error::Result;
+use crate::finding::rounded;
+use crate::standard::Standard;
+use crate::vision::{self, DebugPicture, Registration, StageTiming, Subject};
+
+/// What a caller may add to an inspection.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// Recorded in place of the set's own serial number.
+    pub serial: Option<String>,
+    /// How long the frames took to load, to be recorded as the first stage.
+    pub load_time: Option<Duration>,
+    pub(crate) debug_pictures: bool,
+}
+
+/// A record, with what it takes to draw its pictures from the frames.
+#[derive(Debug)]
+pub struct Inspection {
+    /// The result.
+    pub record: Record,
+    pub(crate) registration: Registration,
+    pub(crate) debug_pictures: Vec<DebugPicture>,
+}
+
+/// Finds the defects in a capture set and applies a standard to them.
+///
+/// # Errors
+///
+/// When the capture cannot be judged. An error says nothing about the panel.
+pub fn inspect(set: &CaptureSet, standard: &Standard, options: &Options) -> Result<Inspection> {
+    let seen = vision::observe(set, &subject(standard), options.debug_pictures)?;
+
+    let judging = Instant::now();
+    let evidence = Evidence {
+        findings: seen.findings,
+        findings_cut: seen.findings_cut,
+        optics: Vec::new(),
+        assumptions: [set.assumptions.clone(), seen.notes.assumptions].concat(),
+        unchecked: seen.notes.unchecked,
+        reservations: seen.notes.reservations,
+    };
+    let judged = Record::new(evidence, standard)?;
+
+    let mut timings: Vec<StageTiming> =
+        options.load_time.map(|time| timing("load", time)).into_iter().collect();
+    timings.extend(seen.timings);
+    timings.push(timing("judge", judging.elapsed()));
+    let origin = set.origin.clone();
+    let record = Record {
+        serial: options.serial.clone().or_else(|| set.serial.clone()),
+        lot: origin.lot,
+        station: origin.station,
+        captured_at: origin.captured_at,
+        conditions: origin.conditions,
+        simulated: set.simulated,
+        capture: Some(seen.capture),
+        frames: set.hashes().map(|(pattern, blake3)| FrameHash { pattern, blake3 }).collect(),
+        timings,
+        ..judged
+    };
+    Ok(Inspection { record, registration: seen.registration, debug_pictures: seen.debug_pictures })
+}
+
+/// What vision may know of a standard, which is none of its limits.
+fn subject(standard: &Standard) -> Subject {
+    let terms = standard.terms();
+    Subject {
+        geometry: terms.geometry,
+        typical_contrast: terms.typical_contrast(),
+        needs_gray: terms.settings.needs_gray,
+        linear_ratio: terms.settings.linear_ratio,
+        bridged_gap_mm: terms.settings.bridged_gap_mm,
+    }
+}
+
+fn timing(stage: &str, time: Duration) -> StageTiming {
+    StageTiming { stage: stage.to_owned(), ms: rounded(time.as_secs_f64() * 1000.0) }
+}

@@ -1,0 +1,121 @@
+//! The result of an inspection, with all that it takes to replay it.
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::Result;
+use crate::finding::Finding;
+use crate::judge::{Judgement, OpticalValue, judge};
+use crate::panel::Pattern;
+use crate::standard::Standard;
+use crate::vision::{CaptureFigures, StageTiming};
+
+/// Goes up when a field changes its meaning or goes away.
+pub(super) const FORMAT: u32 = 1;
+
+const BEYOND_A_CAMERA: &str = "Outline dimensions, wires and connectors, which a camera does not inspect.";
+const NO_OPTICS: &str = "Optical values such as brightness, contrast and color: none were measured.";
+const LIST_IS_CUT: &str = "There are more marks than are listed, and those left out were not judged.";
+
+/// One panel's result.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Record {
+    /// The version of this form.
+    pub format: u32,
+    /// The program and version that wrote it.
+    pub software: String,
+    /// The part number.
+    pub panel: String,
+    /// The panel's serial number, if it was stated.
+    pub serial: Option<String>,
+    /// The lot, as the manifest states it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub lot: Option<String>,
+    /// The station, as the manifest states it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub station: Option<String>,
+    /// The time of capture, as the manifest states it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub captured_at: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) conditions: Option<serde_json::Value>,
+    /// Whether the frames were simulated and show no real panel.
+    pub simulated: bool,
+    /// The verdict and its reasons.
+    #[serde(flatten)]
+    pub judgement: Judgement,
+    /// What was found. Rows number them from 1.
+    pub findings: Vec<Finding>,
+    /// Whether there were more marks than are listed.
+    pub findings_cut: bool,
+    /// Optical values beside their limits.
+    pub optics: Vec<OpticalValue>,
+    /// What was not stated and had to be assumed or estimated.
+    pub assumptions: Vec<String>,
+    /// What was not inspected.
+    pub unchecked: Vec<String>,
+    /// What the frames tell about the camera. A bare list of findings has none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub capture: Option<CaptureFigures>,
+    /// The frames that were inspected.
+    pub frames: Vec<FrameHash>,
+    /// How long each stage took. Nothing else differs between runs.
+    pub timings: Vec<StageTiming>,
+    /// The standard as it was applied.
+    pub standard: Standard,
+}
+
+/// Which picture a frame was.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct FrameHash {
+    /// What it shows.
+    pub pattern: Pattern,
+    /// The BLAKE3 hash of its file, in hexadecimal.
+    pub blake3: String,
+}
+
+/// What a verdict rests on, whether it comes from frames or from a file.
+pub(super) struct Evidence {
+    pub findings: Vec<Finding>,
+    pub findings_cut: bool,
+    pub optics: Vec<OpticalValue>,
+    pub assumptions: Vec<String>,
+    pub unchecked: Vec<String>,
+    pub reservations: Vec<String>,
+}
+
+impl Record {
+    /// Judges the evidence. The caller adds where it came from.
+    pub(super) fn new(evidence: Evidence, standard: &Standard) -> Result<Self> {
+        let Evidence { findings, findings_cut, optics, assumptions, mut unchecked, mut reservations } =
+            evidence;
+        let optics: Vec<OpticalValue> = optics.into_iter().map(|value| value.with_limits(standard)).collect();
+        reservations.extend(findings_cut.then(|| LIST_IS_CUT.to_owned()));
+        reservations.extend(optics.iter().filter_map(|value| value.reservation(standard)));
+        unchecked.retain(|sentence| sentence != NO_OPTICS && sentence != BEYOND_A_CAMERA);
+        unchecked.extend(optics.is_empty().then(|| NO_OPTICS.to_owned()));
+        unchecked.push(BEYOND_A_CAMERA.to_owned());
+        Ok(Self {
+            format: FORMAT,
+            software: concat!(env!("CARGO_PKG_NAME"), " ", env!("CARGO_PKG_VERSION")).to_owned(),
+            panel: standard.part_number().to_owned(),
+            serial: None,
+            lot: None,
+            station: None,
+            captured_at: None,
+            conditions: None,
+            simulated: false,
+            judgement: judge(&findings, standard)?.with_reservations(reservations),
+            findings,
+            findings_cut,
+            optics,
+            assumptions,
+            unchecked,
+            capture: None,
+            frames: Vec::new(),
+            timings: Vec::new(),
+            standard: standard.clone(),
+        })
+    }
+}

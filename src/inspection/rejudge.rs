@@ -1,0 +1,181 @@
+//! Judging a file: a bare list of findings, or the whole record of an earlier inspection.
+
+use std::fmt;
+use std::path::Path;
+
+use serde::Deserialize;
+use serde::de::{Deserializer, IgnoredAny, SeqAccess, Visitor};
+
+use super::record::{Evidence, FORMAT, FrameHash, Record};
+use crate::error::{Error, ErrorCode, Result};
+use crate::finding::Finding;
+use crate::judge::{MAX_FINDINGS, OpticalValue};
+use crate::panel::{Geometry, Pattern};
+use crate::standard::{Catalog, Standard};
+use crate::text;
+use crate::vision::CaptureFigures;
+
+/// Room for the most findings, indented.
+const MAX_FILE_BYTES: u64 = 256 << 20;
+
+const NEEDS_GRAY: &str =
+    "This panel's standard asks for inspection at gray, and the capture has no gray frame.";
+
+/// A record in which only `findings` is required.
+#[derive(Deserialize)]
+struct Saved {
+    format: Option<u32>,
+    panel: Option<String>,
+    serial: Option<String>,
+    lot: Option<String>,
+    station: Option<String>,
+    captured_at: Option<String>,
+    conditions: Option<serde_json::Value>,
+    findings: Findings,
+    capture: Option<CaptureFigures>,
+    #[serde(default)]
+    simulated: bool,
+    #[serde(default)]
+    findings_cut: bool,
+    #[serde(default)]
+    optics: Vec<OpticalValue>,
+    #[serde(default)]
+    assumptions: Vec<String>,
+    #[serde(default)]
+    unchecked: Vec<String>,
+    #[serde(default)]
+    reservations: Vec<String>,
+    #[serde(default)]
+    frames: Vec<FrameHash>,
+    // These belong to the earlier judgement, which the new one replaces.
+    #[serde(rename = "id")]
+    _id: Option<IgnoredAny>,
+    #[serde(rename = "path")]
+    _path: Option<IgnoredAny>,
+    #[serde(rename = "software")]
+    _software: Option<IgnoredAny>,
+    #[serde(rename = "verdict")]
+    _verdict: Option<IgnoredAny>,
+    #[serde(rename = "reason")]
+    _reason: Option<IgnoredAny>,
+    #[serde(rename = "rows")]
+    _rows: Option<IgnoredAny>,
+    #[serde(rename = "timings")]
+    _timings: Option<IgnoredAny>,
+    #[serde(rename = "standard")]
+    _standard: Option<IgnoredAny>,
+}
+
+/// Judges the findings in a JSON file by the catalog's standard for `panel`, or for the file's own panel.
+pub(crate) fn judge_file(path: &Path, panel: Option<&str>, catalog: &Catalog) -> Result<Record> {
+    let saved = read(path)?;
+    let standard = catalog.choose(panel, saved.panel.as_deref())?;
+    let mut evidence = Evidence {
+        findings: saved.findings.listed,
+        findings_cut: saved.findings_cut,
+        optics: saved.optics,
+        assumptions: saved.assumptions,
+        unchecked: saved.unchecked,
+        reservations: saved.reservations,
+    };
+    complete(&mut evidence, &standard.geometry());
+    if evidence.reservations.is_empty() && lacks_gray(&saved.frames, standard) {
+        evidence.reservations.push(NEEDS_GRAY.to_owned());
+    }
+    Ok(Record {
+        serial: saved.serial,
+        lot: saved.lot,
+        station: saved.station,
+        captured_at: saved.captured_at,
+        conditions: saved.conditions,
+        simulated: saved.simulated,
+        capture: saved.capture,
+        frames: saved.frames,
+        ..Record::new(evidence, standard)?
+    })
+}
+
+fn read(path: &Path) -> Result<Saved> {
+    let saved: Saved = text::from_json(&text::read(path, MAX_FILE_BYTES)?).map_err(|problem| {
+        let hint = "Correct the file; `panelproof judge --help` shows its form.";
+        problem.into_error(ErrorCode::InvalidFindings, path.display(), hint)
+    })?;
+    if saved.findings.too_many {
+        let message = format!("{} lists more findings than the limit of {MAX_FINDINGS}", path.display());
+        return Err(Error::new(ErrorCode::TooLarge, message, "List one panel's findings at a time."));
+    }
+    if let Some(format) = saved.format.filter(|format| *format > FORMAT) {
+        let message =
+            format!("{} has format {format}, and this program reads up to {FORMAT}", path.display());
+        return Err(Error::new(
+            ErrorCode::InvalidFindings,
+            message,
+            "Use the version of panelproof that wrote it.",
+        ));
+    }
+    Ok(saved)
+}
+
+/// The standard may have come to need `gray` since the capture. A bare list does not tell its frames.
+fn lacks_gray(frames: &[FrameHash], standard: &Standard) -> bool {
+    let has_gray = frames.iter().any(|frame| frame.pattern == Pattern::Gray);
+    standard.terms().settings.needs_gray && !frames.is_empty() && !has_gray
+}
+
+/// Fills in what follows from other fields: d from the axes, and the place of dots from their addresses.
+fn complete(evidence: &mut Evidence, geometry: &Geometry) {
+    /// A d that was rounded to hundredths is no contradiction.
+    const SLACK_MM: f64 = 0.006;
+    let mut contradicted = 0;
+    for finding in &mut evidence.findings {
+        if let (Some(a), Some(b)) = (finding.a_mm, finding.b_mm) {
+            let d = Finding::new(finding.kind, finding.center()).with_axes(a, b).d_mm;
+            contradicted +=
+                usize::from(finding.d_mm.zip(d).is_some_and(|(given, d)| (given - d).abs() > SLACK_MM));
+            finding.d_mm = d;
+        }
+        if finding.x_mm.is_nan() && finding.y_mm.is_nan() && !finding.dots.is_empty() {
+            let centers = || finding.dots.iter().map(|dot| geometry.dot_center(dot.address()));
+            let count = finding.dots.len() as f64;
+            finding.x_mm = centers().map(|center| center.x).sum::<f64>() / count;
+            finding.y_mm = centers().map(|center| center.y).sum::<f64>() / count;
+        }
+    }
+    if contradicted > 0 {
+        let note =
+            format!("d is taken as (a + b) / 2. In {contradicted} of the findings, d_mm said otherwise.");
+        evidence.assumptions.push(note);
+    }
+}
+
+/// A list that stops taking memory at the limit.
+#[derive(Default)]
+struct Findings {
+    listed: Vec<Finding>,
+    too_many: bool,
+}
+
+impl<'de> Deserialize<'de> for Findings {
+    fn deserialize<D: Deserializer<'de>>(format: D) -> std::result::Result<Self, D::Error> {
+        format.deserialize_seq(Self::default())
+    }
+}
+
+impl<'de> Visitor<'de> for Findings {
+    type Value = Self;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("a list of findings")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(mut self, mut items: A) -> std::result::Result<Self, A::Error> {
+        while self.listed.len() < MAX_FINDINGS {
+            let Some(finding) = items.next_element()? else { return Ok(self) };
+            self.listed.push(finding);
+        }
+        while items.next_element::<IgnoredAny>()?.is_some() {
+            self.too_many = true;
+        }
+        Ok(self)
+    }
+}

@@ -1,0 +1,155 @@
+//! One finding, magnified, with its outline, its axes, a scale bar and a caption.
+
+use image::RgbImage;
+
+use super::canvas::{self, Canvas, Ink, MUTED, PAPER, Point, TEXT, Type};
+use super::outline::Outline;
+use super::resample::{Locate, Window, resample};
+use super::wording::{self, Weight};
+use crate::capture::CaptureSet;
+use crate::error::Result;
+use crate::finding::{Finding, Kind, rounded};
+use crate::inspection::Record;
+use crate::panel::{Geometry, Pattern};
+
+/// The picture's side, the caption's measures and the margin, in pixels.
+const SIDE: f64 = 560.0;
+const LINE_HEIGHT: f64 = 24.0;
+const MARGIN: f64 = 16.0;
+/// The window's side in panel pixels: the least, and that for a line, of which a piece tells enough.
+const LEAST_SIDE: f64 = 6.0;
+const LINE_SIDE: f64 = 24.0;
+/// The window's side over the finding's reach from its center.
+const ROOM: f64 = 3.0;
+/// Where a panel pixel gets fewer picture pixels than this, the lattice is smoothed away before it makes moire.
+const LEAST_PIXELS_FOR_LATTICE: f64 = 5.0;
+
+const EDGE: Ink = [255, 214, 10];
+const AXIS: Ink = [90, 220, 255];
+const TITLE: Type = Type { size: 22.0, ink: TEXT };
+const BODY: Type = Type { size: 17.0, ink: TEXT };
+
+/// The picture of the finding at `index`.
+pub(super) fn crop(
+    record: &Record,
+    index: usize,
+    weight: Weight,
+    set: &CaptureSet,
+    locate: Locate,
+) -> Result<RgbImage> {
+    let finding = &record.findings[index];
+    let geometry = record.standard.geometry();
+    let outline = Outline::of(finding, &geometry);
+    let window = window(finding, &outline, &geometry);
+    let frame = finding
+        .seen_in
+        .and_then(|pattern| set.frame(pattern))
+        .or_else(|| set.frame(usual_frame(finding.kind)));
+
+    let mut lines = details(record, index);
+    let mut canvas =
+        Canvas::new(SIDE as u32, (SIDE + MARGIN + LINE_HEIGHT * (lines.len() + 2) as f64) as u32 + 4)?;
+    if let Some(frame) = frame {
+        image::imageops::replace(&mut canvas.picture, &resample(set, &frame.image, window, locate), 0, 0);
+        lines.push(format!("{} frame, contrast stretched.  {}", frame.pattern, wording::subject(record)));
+    }
+    draw_outline(&mut canvas, &outline, window);
+    draw_scale_bar(&mut canvas, window);
+    draw_caption(&mut canvas, &format!("#{}  {}", index + 1, wording::kind(finding.kind)), weight, &lines);
+    Ok(canvas.picture)
+}
+
+fn usual_frame(kind: Kind) -> Pattern {
+    if matches!(kind, Kind::BrightDot | Kind::WhiteSpot) { Pattern::Black } else { Pattern::White }
+}
+
+fn window(finding: &Finding, outline: &Outline, geometry: &Geometry) -> Window {
+    let pitch = geometry.pixel_pitch().height;
+    let side_mm = match finding.kind {
+        Kind::Line => LINE_SIDE * pitch,
+        _ => (ROOM * outline.reach_from([finding.x_mm, finding.y_mm])).max(LEAST_SIDE * pitch),
+    };
+    let is_faint = matches!(finding.kind, Kind::Mura | Kind::ContrastVariation);
+    let hides_lattice = is_faint || SIDE * pitch / side_mm < LEAST_PIXELS_FOR_LATTICE;
+    let smoothing_mm = if hides_lattice { pitch } else { 0.0 };
+    Window { center: finding.center(), side_mm, side_pixels: SIDE as u32, smoothing_mm }
+}
+
+fn details(record: &Record, index: usize) -> Vec<String> {
+    let finding = &record.findings[index];
+    let mut size = wording::size(finding);
+    if let (true, Some(a), Some(b)) = (size.starts_with("d "), finding.a_mm, finding.b_mm) {
+        size += &format!("  (a {a:.3}, b {b:.3})");
+    }
+    let mut lines = vec![size, format!("at {}", wording::place(finding))];
+    lines.extend(wording::doubt(finding));
+    let holds = |numbers: &[usize]| numbers.binary_search(&(index + 1)).is_ok();
+    for row in &record.judgement.rows {
+        let limit = row.limit.filter(|_| !row.review_only).map(|limit| format!(", {limit} accepted"));
+        let tally = format!("{}: {} found{}", row.name, row.counted(), limit.unwrap_or_default());
+        if holds(&row.findings) {
+            lines.push(tally);
+        } else if holds(&row.findings_in_doubt) {
+            lines.push(format!("perhaps in {tally}"));
+        }
+    }
+    lines.retain(|line| !line.is_empty());
+    lines
+}
+
+fn draw_outline(canvas: &mut Canvas, outline: &Outline, window: Window) {
+    let scale = SIDE / window.side_mm;
+    let in_picture = |points: &[Point]| -> Vec<Point> {
+        let place =
+            |[x, y]: &Point| [x - window.center.x, y - window.center.y].map(|mm| SIDE / 2.0 + mm * scale);
+        points.iter().map(place).collect()
+    };
+    let edges = outline.edges.iter().map(|edge| (in_picture(edge), EDGE));
+    let lines: Vec<_> =
+        outline.axes.iter().map(|axis| (in_picture(&axis.points), AXIS)).chain(edges).collect();
+    // A dark border keeps a line visible on bright dots.
+    lines.iter().for_each(|(points, _)| canvas.stroke(points, 3.0, TEXT));
+    lines.iter().for_each(|(points, ink)| canvas.stroke(points, 1.4, *ink));
+    for axis in outline.axes.iter().filter(|axis| !axis.symbol.is_empty()) {
+        if let [.., before, end] = in_picture(&axis.points)[..] {
+            let (sin, cos) = (end[1] - before[1]).atan2(end[0] - before[0]).sin_cos();
+            draw_symbol(canvas, axis.symbol, [end[0] + MARGIN * cos, end[1] + MARGIN * sin]);
+        }
+    }
+}
+
+fn draw_symbol(canvas: &mut Canvas, symbol: &str, center: Point) {
+    let style = Type { ink: AXIS, ..BODY };
+    canvas.stroke(&[center, center], LINE_HEIGHT, TEXT);
+    let start = [center[0] - canvas.width_of(symbol, style) / 2.0, center[1] + f64::from(style.size) / 3.0];
+    canvas.write(symbol, start, style);
+}
+
+fn draw_scale_bar(canvas: &mut Canvas, window: Window) {
+    const PADDING: f64 = 8.0;
+    let length_mm = canvas::round_length(window.side_mm / 3.0);
+    let (left, bottom) = (MARGIN + PADDING, SIDE - MARGIN - PADDING);
+    let right = left + length_mm / window.side_mm * SIDE;
+    canvas.fill([MARGIN, bottom - LINE_HEIGHT - PADDING], [right + PADDING, bottom + PADDING], TEXT);
+    canvas.fill([left, bottom - PADDING / 2.0], [right, bottom], PAPER);
+    let label = format!("{} mm", rounded(length_mm));
+    canvas.write(&label, [left, bottom - 1.5 * PADDING], Type { ink: PAPER, ..BODY });
+}
+
+/// The last line, which names the source, is set apart.
+fn draw_caption(canvas: &mut Canvas, title: &str, weight: Weight, lines: &[String]) {
+    canvas.fill([0.0, SIDE], [SIDE, f64::INFINITY], PAPER);
+    let mut baseline = SIDE + MARGIN / 2.0 + LINE_HEIGHT;
+    canvas.write(title, [MARGIN, baseline], TITLE);
+    let standing = Type { ink: canvas::ink_of(weight), ..TITLE };
+    canvas.write(
+        weight.words(),
+        [SIDE - MARGIN - canvas.width_of(weight.words(), standing), baseline],
+        standing,
+    );
+    for (place, line) in lines.iter().enumerate() {
+        baseline += LINE_HEIGHT;
+        let style = if place + 1 == lines.len() { Type { size: 14.0, ink: MUTED } } else { BODY };
+        canvas.write_within(line, [MARGIN, baseline], SIDE - 2.0 * MARGIN, style);
+    }
+}

@@ -1,0 +1,66 @@
+//! A record and its pictures as files in a folder.
+
+use std::fs;
+use std::path::Path;
+
+use image::GrayImage;
+use rayon::prelude::*;
+
+use super::resample::Locate;
+use super::{crop, map, wording};
+use crate::capture::CaptureSet;
+use crate::error::{Error, Result};
+use crate::inspection::Record;
+
+/// A shattered panel has thousands of findings, and nobody looks at more pictures than this.
+const MOST_CROPS: usize = 150;
+const CROP_PREFIX: &str = "finding-";
+
+/// Writes `result.json`, `map.png` and a crop of each finding, in place of an earlier report.
+pub(crate) fn save_report(folder: &Path, record: &Record, set: &CaptureSet, locate: Locate) -> Result<()> {
+    create(folder)?;
+    remove_earlier_crops(folder)?;
+    let result = folder.join("result.json");
+    let json = serde_json::to_string_pretty(record).map_err(|cause| Error::io("write", &result, cause))?;
+    fs::write(&result, json + "\n").map_err(|cause| Error::io("write", &result, cause))?;
+
+    let weights = wording::weights(record);
+    let pictured = wording::weightiest(&weights, MOST_CROPS);
+    let path = folder.join("map.png");
+    map::map(record, &weights, &pictured)?.save(&path).map_err(|cause| Error::io("write", &path, cause))?;
+    pictured.par_iter().try_for_each(|&index| {
+        let path = folder.join(format!("{CROP_PREFIX}{:03}.png", index + 1));
+        let picture = crop::crop(record, index, weights[index], set, locate)?;
+        picture.save(&path).map_err(|cause| Error::io("write", &path, cause))
+    })
+}
+
+/// Writes each picture under its name.
+pub(crate) fn save_debug_pictures<'a>(
+    folder: &Path,
+    pictures: impl IntoIterator<Item = (&'a str, &'a GrayImage)>,
+) -> Result<()> {
+    create(folder)?;
+    pictures.into_iter().try_for_each(|(name, picture)| {
+        let path = folder.join(format!("{name}.png"));
+        picture.save(&path).map_err(|cause| Error::io("write", &path, cause))
+    })
+}
+
+fn create(folder: &Path) -> Result<()> {
+    fs::create_dir_all(folder).map_err(|cause| Error::io("create the folder", folder, cause))
+}
+
+/// Another panel's crops must not lie beside this one's result. Only names that we write are touched.
+fn remove_earlier_crops(folder: &Path) -> Result<()> {
+    let cannot_read = |cause| Error::io("read the folder", folder, cause);
+    for entry in folder.read_dir().map_err(cannot_read)? {
+        let path = entry.map_err(cannot_read)?.path();
+        let name = path.file_name().and_then(|name| name.to_str()).unwrap_or_default();
+        let number = name.strip_prefix(CROP_PREFIX).and_then(|rest| rest.strip_suffix(".png"));
+        if number.is_some_and(|number| number.parse::<usize>().is_ok()) {
+            fs::remove_file(&path).map_err(|cause| Error::io("replace", &path, cause))?;
+        }
+    }
+    Ok(())
+}

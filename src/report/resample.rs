@@ -1,0 +1,116 @@
+//! An upright, magnified square of the panel, taken from a frame.
+
+use image::{Rgb, RgbImage};
+
+use crate::capture::{Bayer, CaptureSet, Image, Pixels, Transfer};
+use crate::panel::{CameraPoint, Pattern, PointMm};
+
+/// Where a place on the panel lies in the frames.
+pub(super) type Locate<'a> = &'a (dyn Fn(PointMm) -> CameraPoint + Sync);
+
+/// Makes linear light look on a screen as it did to the eye.
+const SCREEN_GAMMA: f64 = 2.2;
+/// In camera pixels: enough of the white frame to even out its dots and its mosaic.
+const BALANCE_RADIUS: f64 = 48.0;
+
+#[derive(Clone, Copy)]
+pub(super) struct Window {
+    pub center: PointMm,
+    pub side_mm: f64,
+    pub side_pixels: u32,
+    /// Detail finer than this is smoothed away.
+    pub smoothing_mm: f64,
+}
+
+/// The window as `image` shows it, with its darkest point black and its brightest white.
+pub(super) fn resample(set: &CaptureSet, image: &Image, window: Window, locate: Locate) -> RgbImage {
+    let Window { center, side_mm, side_pixels, smoothing_mm } = window;
+    let bayer = set.camera.bayer;
+    // Each color of a mosaic repeats every two pixels, so that is the least that can be interpolated over.
+    let least_radius = if bayer.is_some() { 2.0 } else { 1.0 };
+    let smoothing = locate(center).distance(locate(PointMm { x: center.x + smoothing_mm, ..center }));
+    let radius = smoothing.max(least_radius);
+    let white = set.frame(Pattern::White).filter(|_| bayer.is_some());
+    let balance =
+        white.map_or([1.0; 3], |white| average(&white.image, bayer, locate(center), BALANCE_RADIUS));
+
+    let offset = |pixel: u32| ((f64::from(pixel) + 0.5) / f64::from(side_pixels) - 0.5) * side_mm;
+    let light_at = |place: u32| {
+        let point =
+            PointMm { x: center.x + offset(place % side_pixels), y: center.y + offset(place / side_pixels) };
+        let light = average(image, bayer, locate(point), radius);
+        [0, 1, 2].map(|color| light[color] / balance[color].max(1.0))
+    };
+    let light: Vec<[f64; 3]> = (0..side_pixels * side_pixels).map(light_at).collect();
+
+    let darkest = light.as_flattened().iter().copied().fold(f64::INFINITY, f64::min);
+    let brightest = light.as_flattened().iter().copied().fold(0.0, f64::max);
+    let range = (brightest - darkest).max(f64::MIN_POSITIVE);
+    let exponent = if set.camera.transfer == Transfer::Linear { 1.0 / SCREEN_GAMMA } else { 1.0 };
+    let shown = |value: f64| (((value - darkest) / range).powf(exponent) * 255.0).round() as u8;
+    RgbImage::from_fn(side_pixels, side_pixels, |x, y| Rgb(light[(y * side_pixels + x) as usize].map(shown)))
+}
+
+/// Red, green and blue around a point, weighted by a tent of this radius. A radius of 1 is bilinear.
+fn average(image: &Image, bayer: Option<Bayer>, point: CameraPoint, radius: f64) -> [f64; 3] {
+    let near = |center: f64, size: usize| {
+        (center - radius).ceil() as usize..((center + radius).ceil() as usize).min(size)
+    };
+    let tent = |pixel: usize, center: f64| (1.0 - (pixel as f64 - center).abs() / radius).max(0.0);
+    let pixels = image.pixels();
+    let (mut sums, mut weights) = ([0.0; 3], [0.0; 3]);
+    for y in near(point.y, image.height) {
+        for x in near(point.x, image.width) {
+            let weight = tent(x, point.x) * tent(y, point.y);
+            let colors =
+                bayer.map_or(0..=2, |bayer| color_in_mosaic(bayer, x, y)..=color_in_mosaic(bayer, x, y));
+            for color in colors {
+                sums[color] += weight * sample(pixels, y * image.width + x, color);
+                weights[color] += weight;
+            }
+        }
+    }
+    [0, 1, 2].map(|color| if weights[color] > 0.0 { sums[color] / weights[color] } else { 0.0 })
+}
+
+fn sample(pixels: Pixels, place: usize, color: usize) -> f64 {
+    match pixels {
+        Pixels::Gray8(samples) => samples[place].into(),
+        Pixels::Gray16(samples) => samples[place].into(),
+        Pixels::Rgb8(samples) => samples[3 * place + color].into(),
+        Pixels::Rgb16(samples) => samples[3 * place + color].into(),
+    }
+}
+
+fn color_in_mosaic(bayer: Bayer, x: usize, y: usize) -> usize {
+    let cell = match bayer {
+        Bayer::Rggb => [[0, 1], [1, 2]],
+        Bayer::Grbg => [[1, 0], [2, 1]],
+        Bayer::Gbrg => [[1, 2], [0, 1]],
+        Bayer::Bggr => [[2, 1], [1, 0]],
+    };
+    cell[y % 2][x % 2]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_mosaic_of_one_color_comes_out_even() {
+        let cells = [[200, 100], [100, 30]];
+        let mosaic = Image::from_bytes(8, 8, (0..64).map(|place| cells[place / 8 % 2][place % 2]).collect());
+        for (x, y) in [(3.0, 3.0), (4.0, 3.0), (3.3, 4.6)] {
+            let light = average(&mosaic, Some(Bayer::Rggb), CameraPoint { x, y }, 2.0);
+            assert_eq!(light.map(f64::round), [200.0, 100.0, 30.0]);
+        }
+    }
+
+    #[test]
+    fn beyond_the_frame_is_black() {
+        let image = Image::from_bytes(2, 2, vec![9; 4]);
+        for x in [-50.0, 50.0, f64::NAN] {
+            assert_eq!(average(&image, None, CameraPoint { x, y: 0.0 }, 1.0), [0.0; 3]);
+        }
+    }
+}

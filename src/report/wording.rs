@@ -1,0 +1,146 @@
+//! The words for findings and verdicts, the same in text and in pictures.
+
+use crate::finding::{Dot, Finding, Kind};
+use crate::inspection::Record;
+use crate::judge::{Outcome, Row, Verdict};
+
+/// How much a finding matters to the verdict, the most first.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Weight {
+    Fails,
+    NeedsReview,
+    Counted,
+    Neglected,
+}
+
+impl Weight {
+    pub fn words(self) -> &'static str {
+        match self {
+            Self::Fails => "over a limit",
+            Self::NeedsReview => "to review",
+            Self::Counted => "accepted",
+            Self::Neglected => "not counted",
+        }
+    }
+}
+
+/// Each finding's weight, in the findings' order.
+pub(super) fn weights(record: &Record) -> Vec<Weight> {
+    let mut weights = vec![Weight::Neglected; record.findings.len()];
+    for row in &record.judgement.rows {
+        let weight = match row.outcome {
+            Outcome::Fail => Weight::Fails,
+            Outcome::Review => Weight::NeedsReview,
+            Outcome::Pass => Weight::Counted,
+            Outcome::Neglected => continue,
+        };
+        let sure = row.findings.iter().map(|number| (number, weight));
+        let doubtful = row.findings_in_doubt.iter().map(|number| (number, weight.max(Weight::NeedsReview)));
+        for (number, weight) in sure.chain(doubtful) {
+            if let Some(so_far) = number.checked_sub(1).and_then(|index| weights.get_mut(index)) {
+                *so_far = weight.min(*so_far);
+            }
+        }
+    }
+    weights
+}
+
+/// The places of the `most` findings that matter most, those first.
+pub(super) fn weightiest(weights: &[Weight], most: usize) -> Vec<usize> {
+    let mut places: Vec<usize> = (0..weights.len()).collect();
+    places.sort_by_key(|place| weights[*place]);
+    places.truncate(most);
+    places
+}
+
+pub(super) fn verdict(verdict: Verdict) -> &'static str {
+    match verdict {
+        Verdict::Pass => "PASS",
+        Verdict::Review => "REVIEW",
+        Verdict::Fail => "FAIL",
+    }
+}
+
+/// The part and serial numbers, and whether the frames are simulated.
+pub(super) fn subject(record: &Record) -> String {
+    let serial = record.serial.as_ref().map(|serial| format!("  serial {serial}")).unwrap_or_default();
+    let simulated = if record.simulated { "  (simulated)" } else { "" };
+    format!("{}{serial}{simulated}", record.panel)
+}
+
+pub(super) fn limit(row: &Row) -> String {
+    match row.limit {
+        _ if row.review_only => "review".to_owned(),
+        Some(limit) => limit.to_string(),
+        None => "neglected".to_owned(),
+    }
+}
+
+pub(super) fn kind(kind: Kind) -> String {
+    kind.name().replace('_', " ")
+}
+
+pub(super) fn place(finding: &Finding) -> String {
+    format!("x {:.2}, y {:.2} mm", finding.x_mm, finding.y_mm)
+}
+
+/// What the standard looks at in a finding of its likeliest kind.
+pub(super) fn size(finding: &Finding) -> String {
+    let doubt = finding.uncertainty;
+    let d = || measured("d", finding.d_mm, doubt.d_mm);
+    match finding.kind {
+        Kind::Line => String::new(),
+        Kind::BrightDot | Kind::BlackDot => dots(&finding.dots, doubt.level),
+        Kind::LinearParticle | Kind::PolarizerScratch => {
+            let width = measured("W", finding.width_mm, doubt.width_mm);
+            format!("{width}, {} mm", measured("L", finding.length_mm, doubt.length_mm))
+        }
+        Kind::Mura => match finding.semu {
+            Some(semu) => format!("{} mm, {semu:.2} SEMU", d()),
+            None => format!("{} mm, strength unstated", d()),
+        },
+        _ => format!("{} mm", d()),
+    }
+}
+
+/// What else it may be, and which frame would tell.
+pub(super) fn doubt(finding: &Finding) -> Option<String> {
+    if finding.also_possible.is_empty() {
+        return None;
+    }
+    let kinds: Vec<String> = finding.also_possible.iter().map(|other| kind(*other)).collect();
+    let frames: Vec<&str> = finding.settled_by.iter().map(|pattern| pattern.name()).collect();
+    let remedy =
+        if frames.is_empty() { String::new() } else { format!("; {} would tell", frames.join(" and ")) };
+    Some(format!("may also be {}{remedy}", kinds.join(" or ")))
+}
+
+fn measured(symbol: &str, value: Option<f64>, uncertainty: f64) -> String {
+    match value {
+        None => format!("{symbol} unknown"),
+        Some(value) if uncertainty > 0.0 => format!("{symbol} {} ± {uncertainty:.3}", exact(value)),
+        Some(value) => format!("{symbol} {}", exact(value)),
+    }
+}
+
+/// A d of 0.2005 is over a limit of 0.2, and must not be shown as 0.200.
+fn exact(mm: f64) -> String {
+    let text = format!("{mm:.4}");
+    text.strip_suffix('0').unwrap_or(&text).to_owned()
+}
+
+fn dots(dots: &[Dot], uncertainty: f64) -> String {
+    let address = |dot: &Dot| format!("({}, {}) {}", dot.x, dot.y, dot.color.name());
+    match dots {
+        [] => String::new(),
+        [dot] => match dot.level {
+            Some(level) if uncertainty > 0.0 => {
+                format!("{}, level {level:.2} ± {uncertainty:.2}", address(dot))
+            }
+            Some(level) => format!("{}, level {level:.2}", address(dot)),
+            None => address(dot),
+        },
+        [first, second] => format!("{} + {}", address(first), address(second)),
+        [first, ..] => format!("{} dots from {}", dots.len(), address(first)),
+    }
+}
