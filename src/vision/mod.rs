@@ -1,4 +1,4 @@
-//! Frames give findings, in named stages: gate, register, model, detect, measure, classify.
+//! Frames give findings, in named stages: gate, register, model, detect, measure, classify, mura.
 
 mod classify;
 mod coverage;
@@ -9,6 +9,7 @@ mod gate;
 mod math;
 mod measure;
 mod model;
+mod mura;
 mod observation;
 mod photo;
 mod refusal;
@@ -72,6 +73,9 @@ pub(crate) fn observe(set: &CaptureSet, subject: &Subject, debug_pictures: bool)
     let mut findings = classifier.findings(&measured.marks);
     findings.extend(detection.lines.iter().cloned());
     watch.lap("classify");
+
+    findings.extend(mura::on_panel(&frames, &map, &model, &detection, &findings, &mut notes));
+    watch.lap("mura");
 
     Ok(Observation {
         findings: in_reading_order(findings),

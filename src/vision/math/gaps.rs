@@ -1,0 +1,59 @@
+//! Planes in which some cells are unknown, and hold NaN.
+
+use super::{Plane, Polynomial};
+
+impl Plane {
+    /// The mean of the known cells in each square of `side` cells. A square without any is unknown.
+    pub fn shrunk(&self, side: usize) -> Self {
+        Self::from_rows(self.width.div_ceil(side), self.height.div_ceil(side), |y, row| {
+            let (mut sums, mut counts) = (vec![0.0; self.width], vec![0.0; self.width]);
+            for source in y * side..((y + 1) * side).min(self.height) {
+                for ((sum, count), &value) in sums.iter_mut().zip(&mut counts).zip(self.row(source)) {
+                    *sum += if value.is_nan() { 0.0 } else { value };
+                    *count += if value.is_nan() { 0.0 } else { 1.0 };
+                }
+            }
+            for (mean, (sums, counts)) in row.iter_mut().zip(sums.chunks(side).zip(counts.chunks(side))) {
+                *mean = sums.iter().sum::<f32>() / counts.iter().sum::<f32>();
+            }
+        })
+    }
+
+    /// Interpolates a plane that was shrunk by `side` at a cell of the plane that it came from.
+    #[inline]
+    pub fn enlarged_at(&self, side: usize, x: usize, y: usize) -> f32 {
+        let position = |cell: usize| (cell as f32 + 0.5) / side as f32 - 0.5;
+        self.sample(position(x), position(y))
+    }
+
+    /// Blurs the known cells, and so fills gaps as far as the blur reaches.
+    pub fn blurred_over_gaps(&self, sigma: f32) -> Self {
+        let weights = self.map(|_, _, value| if value.is_nan() { 0.0 } else { 1.0 }).blurred(sigma);
+        let mut sums = self.map(|_, _, value| if value.is_nan() { 0.0 } else { value }).blurred(sigma);
+        sums.values.iter_mut().zip(&weights.values).for_each(|(sum, weight)| *sum /= weight);
+        sums
+    }
+
+    /// The polynomial that most of the known cells agree on, at every cell.
+    pub fn trend(&self, degree: usize) -> Self {
+        let place = |index: usize| [(index % self.width) as f64, (index / self.width) as f64];
+        let known = self.values.iter().enumerate().filter(|(_, value)| !value.is_nan());
+        let points: Vec<_> = known.map(|(index, &value)| (place(index), value)).collect();
+        let surface = Polynomial::fit(&points, degree);
+        self.map(|x, y, _| surface.at([x as f64, y as f64]) as f32)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn unknown_cells_take_no_part_in_a_mean() {
+        let plane = Plane { width: 5, height: 1, values: vec![1.0, 3.0, f32::NAN, 5.0, f32::NAN] };
+        let shrunk = plane.shrunk(2);
+        assert_eq!(shrunk.values[..2], [2.0, 5.0]);
+        assert!(shrunk.values[2].is_nan());
+        assert!((plane.blurred_over_gaps(0.5).at(2, 0) - 4.0).abs() < 1e-5);
+    }
+}

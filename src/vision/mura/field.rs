@@ -1,0 +1,108 @@
+//! The light of a panel on a coarse grid, and the search for patches in it.
+
+use super::SMOOTHING;
+use super::patch::Patch;
+use super::seeds::seeds;
+use crate::finding::{Finding, Kind, rounded};
+use crate::panel::{Pattern, PointMm};
+use crate::vision::math::{Cell, Mask, Plane, Polynomial};
+use crate::vision::measure::Place;
+
+pub struct Field<'a> {
+    /// The logarithm of the light, up to a smooth surface. It is NaN where the panel is not seen.
+    pub light: Plane,
+    pub cell_mm: f32,
+    /// From a position on the grid to millimetres, and back.
+    pub to_mm: &'a (dyn Fn(Place) -> Place + Sync),
+    pub to_grid: &'a (dyn Fn(Place) -> Place + Sync),
+    pub pattern: Pattern,
+}
+
+/// Follows a lens's fall-off and a backlight's slope. A higher degree would follow wide mura too.
+const DEGREE: usize = 4;
+/// Cells that the surface is fitted to.
+const SAMPLES: usize = 1200;
+/// A mark is hidden to this many times its size, for its blur and glare, and this many cells more.
+const HIDDEN: (f32, f32) = (1.2, 1.5);
+/// A panel with more seeds is uneven all over, and the strongest tell that.
+const MOST_SEEDS: usize = 200;
+
+impl Field<'_> {
+    /// The patches that `marks` do not explain, the deepest first.
+    pub fn patches(&self, marks: &[Finding]) -> Vec<Patch> {
+        let lit = Mask::of(&self.light, |light| !light.is_nan());
+        let mut unevenness = self.unevenness(marks);
+        let mut patches = Vec::new();
+        for seed in seeds(&unevenness).into_iter().take(MOST_SEEDS) {
+            let Some(patch) = Patch::grow(&seed, &unevenness, &lit) else { continue };
+            patch.skirt.iter().for_each(|&(x, y)| unevenness.set(x, y, f32::NAN));
+            patches.push(patch);
+        }
+        patches
+    }
+
+    pub fn finding(&self, patch: &Patch) -> Finding {
+        let shape = patch.shape();
+        let center = (self.to_mm)(shape.center);
+        let axis = (self.to_mm)(shape.center + Place::new(shape.angle.cos(), shape.angle.sin())) - center;
+        let place = PointMm { x: rounded(center.x.into()), y: rounded(center.y.into()) };
+        let in_mm = |cells: f32| f64::from(cells * self.cell_mm);
+        let area = f64::from(shape.area * self.cell_mm.powi(2));
+        Finding {
+            semu: Some(rounded(semu(shape.contrast.into(), area))),
+            angle_deg: Some(f64::from(axis.y.atan2(axis.x)).to_degrees().round().rem_euclid(180.0)),
+            seen_in: Some(self.pattern),
+            contrast: Some(rounded(shape.contrast.into())),
+            ..Finding::new(Kind::Mura, place).with_axes(in_mm(shape.major), in_mm(shape.minor))
+        }
+    }
+
+    /// The light without the marks, smoothed, less its smooth surface.
+    fn unevenness(&self, marks: &[Finding]) -> Plane {
+        let mut light = self.light.clone();
+        for (x, y) in marks.iter().flat_map(|mark| self.cells_under(mark)) {
+            light.set(x, y, f32::NAN);
+        }
+        // Single cells and not means, since a mean at the panel's edge does not lie at its square's center.
+        let stride = (light.values.len() / SAMPLES).isqrt().max(1);
+        let rows = (0..light.height).step_by(stride);
+        let cells = rows.flat_map(|y| (0..light.width).step_by(stride).map(move |x| (x, y)));
+        let points: Vec<_> = cells
+            .map(|(x, y)| ([x as f64, y as f64], light.at(x, y)))
+            .filter(|(_, value)| !value.is_nan())
+            .collect();
+        let surface = Polynomial::fit(&points, DEGREE);
+        let smooth = light.map(|x, y, value| value - surface.at([x as f64, y as f64]) as f32);
+        // Small marks are smoothed over, so that a speck does not cut a hole in a patch.
+        let smooth = smooth.blurred_over_gaps(SMOOTHING);
+        smooth.map(|x, y, value| if self.light.at(x, y).is_nan() { f32::NAN } else { value })
+    }
+
+    fn cells_under(&self, mark: &Finding) -> Vec<Cell> {
+        let on_grid = |[x, y]: [f64; 2]| (self.to_grid)(Place::new(x as f32, y as f32));
+        let mut centers = vec![on_grid([mark.x_mm, mark.y_mm])];
+        for pair in mark.path_mm.windows(2) {
+            let (from, to) = (on_grid(pair[0]), on_grid(pair[1]));
+            let steps = (to - from).norm() as usize + 1;
+            centers.extend((0..=steps).map(|step| from.lerp(&to, step as f32 / steps as f32)));
+        }
+        let size = if mark.path_mm.is_empty() { mark.a_mm } else { mark.width_mm };
+        let reach = HIDDEN.0 * size.unwrap_or(0.0) as f32 / 2.0 / self.cell_mm + HIDDEN.1;
+        let span = |middle: f32, cells: usize| {
+            (middle - reach).ceil() as usize..((middle + reach + 1.0) as usize).min(cells)
+        };
+        let mut cells = Vec::new();
+        for center in centers {
+            for y in span(center.y, self.light.height) {
+                let is_near = |&x: &usize| (Place::new(x as f32, y as f32) - center).norm() <= reach;
+                cells.extend(span(center.x, self.light.width).filter(is_near).map(|x| (x, y)));
+            }
+        }
+        cells
+    }
+}
+
+/// The mean contrast over the least that the eye notices in an area of this many mm², by SEMI D31.
+pub fn semu(contrast: f64, area: f64) -> f64 {
+    100.0 * contrast.abs() / (1.97 / area.powf(0.33) + 0.72)
+}
