@@ -72,10 +72,6 @@ impl<'a> Frames<'a> {
         self.set_aside.push(pattern);
     }
 
-    pub fn levels(&self) -> &Levels {
-        &self.levels
-    }
-
     /// A frame's exposure as a multiple of `white`'s, where both are stated.
     pub fn exposure(&self, pattern: Pattern) -> Option<f32> {
         let stated = |pattern| self.set.frame(pattern)?.exposure_ms;

@@ -12,7 +12,8 @@ fn singles_joins_and_their_total() {
                 assert_accepts(&standard, Some(limit), |count| joins(kind, size, count));
             }
         }
-        let beside_three_joins = |count| [joins(Kind::BlackDot, 2, 3), joins(Kind::BrightDot, 1, count)].concat();
+        let beside_three_joins =
+            |count| [joins(Kind::BlackDot, 2, 3), joins(Kind::BrightDot, 1, count)].concat();
         assert_accepts(&standard, Some(2), beside_three_joins);
     }
 }

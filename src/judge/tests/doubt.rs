@@ -26,7 +26,9 @@ fn an_interval_across_a_limit_gives_review_unless_the_guard_band_is_off() {
 #[test]
 fn marks_that_fit_in_no_way_fail_though_each_row_alone_might_pass() {
     // Each is in the band that accepts five or in the one that accepts three.
-    for (count, expected) in [(3, Verdict::Pass), (4, Verdict::Review), (8, Verdict::Review), (9, Verdict::Fail)] {
+    for (count, expected) in
+        [(3, Verdict::Pass), (4, Verdict::Review), (8, Verdict::Review), (9, Verdict::Fail)]
+    {
         assert_verdict(&built_in(TFT), &vec![spot_within(0.4, 0.02); count], expected);
     }
 }

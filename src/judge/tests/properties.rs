@@ -11,7 +11,8 @@ use crate::finding::Uncertainty;
 
 static PANELS: LazyLock<Vec<Standard>> = LazyLock::new(every_panel);
 
-const ROUND_KINDS: &[Kind] = &[Kind::WhiteSpot, Kind::DarkSpot, Kind::CircularParticle, Kind::PolarizerBubble];
+const ROUND_KINDS: &[Kind] =
+    &[Kind::WhiteSpot, Kind::DarkSpot, Kind::CircularParticle, Kind::PolarizerBubble];
 const LINEAR_KINDS: &[Kind] = &[Kind::LinearParticle, Kind::PolarizerScratch];
 const DOT_KINDS: &[Kind] = &[Kind::BrightDot, Kind::BlackDot];
 

@@ -21,8 +21,9 @@ pub enum Seen {
     NoFrame,
 }
 
-/// A mark that shows changes the light under it by at least this share.
-const LEAST_CHANGE: f32 = 0.12;
+/// A mark that shows changes the light under it by at least this share. Grazing light makes the surface's glint.
+const LEAST_CHANGE_UNLIT: f32 = 0.12;
+const LEAST_CHANGE_SIDELIT: f32 = 0.5;
 /// It stands out by this many deviations, and one that does not show stays this many under that change.
 const DEVIATIONS_TO_SHOW: f32 = 5.0;
 const DEVIATIONS_TO_RULE_OUT: f32 = 1.0;
@@ -39,17 +40,20 @@ impl Layer {
     /// `scale` is the camera pixels across a panel pixel.
     pub fn of(mark: &Mark, frames: &Frames, scale: f64) -> Self {
         let step = ((scale / 2.0 / SHIFTS as f64).round() as isize).max(1);
-        let seen_in = |pattern: Pattern| match frames.light(pattern) {
+        let seen_in = |pattern: Pattern, least_change: f32| match frames.light(pattern) {
             _ if pattern == mark.lead => Seen::Yes,
-            Some(light) => seen(&mark.footprint, &light, frames.mosaic_period(), step),
+            Some(light) => seen(&mark.footprint, &light, frames.mosaic_period(), step, least_change),
             None => Seen::NoFrame,
         };
-        Self { unlit: seen_in(Pattern::Unlit), sidelit: seen_in(Pattern::Sidelit) }
+        Self {
+            unlit: seen_in(Pattern::Unlit, LEAST_CHANGE_UNLIT),
+            sidelit: seen_in(Pattern::Sidelit, LEAST_CHANGE_SIDELIT),
+        }
     }
 }
 
 /// A matched filter: how much of the footprint the frame holds, where it holds the most.
-fn seen(footprint: &Footprint, light: &Light, mosaic_period: usize, step: isize) -> Seen {
+fn seen(footprint: &Footprint, light: &Light, mosaic_period: usize, step: isize, least_change: f32) -> Seen {
     let around: Vec<Cell> =
         footprint.iter().filter(|(_, cover)| *cover < COVER.0).map(|(cell, _)| *cell).collect();
     let within: Vec<(Cell, f32)> = footprint.iter().copied().filter(|(_, cover)| *cover > COVER.1).collect();
@@ -71,20 +75,26 @@ fn seen(footprint: &Footprint, light: &Light, mosaic_period: usize, step: isize)
     };
     let shifts = (-SHIFTS..=SHIFTS).flat_map(|down| (-SHIFTS..=SHIFTS).map(move |across| (across, down)));
     let change = shifts.map(change_at).fold(0.0, f32::max);
-    if change > LEAST_CHANGE.max(DEVIATIONS_TO_SHOW * deviation) {
+    if change > least_change.max(DEVIATIONS_TO_SHOW * deviation) {
         Seen::Yes
-    } else if change_at((0, 0)) + DEVIATIONS_TO_RULE_OUT * deviation < 2.0 * LEAST_CHANGE {
+    } else if change_at((0, 0)) + DEVIATIONS_TO_RULE_OUT * deviation < 2.0 * least_change {
         Seen::No
     } else {
         Seen::Unsure
     }
 }
 
-/// The background's light for each kind of camera pixel.
+/// The background's light for each kind of camera pixel. A median would be off by much where counts are few.
 fn levels(around: &[Cell], light: &Light, mosaic_period: usize) -> Vec<f32> {
+    const OUTLIER_DEVIATIONS: f32 = 3.0;
+    let least_step = light.levels.least_step();
     let level = |channel: usize| {
         let cells = around.iter().filter(|&&(x, y)| channel_at(x, y, mosaic_period) == channel);
-        median(cells.map(|&(x, y)| light.at(x, y))).max(light.levels.least_step())
+        let values: Vec<f32> = cells.map(|&(x, y)| light.at(x, y)).collect();
+        let middle = median(values.iter().copied());
+        let limit = OUTLIER_DEVIATIONS * spread(values.iter().map(|value| value - middle)) + least_step;
+        let total: f32 = values.iter().map(|value| value.clamp(middle - limit, middle + limit)).sum();
+        (total / values.len() as f32).max(least_step)
     };
     (0..mosaic_period.pow(2)).map(level).collect()
 }

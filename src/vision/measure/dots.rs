@@ -168,12 +168,15 @@ impl<'a> Problem<'a> {
 
     fn effect(&self, chosen: &Chosen) -> Effect {
         let mut effect = self.window.no_effect();
+        let when_off = if self.bright { 0.0 } else { self.change_when_off(chosen) };
         for (index, view) in self.window.views.iter().enumerate() {
             let in_gray = (view.pattern == Pattern::Gray).then(|| self.changes_in_gray(index, chosen));
             for (order, &(dot, amount)) in chosen.iter().enumerate() {
-                let change = in_gray
-                    .as_ref()
-                    .map_or(amount as f32 * self.change_in(view, dot), |changes| changes[order]);
+                let change = match (&in_gray, self.change_in(view, dot)) {
+                    (Some(changes), _) => changes[order],
+                    (None, 0.0) => amount as f32 * when_off,
+                    (None, change) => amount as f32 * change,
+                };
                 for (&pixel, light) in self.pixels.iter().zip(&self.lights[index][dot]) {
                     effect.changes[index][pixel] += change * light;
                     if index == 0 {
@@ -183,6 +186,23 @@ impl<'a> Problem<'a> {
             }
         }
         effect
+    }
+
+    /// A black dot may also lack the light that sound dots leak when they are off, which is much on an STN panel.
+    fn change_when_off(&self, chosen: &Chosen) -> f32 {
+        const MOST_LEAK: f32 = 0.13;
+        let Some(black) = self.window.views.iter().position(|view| view.pattern == Pattern::Black) else {
+            return 0.0;
+        };
+        let view = &self.window.views[black];
+        let (mut with_data, mut with_itself) = (0.0, f32::MIN_POSITIVE);
+        for (near, &pixel) in self.pixels.iter().enumerate() {
+            let light: f32 =
+                chosen.iter().map(|&(dot, amount)| amount as f32 * self.lights[black][dot][near]).sum();
+            with_data += light * view.known(pixel) * view.weight[pixel].powi(2);
+            with_itself += (light * view.weight[pixel]).powi(2);
+        }
+        (with_data / with_itself).clamp(-MOST_LEAK, 0.0)
     }
 
     /// Whatever fits, from dark to several times as bright as gray.
