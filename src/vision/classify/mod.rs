@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use self::layer::{Layer, Seen};
 use super::frames::Frames;
-use super::measure::{Form, Mark};
+use super::measure::{Form, Mark, Round};
 use super::model::Model;
 use super::register::Registration;
 use crate::finding::{Finding, Kind};
@@ -74,6 +74,13 @@ impl<'a> Classifier<'a> {
         findings
     }
 
+    /// Two faulty pixels side by side pass for a speck, far under any limit.
+    fn may_be_the_sensors(&self, round: &Round) -> bool {
+        const FAULTY_PIXELS: f64 = 1.5;
+        let most = |panel: &Panel| FAULTY_PIXELS * panel.geometry.dot_pitch_mm.height / panel.scale;
+        self.panel.as_ref().is_some_and(|panel| f64::from(round.diameter()) < most(panel))
+    }
+
     fn read_as(&self, form: &Form, lead: Pattern, layer: Layer) -> Vec<Finding> {
         match form {
             Form::Dots(set) => self
@@ -81,6 +88,7 @@ impl<'a> Classifier<'a> {
                 .iter()
                 .flat_map(|panel| dots::joins(set, &panel.geometry, panel.black_level))
                 .collect(),
+            Form::Round(round) if self.may_be_the_sensors(round) => Vec::new(),
             Form::Round(round) => shapes::round(round, lead, layer, self.linear_ratio).into_iter().collect(),
             Form::Linear(linear) => {
                 shapes::linear(linear, lead, layer, self.blur, self.linear_ratio).into_iter().collect()

@@ -9,7 +9,9 @@ use crate::vision::measure::{Change, Linear, Place, Round};
 /// A shape that changes the light by less is unevenness, which is left to the search for mura.
 const LEAST_CHANGE: f32 = 0.1;
 /// The same in `black`, as a share of white.
-const LEAST_LEAK: f32 = 0.004;
+const LEAST_LEAK: f32 = 0.02;
+/// A lamp's reflection is at least this wide, in millimetres.
+const LEAST_REFLECTION_MM: f32 = 1.0;
 /// A patch that changes white by less than this share of what it changes gray goes with the voltage.
 const MOST_SHARE_OF_GRAY: f32 = 0.35;
 /// A smaller patch in gray is one dot's own spread.
@@ -114,7 +116,7 @@ fn round_kinds(
     lead: Pattern,
     layer: Layer,
 ) -> Option<Vec<Kind>> {
-    if !is_strong_enough(change, lead) {
+    if !is_strong_enough(change, lead) || is_a_reflection(change, diameter, layer) {
         return None;
     }
     if goes_with_voltage(change, lead) && layer.unlit != Seen::Yes {
@@ -146,6 +148,12 @@ fn round_kinds(
 fn is_strong_enough(change: Change, lead: Pattern) -> bool {
     change.on.abs().max(change.gray.abs()) >= LEAST_CHANGE
         || (lead == Pattern::Black && change.off >= LEAST_LEAK)
+}
+
+/// A leak adds nothing to white, and does not show with the panel off. A reflection adds the same to every frame.
+fn is_a_reflection(change: Change, diameter: f32, layer: Layer) -> bool {
+    let adds_alike = change.off > 0.0 && (0.5..2.0).contains(&(change.on / change.off));
+    adds_alike && diameter >= LEAST_REFLECTION_MM && layer.unlit != Seen::No
 }
 
 fn goes_with_voltage(change: Change, lead: Pattern) -> bool {

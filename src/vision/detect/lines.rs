@@ -17,8 +17,11 @@ pub struct Line {
     contrast: f32,
 }
 
-/// The share of the panel's side that a line runs along. A shorter run is measured as dots or as a mark.
-const LEAST_LENGTH: f64 = 0.15;
+/// The pixels that a line runs along. A shorter run is measured as dots or as a mark.
+const LEAST_LENGTH: f64 = 70.0;
+/// A fainter ridge is uneven light: as a share of its frame's light, and in `black` of white's.
+const LEAST_CONTRAST: f32 = 0.03;
+const LEAST_CONTRAST_IN_BLACK: f32 = 0.004;
 /// A line's blur reaches this far to either side, in panel pixels.
 const HALF_WIDTH: usize = 2;
 /// A line is flagged along this share of its run.
@@ -64,8 +67,7 @@ fn lines_along(blocks: &[Block], axis: usize, sides: [f64; 2], pattern: Pattern)
     };
     let line_in = |lane: usize| {
         let near: Vec<&Block> = lanes[lane.saturating_sub(1)..=(lane + 1).min(last)].concat();
-        let ends = longest_run(&near, 1 - axis)
-            .filter(|[start, end]| end - start >= LEAST_LENGTH * sides[1 - axis])?;
+        let ends = longest_run(&near, 1 - axis).filter(|[start, end]| end - start >= LEAST_LENGTH)?;
         let weight: f64 = near.iter().map(|block| f64::from(block.contrast.abs())).sum();
         let position =
             near.iter().map(|block| block.place[axis] * f64::from(block.contrast.abs())).sum::<f64>()
@@ -79,7 +81,9 @@ fn lines_along(blocks: &[Block], axis: usize, sides: [f64; 2], pattern: Pattern)
             contrast,
         })
     };
-    (0..lanes.len()).filter(|&lane| is_ridge(lane)).filter_map(line_in).collect()
+    let least = if pattern == Pattern::Black { LEAST_CONTRAST_IN_BLACK } else { LEAST_CONTRAST };
+    let ridges = (0..lanes.len()).filter(|&lane| is_ridge(lane)).filter_map(line_in);
+    ridges.filter(|line| line.contrast.abs() >= least).collect()
 }
 
 /// The ends of the longest stretch that is nearly unbroken.

@@ -2,6 +2,7 @@
 
 mod background;
 mod lines;
+mod rim;
 mod scan;
 
 use rayon::prelude::*;

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::background::Background;
+use super::rim::{self, RimBlock};
 use crate::capture::Light;
 use crate::panel::{CameraPoint, PanelPoint, Pattern};
 use crate::vision::frames::channel_at;
@@ -73,11 +74,13 @@ impl Scanner<'_> {
         let mut shares = Plane::zeros(binned.plane.width, binned.plane.height);
         let band = TILE * shares.width;
         let bands = binned.plane.values.par_chunks_mut(band).zip(shares.values.par_chunks_mut(band));
-        bands.enumerate().for_each(|(index, (values, shares))| {
+        let compare = |(index, (values, shares)): (usize, (&mut [f32], &mut [f32]))| {
             Band { scanner: self, frame, lattice: &lattice, side, top: index * TILE, width: band / TILE }
-                .compare(values, shares);
-        });
+                .compare(values, shares)
+        };
+        let rim: Vec<RimBlock> = bands.enumerate().flat_map_iter(compare).collect();
         let background = Background::take_out(&mut binned, &shares, frame.pattern);
+        rim::take_out(&mut binned.plane, &rim, self.map, frame.pattern);
         binned.plane = binned.plane.convolved(&SMOOTHING);
         // A prime, so that the samples fall in with no lattice.
         const SAMPLING: usize = 53;
@@ -109,7 +112,8 @@ struct Tile {
 
 impl Band<'_> {
     /// Turns light into its deviation from the model, and notes how much of each block is panel.
-    fn compare(&self, values: &mut [f32], shares: &mut [f32]) {
+    fn compare(&self, values: &mut [f32], shares: &mut [f32]) -> Vec<RimBlock> {
+        let mut rim = Vec::new();
         for left in (0..self.width).step_by(TILE) {
             let tile = self.tile(self.scanner.map.to_panel(self.center(left + TILE / 2, TILE / 2)));
             let columns = left..(left + TILE).min(self.width);
@@ -119,10 +123,11 @@ impl Band<'_> {
                 let runs =
                     values[columns.clone()].chunks_mut(RUN).zip(shares[columns.clone()].chunks_mut(RUN));
                 for (run, (values, shares)) in runs.enumerate() {
-                    self.compare_run(&tile, (left + run * RUN, y), values, shares);
+                    self.compare_run(&tile, (left + run * RUN, y), values, shares, &mut rim);
                 }
             }
         }
+        rim
     }
 
     fn tile(&self, center: PanelPoint) -> Tile {
@@ -146,7 +151,14 @@ impl Band<'_> {
         }
     }
 
-    fn compare_run(&self, tile: &Tile, (x, y): (usize, usize), values: &mut [f32], shares: &mut [f32]) {
+    fn compare_run(
+        &self,
+        tile: &Tile,
+        (x, y): (usize, usize),
+        values: &mut [f32],
+        shares: &mut [f32],
+        rim: &mut Vec<RimBlock>,
+    ) {
         let (map, shading) = (self.scanner.map, &self.scanner.model.shading);
         let ends = [self.center(x, y), self.center(x + RUN, y)];
         let [from, to] = ends.map(|end| map.to_panel(end));
@@ -170,6 +182,12 @@ impl Band<'_> {
             let expected = lit * tile.table.at(entry(from.u, to.u), entry(from.v, to.v));
             let seen = *value * (dimming + (last_dimming - dimming) * along);
             *value = if *share > 0.0 { (seen - expected) / tile.unit } else { 0.0 };
+            if *share > 0.0 && *share < 1.0 {
+                rim.push(RimBlock {
+                    index: (self.top + y) * self.width + x + step,
+                    place: map.to_panel(self.center(x + step, y)),
+                });
+            }
         }
     }
 

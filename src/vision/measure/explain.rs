@@ -34,6 +34,8 @@ const PEAK_DEVIATIONS: f32 = 5.0;
 const LEFTOVER_SHARE: f32 = 0.3;
 /// The same in `black` beside a dark mark, which leaks and reflects only a little.
 const LEFTOVER_SHARE_IN_BLACK: f32 = 0.08;
+/// The same where two marks overlap, as a share of the weaker.
+const OVERLAP_SHARE: f32 = 0.8;
 /// Shares of the peak: down to which cells belong to a mark, its outline, and its strongest part.
 const SKIRT: f32 = 0.3;
 const OUTLINE: f32 = 0.5;
@@ -41,11 +43,11 @@ const CORE: f32 = 0.7;
 /// An answer must explain this much, in squared deviations, to be a mark.
 const LEAST_SCORE: f32 = 40.0;
 /// A shape can mimic any few dots, but seldom does by chance. It pays this much, and this share of what it explains.
-const SHAPE_PRICE: (f32, f32) = (30.0, 0.01);
-/// Many dots at levels of their own can mimic any shape. Each such dot but one pays the same.
-const PARTIAL_DOT_PRICE: (f32, f32) = (30.0, 0.01);
+const SHAPE_PRICE: (f32, f32) = (30.0, 0.025);
+/// Many dots at levels of their own can mimic any shape. Each such dot but one pays likewise.
+const PARTIAL_DOT_PRICE: (f32, f32) = (30.0, 0.02);
 /// A stroke has more freedom than a round shape, and pays this many times as much.
-const STROKE_PRICES: f32 = 1.5;
+const STROKE_PRICES: f32 = 1.2;
 /// A rival that is behind by less than this cannot be ruled out.
 const CLOSE_CALL: f32 = 15.0;
 
@@ -107,7 +109,14 @@ fn strongest_left(window: &Window, found: &[Explained]) -> Option<Sketch> {
             }
         };
         let leftover = |(x, y): Cell| {
-            nearby.iter().map(|(lead, strength)| share(*lead) * strength.at(x, y)).fold(0.0, f32::max)
+            let (mut by_one, mut strongest, mut second) = (0.0_f32, 0.0_f32, 0.0_f32);
+            for (lead, strength) in &nearby {
+                let strength = strength.at(x, y);
+                by_one = by_one.max(share(*lead) * strength);
+                (strongest, second) = (strongest.max(strength), second.max(strongest.min(strength)));
+            }
+            // Where two marks overlap, the light under both is taken out twice.
+            by_one.max(if pattern == Pattern::Black { 0.0 } else { OVERLAP_SHARE * second })
         };
         sketch_in(window, window.views.iter().find(|view| view.pattern == pattern)?, leftover)
     };

@@ -3,7 +3,7 @@
 use super::coarse::coarse_mark;
 use super::sensor_faults::mask_spikes;
 use super::window::{Area, Pixel, View, Window};
-use super::{Mark, Place};
+use super::{Change, Footprint, Form, Mark, Place};
 use crate::panel::{CameraPoint, PanelPoint, Pattern};
 use crate::vision::detect::{Candidate, Detection};
 use crate::vision::frames::{Frames, channel_at};
@@ -24,8 +24,7 @@ const MARGIN_BLOCKS: usize = 2;
 /// A candidate of more blocks, or a longer one, is far past every limit and is measured from the scan.
 const MOST_BLOCKS: usize = 1200;
 const MOST_BLOCKS_ALONG: usize = 160;
-/// How well the blur is known, as a share of it.
-const BLUR_DOUBT: f32 = 0.04;
+
 /// Glare and room light put this much in every frame that no model of the dots explains, as a share of white.
 const STRAY_LIGHT: f32 = 0.003;
 /// How well an edge of the panel is placed, as the share of white that a pixel on it may be off.
@@ -71,7 +70,7 @@ impl<'a> LitScene<'a> {
             views: Vec::new(),
             lattice: Some((&self.model.optics, pitch)),
             blur: blur * pitch.y,
-            blur_doubt: BLUR_DOUBT,
+            blur_doubt: self.model.optics.blur_doubt,
             pixel_size: self.map.mm_per_pixel() as f32,
             bridged_gap: self.bridged_gap,
             developed: self.frames.white().is_developed(),
@@ -104,10 +103,26 @@ impl<'a> LitScene<'a> {
         let side = self.detection.block_side();
         let block_size = side as f32 * self.map.mm_per_pixel() as f32;
         let mut mark = coarse_mark(&strength, &area, block_size, self.bridged_gap, (scan.pattern, sign));
+        if let Form::Round(round) = &mut mark.form {
+            round.change = self.change_under(&mark.footprint);
+        }
         mark.footprint
             .iter_mut()
             .for_each(|((x, y), _)| (*x, *y) = (*x * side + side / 2, *y * side + side / 2));
         vec![mark]
+    }
+
+    /// The usual contrast of the blocks that a large mark covers, in each scan.
+    fn change_under(&self, blocks: &Footprint) -> Change {
+        const COVERED: f32 = 0.7;
+        let [on, off, gray] = [Pattern::White, Pattern::Black, Pattern::Gray].map(|pattern| {
+            let covered = blocks.iter().filter(|(_, cover)| *cover > COVERED);
+            median(
+                covered
+                    .filter_map(|&((x, y), _)| Some(self.detection.scan(pattern)?.contrast.plane.at(x, y))),
+            )
+        });
+        Change { on, off, gray }
     }
 
     fn blocks_around(&self, candidate: &Candidate) -> Area {
@@ -209,11 +224,12 @@ impl<'a> LitScene<'a> {
         let scale = frame.exposure * if frame.pattern == Pattern::Gray { frame.drive[0] } else { 1.0 };
         let (mut seen, mut expected, mut variance, mut floor) =
             (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let share_at = |(index, pixel)| self.share_of_panel(pixel, frame, &prediction, index);
+        let shares: Vec<f32> = window.pixels.iter().enumerate().map(share_at).collect();
         for (index, pixel) in window.pixels.iter().enumerate() {
             let (x, y) = (window.area.left + pixel.cell.0, window.area.top + pixel.cell.1);
             let flicker = 1.0 + scan.map_or(0.0, |scan| scan.background.flicker_at(y));
-            let (flawless, share) =
-                (prediction.flawless[index], self.share_of_panel(pixel, frame, &prediction, index));
+            let (flawless, share) = (prediction.flawless[index], shares[index]);
             // Room light in `black` does not end at the edge.
             let lit = if in_black { 1.0 } else { share };
             let by_the_edge =
@@ -226,7 +242,10 @@ impl<'a> LitScene<'a> {
             );
             floor.push(if light.is_clipped(x, y) { 0.0 } else { f32::MIN });
         }
-        let residual = less_background(&seen, &expected, &window.pixels, in_black);
+        let mut residual = less_background(&seen, &expected, &window.pixels, in_black);
+        if in_black {
+            take_out_light_from_beyond(&mut residual, &shares, &window.pixels);
+        }
         let exposure_error = if frame.exposure_in_doubt { GUESSED_EXPOSURE_ERROR } else { 0.0 };
         let weight = weights(&residual, &variance, &window.pixels, exposure_error);
         let (white, gain) = (prediction.white.white.clone(), prediction.white.gain.clone());
@@ -307,6 +326,13 @@ fn less_background(seen: &[f32], expected: &[f32], pixels: &[Pixel], by_amount: 
     );
     let factor = 1.0 + excess.clamp(-MOST_FACTOR, MOST_FACTOR);
     pairs.map(|(seen, expected)| seen / factor - expected).collect()
+}
+
+/// The border around the active area leaks and reflects by itself. `shares` is how much of each pixel is panel.
+fn take_out_light_from_beyond(residual: &mut [f32], shares: &[f32], pixels: &[Pixel]) {
+    let beyond = (0..pixels.len()).filter(|&pixel| pixels[pixel].in_margin && shares[pixel] < 0.5);
+    let light = median(beyond.map(|pixel| residual[pixel] / (1.0 - shares[pixel])));
+    residual.iter_mut().zip(shares).for_each(|(residual, share)| *residual -= light * (1.0 - share));
 }
 
 /// A margin that scatters more than the frame's noise explains lowers the weights of its whole view.

@@ -17,7 +17,7 @@ pub type Chosen = Vec<(usize, f64)>;
 /// What one more cause must explain, in squared deviations.
 const PRICE: f64 = 30.0;
 /// A cause weaker than this share of the strongest is taken for the error in its model.
-const LEAST_SHARE: f64 = 0.16;
+const LEAST_SHARE: f64 = 0.22;
 /// With more causes than this, exchanging one for another no longer changes what they mean.
 const MOST_TO_EXCHANGE: usize = 5;
 

@@ -35,7 +35,12 @@ const LEAST_SLIP: f64 = 0.025;
 const MOST_SLIP: f64 = 1.0;
 
 /// Also moves the map the last fraction of a pixel, onto the openings.
-pub fn from_edges(frames: &Frames, map: &mut Registration, rough_blur: f64) -> EdgeOptics {
+pub fn from_edges(
+    frames: &Frames,
+    map: &mut Registration,
+    rough_blur: f64,
+    response: Option<Vec<[f32; 3]>>,
+) -> EdgeOptics {
     let sharpest = SHARPEST_PIXELS / map.scale as f32;
     let places: Vec<_> = Side::spaced(STRIPS_A_SIDE).collect();
     let (strips, first_fits): (Vec<Strip>, Vec<StripFit>) = places
@@ -45,7 +50,8 @@ pub fn from_edges(frames: &Frames, map: &mut Registration, rough_blur: f64) -> E
                 .map_or(0.0, |edge| edge.offset);
             let strip =
                 Strip::fold(&frames.white(), frames.mosaic_period(), map, (side, along), offset, rough_blur);
-            let fit = strip.fit_white(offset, (rough_blur as f32).max(2.0 * sharpest), None);
+            let fit =
+                strip.fit_white(offset, (rough_blur as f32).max(2.0 * sharpest), None, response.as_deref());
             (strip, fit)
         })
         .unzip();
@@ -53,7 +59,7 @@ pub fn from_edges(frames: &Frames, map: &mut Registration, rough_blur: f64) -> E
         |axis: usize| (0..strips.len()).filter(|&index| places[index].0.axis() == axis).collect::<Vec<_>>();
     let opening = [0, 1].map(|axis| median(on_axis(axis).into_iter().map(|index| first_fits[index].opening)));
     let refit = |(strip, fit): (&Strip, &StripFit)| {
-        strip.fit_white(fit.offset, fit.blur, Some(opening[strip.side.axis()]))
+        strip.fit_white(fit.offset, fit.blur, Some(opening[strip.side.axis()]), response.as_deref())
     };
     let fits: Vec<StripFit> = strips.par_iter().zip(&first_fits).map(refit).collect();
 
@@ -62,7 +68,8 @@ pub fn from_edges(frames: &Frames, map: &mut Registration, rough_blur: f64) -> E
     };
     let shift = [(Side::Left, Side::Right), (Side::Top, Side::Bottom)].map(|(first, last)| {
         let (first, last) = (offset(first), offset(last));
-        if (first - last).abs() < MOST_DISAGREEMENT { -(first + last) / 2.0 } else { -first }
+        let nearer = if first.abs() < last.abs() { first } else { last };
+        if (first - last).abs() < MOST_DISAGREEMENT { -(first + last) / 2.0 } else { -nearer }
     });
     map.shift(shift);
 
@@ -71,17 +78,24 @@ pub fn from_edges(frames: &Frames, map: &mut Registration, rough_blur: f64) -> E
     let stripes = |channel: usize, color: usize| {
         median(on_axis(0).into_iter().map(|index| fits[index].stripes[channel][color]))
     };
+    let from_stripes = |channel: usize| shares([0, 1, 2].map(|color| stripes(channel, color)));
     let optics = Optics {
         opening,
-        response: (0..frames.channels())
-            .map(|channel| shares([0, 1, 2].map(|color| stripes(channel, color))))
-            .collect(),
+        response: response.unwrap_or_else(|| (0..frames.channels()).map(from_stripes).collect()),
+        blur_doubt: blur_doubt(&fits),
         blur: Plane { width: 1, height: 1, values: vec![median(blurs.iter().map(|(_, blur)| *blur))] },
         size: [map.geometry.columns as i32, map.geometry.rows as i32],
     };
     let offsets =
         strips.iter().zip(&fits).map(|(strip, fit)| fit.offset + shift[strip.side.axis()]).collect();
     EdgeOptics { optics, blurs, offsets }
+}
+
+/// A blur that is not a normal curve fits the edges badly, and its width then depends on what it is measured with.
+fn blur_doubt(fits: &[StripFit]) -> f32 {
+    const LEAST: f32 = 0.04;
+    const BY_MISFIT: f32 = 4.0;
+    LEAST.hypot(BY_MISFIT * median(fits.iter().map(|fit| fit.misfit)))
 }
 
 /// Each color's share of their sum.

@@ -63,7 +63,8 @@ const NEGLIGIBLE_TURNING: f64 = 0.05;
 
 impl Model {
     pub fn fit(frames: &Frames, map: &mut Registration, start: &Start, notes: &mut Notes) -> Result<Self> {
-        let mut edges = calibrate::from_edges(frames, map, start.rough_blur);
+        let response = stripes::sampled_response(frames, map);
+        let mut edges = calibrate::from_edges(frames, map, start.rough_blur, response);
         let map = &*map;
         let shading = smooth_light(start.white, map);
         let waves = Waves::passing(edges.optics.blur_at(map.projection.middle()), MOST_WAVES);

@@ -15,6 +15,8 @@ pub struct Optics {
     pub response: Vec<[f32; 3]>,
     /// The blur's standard deviation in panel pixels, on a grid that spans the panel.
     pub(super) blur: Plane,
+    /// The standard deviation of that estimate, as a share of it.
+    pub blur_doubt: f32,
     /// Columns and rows.
     pub(super) size: [i32; 2],
 }

@@ -5,11 +5,12 @@ use std::f32::consts::PI;
 use rustfft::num_complex::Complex;
 
 use super::calibrate::shares;
-use super::{LitFrame, Model};
+use super::{Lattice, LitFrame, Model};
 use crate::error::Result;
-use crate::panel::{Color, PanelPoint, Pattern};
-use crate::vision::frames::Frames;
+use crate::panel::{CameraPoint, Color, PanelPoint, Pattern};
+use crate::vision::frames::{Frames, channel_at};
 use crate::vision::refusal::wrong_pattern;
+use crate::vision::register::Registration;
 
 const COLORS: [Pattern; 3] = [Pattern::Red, Pattern::Green, Pattern::Blue];
 /// The eye gives blue 7% of white. A color with less than this is not lit.
@@ -19,27 +20,53 @@ const LEAST_TELLING_RIPPLE: f32 = 0.04;
 /// Under this share of white's light, a frame's ripple is mostly noise.
 const LEAST_TELLING_LIGHT: f32 = 0.05;
 
-/// The color frames show the camera's response directly, if their exposures are known and add up to white.
-pub fn refine_response(model: &mut Model, frames: &Frames) {
-    const ADDS_UP: f32 = 0.1;
-    let light = |pattern: Pattern, channel: usize| {
-        let frame = model.frame(pattern)?;
-        Some(
-            frame.lattices[channel].mean()
-                / frames.exposure(pattern)?
-                / model.white().lattices[channel].mean(),
-        )
+/// The response from a few patches of the color frames. The edges cannot tell it from a shift of the lattice.
+pub fn sampled_response(frames: &Frames, map: &Registration) -> Option<Vec<[f32; 3]>> {
+    const PATCHES: usize = 7;
+    const PATCH_SIDE: f64 = 8.0;
+    let (side, period) = ((PATCH_SIDE * map.scale).round() as usize, frames.mosaic_period());
+    let corner = |patch: usize| {
+        let share = |step: usize| (step + 1) as f64 / (PATCHES + 2) as f64;
+        let (u, v) =
+            (share(patch % PATCHES) * map.projection.columns, share(patch / PATCHES) * map.projection.rows);
+        map.projection.to_camera(PanelPoint { u, v })
     };
-    let response = (0..frames.channels()).map(|channel| {
-        let [red, green, blue] = COLORS.map(|pattern| light(pattern, channel));
-        // Each color's frame also has what the other two colors leak.
-        let leak = model.frame(Pattern::Black)?.drive[0];
-        let lights = [red?, green?, blue?].map(|light| (light - leak) / (1.0 - leak));
-        ((lights.iter().sum::<f32>() - 1.0).abs() < ADDS_UP).then(|| shares(lights))
-    });
-    if let Some(response) = response.collect() {
+    let corners: Vec<CameraPoint> = (0..PATCHES * PATCHES).map(corner).collect();
+    response(frames, |pattern| {
+        let light = frames.light(pattern)?;
+        let mut sums = vec![0.0; frames.channels()];
+        for (left, top) in corners.iter().map(|corner| (corner.x as usize, corner.y as usize)) {
+            for y in top..(top + side).min(light.height) {
+                (left..(left + side).min(light.width))
+                    .for_each(|x| sums[channel_at(x, y, period)] += light.at(x, y));
+            }
+        }
+        Some(sums)
+    })
+}
+
+/// The response from the fitted lattices, which moire does not disturb.
+pub fn refine_response(model: &mut Model, frames: &Frames) {
+    let means = |pattern| Some(model.frame(pattern)?.lattices.iter().map(Lattice::mean).collect());
+    if let Some(response) = response(frames, means) {
         model.optics.response = response;
     }
+}
+
+/// The color frames show the camera's response directly, if their exposures are known and add up to white.
+fn response(frames: &Frames, means: impl Fn(Pattern) -> Option<Vec<f32>>) -> Option<Vec<[f32; 3]>> {
+    const ADDS_UP: f32 = 0.1;
+    let light = |pattern: Pattern| Some((frames.exposure(pattern)?, means(pattern)?));
+    let [red, green, blue] = COLORS.map(light);
+    let (colors, white, black) = ([red?, green?, blue?], light(Pattern::White)?, light(Pattern::Black)?);
+    let in_channel = |channel: usize| {
+        // Every frame also has the room's light and what the dots leak when they are off.
+        let above_black =
+            |(exposure, means): &(f32, Vec<f32>)| means[channel] / exposure - black.1[channel] / black.0;
+        let lights = colors.each_ref().map(|color| above_black(color) / above_black(&white));
+        ((lights.iter().sum::<f32>() - 1.0).abs() < ADDS_UP).then(|| shares(lights))
+    };
+    (0..frames.channels()).map(in_channel).collect()
 }
 
 /// Catches frames that are as bright as their pattern should be, but with other stripes lit.

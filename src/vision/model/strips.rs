@@ -96,8 +96,14 @@ impl Strip {
         Self { side, place, profiles }
     }
 
-    /// Fits the white frame, with the opening unknown or as given.
-    pub fn fit_white(&self, offset: f64, blur: f32, opening: Option<f32>) -> StripFit {
+    /// Fits the white frame, with the opening and the response unknown or as given.
+    pub fn fit_white(
+        &self,
+        offset: f64,
+        blur: f32,
+        opening: Option<f32>,
+        response: Option<&[[f32; 3]]>,
+    ) -> StripFit {
         let opening = match opening {
             Some(opening) => Parameter::fixed(opening.into()),
             None => {
@@ -106,7 +112,7 @@ impl Strip {
         };
         self.fit(
             [Parameter::new(offset, STEP), Parameter::new(blur.into(), STEP).within(0.01, 2.0), opening],
-            None,
+            response,
         )
     }
 

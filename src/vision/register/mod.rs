@@ -24,11 +24,14 @@ use super::frames::Frames;
 use super::math::median;
 use super::observation::Notes;
 use super::refusal::wrong_panel;
+use crate::capture::Light;
 use crate::error::Result;
 use crate::panel::Geometry;
 
 /// A count that is off by one is a dead line along the edge, which the later stages find.
 const MOST_MISCOUNT: f64 = 1.5;
+/// Opposite edges agree within this many panel pixels.
+const EDGE_ERROR: f64 = 0.15;
 const EDGE_PLACES_A_SIDE: usize = 7;
 
 pub(super) fn register(
@@ -52,22 +55,37 @@ pub(super) fn register(
 
 /// The phase tells where a pixel begins, but not which pixel it is.
 fn center_between_edges(frames: &Frames, projection: &mut Projection) -> Result<()> {
-    let edges = find_edges(&frames.white(), projection, EDGE_PLACES_A_SIDE, NEAR);
-    let offset = |side: Side| median(edges.iter().filter(|edge| edge.side == side).map(|edge| edge.offset));
     let mut shift = [0.0; 2];
-    for (first, last, count, name) in [
-        (Side::Left, Side::Right, projection.columns, "columns"),
-        (Side::Top, Side::Bottom, projection.rows, "rows"),
-    ] {
-        let excess = offset(last) - offset(first);
+    let in_white = edge_offsets(&frames.white(), projection);
+    for (axis, (count, name)) in
+        [(projection.columns, "columns"), (projection.rows, "rows")].into_iter().enumerate()
+    {
+        let [first, last] = in_white[axis].map(|offset| offset.unwrap_or(0.0));
+        let excess = last - first;
         if excess.abs() > MOST_MISCOUNT {
+            let seen = count + excess;
             return Err(wrong_panel(format!(
-                "the panel has {:.0} {name} of pixels, and this part has {count}",
-                count + excess
+                "the panel has {seen:.0} {name} of pixels, and this part has {count}"
             )));
         }
-        shift[first.axis()] = -offset(first);
+        // A line that is dead in white still leaks in black, which tells the side that it is on.
+        let in_black = (excess < -EDGE_ERROR).then(|| edge_offsets(&frames.black(), projection)[axis]);
+        shift[axis] = match in_black {
+            Some([Some(first), Some(last)]) if (last - first).abs() < EDGE_ERROR => -first,
+            _ => -first,
+        };
     }
     projection.shift(shift);
     Ok(())
+}
+
+/// For each axis, how far its first and its last edge are from where the map has them.
+fn edge_offsets(light: &Light, projection: &Projection) -> [[Option<f64>; 2]; 2] {
+    let edges = find_edges(light, projection, EDGE_PLACES_A_SIDE, NEAR);
+    let offset = |side: Side| {
+        let offsets: Vec<f64> =
+            edges.iter().filter(|edge| edge.side == side).map(|edge| edge.offset).collect();
+        (!offsets.is_empty()).then(|| median(offsets))
+    };
+    [[Side::Left, Side::Right].map(offset), [Side::Top, Side::Bottom].map(offset)]
 }

@@ -45,7 +45,7 @@ pub fn see(rig: &Rig, defects: &[Defect]) -> Vec<Finding> {
 #[track_caller]
 pub fn assert_found(rig: &Rig, defects: &[Defect]) -> Vec<Finding> {
     let found = see(rig, defects);
-    assert_eq!(found.len(), defects.len(), "{found:#?}");
+    assert_eq!(found.len(), defects.len(), "{}", listed(&found));
     let nearest = |defect: &Defect| {
         let truth = defect.finding(&panel());
         let miss = |finding: &Finding| {
@@ -58,9 +58,16 @@ pub fn assert_found(rig: &Rig, defects: &[Defect]) -> Vec<Finding> {
     defects.iter().map(nearest).collect()
 }
 
+pub fn listed(findings: &[Finding]) -> String {
+    let line = |finding: &Finding| {
+        serde_json::to_string(&Finding { path_mm: Vec::new(), ..finding.clone() }).unwrap()
+    };
+    findings.iter().map(line).collect::<Vec<_>>().join("\n")
+}
+
 #[track_caller]
 fn assert_agrees(found: &Finding, truth: &Finding) {
-    let both = format!("found {found:?}\nplanted {truth:?}");
+    let both = format!("found and planted:\n{}", listed(&[found.clone(), truth.clone()]));
     assert_eq!(found.kind, truth.kind, "{both}");
     assert!(found.center().distance(truth.center()) < 0.1 + truth.length_mm.unwrap_or(0.0) / 5.0, "{both}");
     let addresses = |finding: &Finding| {
