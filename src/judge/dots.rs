@@ -6,7 +6,7 @@ use crate::finding::{Dot, Kind, micrometres};
 use crate::standard::Terms;
 
 /// Keeps 0.3 - 0.1 from falling short of a limit of 0.2.
-pub(super) const ROUNDING: f64 = 1e-9;
+const ROUNDING: f64 = 1e-9;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Polarity {

@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::cluster::{Claim, Cluster};
-use super::dots::{Polarity, ROUNDING, Site};
+use super::dots::{Polarity, Site};
 use super::layout::{Layout, RowId};
+use crate::finding::micrometres;
 
 /// A dot of a group. Dots of one group are never too close to each other.
 #[derive(Clone, Copy)]
@@ -64,7 +65,7 @@ pub(super) fn too_close(a: Site, b: Site, layout: &Layout) -> bool {
     let pitch = layout.terms.geometry.dot_pitch_mm;
     let across = (a.stripe - b.stripe) as f64 * pitch.width;
     let down = (a.row - b.row) as f64 * pitch.height;
-    a.polarity == b.polarity && across * across + down * down < spacing_mm * spacing_mm - ROUNDING
+    a.polarity == b.polarity && micrometres((across * across + down * down).sqrt()) < micrometres(spacing_mm)
 }
 
 /// Cells at least as large as the spacing, so that a dot's close neighbors are in the nine around it.

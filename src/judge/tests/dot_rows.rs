@@ -39,6 +39,8 @@ fn spacing_holds_within_a_polarity() {
 fn exactly_the_spacing_passes() {
     let standard = edited(TFT, "width = 0.088", "width = 0.1").unwrap();
     assert_verdict(&standard, &[dots(Kind::BrightDot, &[(0, 0), (50, 0)])], Verdict::Pass);
+    // These lie 4.9995 mm apart, which is 5 mm in whole micrometres.
+    assert_verdict(&built_in("TCG075VGLBA-G00"), &[dots(Kind::BlackDot, &[(0, 0), (6, 21)])], Verdict::Pass);
 }
 
 #[test]
