@@ -85,7 +85,7 @@ type Checked<T> = std::result::Result<T, Problem>;
 impl Manifest {
     /// `files` are those that `folder` holds.
     pub fn read(path: &Path, folder: &Path, files: &[PathBuf]) -> Result<Self> {
-        let parsed = text::from_json(&text::read(path, limits::MANIFEST_BYTES)?);
+        let parsed = text::from_json(&text::read(path, limits::MANIFEST_BYTES, ErrorCode::InvalidManifest)?);
         parsed.and_then(|document| Self::checked(document, folder, files)).map_err(|problem| -> Error {
             let hint = "Correct the manifest; docs/capture-sets.md lists its keys.";
             problem.into_error(ErrorCode::InvalidManifest, path.display(), hint)

@@ -96,7 +96,8 @@ pub(crate) fn judge_file(path: &Path, panel: Option<&str>, catalog: &Catalog) ->
 }
 
 fn read(path: &Path) -> Result<Saved> {
-    let saved: Saved = text::from_json(&text::read(path, MAX_FILE_BYTES)?).map_err(|problem| {
+    let json = text::read(path, MAX_FILE_BYTES, ErrorCode::InvalidFindings)?;
+    let saved: Saved = text::from_json(&json).map_err(|problem| {
         let hint = "Correct the file; `panelproof judge --help` shows its form.";
         problem.into_error(ErrorCode::InvalidFindings, path.display(), hint)
     })?;

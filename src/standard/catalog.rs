@@ -45,7 +45,7 @@ impl Catalog {
     /// Adds every `.toml` file in a folder. One with a known part number replaces that standard.
     pub fn with_folder(mut self, folder: &Path) -> Result<Self> {
         for file in standard_files(folder)? {
-            let toml = text::read(&file, MAX_FILE_BYTES)?;
+            let toml = text::read(&file, MAX_FILE_BYTES, ErrorCode::InvalidStandard)?;
             let standard = Standard::parse(&toml, &file.display().to_string())?;
             let part = standard.part_number().to_owned();
             let replaced =

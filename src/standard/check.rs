@@ -41,6 +41,7 @@ pub(super) fn check(terms: &Terms) -> Checked {
         within("dots.black_spacing_mm", dots.black_spacing_mm, AMOUNT)?;
     }
     for (place, table) in terms.tables.iter().enumerate() {
+        require(!table.name.trim().is_empty(), &format!("tables[{place}].name"), "is empty")?;
         kinds(terms, place)?;
         bands(table, &format!("tables[{place}].bands"))?;
     }

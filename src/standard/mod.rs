@@ -29,7 +29,8 @@ pub struct Standard(Terms);
 impl Standard {
     /// Reads and checks a standard's TOML file.
     pub fn load(path: &Path) -> Result<Self> {
-        Self::parse(&text::read(path, MAX_FILE_BYTES)?, &path.display().to_string())
+        let toml = text::read(path, MAX_FILE_BYTES, ErrorCode::InvalidStandard)?;
+        Self::parse(&toml, &path.display().to_string())
     }
 
     /// The part number, as the datasheet writes it.

@@ -34,6 +34,7 @@ fn a_flawed_file_is_refused_with_its_line_and_cause() {
         ("linear_ratio = 3.0", "Linear_Ratio = inf", "not inf"),
         ("min = 490", "min = 790", "min <= typical <= max"),
         ("[\"polarizer_bubble\"]", "[\"dark_spot\"]", "`dark_spot` is already counted above"),
+        ("\"Polarizer bubble\"", "\" \"", "name: is empty"),
         ("format = 1", "format = 2", "reads format 1, not 2"),
     ] {
         let text = edited_text(TFT, from, to);

@@ -4,15 +4,17 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
+use super::Problem;
 use crate::error::{Error, ErrorCode, Result};
 
 /// How much of a file without a byte-order mark is looked at to tell whether it is UTF-16.
 const SNIFFED_BYTES: usize = 512;
 
-/// Reads and decodes a text file. One of more than `max_bytes` is refused before it is read.
-pub(crate) fn read(path: &Path, max_bytes: u64) -> Result<String> {
+/// Reads and decodes a text file. One of more than `max_bytes` is refused before it is read,
+/// and one that is not Unicode gets the code `malformed`.
+pub(crate) fn read(path: &Path, max_bytes: u64, malformed: ErrorCode) -> Result<String> {
     let cannot_read = |cause| Error::io("read", path, cause);
     let file = File::open(path).map_err(cannot_read)?;
     if file.metadata().map_err(cannot_read)?.len() > max_bytes {
@@ -24,17 +26,23 @@ pub(crate) fn read(path: &Path, max_bytes: u64) -> Result<String> {
     if bytes.len() as u64 > max_bytes {
         return Err(too_large(path, max_bytes));
     }
-    Ok(decode(&bytes))
+    decode(&bytes).map_err(|problem| problem.into_error(malformed, path.display(), "Save the file as UTF-8."))
 }
 
-/// Decodes UTF-8 or UTF-16, with or without a byte-order mark, and anything else as Windows-1252.
-/// Every line of the result ends in `\n`.
-pub(crate) fn decode(bytes: &[u8]) -> String {
+/// Decodes UTF-8 or UTF-16, with or without a byte-order mark. Every line of the result ends in `\n`.
+///
+/// A file does not say which legacy code page it is in, and a wrong guess would garble a serial number.
+fn decode(bytes: &[u8]) -> std::result::Result<String, Problem> {
     let (encoding, mark_length) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_encoding(bytes), 0));
-    let (text, _) = encoding.decode_without_bom_handling(&bytes[mark_length..]);
+    let (text, is_malformed) = encoding.decode_without_bom_handling(&bytes[mark_length..]);
+    if is_malformed {
+        let line = text.lines().position(|line| line.contains(char::REPLACEMENT_CHARACTER));
+        let cause = format!("a character is not valid {}", encoding.name());
+        return Err(Problem { line: line.map(|index| index + 1), path: String::new(), cause });
+    }
     // DOS tools end a file with Ctrl-Z, and a file that was saved twice may have two marks.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
-    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.to_owned() }
+    Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.to_owned() })
 }
 
 fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
@@ -45,10 +53,8 @@ fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
         UTF_16LE
     } else if mostly_zero_at(0) {
         UTF_16BE
-    } else if std::str::from_utf8(bytes).is_ok() {
-        encoding_rs::UTF_8
     } else {
-        WINDOWS_1252
+        UTF_8
     }
 }
 
@@ -73,21 +79,22 @@ mod tests {
             let little: Vec<u8> = saved.encode_utf16().flat_map(u16::to_le_bytes).collect();
             let big: Vec<u8> = saved.encode_utf16().flat_map(u16::to_be_bytes).collect();
             for bytes in [saved.as_bytes(), &little, &big] {
-                assert_eq!(decode(bytes), CLEAN);
+                assert_eq!(decode(bytes).unwrap(), CLEAN);
             }
         }
     }
 
     #[test]
-    fn what_is_not_unicode_is_windows_1252() {
-        assert_eq!(decode(b"5 \xb5m \x96 ok"), "5 µm – ok");
+    fn a_legacy_code_page_is_refused_with_its_line() {
+        let problem = decode(b"{\r\n\"serial\": \"\xc1-17\"}").unwrap_err();
+        assert_eq!((problem.line, problem.cause.as_str()), (Some(2), "a character is not valid UTF-8"));
     }
 
     #[test]
     fn a_file_is_read_up_to_its_limit() {
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&file, "12345").unwrap();
-        assert_eq!(read(file.path(), 5).unwrap(), "12345");
-        assert_eq!(read(file.path(), 4).unwrap_err().code, ErrorCode::TooLarge);
+        assert_eq!(read(file.path(), 5, ErrorCode::Io).unwrap(), "12345");
+        assert_eq!(read(file.path(), 4, ErrorCode::Io).unwrap_err().code, ErrorCode::TooLarge);
     }
 }

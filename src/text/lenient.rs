@@ -55,13 +55,21 @@ macro_rules! expecting {
     )*};
 }
 
+macro_rules! whole {
+    ($($method:ident)*) => {$(
+        fn $method<V: Visitor<'de>>(self, inner: V) -> Result<V::Value, D::Error> {
+            self.inner.deserialize_any(Whole(inner))
+        }
+    )*};
+}
+
 impl<'de, D: Deserializer<'de>> Deserializer<'de> for Lenient<'_, D> {
     type Error = D::Error;
 
     expecting!("a value": deserialize_any);
     expecting!("true or false": deserialize_bool);
     expecting!("a number": deserialize_f32 deserialize_f64);
-    expecting!("a whole number, 0 or more": deserialize_u8 deserialize_u16 deserialize_u32 deserialize_u64);
+    whole!(deserialize_u8 deserialize_u16 deserialize_u32 deserialize_u64);
     expecting!("text in quotes": deserialize_str deserialize_string);
     expecting!("a list": deserialize_seq);
 
@@ -163,6 +171,36 @@ impl<'de, V: Visitor<'de>> Visitor<'de> for Value<'_, V> {
         let keys =
             self.fields.map_or(Keys::Free(Default::default(), String::new()), |all| Keys::Known(all, vec![]));
         self.inner.visit_map(Entries { inner, trail: self.trail, keys })
+    }
+}
+
+/// Reads a count or an index, also as `12.0`, which is how spreadsheets and data frames write it.
+struct Whole<V>(V);
+
+const WHOLE: &str = "a whole number, 0 or more";
+
+impl<'de, V: Visitor<'de>> Visitor<'de> for Whole<V> {
+    type Value = V::Value;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(WHOLE)
+    }
+
+    fn visit_u64<E: de::Error>(self, value: u64) -> Result<V::Value, E> {
+        self.0.visit_u64(value).map_err(|_: E| E::custom("the number is too large"))
+    }
+
+    fn visit_i64<E: de::Error>(self, value: i64) -> Result<V::Value, E> {
+        let refuse = |_| E::invalid_value(de::Unexpected::Signed(value), &WHOLE);
+        self.visit_u64(value.try_into().map_err(refuse)?)
+    }
+
+    fn visit_f64<E: de::Error>(self, value: f64) -> Result<V::Value, E> {
+        if value >= 0.0 && value.fract() == 0.0 {
+            self.visit_u64(value as u64)
+        } else {
+            Err(E::invalid_value(de::Unexpected::Float(value), &WHOLE))
+        }
     }
 }
 

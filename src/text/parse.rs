@@ -130,6 +130,14 @@ mod tests {
     }
 
     #[test]
+    fn a_whole_number_may_have_a_point_but_no_fraction() {
+        assert_eq!(from_json::<Vec<u32>>("[12, 12.0, 1e2]").unwrap(), [12, 12, 100]);
+        for refused in ["12.5", "-1", "-1.0", "1e30"] {
+            assert!(from_json::<u32>(refused).is_err(), "{refused}");
+        }
+    }
+
+    #[test]
     fn a_repeated_key_is_refused() {
         assert_eq!(
             refusal(r#"{"frames": [], "FRAMES": []}"#),
