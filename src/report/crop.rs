@@ -21,8 +21,10 @@ const LEAST_SIDE: f64 = 6.0;
 const LINE_SIDE: f64 = 24.0;
 /// The window's side over the finding's reach from its center.
 const ROOM: f64 = 3.0;
-/// Where a panel pixel gets fewer picture pixels than this, the lattice is smoothed away before it makes moire.
+/// With fewer picture pixels than this to a panel pixel, the lattice is smoothed away before it makes moire.
 const LEAST_PIXELS_FOR_LATTICE: f64 = 5.0;
+/// A fiber narrower than this share of a panel pixel is lost in the lattice.
+const FAINT_WIDTH: f64 = 0.2;
 
 const EDGE: Ink = [255, 214, 10];
 const AXIS: Ink = [90, 220, 255];
@@ -51,7 +53,9 @@ pub(super) fn crop(
         Canvas::new(SIDE as u32, (SIDE + MARGIN + LINE_HEIGHT * (lines.len() + 2) as f64) as u32 + 4)?;
     if let Some(frame) = frame {
         image::imageops::replace(&mut canvas.picture, &resample(set, &frame.image, window, locate), 0, 0);
-        lines.push(format!("{} frame, contrast stretched.  {}", frame.pattern, wording::subject(record)));
+        let treatment =
+            if window.smoothing_mm > 0.0 { "smoothed and stretched" } else { "contrast stretched" };
+        lines.push(format!("{} frame, {treatment}.  {}", frame.pattern, wording::subject(record)));
     }
     draw_outline(&mut canvas, &outline, window);
     draw_scale_bar(&mut canvas, window);
@@ -69,7 +73,11 @@ fn window(finding: &Finding, outline: &Outline, geometry: &Geometry) -> Window {
         Kind::Line => LINE_SIDE * pitch,
         _ => (ROOM * outline.reach_from([finding.x_mm, finding.y_mm])).max(LEAST_SIDE * pitch),
     };
-    let is_faint = matches!(finding.kind, Kind::Mura | Kind::ContrastVariation);
+    let is_faint = match finding.kind {
+        Kind::Mura | Kind::ContrastVariation => true,
+        Kind::LinearParticle => finding.width_mm.is_some_and(|width| width < FAINT_WIDTH * pitch),
+        _ => false,
+    };
     let hides_lattice = is_faint || SIDE * pitch / side_mm < LEAST_PIXELS_FOR_LATTICE;
     let smoothing_mm = if hides_lattice { pitch } else { 0.0 };
     Window { center: finding.center(), side_mm, side_pixels: SIDE as u32, smoothing_mm }

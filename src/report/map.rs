@@ -19,6 +19,9 @@ const HEADER: f64 = 180.0;
 const FOOTER: f64 = 90.0;
 const MARKER_RADIUS: f64 = 8.0;
 const TICK: f64 = 6.0;
+const LINE_HEIGHT: f64 = 28.0;
+/// The findings that are spelled out under the map.
+const MOST_LISTED: usize = 12;
 
 const GLASS: Ink = [243, 246, 250];
 const GRID: Ink = [222, 228, 236];
@@ -39,8 +42,10 @@ pub(super) fn map(record: &Record, weights: &[Weight], numbered: &[usize]) -> Re
     let border = [judged.width - active.width, judged.height - active.height].map(|mm| mm / 2.0 * scale);
     let plot = Plot { origin: [MARGIN + border[0], HEADER + border[1]], scale };
     let bottom = HEADER + judged.height * scale;
+    let listed = &numbered[..numbered.len().min(MOST_LISTED)];
+    let list_height = if listed.is_empty() { 0.0 } else { LINE_HEIGHT * (listed.len() + 2) as f64 };
 
-    let mut canvas = Canvas::new((PLOT + 2.0 * MARGIN) as u32, (bottom + FOOTER) as u32)?;
+    let mut canvas = Canvas::new((PLOT + 2.0 * MARGIN) as u32, (bottom + FOOTER + list_height) as u32)?;
     draw_header(&mut canvas, record);
     draw_panel(&mut canvas, &geometry, &plot);
     canvas.stroke(&rectangle([MARGIN, HEADER], [MARGIN + judged.width * scale, bottom]), 2.0, TEXT);
@@ -58,6 +63,7 @@ pub(super) fn map(record: &Record, weights: &[Weight], numbered: &[usize]) -> Re
     }
     draw_numbers(&mut canvas, &centers, weights, numbered);
     draw_legend(&mut canvas, weights, numbered.len(), bottom + FOOTER / 2.0);
+    draw_list(&mut canvas, record, weights, listed, bottom + FOOTER);
     Ok(canvas.picture)
 }
 
@@ -152,6 +158,35 @@ fn draw_numbers(canvas: &mut Canvas, centers: &[Point], weights: &[Weight], numb
 
 fn overlap(a: &[Point; 2], b: &[Point; 2]) -> bool {
     (0..2).all(|axis| a[0][axis] < b[1][axis] && b[0][axis] < a[1][axis])
+}
+
+fn draw_list(canvas: &mut Canvas, record: &Record, weights: &[Weight], listed: &[usize], top: f64) {
+    /// Where the number, the kind, the place, the size and the standing start, and where the last ends.
+    const COLUMNS: [f64; 6] = [0.0, 80.0, 300.0, 580.0, 1080.0, PLOT];
+    let mut baseline = top + LINE_HEIGHT / 2.0;
+    for &index in listed {
+        let (finding, weight) = (&record.findings[index], weights[index]);
+        let cells = [
+            (format!("#{}", index + 1), canvas::ink_of(weight)),
+            (wording::kind(finding.kind), TEXT),
+            (wording::place(finding), TEXT),
+            (wording::size(finding), TEXT),
+            (weight.words().to_owned(), canvas::ink_of(weight)),
+        ];
+        for ((text, ink), edges) in cells.into_iter().zip(COLUMNS.windows(2)) {
+            canvas.write_within(
+                &text,
+                [MARGIN + edges[0], baseline],
+                edges[1] - edges[0],
+                Type { ink, ..LABEL },
+            );
+        }
+        baseline += LINE_HEIGHT;
+    }
+    if listed.len() < weights.len() {
+        let note = format!("and {} more, in result.json", weights.len() - listed.len());
+        canvas.write(&note, [MARGIN, baseline], Type { ink: MUTED, ..LABEL });
+    }
 }
 
 fn draw_legend(canvas: &mut Canvas, weights: &[Weight], numbered: usize, middle: f64) {

@@ -2,14 +2,12 @@
 
 use image::{Rgb, RgbImage};
 
-use crate::capture::{Bayer, CaptureSet, Image, Pixels, Transfer};
+use crate::capture::{Bayer, CaptureSet, Image, Pixels};
 use crate::panel::{CameraPoint, Pattern, PointMm};
 
 /// Where a place on the panel lies in the frames.
 pub(super) type Locate<'a> = &'a (dyn Fn(PointMm) -> CameraPoint + Sync);
 
-/// Makes linear light look on a screen as it did to the eye.
-const SCREEN_GAMMA: f64 = 2.2;
 /// In camera pixels: enough of the white frame to even out its dots and its mosaic.
 const BALANCE_RADIUS: f64 = 48.0;
 
@@ -22,23 +20,33 @@ pub(super) struct Window {
     pub smoothing_mm: f64,
 }
 
-/// The window as `image` shows it, with its darkest point black and its brightest white.
+/// How the camera pixels around a point are weighted.
+#[derive(Clone, Copy)]
+enum Kernel {
+    /// Of this radius. It takes away a lattice whose pitch is the radius.
+    Tent(f64),
+    /// Catmull-Rom, for samples this far apart. It magnifies without creases.
+    Cubic(f64),
+}
+
+/// The window as `image` shows it, with its darkest point black and its brightest white. No gamma is added,
+/// so a mark's edge, where it has half its depth, shows as middle gray.
 pub(super) fn resample(set: &CaptureSet, image: &Image, window: Window, locate: Locate) -> RgbImage {
     let Window { center, side_mm, side_pixels, smoothing_mm } = window;
     let bayer = set.camera.bayer;
     // Each color of a mosaic repeats every two pixels, so that is the least that can be interpolated over.
-    let least_radius = if bayer.is_some() { 2.0 } else { 1.0 };
+    let spacing = if bayer.is_some() { 2.0 } else { 1.0 };
     let smoothing = locate(center).distance(locate(PointMm { x: center.x + smoothing_mm, ..center }));
-    let radius = smoothing.max(least_radius);
+    let kernel = if smoothing > spacing { Kernel::Tent(smoothing) } else { Kernel::Cubic(spacing) };
     let white = set.frame(Pattern::White).filter(|_| bayer.is_some());
-    let balance =
-        white.map_or([1.0; 3], |white| average(&white.image, bayer, locate(center), BALANCE_RADIUS));
+    let balance = white
+        .map_or([1.0; 3], |white| average(&white.image, bayer, locate(center), Kernel::Tent(BALANCE_RADIUS)));
 
     let offset = |pixel: u32| ((f64::from(pixel) + 0.5) / f64::from(side_pixels) - 0.5) * side_mm;
     let light_at = |place: u32| {
         let point =
             PointMm { x: center.x + offset(place % side_pixels), y: center.y + offset(place / side_pixels) };
-        let light = average(image, bayer, locate(point), radius);
+        let light = average(image, bayer, locate(point), kernel);
         [0, 1, 2].map(|color| light[color] / balance[color].max(1.0))
     };
     let light: Vec<[f64; 3]> = (0..side_pixels * side_pixels).map(light_at).collect();
@@ -46,22 +54,43 @@ pub(super) fn resample(set: &CaptureSet, image: &Image, window: Window, locate: 
     let darkest = light.as_flattened().iter().copied().fold(f64::INFINITY, f64::min);
     let brightest = light.as_flattened().iter().copied().fold(0.0, f64::max);
     let range = (brightest - darkest).max(f64::MIN_POSITIVE);
-    let exponent = if set.camera.transfer == Transfer::Linear { 1.0 / SCREEN_GAMMA } else { 1.0 };
-    let shown = |value: f64| (((value - darkest) / range).powf(exponent) * 255.0).round() as u8;
+    let shown = |value: f64| ((value - darkest) / range * 255.0).round() as u8;
     RgbImage::from_fn(side_pixels, side_pixels, |x, y| Rgb(light[(y * side_pixels + x) as usize].map(shown)))
 }
 
-/// Red, green and blue around a point, weighted by a tent of this radius. A radius of 1 is bilinear.
-fn average(image: &Image, bayer: Option<Bayer>, point: CameraPoint, radius: f64) -> [f64; 3] {
+impl Kernel {
+    fn radius(self) -> f64 {
+        match self {
+            Self::Tent(radius) => radius,
+            Self::Cubic(spacing) => 2.0 * spacing,
+        }
+    }
+
+    fn weight(self, offset: f64) -> f64 {
+        match self {
+            Self::Tent(radius) => (1.0 - offset.abs() / radius).max(0.0),
+            Self::Cubic(spacing) => match offset.abs() / spacing {
+                near if near < 1.0 => (1.5 * near - 2.5) * near * near + 1.0,
+                far => ((2.5 - 0.5 * far) * far - 4.0) * far + 2.0,
+            },
+        }
+    }
+}
+
+/// Red, green and blue around a point.
+fn average(image: &Image, bayer: Option<Bayer>, point: CameraPoint, kernel: Kernel) -> [f64; 3] {
+    /// Past the frame's edge, the cubic's weights nearly cancel.
+    const LEAST_WEIGHT: f64 = 0.25;
+    let radius = kernel.radius();
     let near = |center: f64, size: usize| {
         (center - radius).ceil() as usize..((center + radius).ceil() as usize).min(size)
     };
-    let tent = |pixel: usize, center: f64| (1.0 - (pixel as f64 - center).abs() / radius).max(0.0);
     let pixels = image.pixels();
     let (mut sums, mut weights) = ([0.0; 3], [0.0; 3]);
     for y in near(point.y, image.height) {
+        let row_weight = kernel.weight(y as f64 - point.y);
         for x in near(point.x, image.width) {
-            let weight = tent(x, point.x) * tent(y, point.y);
+            let weight = row_weight * kernel.weight(x as f64 - point.x);
             let colors =
                 bayer.map_or(0..=2, |bayer| color_in_mosaic(bayer, x, y)..=color_in_mosaic(bayer, x, y));
             for color in colors {
@@ -70,7 +99,7 @@ fn average(image: &Image, bayer: Option<Bayer>, point: CameraPoint, radius: f64)
             }
         }
     }
-    [0, 1, 2].map(|color| if weights[color] > 0.0 { sums[color] / weights[color] } else { 0.0 })
+    [0, 1, 2].map(|color| if weights[color] > LEAST_WEIGHT { sums[color] / weights[color] } else { 0.0 })
 }
 
 fn sample(pixels: Pixels, place: usize, color: usize) -> f64 {
@@ -101,7 +130,7 @@ mod tests {
         let cells = [[200, 100], [100, 30]];
         let mosaic = Image::from_bytes(8, 8, (0..64).map(|place| cells[place / 8 % 2][place % 2]).collect());
         for (x, y) in [(3.0, 3.0), (4.0, 3.0), (3.3, 4.6)] {
-            let light = average(&mosaic, Some(Bayer::Rggb), CameraPoint { x, y }, 2.0);
+            let light = average(&mosaic, Some(Bayer::Rggb), CameraPoint { x, y }, Kernel::Cubic(2.0));
             assert_eq!(light.map(f64::round), [200.0, 100.0, 30.0]);
         }
     }
@@ -110,7 +139,7 @@ mod tests {
     fn beyond_the_frame_is_black() {
         let image = Image::from_bytes(2, 2, vec![9; 4]);
         for x in [-50.0, 50.0, f64::NAN] {
-            assert_eq!(average(&image, None, CameraPoint { x, y: 0.0 }, 1.0), [0.0; 3]);
+            assert_eq!(average(&image, None, CameraPoint { x, y: 0.0 }, Kernel::Cubic(1.0)), [0.0; 3]);
         }
     }
 }
