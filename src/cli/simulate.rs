@@ -80,6 +80,7 @@ enum Request {
 struct Planted<'a> {
     panel: &'a str,
     serial: &'a str,
+    simulated: bool,
     findings: Vec<Finding>,
 }
 
@@ -92,7 +93,12 @@ pub(super) fn run(arguments: &Arguments, output: &Output) -> Result<ExitCode> {
 
     let specimen = specimen(standard, arguments);
     let serial = arguments.serial.clone().unwrap_or_else(|| format!("SIM-{}", arguments.seed));
-    let planted = Planted { panel: standard.part_number(), serial: &serial, findings: specimen.findings() };
+    let planted = Planted {
+        panel: standard.part_number(),
+        serial: &serial,
+        simulated: true,
+        findings: specimen.findings(),
+    };
     let mut set = rig.photograph(&specimen);
     (set.panel, set.serial) = (Some(planted.panel.to_owned()), Some(serial.clone()));
     set.save(folder, format)?;
