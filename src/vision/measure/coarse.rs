@@ -12,7 +12,7 @@ const DEPTH_SHARE: f64 = 0.7;
 /// A size's standard deviation, as a share of it, beside half a cell.
 const SIZE_ERROR: f32 = 0.03;
 /// Less long than this many widths, a mark is measured as round.
-const LEAST_WIDTHS: f32 = 2.5;
+const LEAST_WIDTHS: f32 = 3.0;
 /// Cells of background that go into the footprint.
 const MARGIN: usize = 3;
 
