@@ -1,5 +1,6 @@
-//! Frames give findings, in named stages: gate, register, model, detect, measure, classify, mura.
+//! Frames give findings, in named stages: gate, register, model, detect, measure, classify, border, mura.
 
+mod border;
 mod classify;
 mod coverage;
 mod debug;
@@ -10,6 +11,7 @@ mod math;
 mod measure;
 mod model;
 mod mura;
+mod nearness;
 mod observation;
 mod photo;
 mod refusal;
@@ -73,6 +75,10 @@ pub(crate) fn observe(set: &CaptureSet, subject: &Subject, debug_pictures: bool)
     let mut findings = classifier.findings(&measured.marks);
     findings.extend(detection.lines.iter().cloned());
     watch.lap("classify");
+
+    let gap = subject.bridged_gap_mm as f32;
+    findings.extend(border::findings(&frames, &map, &model, &classifier, &findings, gap));
+    watch.lap("border");
 
     findings.extend(mura::on_panel(&frames, &map, &model, &detection, &findings, &mut notes));
     watch.lap("mura");

@@ -34,13 +34,14 @@ impl Plane {
         sums
     }
 
-    /// The polynomial that most of the known cells agree on, at every cell.
-    pub fn trend(&self, degree: usize) -> Self {
-        let place = |index: usize| [(index % self.width) as f64, (index / self.width) as f64];
-        let known = self.values.iter().enumerate().filter(|(_, value)| !value.is_nan());
-        let points: Vec<_> = known.map(|(index, &value)| (place(index), value)).collect();
-        let surface = Polynomial::fit(&points, degree);
-        self.map(|x, y, _| surface.at([x as f64, y as f64]) as f32)
+    /// The polynomial that most of the known cells agree on.
+    pub fn trend(&self, degree: usize) -> Polynomial {
+        const SAMPLES: usize = 1200;
+        let stride = (self.values.len() / SAMPLES).isqrt().max(1);
+        let rows = (0..self.height).step_by(stride);
+        let cells = rows.flat_map(|y| (0..self.width).step_by(stride).map(move |x| (x, y)));
+        let points = cells.map(|(x, y)| ([x as f64, y as f64], self.at(x, y)));
+        Polynomial::fit(&points.filter(|(_, value)| !value.is_nan()).collect::<Vec<_>>(), degree)
     }
 }
 

@@ -3,13 +3,13 @@
 use super::coarse::coarse_mark;
 use super::explain::explain;
 use super::window::{Area, Pixel, View, Window};
-use super::{Measured, Place, measure_each};
+use super::{Form, Measured, Place, measure_each};
 use crate::panel::Pattern;
-use crate::vision::math::{Cell, Mask, Plane, spread};
+use crate::vision::math::{Cell, Mask, Plane, median, spread};
 
 /// A picture with its background taken out.
 pub struct Picture {
-    /// Seen over flawless, less one.
+    /// Seen over flawless, less one. It is NaN where the surface is not seen.
     pub contrast: Plane,
     /// Where the center of the first cell is, and the steps to the next cell across and down.
     pub origin: Place,
@@ -27,60 +27,83 @@ pub struct Picture {
 const SMOOTHING: f32 = 1.2;
 /// A mark stands out by this many deviations of the smoothed noise.
 const DEVIATIONS: f32 = 6.5;
+/// Cells along the tiles that the noise is taken from, since what is left of moire changes across a picture.
+const NOISE_TILE: usize = 32;
 /// Cells of background around a mark.
 const MARGIN: usize = 6;
 /// A mark of more cells is many times the blur's size, and is measured from its outline.
 const MOST_CELLS: usize = 2500;
 const MOST_CELLS_ALONG: usize = 500;
+/// The widest gap that is bridged, in cells, which bounds the time that joining takes.
+const MOST_REACH: usize = 12;
+
+/// Cells that lie together and stand out.
+struct Candidate {
+    cells: Vec<Cell>,
+    strength: f32,
+    /// The standard deviation of the smoothed contrast around them.
+    noise: f32,
+}
 
 impl Picture {
     pub fn marks(&self, bridged_gap: f32) -> Measured {
-        const SAMPLING: usize = 7;
-        let smooth = self.contrast.blurred(SMOOTHING);
-        let noise_of = |plane: &Plane| {
-            spread(plane.values.iter().step_by(SAMPLING).copied().filter(|&value| value != 0.0))
-        };
-        let threshold = self.least_contrast.max(DEVIATIONS * noise_of(&smooth));
-        let strength = |&(x, y): &Cell| smooth.at(x, y).abs();
-        let regions = Mask::of(&smooth, |contrast| contrast.abs() > threshold / 2.0).into_regions(1);
-        let mut flagged = Mask::empty(smooth.width, smooth.height);
-        flagged.cover(
-            regions
-                .into_iter()
-                .filter(|region| region.iter().any(|cell| strength(cell) > threshold))
-                .flatten(),
-            0,
-        );
-        const MOST_REACH: usize = 12;
-        let regions = flagged.into_regions(((bridged_gap / self.cell_size()) as usize + 1).min(MOST_REACH));
-        let mut candidates: Vec<(f32, Vec<Cell>)> =
-            regions.into_iter().map(|cells| (cells.iter().map(strength).sum(), cells)).collect();
-        candidates.sort_by(|a, b| b.0.total_cmp(&a.0));
-        // The smoothed noise, spread over single cells as if they were independent: grain and moire are not.
-        let noise = noise_of(&self.contrast)
-            .max(noise_of(&smooth) * SMOOTHING * std::f32::consts::PI.sqrt())
-            .max(f32::EPSILON);
-        measure_each(&candidates, |(_, cells)| {
+        let smooth = self.contrast.blurred_over_gaps(SMOOTHING);
+        let smooth = smooth.map(|x, y, value| if self.contrast.at(x, y).is_nan() { f32::NAN } else { value });
+        measure_each(&self.candidates(&smooth, bridged_gap), |candidate| {
+            let cells = &candidate.cells;
             let area = Area::around(cells, MARGIN, (smooth.width, smooth.height), |cell| self.place_of(cell));
             if cells.len() <= MOST_CELLS && area.width.max(area.height) <= MOST_CELLS_ALONG {
-                return explain(self.window(cells, area, noise, threshold, bridged_gap));
+                let measured = explain(self.window(candidate, area, bridged_gap));
+                // Where the picture cuts a mark off, a shape is free to grow without bounds.
+                if measured.marks.iter().all(|mark| self.shows(&mark.form)) {
+                    return measured;
+                }
             }
             let sign = cells.iter().map(|&(x, y)| smooth.at(x, y)).sum::<f32>().signum();
-            let near = area.mask(cells, 1);
-            let strength =
-                |x, y| if near.has((x, y)) { sign * smooth.at(area.left + x, area.top + y) } else { 0.0 };
-            let strength = Plane::from_fn(area.width, area.height, strength);
-            Measured {
-                marks: vec![coarse_mark(
-                    &strength,
-                    &area,
-                    self.cell_size(),
-                    bridged_gap,
-                    (self.pattern, sign),
-                )],
-                cut: false,
-            }
+            let near = area.mask(cells, 0);
+            let strength = Plane::from_fn(area.width, area.height, |x, y| {
+                if near.has((x, y)) { sign * smooth.at(area.left + x, area.top + y) } else { 0.0 }
+            });
+            let mark = coarse_mark(&strength, &area, self.cell_size(), bridged_gap, (self.pattern, sign));
+            Measured { marks: vec![mark], cut: false }
         })
+    }
+
+    /// The strongest come first.
+    fn candidates(&self, smooth: &Plane, bridged_gap: f32) -> Vec<Candidate> {
+        let tiles = local_noise(smooth);
+        let noise_at = |(x, y): Cell| tiles.enlarged_at(NOISE_TILE, x, y);
+        let standing = smooth.map(|x, y, contrast| contrast.abs() / self.threshold(noise_at((x, y))));
+        let regions = Mask::of(&standing, |standing| standing > 0.5).into_regions(1);
+        let passes = |region: &Vec<Cell>| region.iter().any(|&(x, y)| standing.at(x, y) > 1.0);
+        let mut flagged = Mask::empty(smooth.width, smooth.height);
+        flagged.cover(regions.into_iter().filter(passes).flatten(), 0);
+        let candidate = |cells: Vec<Cell>| Candidate {
+            strength: cells.iter().map(|&(x, y)| smooth.at(x, y).abs()).sum(),
+            noise: median(cells.iter().copied().map(noise_at)),
+            cells,
+        };
+        let reach = ((bridged_gap / self.cell_size()) as usize).min(MOST_REACH - 1) + 1;
+        let mut candidates: Vec<Candidate> = flagged.into_regions(reach).into_iter().map(candidate).collect();
+        candidates.sort_by(|a, b| b.strength.total_cmp(&a.strength));
+        candidates
+    }
+
+    /// Whether a form's center is in the picture.
+    fn shows(&self, form: &Form) -> bool {
+        let center = match form {
+            Form::Round(round) => round.center,
+            Form::Linear(linear) => linear.center(),
+            Form::Dots(_) => return true,
+        };
+        let [x, y] = self.steps.map(|step| ((center - self.origin).dot(&step) / step.norm_squared()).round());
+        (0.0..self.contrast.width as f32).contains(&x)
+            && (0.0..self.contrast.height as f32).contains(&y)
+            && !self.contrast.at(x as usize, y as usize).is_nan()
+    }
+
+    fn threshold(&self, noise: f32) -> f32 {
+        self.least_contrast.max(DEVIATIONS * noise)
     }
 
     pub fn place_of(&self, (x, y): Cell) -> Place {
@@ -91,14 +114,13 @@ impl Picture {
         self.steps[0].norm()
     }
 
-    fn window(
-        &self,
-        cells: &[Cell],
-        area: Area,
-        noise: f32,
-        threshold: f32,
-        bridged_gap: f32,
-    ) -> Window<'static> {
+    fn window(&self, candidate: &Candidate, area: Area, bridged_gap: f32) -> Window<'static> {
+        // No picture is more exact than this, and a drawn one has no noise at all.
+        const LEAST_NOISE: f32 = 0.002;
+        // The smoothed noise, spread over single cells as if they were independent: grain and moire are not.
+        let noise = (candidate.noise * SMOOTHING * std::f32::consts::PI.sqrt()).max(LEAST_NOISE);
+        let (cells, threshold) = (&candidate.cells, self.threshold(candidate.noise));
+        let contrast = |(x, y): Cell| self.contrast.at(area.left + x, area.top + y);
         let core = area.mask(cells, 1);
         let pixel = |cell: Cell| Pixel {
             cell,
@@ -106,15 +128,13 @@ impl Picture {
             channel: 0,
             in_margin: !core.has(cell),
         };
-        let pixels: Vec<Pixel> = area.mask(cells, MARGIN).cells().map(pixel).collect();
+        let pixels: Vec<Pixel> =
+            area.mask(cells, MARGIN).cells().filter(|&cell| !contrast(cell).is_nan()).map(pixel).collect();
         let same = |value: f32| vec![value; pixels.len()];
         let view = View {
             pattern: self.pattern,
             shift: Place::zeros(),
-            residual: pixels
-                .iter()
-                .map(|pixel| self.contrast.at(area.left + pixel.cell.0, area.top + pixel.cell.1))
-                .collect(),
+            residual: pixels.iter().map(|pixel| contrast(pixel.cell)).collect(),
             weight: same(1.0 / noise),
             floor: same(f32::MIN),
             white: same(1.0),
@@ -137,4 +157,23 @@ impl Picture {
         super::sensor_faults::mask_spikes(&mut window, 1);
         window
     }
+}
+
+/// The standard deviation in each tile, taken from the tiles around it so that marks do not raise it.
+fn local_noise(smooth: &Plane) -> Plane {
+    const SAMPLING: usize = 2;
+    const REACH: usize = 2;
+    // A tile with more than this many times the usual noise lies in a large mark.
+    const MOST_RISE: f32 = 3.0;
+    let span = |tile: usize, cells: usize| (tile * NOISE_TILE..cells).take(NOISE_TILE).step_by(SAMPLING);
+    let own =
+        Plane::from_fn(smooth.width.div_ceil(NOISE_TILE), smooth.height.div_ceil(NOISE_TILE), |x, y| {
+            let cells =
+                span(y, smooth.height).flat_map(|row| span(x, smooth.width).map(move |column| (column, row)));
+            let values: Vec<f32> =
+                cells.map(|(x, y)| smooth.at(x, y)).filter(|value| !value.is_nan()).collect();
+            if values.is_empty() { f32::NAN } else { spread(values) }
+        });
+    let usual = median(own.values.iter().copied());
+    own.map(|x, y, _| median(own.around(x, y, REACH)).max(usual).min(MOST_RISE * usual))
 }

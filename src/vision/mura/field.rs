@@ -2,15 +2,19 @@
 
 use super::SMOOTHING;
 use super::patch::Patch;
-use super::seeds::seeds;
+use super::rim::take_out_rim;
+use super::scrutiny::Scrutiny;
+use super::seeds::Seeds;
 use crate::finding::{Finding, Kind, rounded};
 use crate::panel::{Pattern, PointMm};
-use crate::vision::math::{Cell, Mask, Plane, Polynomial};
+use crate::vision::math::{Cell, Mask, Plane};
 use crate::vision::measure::Place;
 
 pub struct Field<'a> {
     /// The logarithm of the light, up to a smooth surface. It is NaN where the panel is not seen.
     pub light: Plane,
+    /// The degree of that surface. A higher one follows the fall-off better, and wide mura too.
+    pub degree: usize,
     pub cell_mm: f32,
     /// From a position on the grid to millimetres, and back.
     pub to_mm: &'a (dyn Fn(Place) -> Place + Sync),
@@ -18,12 +22,8 @@ pub struct Field<'a> {
     pub pattern: Pattern,
 }
 
-/// Follows a lens's fall-off and a backlight's slope. A higher degree would follow wide mura too.
-const DEGREE: usize = 4;
-/// Cells that the surface is fitted to.
-const SAMPLES: usize = 1200;
 /// A mark is hidden to this many times its size, for its blur and glare, and this many cells more.
-const HIDDEN: (f32, f32) = (1.2, 1.5);
+const HIDDEN: (f32, f32) = (1.4, 1.5);
 /// A panel with more seeds is uneven all over, and the strongest tell that.
 const MOST_SEEDS: usize = 200;
 
@@ -33,8 +33,14 @@ impl Field<'_> {
         let lit = Mask::of(&self.light, |light| !light.is_nan());
         let mut unevenness = self.unevenness(marks);
         let mut patches = Vec::new();
-        for seed in seeds(&unevenness).into_iter().take(MOST_SEEDS) {
-            let Some(patch) = Patch::grow(&seed, &unevenness, &lit) else { continue };
+        let seeds = Seeds::of(&unevenness);
+        let scrutiny = Scrutiny { seeds: &seeds, lit: &lit, light: &self.light };
+        for seed in seeds.found.iter().take(MOST_SEEDS) {
+            let Some(patch) =
+                Patch::grow(seed, &unevenness).filter(|patch| scrutiny.passes(patch, &unevenness))
+            else {
+                continue;
+            };
             patch.skirt.iter().for_each(|&(x, y)| unevenness.set(x, y, f32::NAN));
             patches.push(patch);
         }
@@ -57,36 +63,37 @@ impl Field<'_> {
         }
     }
 
+    /// Whether a mark's center lies where a patch changes the light.
+    pub fn reaches(&self, patch: &Patch, mark: &Finding) -> bool {
+        let center = (self.to_grid)(Place::new(mark.x_mm as f32, mark.y_mm as f32));
+        patch.skirt.contains(&(center.x.round() as usize, center.y.round() as usize))
+    }
+
     /// The light without the marks, smoothed, less its smooth surface.
     fn unevenness(&self, marks: &[Finding]) -> Plane {
         let mut light = self.light.clone();
         for (x, y) in marks.iter().flat_map(|mark| self.cells_under(mark)) {
             light.set(x, y, f32::NAN);
         }
-        // Single cells and not means, since a mean at the panel's edge does not lie at its square's center.
-        let stride = (light.values.len() / SAMPLES).isqrt().max(1);
-        let rows = (0..light.height).step_by(stride);
-        let cells = rows.flat_map(|y| (0..light.width).step_by(stride).map(move |x| (x, y)));
-        let points: Vec<_> = cells
-            .map(|(x, y)| ([x as f64, y as f64], light.at(x, y)))
-            .filter(|(_, value)| !value.is_nan())
-            .collect();
-        let surface = Polynomial::fit(&points, DEGREE);
+        let surface = light.trend(self.degree);
         let smooth = light.map(|x, y, value| value - surface.at([x as f64, y as f64]) as f32);
         // Small marks are smoothed over, so that a speck does not cut a hole in a patch.
         let smooth = smooth.blurred_over_gaps(SMOOTHING);
-        smooth.map(|x, y, value| if self.light.at(x, y).is_nan() { f32::NAN } else { value })
+        let mut unevenness =
+            smooth.map(|x, y, value| if self.light.at(x, y).is_nan() { f32::NAN } else { value });
+        take_out_rim(&mut unevenness);
+        unevenness
     }
 
     fn cells_under(&self, mark: &Finding) -> Vec<Cell> {
         let on_grid = |[x, y]: [f64; 2]| (self.to_grid)(Place::new(x as f32, y as f32));
         let mut centers = vec![on_grid([mark.x_mm, mark.y_mm])];
-        for pair in mark.path_mm.windows(2) {
+        for pair in spine_of(mark).windows(2) {
             let (from, to) = (on_grid(pair[0]), on_grid(pair[1]));
             let steps = (to - from).norm() as usize + 1;
             centers.extend((0..=steps).map(|step| from.lerp(&to, step as f32 / steps as f32)));
         }
-        let size = if mark.path_mm.is_empty() { mark.a_mm } else { mark.width_mm };
+        let size = if mark.path_mm.is_empty() { mark.b_mm } else { mark.width_mm };
         let reach = HIDDEN.0 * size.unwrap_or(0.0) as f32 / 2.0 / self.cell_mm + HIDDEN.1;
         let span = |middle: f32, cells: usize| {
             (middle - reach).ceil() as usize..((middle + reach + 1.0) as usize).min(cells)
@@ -100,6 +107,15 @@ impl Field<'_> {
         }
         cells
     }
+}
+
+/// A stroke's path, or a round mark's major axis less half its width at each end.
+fn spine_of(mark: &Finding) -> Vec<[f64; 2]> {
+    let (Some(a), Some(b), []) = (mark.a_mm, mark.b_mm, &mark.path_mm[..]) else {
+        return mark.path_mm.clone();
+    };
+    let (sin, cos) = mark.angle_deg.unwrap_or(0.0).to_radians().sin_cos();
+    [(b - a) / 2.0, (a - b) / 2.0].map(|along| [mark.x_mm + along * cos, mark.y_mm + along * sin]).to_vec()
 }
 
 /// The mean contrast over the least that the eye notices in an area of this many mm², by SEMI D31.

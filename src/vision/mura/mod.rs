@@ -5,6 +5,8 @@
 mod field;
 mod panel;
 mod patch;
+mod rim;
+mod scrutiny;
 mod seeds;
 
 pub(super) use field::Field;

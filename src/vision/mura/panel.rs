@@ -15,6 +15,8 @@ use crate::vision::register::Registration;
 
 /// A cell holds a few pixels of the panel, and the smallest mura a few cells.
 const CELL_MM: f64 = 0.8;
+/// Follows a lens's fall-off and a backlight's slope.
+const DEGREE: usize = 4;
 /// What the eye just notices is listed, and less is not.
 const LEAST_SEMU: f64 = 1.0;
 /// A cell keeps this many panel pixels from the edge, where the model is least sure.
@@ -61,7 +63,8 @@ pub fn on_panel(
         Place::from([point.x, point.y].map(|pixel| ((pixel + 0.5) / side - 0.5) as f32))
     };
     let cell_mm = (side * map.mm_per_pixel()) as f32;
-    let field = Field { light, cell_mm, to_mm: &to_mm, to_grid: &to_grid, pattern: scan.pattern };
+    let field =
+        Field { light, degree: DEGREE, cell_mm, to_mm: &to_mm, to_grid: &to_grid, pattern: scan.pattern };
 
     let mut findings = Vec::new();
     for patch in field.patches(marks) {

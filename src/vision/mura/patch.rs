@@ -4,8 +4,8 @@ use std::f32::consts::PI;
 
 use nalgebra::Matrix2;
 
+use super::SMOOTHING;
 use super::seeds::Seed;
-use super::{DEVIATIONS, LEAST_DEPTH, SMOOTHING};
 use crate::vision::math::{Cell, Mask, Plane, Polynomial, distances, quantile, spread};
 use crate::vision::measure::Place;
 
@@ -14,10 +14,21 @@ pub struct Patch {
     pub cells: Vec<Cell>,
     /// Those that it may still change, its own among them.
     pub skirt: Vec<Cell>,
+    /// Its deepest cell, and how far the logarithm of the light is from the background there.
+    pub peak: Cell,
+    pub depth: f32,
     /// Some of those around the skirt, which show the background.
     ring: Vec<Cell>,
     /// The mean over its cells of the light's logarithm, less the background's.
     level: f32,
+}
+
+/// A patch against a curved surface through its ring.
+pub struct Relief {
+    pub depth: f32,
+    /// The ring's standard deviation, and the farthest that it strays the patch's way.
+    pub noise: f32,
+    pub in_ring: f32,
 }
 
 /// A patch as an ellipse, in cells, with the smoothing taken out.
@@ -43,33 +54,43 @@ const WHOLE_RING: f32 = 0.7;
 const ROUNDS: usize = 3;
 /// A patch's depth is what this share of its cells stay under.
 const DEPTH_SHARE: f64 = 0.97;
-/// Along the panel's edge, what is this many times as long as wide is the backlight's own rim.
-const RIM_STRETCH: f32 = 4.0;
 
 impl Patch {
-    /// `None` if the seed does not stand out from its surroundings. `lit` has the cells that show the panel.
-    pub fn grow(seed: &Seed, unevenness: &Plane, lit: &Mask) -> Option<Self> {
+    /// `None` if the seed lies in another patch or has no surroundings.
+    pub fn grow(seed: &Seed, unevenness: &Plane) -> Option<Self> {
         let is_taken = |&(x, y): &Cell| unevenness.at(x, y).is_nan();
         if is_taken(&seed.peak) {
             return None;
         }
-        let sign = seed.depth.signum();
-        let mut patch = Self { cells: seed.cells.clone(), skirt: Vec::new(), ring: Vec::new(), level: 0.0 };
-        let (mut peak, mut stands_out) = (seed.peak, false);
+        let (sign, cells, peak) = (seed.depth.signum(), seed.cells.clone(), seed.peak);
+        let mut patch = Self { cells, skirt: Vec::new(), peak, depth: 0.0, ring: Vec::new(), level: 0.0 };
         for _ in 0..ROUNDS {
             let degree = if patch.surround(unevenness)? < WHOLE_RING { 1 } else { 2 };
-            let (background, noise) = patch.background(degree, |(x, y)| unevenness.at(x, y));
+            let (background, _) = patch.background(degree, |(x, y)| unevenness.at(x, y));
             let strength = |&(x, y): &Cell| sign * (unevenness.at(x, y) - level_at(&background, (x, y)));
-            let depth = quantile(patch.cells.iter().map(strength), DEPTH_SHARE);
+            patch.depth = quantile(patch.cells.iter().map(strength), DEPTH_SHARE);
             let known = patch.cells.iter().filter(|cell| !is_taken(cell));
-            peak = *known.max_by(|a, b| strength(a).total_cmp(&strength(b)))?;
-            let mut deep = Mask::empty(lit.width, lit.height);
-            deep.cover(patch.skirt.iter().copied().filter(|cell| strength(cell) > depth / 2.0), 0);
-            patch.cells = deep.take_region(peak, 1);
+            patch.peak = *known.max_by(|a, b| strength(a).total_cmp(&strength(b)))?;
+            let mut deep = Mask::empty(unevenness.width, unevenness.height);
+            deep.cover(patch.skirt.iter().copied().filter(|cell| strength(cell) > patch.depth / 2.0), 0);
+            patch.cells = deep.take_region(patch.peak, 1);
             patch.level = sign * patch.cells.iter().map(strength).sum::<f32>() / patch.cells.len() as f32;
-            stands_out = depth > LEAST_DEPTH.max(DEVIATIONS * noise);
         }
-        (stands_out && !patch.is_fall_off(peak, lit)).then_some(patch)
+        Some(patch)
+    }
+
+    /// The major and the minor one as they were seen, in cells.
+    pub fn axes(&self) -> [f32; 2] {
+        ellipse(&self.cells).1
+    }
+
+    pub fn relief(&self, light: &Plane) -> Relief {
+        let (background, noise) = self.background(2, |(x, y)| light.at(x, y));
+        let strength =
+            |&(x, y): &Cell| self.level.signum() * (light.at(x, y) - level_at(&background, (x, y)));
+        let [depth, in_ring] =
+            [&self.cells, &self.ring].map(|cells| quantile(cells.iter().map(strength), DEPTH_SHARE));
+        Relief { depth, noise, in_ring }
     }
 
     pub fn shape(&self) -> Shape {
@@ -98,7 +119,7 @@ impl Patch {
 
     /// Lays the skirt and the ring around the cells, and gives the share of the ring that is known.
     fn surround(&mut self, unevenness: &Plane) -> Option<f32> {
-        let (_, [major, minor], _) = ellipse(&self.cells);
+        let [major, minor] = self.axes();
         // A bent patch is narrower than its ellipse.
         let half_width = (minor / 2.0).min(2.0 * self.cells.len() as f32 / (PI * major));
         let inner = RING.0 * half_width + 1.0;
@@ -131,24 +152,6 @@ impl Patch {
         let surface = Polynomial::fit(&points, degree);
         let noise = spread(points.iter().map(|&(place, value)| value - surface.at(place) as f32));
         (surface, noise)
-    }
-
-    /// Every panel dims toward its corners and along its edges, and is dimmest at the very edge.
-    fn is_fall_off(&self, peak: Cell, lit: &Mask) -> bool {
-        const NEAR: usize = 2;
-        let lit_share = |cell: Cell, reach: usize| {
-            lit.around(cell, reach).filter(|&cell| lit.has(cell)).count() as f32
-                / (2 * reach + 1).pow(2) as f32
-        };
-        if lit_share(peak, NEAR) == 1.0 {
-            return false;
-        }
-        // Seen from a straight edge half of the surroundings are panel, and from a corner a quarter.
-        const IN_CORNER: f32 = 0.42;
-        const CORNER_REACH: usize = 8;
-        let (_, [major, minor], _) = ellipse(&self.cells);
-        let in_corner = self.cells.iter().any(|&cell| lit_share(cell, CORNER_REACH) < IN_CORNER);
-        in_corner || major > RIM_STRETCH * minor
     }
 }
 

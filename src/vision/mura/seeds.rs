@@ -3,6 +3,13 @@
 use super::{DEVIATIONS, LEAST_DEPTH};
 use crate::vision::math::{Cell, Mask, Plane, spread};
 
+pub struct Seeds {
+    /// The deepest come first. One patch may give several.
+    pub found: Vec<Seed>,
+    /// For each background, its blur and the light less it. The narrowest comes first.
+    contrasts: Vec<(f32, Plane)>,
+}
+
 pub struct Seed {
     pub peak: Cell,
     /// At the peak, negative for darker.
@@ -12,27 +19,42 @@ pub struct Seed {
 }
 
 /// The backgrounds are blurred over these many cells. A narrow one finds small patches on uneven light.
-const BACKGROUNDS: [usize; 2] = [5, 14];
+const BACKGROUNDS: [usize; 3] = [4, 10, 26];
 /// A background is blurred on a grid this many times finer than its blur.
 const STEPS_IN_BLUR: usize = 2;
 /// A background follows a patch part of the way, so a seed may have only this share of the least depth.
 const LEAST_SHARE: f32 = 0.6;
+/// A background takes half the depth of a patch that is this many of its blurs wide.
+const WIDEST_IN_BLURS: f32 = 2.4;
 const NOISE_SAMPLING: usize = 11;
 
-/// The deepest come first. One patch may give several.
-pub fn seeds(unevenness: &Plane) -> Vec<Seed> {
-    let mut seeds = standing_out(unevenness);
-    for blur in BACKGROUNDS {
-        let side = blur / STEPS_IN_BLUR;
-        let background = unevenness.shrunk(side).blurred_over_gaps(blur as f32 / side as f32);
-        seeds.extend(standing_out(&unevenness.map(|x, y, light| light - background.enlarged_at(side, x, y))));
+impl Seeds {
+    pub fn of(unevenness: &Plane) -> Self {
+        let mut seeds = Self { found: Vec::new(), contrasts: Vec::new() };
+        for blur in BACKGROUNDS {
+            let side = blur / STEPS_IN_BLUR;
+            let background = unevenness.shrunk(side).blurred_over_gaps(STEPS_IN_BLUR as f32);
+            seeds.add(unevenness.map(|x, y, light| light - background.enlarged_at(side, x, y)), blur as f32);
+        }
+        seeds.add(unevenness.clone(), f32::INFINITY);
+        seeds.found.sort_by(|a, b| b.depth.abs().total_cmp(&a.depth.abs()));
+        seeds
     }
-    seeds.sort_by(|a, b| b.depth.abs().total_cmp(&a.depth.abs()));
-    seeds
+
+    /// How uneven the light in `cells` is over the size of a patch `width` cells wide. It strays more over more.
+    pub fn noise_for(&self, width: f32, cells: impl Iterator<Item = Cell>) -> f32 {
+        let fitting = self.contrasts.iter().find(|(blur, _)| width <= WIDEST_IN_BLURS * blur);
+        fitting.map_or(0.0, |(_, contrast)| spread(cells.map(|(x, y)| contrast.at(x, y))))
+    }
+
+    fn add(&mut self, contrast: Plane, blur: f32) {
+        let noise = spread(contrast.values.iter().step_by(NOISE_SAMPLING).copied());
+        self.found.extend(standing_out(&contrast, noise));
+        self.contrasts.push((blur, contrast));
+    }
 }
 
-fn standing_out(contrast: &Plane) -> Vec<Seed> {
-    let noise = spread(contrast.values.iter().step_by(NOISE_SAMPLING).copied());
+fn standing_out(contrast: &Plane, noise: f32) -> Vec<Seed> {
     let threshold = (LEAST_SHARE * LEAST_DEPTH).max(DEVIATIONS * noise);
     let mut seeds = Vec::new();
     for sign in [-1.0, 1.0] {

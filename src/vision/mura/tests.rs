@@ -2,7 +2,8 @@ use super::field::semu;
 use crate::finding::{Finding, Kind};
 use crate::panel::{CameraPoint, Geometry, Pattern, PointMm};
 use crate::simulate::{Defect, Lamp, Rig, Specimen, Speck, small_panel};
-use crate::vision::{Observation, Subject, observe};
+use crate::vision::tests::subject;
+use crate::vision::{Observation, observe};
 
 const PLACE: PointMm = PointMm { x: 30.0, y: 27.0 };
 const WITH_GRAY: [Pattern; 3] = [Pattern::White, Pattern::Black, Pattern::Gray];
@@ -24,14 +25,8 @@ fn dusty_rig(more: &[Pattern]) -> Rig {
 }
 
 fn observed(rig: &Rig, defects: &[Defect]) -> Observation {
-    let subject = Subject {
-        geometry: panel(),
-        typical_contrast: 800.0,
-        needs_gray: false,
-        linear_ratio: 3.0,
-        bridged_gap_mm: 0.3,
-    };
-    observe(&rig.photograph(&Specimen::new(&panel()).with(defects.to_vec())), &subject, false).unwrap()
+    observe(&rig.photograph(&Specimen::new(&panel()).with(defects.to_vec())), &subject(panel()), false)
+        .unwrap()
 }
 
 fn mura(observation: &Observation) -> Vec<&Finding> {

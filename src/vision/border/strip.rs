@@ -1,0 +1,132 @@
+//! One side of the border, straightened.
+
+use crate::capture::Light;
+use crate::panel::{Pattern, PointMm, SizeMm};
+use crate::vision::math::{Cell, Plane, median};
+use crate::vision::measure::{Mark, Picture, Place};
+use crate::vision::register::{Registration, Side};
+
+/// A strip starts this far inside the active area, so that a mark across the edge is seen whole.
+const INSIDE_MM: f32 = 2.0;
+/// It ends this many blurs short of the bezel.
+const BEZEL_BLURS: f32 = 3.0;
+/// The background is the median over this length of the side, which no countable mark fills half of.
+const STRETCH_MM: f32 = 16.0;
+const STRETCH_SAMPLES: usize = 48;
+/// Cells along a strip over which the map is taken as straight.
+const RUN: usize = 32;
+/// Less is the grain of the glass and of the seal under it.
+const LEAST_CONTRAST: f32 = 0.08;
+/// The blur is known from the lit frames, whose light comes from another layer.
+const BLUR_DOUBT: f32 = 0.15;
+
+/// A grid of camera pixel size, whose rows run along a side and whose first row is the outermost.
+pub struct Strip<'a> {
+    map: &'a Registration,
+    origin: Place,
+    steps: [Place; 2],
+    width: usize,
+    height: usize,
+    /// The columns of each corner and the rows that lie outside the active area.
+    outside: Cell,
+}
+
+impl<'a> Strip<'a> {
+    pub fn along(side: Side, map: &'a Registration, viewing: SizeMm, blur: f32) -> Self {
+        let size = |area: SizeMm| Place::new(area.width as f32, area.height as f32);
+        let (active, step) = (size(map.geometry.active_area()), map.mm_per_pixel() as f32);
+        let border = ((size(viewing) - active) / 2.0).map(|border| (border - BEZEL_BLURS * blur).max(0.0));
+        let (across, along) = (side.axis(), 1 - side.axis());
+        let (mut origin, mut steps) = (-border, [Place::zeros(); 2]);
+        if side.inward() < 0.0 {
+            origin[across] = active[across] + border[across];
+        }
+        (steps[0][along], steps[1][across]) = (step, step * side.inward() as f32);
+        let cells = |length: f32| (length / step) as usize + 1;
+        let (width, height) = (cells(active[along] + 2.0 * border[along]), cells(border[across] + INSIDE_MM));
+        Self { map, origin, steps, width, height, outside: (cells(border[along]), cells(border[across])) }
+    }
+
+    pub fn marks(&self, unlit: &Light, mosaic_period: usize, lens_blur: f32, bridged_gap: f32) -> Vec<Mark> {
+        // In squared pixels: interpolating adds a sixth, and evening out a mosaic a quarter more.
+        let added = 1.0 / 6.0 + if mosaic_period > 1 { 0.25 } else { 0.0 };
+        let picture = Picture {
+            contrast: self.contrast(unlit, mosaic_period),
+            origin: self.origin,
+            steps: self.steps,
+            blur: (lens_blur.powi(2) + added * self.steps[0].norm_squared()).sqrt(),
+            blur_doubt: BLUR_DOUBT,
+            least_contrast: LEAST_CONTRAST,
+            pattern: Pattern::Unlit,
+        };
+        let mut marks = picture.marks(bridged_gap).marks;
+        for (cell, _) in marks.iter_mut().flat_map(|mark| &mut mark.footprint) {
+            let pixel = self.in_frame(*cell).map(f32::round);
+            *cell = ((pixel.x as usize).min(unlit.width - 1), (pixel.y as usize).min(unlit.height - 1));
+        }
+        marks
+    }
+
+    /// Each row over its own background, which takes out all that runs along the side.
+    fn contrast(&self, unlit: &Light, mosaic_period: usize) -> Plane {
+        let ends: Vec<[Place; 2]> = (0..=self.width.div_ceil(RUN))
+            .map(|run| [0, self.height].map(|y| self.in_frame((run * RUN, y))))
+            .collect();
+        let stretch = ((STRETCH_MM / self.steps[0].norm()) as usize).max(1);
+        Plane::from_rows(self.width, self.height, |y, row| {
+            for (run, values) in row.chunks_mut(RUN).enumerate() {
+                let [from, to] = [ends[run], ends[run + 1]]
+                    .map(|[outer, inner]| outer.lerp(&inner, y as f32 / self.height as f32));
+                for (step, value) in values.iter_mut().enumerate() {
+                    *value = light_at(unlit, from.lerp(&to, step as f32 / RUN as f32), mosaic_period);
+                }
+            }
+            if y >= self.outside.1 {
+                // These rows end in the next side's border, which has another background.
+                row[..self.outside.0].fill(f32::NAN);
+                row[self.width - self.outside.0..].fill(f32::NAN);
+            }
+            over_background(row, stretch, unlit.levels.least_step());
+        })
+    }
+
+    fn in_frame(&self, (x, y): Cell) -> Place {
+        let place = self.origin + self.steps[0] * x as f32 + self.steps[1] * y as f32;
+        let pixel = self.map.locate(PointMm { x: place.x.into(), y: place.y.into() });
+        Place::new(pixel.x as f32, pixel.y as f32)
+    }
+}
+
+fn over_background(row: &mut [f32], stretch: usize, darkest: f32) {
+    let stretch = row.len().div_ceil(row.len().div_ceil(stretch));
+    let level = |values: &[f32]| median(values.iter().copied().step_by(stretch.div_ceil(STRETCH_SAMPLES)));
+    let values: Vec<f32> = row.chunks(stretch).map(level).collect();
+    let levels = Plane { width: values.len(), height: 1, values };
+    for (x, light) in row.iter_mut().enumerate() {
+        let level = levels.enlarged_at(stretch, x, 0);
+        *light = (*light - level) / level.max(darkest);
+    }
+}
+
+/// Interpolates between the means of whole cells of the mosaic. Outside the frame it is NaN.
+#[inline]
+fn light_at(light: &Light, pixel: Place, mosaic_period: usize) -> f32 {
+    let corner = pixel.add_scalar((1.0 - mosaic_period as f32) / 2.0);
+    let (left, top) = (corner.x as usize, corner.y as usize);
+    if corner.min() < 0.0 || left + mosaic_period >= light.width || top + mosaic_period >= light.height {
+        return f32::NAN;
+    }
+    let weight = |step: usize, fraction: f32| match step {
+        0 => 1.0 - fraction,
+        last if last == mosaic_period => fraction,
+        _ => 1.0,
+    };
+    let mut sum = 0.0;
+    for down in 0..=mosaic_period {
+        for across in 0..=mosaic_period {
+            let share = weight(across, corner.x - left as f32) * weight(down, corner.y - top as f32);
+            sum += share * light.at(left + across, top + down);
+        }
+    }
+    sum / mosaic_period.pow(2) as f32
+}

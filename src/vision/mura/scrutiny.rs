@@ -1,0 +1,79 @@
+//! Whether a patch is mura, or a piece of the unevenness that every backlight has.
+
+use super::patch::Patch;
+use super::seeds::Seeds;
+use super::{DEVIATIONS, LEAST_DEPTH};
+use crate::vision::math::{Cell, Mask, Plane};
+
+pub struct Scrutiny<'a> {
+    pub seeds: &'a Seeds,
+    /// The cells that show the panel.
+    pub lit: &'a Mask,
+    /// The logarithm of the light, with nothing taken out.
+    pub light: &'a Plane,
+}
+
+/// Smoothing makes a patch of nearly this many cells of any speck.
+const FEWEST_CELLS: usize = 12;
+/// A few faint specks together mimic a patch of under this many cells, so it needs this many deviations.
+const SMALL: (usize, f32) = (40, 7.0);
+/// The share of a patch's depth that its ring may show anywhere.
+const MOST_IN_RING: f32 = 0.4;
+/// The share of its depth that it must have in the light itself. The rest may be the smooth surface's own error.
+const LEAST_IN_LIGHT: f32 = 0.6;
+/// Along the panel's edge, what is this many times as long as wide is the backlight's own rim.
+const RIM_STRETCH: f32 = 4.0;
+const NOISE_SAMPLES: usize = 2000;
+
+impl Scrutiny<'_> {
+    pub fn passes(&self, patch: &Patch, unevenness: &Plane) -> bool {
+        if patch.cells.len() < FEWEST_CELLS || patch.depth < LEAST_DEPTH || self.is_fall_off(patch) {
+            return false;
+        }
+        // A slope's shoulder or a piece of a band runs on into the ring.
+        let relief = patch.relief(unevenness);
+        let depth = patch.depth.min(relief.depth);
+        let deviations = if patch.cells.len() < SMALL.0 { SMALL.1 } else { DEVIATIONS };
+        depth > LEAST_DEPTH.max(DEVIATIONS * relief.noise).max(relief.in_ring / MOST_IN_RING)
+            && patch.relief(self.light).depth > LEAST_IN_LIGHT * patch.depth
+            && depth > deviations * self.noise_like(patch)
+    }
+
+    /// How uneven the panel is at the patch's size, and if it lies at an edge, how uneven that edge is.
+    fn noise_like(&self, patch: &Patch) -> f32 {
+        let (width, height) = (self.lit.width, self.lit.height);
+        let mut own = Mask::empty(width, height);
+        own.cover(patch.skirt.iter().copied(), 0);
+        let [_, narrow] = patch.axes();
+        let noise_in = |cells: &mut dyn Iterator<Item = Cell>| {
+            self.seeds.noise_for(narrow, cells.filter(|&cell| !own.has(cell)))
+        };
+        let every = (0..width * height).step_by((width * height / NOISE_SAMPLES) | 1);
+        let mut noise = noise_in(&mut every.map(|index| (index % width, index / width)));
+        let ((x, y), reach) = (patch.peak, (2.0 * narrow) as isize);
+        if self.ends_within(patch.peak, (reach, 0)) {
+            noise = noise.max(noise_in(&mut (0..height).map(|row| (x, row))));
+        }
+        if self.ends_within(patch.peak, (0, reach)) {
+            noise = noise.max(noise_in(&mut (0..width).map(|column| (column, y))));
+        }
+        noise
+    }
+
+    /// Every panel dims toward its corners and along its edges, and is dimmest at the very edge.
+    fn is_fall_off(&self, patch: &Patch) -> bool {
+        const NEAR: isize = 2;
+        let at_edges = |cell: Cell| [(NEAR, 0), (0, NEAR)].map(|step| self.ends_within(cell, step));
+        let [long, narrow] = patch.axes();
+        let in_corner = || patch.cells.iter().any(|&cell| at_edges(cell) == [true; 2]);
+        at_edges(patch.peak).contains(&true) && (long > RIM_STRETCH * narrow || in_corner())
+    }
+
+    /// Whether a step from a cell, forward or back, leaves the panel.
+    fn ends_within(&self, (x, y): Cell, (across, down): (isize, isize)) -> bool {
+        [-1, 1].into_iter().any(|way| {
+            let cell = (x.wrapping_add_signed(way * across), y.wrapping_add_signed(way * down));
+            cell.0 >= self.lit.width || cell.1 >= self.lit.height || !self.lit.has(cell)
+        })
+    }
+}

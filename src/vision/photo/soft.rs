@@ -1,0 +1,48 @@
+//! Mura in a photograph, whose scale may be anything from a few dots to a whole panel.
+
+use crate::finding::Finding;
+use crate::panel::Pattern;
+use crate::vision::math::Plane;
+use crate::vision::mura::Field;
+
+/// A mark that is at least this wide in millimetres, and changes the light by less than this, may be mura.
+const SOFT_MARK: (f64, f64) = (0.8, 0.25);
+/// The size of a cell, as far as that leaves the picture's shorter side this many.
+const CELL_MM: f32 = 0.4;
+const CELLS: (usize, usize) = (64, 400);
+/// Each search's cells, as a multiple of that, and the degree of its smooth surface.
+/// The second is for mura that fills much of a cropped picture, which the first one's surface follows.
+const SEARCHES: [(usize, usize); 2] = [(1, 4), (2, 2)];
+/// Keeps the logarithm finite.
+const DARKEST: f32 = 1e-4;
+
+/// Adds the mura, which takes the place of the soft marks within it.
+pub fn with_mura(marks: Vec<Finding>, light: &Plane, mm_per_pixel: f32) -> Vec<Finding> {
+    let shorter = light.width.min(light.height);
+    let side = ((CELL_MM / mm_per_pixel).round() as usize).clamp(shorter / CELLS.1, shorter / CELLS.0).max(2);
+    let (mut soft, mut findings): (Vec<_>, Vec<_>) = marks.into_iter().partition(is_soft);
+    for (multiple, degree) in SEARCHES {
+        let cell_mm = (multiple * side) as f32 * mm_per_pixel;
+        let field = Field {
+            light: light.shrunk(multiple * side).map(|_, _, light| light.clamp(DARKEST, f32::MAX).ln()),
+            degree,
+            cell_mm,
+            to_mm: &|place| place.add_scalar(0.5) * cell_mm,
+            to_grid: &|place| (place / cell_mm).add_scalar(-0.5),
+            pattern: Pattern::White,
+        };
+        let earlier: Vec<Finding> = findings.iter().filter(|found| found.semu.is_some()).cloned().collect();
+        for patch in field.patches(&findings) {
+            if !earlier.iter().any(|mura| field.reaches(&patch, mura)) {
+                soft.retain(|mark| !field.reaches(&patch, mark));
+                findings.push(field.finding(&patch));
+            }
+        }
+    }
+    findings.extend(soft);
+    findings
+}
+
+pub fn is_soft(mark: &Finding) -> bool {
+    mark.b_mm.or(mark.width_mm) >= Some(SOFT_MARK.0) && mark.contrast.map(f64::abs) < Some(SOFT_MARK.1)
+}
