@@ -1,5 +1,7 @@
 //! A frame read as linear light, one value a pixel, without a copy of it.
 
+use std::ops::Range;
+
 use multiversion::multiversion;
 
 use super::{Image, Levels, Pixels};
@@ -13,6 +15,15 @@ pub(crate) struct Light<'a> {
     pixels: Pixels<'a>,
 }
 
+/// The light in a rectangle of pixels.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Patch {
+    pub sum: f32,
+    pub brightest: f32,
+    /// How many of them are clipped.
+    pub clipped: usize,
+}
+
 impl<'a> Light<'a> {
     pub fn new(image: &'a Image, levels: &'a Levels) -> Self {
         Self { width: image.width, height: image.height, levels, pixels: image.pixels() }
@@ -23,7 +34,7 @@ impl<'a> Light<'a> {
         matches!(self.pixels, Pixels::Rgb8(_) | Pixels::Rgb16(_))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn at(&self, x: usize, y: usize) -> f32 {
         let index = y * self.width + x;
         match self.pixels {
@@ -46,6 +57,44 @@ impl<'a> Light<'a> {
             Pixels::Rgb16(counts) => highest(color_at(counts, index)),
         };
         count >= self.levels.clipped_from
+    }
+
+    pub fn patch(&self, columns: Range<usize>, rows: Range<usize>) -> Patch {
+        match self.pixels {
+            Pixels::Gray8(counts) if self.levels.is_linear() => self.linear_patch(counts, columns, rows),
+            Pixels::Gray16(counts) if self.levels.is_linear() => self.linear_patch(counts, columns, rows),
+            _ => self.patch_by_pixel(columns, rows),
+        }
+    }
+
+    fn linear_patch<T: Copy + Into<u16>>(
+        &self,
+        counts: &[T],
+        columns: Range<usize>,
+        rows: Range<usize>,
+    ) -> Patch {
+        let pixels = (columns.len() * rows.len()).max(1) as f32;
+        let (mut sum, mut highest, mut clipped) = (0_u64, 0, 0_u32);
+        for y in rows {
+            for count in counts[y * self.width..][columns.clone()].iter().map(|&count| count.into()) {
+                (sum, highest) = (sum + u64::from(count), highest.max(count));
+                clipped += u32::from(count >= self.levels.clipped_from);
+            }
+        }
+        let sum = self.levels.linear_light(sum as f32 / pixels) * pixels;
+        Patch { sum, brightest: self.levels.light(highest).max(0.0), clipped: clipped as usize }
+    }
+
+    fn patch_by_pixel(&self, columns: Range<usize>, rows: Range<usize>) -> Patch {
+        let mut patch = Patch::default();
+        for y in rows {
+            for x in columns.clone() {
+                let light = self.at(x, y);
+                (patch.sum, patch.brightest) = (patch.sum + light, patch.brightest.max(light));
+                patch.clipped += usize::from(self.is_clipped(x, y));
+            }
+        }
+        patch
     }
 
     /// Fills `means` with the mean light of the `row`th row of square blocks, each `side` pixels wide.
@@ -105,5 +154,41 @@ fn sum_blocks<T: Copy + Into<u32>>(rows: &[T], side: usize, sums: &mut [f32]) {
 fn sum_runs(columns: &[u32], length: usize, sums: &mut [f32]) {
     for (sum, run) in sums.iter_mut().zip(columns.chunks_exact(length)) {
         *sum = run.iter().sum::<u32>() as f32;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+    use crate::capture::{Camera, Transfer};
+
+    const SIDE: usize = 12;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(7), ..ProptestConfig::with_cases(64) })]
+
+        #[test]
+        fn blocks_and_patches_match_their_slow_twins(
+            counts in prop::collection::vec(0..4096_u16, SIDE * SIDE),
+            block in 1..7_usize,
+        ) {
+            let image = Image::from_words(SIDE, SIDE, counts);
+            let (transfer, black_level) = (Transfer::Linear, Some(60.0));
+            let camera = Camera { transfer, bayer: None, bits: None, black_level, mm_per_pixel: None };
+            let levels = Levels::survey(&[&image], &camera);
+            let light = Light::new(&image, &levels);
+
+            let (mut fast, mut slow) = (vec![0.0; SIDE / block], vec![0.0; SIDE / block]);
+            light.block_means(1, block, &mut fast);
+            light.block_means_by_pixel(1, block, &mut slow);
+            prop_assert!(fast.iter().zip(&slow).all(|(fast, slow)| (fast - slow).abs() < 1e-5));
+
+            let (fast, slow) = (light.patch(block..SIDE, 2..9), light.patch_by_pixel(block..SIDE, 2..9));
+            prop_assert!((fast.sum - slow.sum).abs() < 1e-3);
+            prop_assert_eq!((fast.brightest, fast.clipped), (slow.brightest, slow.clipped));
+        }
     }
 }

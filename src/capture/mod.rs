@@ -17,7 +17,7 @@ pub use folder::CaptureFolder;
 pub(crate) use folder::load_picture;
 pub(crate) use image::{Image, Pixels};
 pub(crate) use levels::Levels;
-pub(crate) use light::Light;
+pub(crate) use light::{Light, Patch};
 pub(crate) use save::FileFormat;
 pub use set::CaptureSet;
 pub(crate) use set::{Bayer, Camera, Frame, Origin, Transfer};

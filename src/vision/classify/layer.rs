@@ -5,6 +5,7 @@ use crate::panel::Pattern;
 use crate::vision::frames::{Frames, channel_at};
 use crate::vision::math::{Cell, median, spread};
 use crate::vision::measure::{Footprint, Mark};
+use crate::vision::register::Registration;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Layer {
@@ -29,20 +30,29 @@ const DEVIATIONS_TO_SHOW: f32 = 5.0;
 const DEVIATIONS_TO_RULE_OUT: f32 = 1.0;
 /// Neighboring pixels share their error, by the surface's grain and the camera's interpolation.
 const SHARED_ERROR: f32 = 2.0;
-/// Pixels that the mark covers less than the first are background, and more than the second are the mark.
-const COVER: (f32, f32) = (0.02, 0.05);
+/// Pixels that the mark covers less of are background.
+const BACKGROUND_COVER: f32 = 0.02;
+/// The mark is looked for in the pixels that it covers at least this share as much as any, if there are this many.
+const CORE_SHARE: f32 = 0.35;
+const FEWEST_PIXELS: usize = 3;
+/// The active area's edge shows with the panel off, so pixels within this many panel pixels of it tell nothing.
+const CLEAR_OF_THE_EDGE: f64 = 0.8;
 /// The mark is looked for at this many steps to each side, which span half a panel pixel, as the panel may slip.
 const SHIFTS: isize = 2;
 
 impl Layer {
     pub const UNKNOWN: Self = Self { unlit: Seen::NoFrame, sidelit: Seen::NoFrame };
 
-    /// `scale` is the camera pixels across a panel pixel.
-    pub fn of(mark: &Mark, frames: &Frames, scale: f64) -> Self {
-        let step = ((scale / 2.0 / SHIFTS as f64).round() as isize).max(1);
+    pub fn of(mark: &Mark, frames: &Frames, map: &Registration) -> Self {
+        let step = ((map.scale / 2.0 / SHIFTS as f64).round() as isize).max(1);
+        let is_clear =
+            |((x, y), _): &(Cell, f32)| map.depth(map.pixel_to_panel(*x, *y)).abs() > CLEAR_OF_THE_EDGE;
+        let footprint: Footprint = mark.footprint.iter().copied().filter(is_clear).collect();
+        let is_mostly_hidden = most_cover(&footprint) < most_cover(&mark.footprint) / 2.0;
         let seen_in = |pattern: Pattern, least_change: f32| match frames.light(pattern) {
             _ if pattern == mark.lead => Seen::Yes,
-            Some(light) => seen(&mark.footprint, &light, frames.mosaic_period(), step, least_change),
+            Some(_) if is_mostly_hidden => Seen::Unsure,
+            Some(light) => seen(&footprint, &light, frames.mosaic_period(), step, least_change),
             None => Seen::NoFrame,
         };
         Self {
@@ -52,32 +62,40 @@ impl Layer {
     }
 }
 
-/// A matched filter: how much of the footprint the frame holds, where it holds the most.
+fn most_cover(footprint: &Footprint) -> f32 {
+    footprint.iter().map(|(_, cover)| *cover).fold(BACKGROUND_COVER, f32::max)
+}
+
+/// How much of the footprint the frame holds, in place or where it holds the most.
 fn seen(footprint: &Footprint, light: &Light, mosaic_period: usize, step: isize, least_change: f32) -> Seen {
+    let most_cover = most_cover(footprint);
     let around: Vec<Cell> =
-        footprint.iter().filter(|(_, cover)| *cover < COVER.0).map(|(cell, _)| *cell).collect();
-    let within: Vec<(Cell, f32)> = footprint.iter().copied().filter(|(_, cover)| *cover > COVER.1).collect();
-    if around.is_empty() || within.is_empty() {
+        footprint.iter().filter(|(_, cover)| *cover < BACKGROUND_COVER).map(|(cell, _)| *cell).collect();
+    let within: Footprint =
+        footprint.iter().copied().filter(|(_, cover)| *cover > CORE_SHARE * most_cover).collect();
+    if around.is_empty() || within.len() < FEWEST_PIXELS {
         return Seen::Unsure;
     }
     let levels = levels(&around, light, mosaic_period);
     let contrast = |(x, y): Cell| light.at(x, y) / levels[channel_at(x, y, mosaic_period)] - 1.0;
     let energy: f32 = within.iter().map(|(_, cover)| cover * cover).sum();
     let deviation = SHARED_ERROR * spread(around.iter().map(|&cell| contrast(cell))) / energy.sqrt();
-    let change_at = |(across, down): (isize, isize)| {
-        let moved = |position: usize, steps: isize, length: usize| {
-            position.saturating_add_signed(steps * step).min(length - 1)
+    let changes = |(across, down): (isize, isize)| {
+        let moved = |place: usize, steps: isize, length: usize| {
+            place.saturating_add_signed(steps * step).min(length - 1)
         };
-        let weighted = |&((x, y), cover): &(Cell, f32)| {
-            cover * contrast((moved(x, across, light.width), moved(y, down, light.height)))
-        };
-        within.iter().map(weighted).sum::<f32>().abs() / energy
+        within.iter().map(move |&((x, y), cover)| {
+            contrast((moved(x, across, light.width), moved(y, down, light.height))) / cover
+        })
     };
     let shifts = (-SHIFTS..=SHIFTS).flat_map(|down| (-SHIFTS..=SHIFTS).map(move |across| (across, down)));
-    let change = shifts.map(change_at).fold(0.0, f32::max);
-    if change > least_change.max(DEVIATIONS_TO_SHOW * deviation) {
+    let totals = shifts.map(|shift| (changes(shift).sum::<f32>().abs(), shift));
+    let best_shift = totals.max_by(|a, b| a.0.total_cmp(&b.0)).map_or((0, 0), |(_, shift)| shift);
+    // Medians, since one hot pixel outshines a whole frame of reflected light.
+    let [in_place, shifted] = [(0, 0), best_shift].map(|shift| median(changes(shift)).abs());
+    if in_place.max(shifted) > least_change.max(DEVIATIONS_TO_SHOW * deviation) {
         Seen::Yes
-    } else if change_at((0, 0)) + DEVIATIONS_TO_RULE_OUT * deviation < 2.0 * least_change {
+    } else if in_place + DEVIATIONS_TO_RULE_OUT * deviation < 2.0 * least_change {
         Seen::No
     } else {
         Seen::Unsure

@@ -12,7 +12,7 @@ use super::measure::{Form, Mark, Round};
 use super::model::Model;
 use super::register::Registration;
 use crate::finding::{Finding, Kind};
-use crate::panel::{Geometry, Pattern};
+use crate::panel::Pattern;
 
 pub(super) struct Classifier<'a> {
     /// `None` for a lone picture.
@@ -24,9 +24,7 @@ pub(super) struct Classifier<'a> {
 
 struct Panel<'a> {
     frames: &'a Frames<'a>,
-    geometry: Geometry,
-    /// Camera pixels across a panel pixel.
-    scale: f64,
+    map: &'a Registration,
     /// The light of a sound dot that is off, as a share of one that is on.
     black_level: f32,
 }
@@ -35,14 +33,10 @@ struct Panel<'a> {
 const INTERVAL: f32 = 1.96;
 
 impl<'a> Classifier<'a> {
-    pub fn of_panel(frames: &'a Frames, map: &Registration, model: &Model, linear_ratio: f32) -> Self {
+    pub fn of_panel(frames: &'a Frames, map: &'a Registration, model: &Model, linear_ratio: f32) -> Self {
         let black_level = model.frame(Pattern::Black).map_or(0.0, |black| black.drive[0]);
         let blur = model.optics.blur_at(map.projection.middle()) * map.geometry.pixel_pitch().height as f32;
-        Self {
-            panel: Some(Panel { frames, geometry: map.geometry, scale: map.scale, black_level }),
-            blur,
-            linear_ratio,
-        }
+        Self { panel: Some(Panel { frames, map, black_level }), blur, linear_ratio }
     }
 
     pub fn of_picture(blur: f32, linear_ratio: f32) -> Self {
@@ -55,7 +49,7 @@ impl<'a> Classifier<'a> {
 
     fn classify(&self, mark: &Mark) -> Vec<Finding> {
         let layer =
-            self.panel.as_ref().map_or(Layer::UNKNOWN, |panel| Layer::of(mark, panel.frames, panel.scale));
+            self.panel.as_ref().map_or(Layer::UNKNOWN, |panel| Layer::of(mark, panel.frames, panel.map));
         // Dots do not show with the panel off, so what does is a shape that happens to cover some.
         let is_ruled_out = |form: &Form| matches!(form, Form::Dots(_)) && layer.unlit == Seen::Yes;
         // An ellipse that is long enough to be linear only mimics the stroke.
@@ -77,7 +71,7 @@ impl<'a> Classifier<'a> {
     /// Two faulty pixels side by side pass for a speck, far under any limit.
     fn may_be_the_sensors(&self, round: &Round) -> bool {
         const FAULTY_PIXELS: f64 = 1.5;
-        let most = |panel: &Panel| FAULTY_PIXELS * panel.geometry.dot_pitch_mm.height / panel.scale;
+        let most = |panel: &Panel| FAULTY_PIXELS * panel.map.mm_per_pixel();
         self.panel.as_ref().is_some_and(|panel| f64::from(round.diameter()) < most(panel))
     }
 
@@ -86,7 +80,7 @@ impl<'a> Classifier<'a> {
             Form::Dots(set) => self
                 .panel
                 .iter()
-                .flat_map(|panel| dots::joins(set, &panel.geometry, panel.black_level))
+                .flat_map(|panel| dots::joins(set, &panel.map.geometry, panel.black_level))
                 .collect(),
             Form::Round(round) if self.may_be_the_sensors(round) => Vec::new(),
             Form::Round(round) => shapes::round(round, lead, layer, self.linear_ratio).into_iter().collect(),

@@ -1,6 +1,7 @@
 //! Finds the few places that are worth measuring, cheaply, over whole frames.
 
 mod background;
+mod band;
 mod lines;
 mod rim;
 mod scan;
@@ -53,8 +54,7 @@ impl Detection {
     /// Candidates that are nearer to each other than `bridged_gap_mm` are one.
     pub fn run(frames: &Frames, map: &Registration, model: &Model, bridged_gap_mm: f64) -> Result<Self> {
         let shadows = camera_shadows(frames, map);
-        let scanner =
-            Scanner { map, model, shadows: shadows.as_ref(), mosaic_period: frames.mosaic_period() };
+        let scanner = Scanner { map, model, shadows: shadows.as_ref() };
         let unmoved = scanner.design(&frames.white(), model.white());
         let scan = |pattern: Pattern| {
             let (light, frame) = (frames.light(pattern)?, model.frame(pattern)?);

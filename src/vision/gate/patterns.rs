@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use crate::capture::Light;
+use crate::capture::{Light, Patch};
 use crate::error::Result;
 use crate::panel::{CameraPoint, PanelPoint, Pattern};
 use crate::vision::frames::Frames;
@@ -44,35 +44,23 @@ const LEAST_REFLECTED: f32 = 0.001;
 impl Sampled {
     pub fn of(light: &Light, projection: &Projection) -> Self {
         let side = ((PLACE_SPAN * projection.pixels_per_panel_pixel()) as usize).next_multiple_of(2);
-        let mut sampled = Self {
-            places: Vec::new(),
-            means: Vec::new(),
-            highlights: Vec::new(),
-            clipped_share: 0.0,
-            edge_step: 0.0,
+        let share = |place: usize, count: usize| (place + 1) as f64 / (count + 1) as f64;
+        let place = |index: usize| {
+            [share(index % PLACES_ACROSS, PLACES_ACROSS), share(index / PLACES_ACROSS, PLACES_DOWN)]
         };
-        let (mut clipped, mut all) = (0, 0);
-        for index in 0..PLACES_ACROSS * PLACES_DOWN {
-            let share = |place: usize, count: usize| (place + 1) as f64 / (count + 1) as f64;
-            let place =
-                [share(index % PLACES_ACROSS, PLACES_ACROSS), share(index / PLACES_ACROSS, PLACES_DOWN)];
-            let center = projection
-                .to_camera(PanelPoint { u: place[0] * projection.columns, v: place[1] * projection.rows });
-            let (mut sum, mut highlight) = (0.0, 0.0_f32);
-            for (x, y) in block(light, center, side) {
-                let value = light.at(x, y);
-                (sum, highlight) = (sum + value, highlight.max(value));
-                clipped += usize::from(light.is_clipped(x, y));
-            }
-            all += side * side;
-            sampled.places.push(place);
-            sampled.means.push(sum / (side * side) as f32);
-            sampled.highlights.push(highlight);
-        }
+        let places: Vec<[f64; 2]> = (0..PLACES_ACROSS * PLACES_DOWN).map(place).collect();
+        let patch_at = |[across, down]: &[f64; 2]| {
+            let center = PanelPoint { u: across * projection.columns, v: down * projection.rows };
+            patch(light, projection.to_camera(center), side)
+        };
+        let patches: Vec<Patch> = places.par_iter().map(patch_at).collect();
+        let clipped: usize = patches.iter().map(|patch| patch.clipped).sum();
         Self {
-            clipped_share: clipped as f32 / all as f32,
+            means: patches.iter().map(|patch| patch.sum / (side * side) as f32).collect(),
+            highlights: patches.iter().map(|patch| patch.brightest).collect(),
+            clipped_share: clipped as f32 / (places.len() * side * side) as f32,
             edge_step: edge_step(light, projection),
-            ..sampled
+            places,
         }
     }
 
@@ -108,8 +96,10 @@ pub fn check_white_and_black(frames: &Frames, white: &Sampled, outline: &Outline
     let black = Sampled::of(&frames.black(), &outline.projection);
     let most =
         frames.exposure(Pattern::Black).map_or(MOST_BLACK_AT_ANY_EXPOSURE, |exposure| MOST_BLACK * exposure);
-    let lit =
-        black.share(black.ratios_to(white).filter(|&ratio| ratio > most).count()).max(black.clipped_share);
+    // A stale copy of white passes for a long exposure of black, but for being just as bright.
+    const SAME_LIGHT: f32 = 0.02;
+    let is_lit = |ratio: &f32| *ratio > most || (ratio - 1.0).abs() < SAME_LIGHT;
+    let lit = black.share(black.ratios_to(white).filter(is_lit).count()).max(black.clipped_share);
     if lit > MOST_WRONG_SHARE {
         return Err(wrong_pattern(
             Pattern::Black,
@@ -214,19 +204,18 @@ fn edge_step(light: &Light, projection: &Projection) -> f32 {
     let steps = Side::spaced(PLACES_A_SIDE).map(|(side, along)| {
         let [inside, outside] = [DEPTH, -DEPTH].map(|depth| {
             let center = projection.to_camera(side.point(projection, along, depth));
-            block(light, center, side_length).map(|(x, y)| light.at(x, y)).sum::<f32>()
+            patch(light, center, side_length).sum
         });
         inside / outside.max(f32::MIN_POSITIVE)
     });
     median(steps)
 }
 
-/// The pixels of a square about `center`, moved into the frame where it would stick out.
-fn block(light: &Light, center: CameraPoint, side: usize) -> impl Iterator<Item = (usize, usize)> + use<> {
+/// A square about `center`, moved into the frame where it would stick out.
+fn patch(light: &Light, center: CameraPoint, side: usize) -> Patch {
     let span = |center: f64, length: usize| {
         let start = ((center - side as f64 / 2.0).round() as usize).min(length.saturating_sub(side));
         start..(start + side).min(length)
     };
-    let columns = span(center.x, light.width);
-    span(center.y, light.height).flat_map(move |y| columns.clone().map(move |x| (x, y)))
+    light.patch(span(center.x, light.width), span(center.y, light.height))
 }

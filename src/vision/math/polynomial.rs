@@ -51,7 +51,11 @@ impl Polynomial {
         surface
     }
 
+    #[inline]
     pub fn at(&self, place: [f64; 2]) -> f64 {
+        if self.degree == 0 {
+            return self.coefficients[0];
+        }
         let mut sum = 0.0;
         self.each_term(place, |term, value| sum += self.coefficients[term] * value);
         sum

@@ -34,8 +34,7 @@ const PEAK_DEVIATIONS: f32 = 5.0;
 const LEFTOVER_SHARE: f32 = 0.3;
 /// The same in `black` beside a dark mark, which leaks and reflects only a little.
 const LEFTOVER_SHARE_IN_BLACK: f32 = 0.08;
-/// The same where two marks overlap, as a share of the weaker.
-const OVERLAP_SHARE: f32 = 0.8;
+
 /// Shares of the peak: down to which cells belong to a mark, its outline, and its strongest part.
 const SKIRT: f32 = 0.3;
 const OUTLINE: f32 = 0.5;
@@ -48,8 +47,10 @@ const SHAPE_PRICE: (f32, f32) = (30.0, 0.025);
 const PARTIAL_DOT_PRICE: (f32, f32) = (30.0, 0.02);
 /// A stroke has more freedom than a round shape, and pays this many times as much.
 const STROKE_PRICES: f32 = 1.2;
-/// A rival that is behind by less than this cannot be ruled out.
-const CLOSE_CALL: f32 = 15.0;
+/// An ellipse that comes out this many times as long as wide is tried as a stroke as well.
+const STROKE_STRETCH: f32 = 2.2;
+/// A rival that is behind by less than this, and this share of the score, cannot be ruled out.
+const CLOSE_CALL: (f32, f32) = (15.0, 0.005);
 
 pub fn explain(mut window: Window) -> Measured {
     let mut found: Vec<Explained> = Vec::new();
@@ -86,7 +87,7 @@ fn refit_each(window: &mut Window, found: &mut [Explained]) {
         let covered = cover.values.iter().copied().fold(0.0, f32::max) / 2.0;
         let view = window.views.iter().find(|view| view.pattern == explained.lead);
         let sketch = view.and_then(|view| {
-            sketch_in(window, view, |(x, y)| if cover.at(x, y) > covered { 0.0 } else { f32::MAX })
+            sketch_in(window, view, |(x, y), _| if cover.at(x, y) > covered { 0.0 } else { f32::MAX })
         });
         if let Some(again) =
             sketch.map(|sketch| best_answer(window, &sketch)).filter(|again| again.best.score > LEAST_SCORE)
@@ -108,15 +109,15 @@ fn strongest_left(window: &Window, found: &[Explained]) -> Option<Sketch> {
                 LEFTOVER_SHARE
             }
         };
-        let leftover = |(x, y): Cell| {
-            let (mut by_one, mut strongest, mut second) = (0.0_f32, 0.0_f32, 0.0_f32);
+        let leftover = |(x, y): Cell, contrast: f32| {
+            let (mut by_one, mut strongest) = (0.0_f32, 0.0_f32);
             for (lead, strength) in &nearby {
                 let strength = strength.at(x, y);
                 by_one = by_one.max(share(*lead) * strength);
-                (strongest, second) = (strongest.max(strength), second.max(strongest.min(strength)));
+                strongest = strongest.max(strength);
             }
-            // Where two marks overlap, the light under both is taken out twice.
-            by_one.max(if pattern == Pattern::Black { 0.0 } else { OVERLAP_SHARE * second })
+            // Light that is left over in a dark mark is a gap in it, or where two overlap and it was taken twice.
+            if pattern != Pattern::Black && contrast > 0.0 { strongest } else { by_one }
         };
         sketch_in(window, window.views.iter().find(|view| view.pattern == pattern)?, leftover)
     };
@@ -149,7 +150,7 @@ fn strength_nearby(window: &Window, explained: &Explained) -> Plane {
 }
 
 /// The strongest peak in a view that passes the view's threshold by `margin`.
-fn sketch_in(window: &Window, view: &View, margin: impl Fn(Cell) -> f32) -> Option<Sketch> {
+fn sketch_in(window: &Window, view: &View, margin: impl Fn(Cell, f32) -> f32) -> Option<Sketch> {
     let least = view.threshold?;
     let contrast = window.contrast(view, |pixel| view.known(pixel));
     let threshold = least.max(PEAK_DEVIATIONS * window.margin_noise(&contrast));
@@ -158,7 +159,9 @@ fn sketch_in(window: &Window, view: &View, margin: impl Fn(Cell) -> f32) -> Opti
     };
     let cells = window.pixels.iter().filter(|pixel| !pixel.in_margin).map(|pixel| pixel.cell);
     let peak = cells
-        .filter(|cell| size(cell) > threshold && size(cell) - threshold > margin(*cell))
+        .filter(|cell| {
+            size(cell) > threshold && size(cell) - threshold > margin(*cell, contrast.at(cell.0, cell.1))
+        })
         .max_by(|a, b| size(a).total_cmp(&size(b)))?;
     let sign = contrast.at(peak.0, peak.1).signum();
     let strength = contrast.map(|_, _, contrast| sign * contrast);
@@ -184,6 +187,7 @@ fn best_answer(window: &Window, sketch: &Sketch) -> Explained {
             .map(|pixel| f32::from(sketch.strength.at(pixel.cell.0, pixel.cell.1) > sketch.least))
             .collect();
     }
+    let close_call = CLOSE_CALL.0 + CLOSE_CALL.1 * best.score;
     let same_form = |answer: &Answer| {
         answer.form.as_ref().map(std::mem::discriminant) == best.form.as_ref().map(std::mem::discriminant)
     };
@@ -191,7 +195,7 @@ fn best_answer(window: &Window, sketch: &Sketch) -> Explained {
         .into_iter()
         .rev()
         .filter(|answer| !same_form(answer))
-        .find_map(|answer| Some((answer.form?, best.score - answer.score < CLOSE_CALL)));
+        .find_map(|answer| Some((answer.form?, best.score - answer.score < close_call)));
     Explained { best, rival, lead: sketch.lead }
 }
 
@@ -209,7 +213,10 @@ fn answers(window: &Window, sketch: &Sketch) -> Vec<Answer> {
             .iter()
             .filter(|(_, level)| PARTIAL.contains(level) || (dots.bright && *level < PARTIAL.start))
             .count();
-        let alike = dots.dots.windows(2).all(|pair| (pair[0].1 - pair[1].1).abs() < 0.1 * pair[0].1);
+        const ALIKE: f32 = 0.1;
+        let change = |level: f32| if dots.bright { level } else { 1.0 - level };
+        let alike =
+            dots.dots.windows(2).all(|pair| (pair[0].1 - pair[1].1).abs() < ALIKE * change(pair[0].1));
         let times = if alike { 0 } else { partial.min(dots.dots.len() - 1) };
         answers.push(priced(Form::Dots(dots), effect, gain, PARTIAL_DOT_PRICE, times as f32));
     }
@@ -219,16 +226,22 @@ fn answers(window: &Window, sketch: &Sketch) -> Vec<Answer> {
     }
     let whole = sketch.region(SKIRT, window.bridged_gap);
     let is_long = sketch.extent(&whole).may_be_a_stroke();
-    if let Some(spine) = is_long.then(|| Spine::trace(sketch, &whole, window.bridged_gap)).flatten() {
-        let (linear, effect, gain) = fit_stroke(window, sketch, &spine);
-        answers.push(priced(Form::Linear(linear), effect, gain, SHAPE_PRICE, STROKE_PRICES));
-    }
+    let mut spine = is_long.then(|| Spine::trace(sketch, &whole, window.bridged_gap)).flatten();
     // Where a stroke may run through a round mark, only the strongest part is taken for the latter.
     let start = sketch.extent(&sketch.region(if is_long { CORE } else { OUTLINE }, window.blur));
     const MOST_STRETCH: f32 = 4.0;
-    if answers.is_empty() || start.major < MOST_STRETCH * start.minor {
+    if spine.is_none() || start.major < MOST_STRETCH * start.minor {
         let (round, effect, gain) = fit_round(window, sketch, &start);
-        answers.push(priced(Form::Round(round), effect, gain, SHAPE_PRICE, 1.0));
+        let answer = priced(Form::Round(round.clone()), effect, gain, SHAPE_PRICE, 1.0);
+        let is_best = answers.iter().all(|other| other.score < answer.score);
+        if spine.is_none() && is_best && round.major > STROKE_STRETCH * round.minor {
+            spine = Some(Spine::along(sketch, &round, start.minor));
+        }
+        answers.push(answer);
+    }
+    if let Some(spine) = spine {
+        let (linear, effect, gain) = fit_stroke(window, sketch, &spine);
+        answers.push(priced(Form::Linear(linear), effect, gain, SHAPE_PRICE, STROKE_PRICES));
     }
     answers
 }

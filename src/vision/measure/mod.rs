@@ -10,6 +10,7 @@ mod fitter;
 mod lit_window;
 mod mark;
 mod picture;
+mod pieces;
 mod round;
 mod selection;
 mod sensor_faults;
@@ -28,6 +29,8 @@ use super::detect::{Candidate, Detection};
 use super::frames::Frames;
 use super::model::Model;
 use super::register::Registration;
+use crate::finding::Finding;
+use crate::panel::Geometry;
 
 /// A place on the panel in millimetres, x and y.
 pub(super) type Place = nalgebra::Vector2<f32>;
@@ -54,10 +57,30 @@ pub(super) fn measure(
     bridged_gap: f32,
 ) -> Measured {
     let scene = LitScene { frames, map, model, detection, bridged_gap };
-    measure_each(&detection.candidates, |candidate: &Candidate| match scene.window(candidate) {
-        Some(window) => explain::explain(window),
-        None => Measured { marks: scene.coarse_marks(candidate), cut: false },
-    })
+    let mut measured =
+        measure_each(&detection.candidates, |candidate: &Candidate| match scene.window(candidate) {
+            Some(window) => explain::explain(window),
+            None => Measured { marks: scene.coarse_marks(candidate), cut: false },
+        });
+    measured
+        .marks
+        .retain(|mark| !detection.lines.iter().any(|line| is_part_of(line, &mark.form, &map.geometry)));
+    Measured { marks: pieces::join_pieces(measured.marks, bridged_gap), ..measured }
+}
+
+/// A window around a mark near a stuck line holds a piece of that line too.
+fn is_part_of(line: &Finding, form: &Form, geometry: &Geometry) -> bool {
+    let (Some(start), Some(end)) = (line.path_mm.first(), line.path_mm.last()) else { return false };
+    let reach = geometry.pixel_pitch().height;
+    let is_on_it =
+        |point: [f64; 2]| (0..2).all(|axis| (start[axis] - reach..end[axis] + reach).contains(&point[axis]));
+    match form {
+        Form::Dots(set) => {
+            set.dots.iter().map(|dot| geometry.dot_center(dot.0)).all(|dot| is_on_it([dot.x, dot.y]))
+        }
+        Form::Linear(linear) => linear.path.iter().all(|point| is_on_it([point.x.into(), point.y.into()])),
+        Form::Round(_) => false,
+    }
 }
 
 fn measure_each<T: Sync>(candidates: &[T], measure: impl Fn(&T) -> Measured + Sync) -> Measured {

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::Place;
+use super::mark::Round;
 use super::sketch::Sketch;
 use crate::vision::math::{Cell, Mask, Plane, median, normal_curve};
 
@@ -45,6 +46,16 @@ impl Spine {
             strengths,
             width: width * sketch.cell_size,
         })
+    }
+
+    /// Along the major axis of an ellipse, for a stroke that is too short to be traced through the blur.
+    pub fn along(sketch: &Sketch, round: &Round, blurred_width: f32) -> Self {
+        let steps = ((round.major / (SPACING_CELLS * sketch.cell_size)) as usize).max(2);
+        let axis = Place::new(round.angle.cos(), round.angle.sin()) * round.major;
+        let points =
+            (0..=steps).map(|step| round.center + axis * (step as f32 / steps as f32 - 0.5)).collect();
+        let strengths = vec![sketch.peak_strength(); steps + 1];
+        Self { points, spacing: round.major / steps as f32, strengths, width: blurred_width }
     }
 
     pub fn length(&self) -> f32 {

@@ -114,8 +114,18 @@ fn described(fit: &ShapeFit, stroke: &Stroke, spine: &Spine, window: &Window, sk
     let by_blur = 12.0 * window.blur_doubt * variance * width / (width * width + variance);
     let combined = |errors: &[f32]| errors.iter().map(|error| error * error).sum::<f32>().sqrt();
     let [at_start, at_end] = [START, END].map(|end| fit.errors[end].min(length / 2.0));
+    let if_opaque = width * fit.change.in_frame(sketch.lead).abs();
+    let ends = [(path[0], path[1]), (path[steps], path[steps - 1])];
+    let [hidden_start, hidden_end] = ends.map(|(end, before)| hidden_length(window, end, before, if_opaque));
     Linear {
-        length_error: combined(&[at_start, at_end, LEAST_LENGTH_ERROR.0, LEAST_LENGTH_ERROR.1 * length]),
+        length_error: combined(&[
+            at_start,
+            at_end,
+            hidden_start,
+            hidden_end,
+            LEAST_LENGTH_ERROR.0,
+            LEAST_LENGTH_ERROR.1 * length,
+        ]),
         width_error: combined(&[
             fit.errors[WIDTH].min(window.blur + width),
             by_blur,
@@ -131,6 +141,17 @@ fn described(fit: &ShapeFit, stroke: &Stroke, spine: &Spine, window: &Window, sk
         width,
         change: fit.change,
     }
+}
+
+/// The standard deviation of what may lie beyond an end that runs into the black matrix between two rows.
+fn hidden_length(window: &Window, end: Place, before: Place, width: f32) -> f32 {
+    const MOST_SLOPE: f32 = 0.15;
+    const HIDDEN_LENGTH: f32 = 0.3;
+    let Some((optics, pitch)) = window.lattice else { return 0.0 };
+    let matrix = (1.0 - optics.opening[1]) * pitch.y;
+    let from_its_middle = (end.y - (end.y / pitch.y).round() * pitch.y).abs();
+    let runs_along = (end.y - before.y).abs() < MOST_SLOPE * (end.x - before.x).abs();
+    if runs_along && width < matrix && from_its_middle < matrix { HIDDEN_LENGTH } else { 0.0 }
 }
 
 impl Stroke {

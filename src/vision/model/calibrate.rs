@@ -82,7 +82,7 @@ pub fn from_edges(
     let optics = Optics {
         opening,
         response: response.unwrap_or_else(|| (0..frames.channels()).map(from_stripes).collect()),
-        blur_doubt: blur_doubt(&fits),
+        blur_doubt: blur_doubt(on_axis(1).into_iter().map(|index| &fits[index])),
         blur: Plane { width: 1, height: 1, values: vec![median(blurs.iter().map(|(_, blur)| *blur))] },
         size: [map.geometry.columns as i32, map.geometry.rows as i32],
     };
@@ -92,10 +92,13 @@ pub fn from_edges(
 }
 
 /// A blur that is not a normal curve fits the edges badly, and its width then depends on what it is measured with.
-fn blur_doubt(fits: &[StripFit]) -> f32 {
+///
+/// `fits` are those of the top and the bottom, which no error in the colors disturbs.
+fn blur_doubt<'a>(fits: impl Iterator<Item = &'a StripFit>) -> f32 {
     const LEAST: f32 = 0.04;
     const BY_MISFIT: f32 = 4.0;
-    LEAST.hypot(BY_MISFIT * median(fits.iter().map(|fit| fit.misfit)))
+    let doubt = LEAST.hypot(BY_MISFIT * median(fits.map(|fit| fit.misfit)));
+    doubt
 }
 
 /// Each color's share of their sum.

@@ -75,8 +75,9 @@ impl Strip {
             places.into_iter().fold(f64::MAX, f64::min) as usize
                 ..(places.into_iter().fold(0.0, f64::max) as usize + 2).min(length)
         };
+        let columns = span(corners.map(|corner| corner.x), light.width);
         for y in span(corners.map(|corner| corner.y), light.height) {
-            for x in span(corners.map(|corner| corner.x), light.width) {
+            for x in columns.clone() {
                 let point = map.pixel_to_panel(x, y);
                 let from_place = [point.u - place.u, point.v - place.v];
                 let depth = from_place[side.axis()] * side.inward();

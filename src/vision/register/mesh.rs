@@ -50,13 +50,13 @@ impl Registration {
             ((x as u32 as usize).min(self.nodes_across - 2), (y as u32 as usize).min(self.nodes_down - 2));
         let (across, down) = (x - left as f32, y - top as f32);
         let node = top * self.nodes_across + left;
-        let [u, v] = [0, 1].map(|axis| {
+        let along = |axis: usize| {
             let row = |node: usize| {
                 self.nodes[node][axis] + (self.nodes[node + 1][axis] - self.nodes[node][axis]) * across
             };
             f64::from(row(node) + (row(node + self.nodes_across) - row(node)) * down)
-        });
-        PanelPoint { u, v }
+        };
+        PanelPoint { u: along(0), v: along(1) }
     }
 
     #[inline]

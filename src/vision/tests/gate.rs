@@ -63,6 +63,15 @@ fn frames_that_show_another_pattern() {
 }
 
 #[test]
+fn a_stale_copy_of_white_as_the_long_exposure_of_black() {
+    let mut rig = rig();
+    (rig.shot(Pattern::Black).shows, rig.shot(Pattern::Black).exposure_ms) = (Pattern::White, 10.0);
+    let mut set = rig.photograph(&Specimen::new(&panel()));
+    set.frames.iter_mut().find(|frame| frame.pattern == Pattern::Black).unwrap().exposure_ms = Some(100.0);
+    assert_eq!(observe(&set, &subject(panel()), false).unwrap_err().code, ErrorCode::WrongPattern);
+}
+
+#[test]
 fn white_clipped() {
     assert_refused(ErrorCode::Overexposed, |rig| rig.sensor.white_level = 1.4);
 }

@@ -84,6 +84,29 @@ fn curved_fibers_and_broken_scratches_are_measured_from_end_to_end() {
 }
 
 #[test]
+fn a_thin_fiber_that_dips_under_the_black_matrix_is_one_mark() {
+    assert_found(&rig(), &[Defect::stroke(Kind::LinearParticle, at(20.0, 13.2), 0.032, 4.6, 2.5)]);
+}
+
+#[test]
+fn a_short_fiber_through_a_soft_lens_is_no_bubble() {
+    let mut rig = rig();
+    (rig.lens.blur, rig.lens.corner_blur) = (2.0, 1.1);
+    assert_found(&rig, &[Defect::stroke(Kind::LinearParticle, at(20.0, 13.0), 0.05, 0.75, 50.0)]);
+}
+
+#[test]
+fn a_black_dot_on_a_panel_that_leaks_much_when_off_is_still_a_dot() {
+    let join = Defect::black_dots(&dots(&[(200, 50), (201, 50)]), 0.0);
+    let mut rig = rig();
+    rig.shot(Pattern::Black).exposure_ms = 40.0;
+    let set = rig.photograph(&Specimen::passive(&panel()).with([join]));
+    let found =
+        observe(&set, &Subject { typical_contrast: 28.0, ..subject(panel()) }, false).unwrap().findings;
+    assert!(matches!(&found[..], [join] if join.kind == Kind::BlackDot && join.dots.len() == 2), "{found:?}");
+}
+
+#[test]
 fn marks_that_touch_or_cross_are_each_found() {
     assert_found(
         &rig(),

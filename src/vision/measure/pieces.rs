@@ -1,0 +1,113 @@
+//! Joins the pieces of a linear mark that were measured apart.
+//!
+//! A thin fiber vanishes where it runs along the black matrix, for much longer than the gap that is bridged.
+
+use super::spine::length_of;
+use super::{Form, Linear, Mark, Place};
+
+/// The most that a mark turns across a gap, in radians.
+const MOST_TURN: f32 = 0.5;
+/// Within this angle of a row or a column, a mark may be hidden for this many millimetres.
+const ALONG_THE_MATRIX: f32 = 0.12;
+const LONGEST_HIDDEN: f32 = 1.2;
+/// One that takes more light than an opaque band of this width, in millimetres, cannot hide.
+const WIDEST_HIDDEN: f32 = 0.06;
+/// Points of a path over which the direction at its end is taken.
+const END_POINTS: usize = 4;
+
+pub fn join_pieces(marks: Vec<Mark>, bridged_gap: f32) -> Vec<Mark> {
+    let (mut strokes, mut joined): (Vec<Mark>, Vec<Mark>) =
+        marks.into_iter().partition(|mark| as_stroke(mark).is_some());
+    while let Some(mut mark) = strokes.pop() {
+        let whole = |(index, other): (usize, &Mark)| match (as_stroke(&mark), as_stroke(other)) {
+            (Some(one), Some(next)) if mark.lead == other.lead => {
+                in_line(one, next, bridged_gap).map(|whole| (index, whole))
+            }
+            _ => None,
+        };
+        match strokes.iter().enumerate().find_map(whole) {
+            Some((index, whole)) => {
+                mark.footprint.append(&mut strokes[index].footprint);
+                strokes[index] = Mark { form: Form::Linear(whole), rival: None, ..mark };
+            }
+            None => joined.push(mark),
+        }
+    }
+    joined
+}
+
+/// A short piece may have been fitted as well by a long ellipse.
+fn as_stroke(mark: &Mark) -> Option<&Linear> {
+    match (&mark.form, &mark.rival) {
+        (Form::Linear(linear), _) => Some(linear),
+        (Form::Round(round), Some((Form::Linear(linear), _))) if round.major > 2.0 * round.minor => {
+            Some(linear)
+        }
+        _ => None,
+    }
+}
+
+/// The two as one mark, if one goes on where the other ends.
+fn in_line(one: &Linear, other: &Linear, bridged_gap: f32) -> Option<Linear> {
+    let reach = one.length + other.length + LONGEST_HIDDEN.max(bridged_gap);
+    if (one.path[0] - other.path[0]).norm() > reach {
+        return None;
+    }
+    let both_ways = |linear: &Linear| [linear.path.clone(), linear.path.iter().rev().copied().collect()];
+    let is_thin = |linear: &Linear| linear.width * linear.change.on.abs() < WIDEST_HIDDEN;
+    let longest_hidden = if is_thin(one) && is_thin(other) { LONGEST_HIDDEN } else { 0.0 };
+    let mut pairs =
+        both_ways(one).into_iter().flat_map(|first| both_ways(other).map(|next| (first.clone(), next)));
+    let (first, next) = pairs.find(|(first, next)| leads_on(first, next, bridged_gap, longest_hidden))?;
+    let path = [first, next].concat();
+    let longer = if one.length > other.length { one } else { other };
+    let length_error = one.length_error.max(other.length_error);
+    Some(Linear { length: length_of(&path), length_error, path, ..longer.clone() })
+}
+
+/// Whether `next` starts where `first` would go on.
+fn leads_on(first: &[Place], next: &[Place], bridged_gap: f32, longest_hidden: f32) -> bool {
+    // Over a gap this short, in millimetres, the ends' own errors set its direction.
+    const TOO_SHORT_TO_TELL: f32 = 0.15;
+    let end = first[first.len() - 1];
+    let leaving = end - first[first.len().saturating_sub(END_POINTS)];
+    let entering = next[(END_POINTS - 1).min(next.len() - 1)] - next[0];
+    let gap = next[0] - end;
+    let along_the_matrix = gap.abs().min() < ALONG_THE_MATRIX * gap.abs().max();
+    let is_near = gap.norm() < bridged_gap || (along_the_matrix && gap.norm() < longest_hidden);
+    let is_ahead =
+        gap.norm() < TOO_SHORT_TO_TELL || gap.angle(&leaving).max(gap.angle(&entering)) < MOST_TURN;
+    is_near && is_ahead && leaving.angle(&entering) < 2.0 * MOST_TURN
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::vision::measure::Change;
+
+    fn piece(from: [f32; 2], to: [f32; 2], width: f32) -> Linear {
+        let path = vec![Place::from(from), Place::from(to)];
+        let (length, change) = (length_of(&path), Change { on: -1.0, ..Change::default() });
+        Linear { path, length, width, length_error: 0.03, width_error: 0.01, light_error: 0.01, change }
+    }
+
+    #[test]
+    fn only_a_thin_mark_along_the_matrix_is_joined_across_a_long_gap() {
+        let length = |slope: f32, width| {
+            let point = |x: f32| [x, slope * x];
+            let (one, other) = (piece(point(0.0), point(2.0), width), piece(point(4.0), point(2.8), width));
+            in_line(&one, &other, 0.3).map(|whole| whole.length)
+        };
+        assert_eq!(length(0.0, 0.04), Some(4.0));
+        assert_eq!(length(0.0, 0.1), None);
+        assert_eq!(length(0.5, 0.04), None);
+    }
+
+    #[test]
+    fn marks_side_by_side_stay_apart() {
+        assert!(
+            in_line(&piece([0.0, 0.0], [2.0, 0.0], 0.04), &piece([0.0, 0.2], [2.0, 0.2], 0.04), 0.3)
+                .is_none()
+        );
+    }
+}
