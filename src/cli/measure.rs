@@ -3,12 +3,10 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use serde::Serialize;
-
 use super::output::Output;
 use crate::capture::load_picture;
 use crate::error::Result;
-use crate::finding::Finding;
+
 use crate::{report, vision};
 
 /// From a microscope to a wall of screens, in mm.
@@ -29,15 +27,11 @@ pub(super) struct Arguments {
     mm_per_pixel: f64,
 }
 
-#[derive(Serialize)]
-struct Measured {
-    findings: Vec<Finding>,
-}
-
 pub(super) fn run(arguments: Arguments, output: &Output) -> Result<ExitCode> {
     let (image, transfer) = load_picture(&arguments.image)?;
-    let measured = Measured { findings: vision::measure(&image, transfer, arguments.mm_per_pixel)? };
-    output.show(&measured, || report::findings_text(&measured.findings))?;
+    let measured = vision::measure(&image, transfer, arguments.mm_per_pixel)?;
+    let cut = if measured.findings_cut { "The list is cut: there are more marks than these.\n" } else { "" };
+    output.show(&measured, || report::findings_text(&measured.findings) + cut)?;
     Ok(ExitCode::SUCCESS)
 }
 

@@ -63,6 +63,5 @@ fn measure_places_and_sizes_a_mark_on_one_photograph() {
     assert_eq!(kinds(&result).len(), 1, "{result}");
     let number = |path: &str| result["findings"][0].pointer(path).unwrap().as_f64().unwrap();
     assert!((number("/x_mm") - 4.0).hypot(number("/y_mm") - 2.0) < 0.02, "{result}");
-    // One in twenty may lie outside a 95% interval, but none by half as much again.
-    assert!((number("/d_mm") - 0.4).abs() < 1.5 * number("/uncertainty/d_mm"), "{result}");
+    assert!((number("/d_mm") - 0.4).abs() < 0.02, "{result}");
 }

@@ -50,15 +50,14 @@ impl Layer {
         let footprint: Footprint = mark.footprint.iter().copied().filter(is_clear).collect();
         let is_mostly_hidden = most_cover(&footprint) < most_cover(&mark.footprint) / 2.0;
         let seen_in = |pattern: Pattern, least_change: f32| match frames.light(pattern) {
-            _ if pattern == mark.lead => Seen::Yes,
-            Some(_) if is_mostly_hidden => Seen::Unsure,
+            Some(_) if is_mostly_hidden => (Seen::Unsure, 0.0),
             Some(light) => seen(&footprint, &light, frames.mosaic_period(), step, least_change),
-            None => Seen::NoFrame,
+            None => (Seen::NoFrame, 0.0),
         };
-        Self {
-            unlit: seen_in(Pattern::Unlit, LEAST_CHANGE_UNLIT),
-            sidelit: seen_in(Pattern::Sidelit, LEAST_CHANGE_SIDELIT),
-        }
+        let (unlit, change) = seen_in(Pattern::Unlit, LEAST_CHANGE_UNLIT);
+        // Room light that leaks into `sidelit` shows there what `unlit` shows, but never more strongly.
+        let (sidelit, _) = seen_in(Pattern::Sidelit, LEAST_CHANGE_SIDELIT.max(change));
+        Self { unlit: if mark.lead == Pattern::Unlit { Seen::Yes } else { unlit }, sidelit }
     }
 }
 
@@ -66,15 +65,21 @@ fn most_cover(footprint: &Footprint) -> f32 {
     footprint.iter().map(|(_, cover)| *cover).fold(BACKGROUND_COVER, f32::max)
 }
 
-/// How much of the footprint the frame holds, in place or where it holds the most.
-fn seen(footprint: &Footprint, light: &Light, mosaic_period: usize, step: isize, least_change: f32) -> Seen {
+/// Whether the frame holds the footprint, in place or a little off it, and by what share it changes the light.
+fn seen(
+    footprint: &Footprint,
+    light: &Light,
+    mosaic_period: usize,
+    step: isize,
+    least_change: f32,
+) -> (Seen, f32) {
     let most_cover = most_cover(footprint);
     let around: Vec<Cell> =
         footprint.iter().filter(|(_, cover)| *cover < BACKGROUND_COVER).map(|(cell, _)| *cell).collect();
     let within: Footprint =
         footprint.iter().copied().filter(|(_, cover)| *cover > CORE_SHARE * most_cover).collect();
     if around.is_empty() || within.len() < FEWEST_PIXELS {
-        return Seen::Unsure;
+        return (Seen::Unsure, 0.0);
     }
     let levels = levels(&around, light, mosaic_period);
     let contrast = |(x, y): Cell| light.at(x, y) / levels[channel_at(x, y, mosaic_period)] - 1.0;
@@ -93,13 +98,15 @@ fn seen(footprint: &Footprint, light: &Light, mosaic_period: usize, step: isize,
     let best_shift = totals.max_by(|a, b| a.0.total_cmp(&b.0)).map_or((0, 0), |(_, shift)| shift);
     // Medians, since one hot pixel outshines a whole frame of reflected light.
     let [in_place, shifted] = [(0, 0), best_shift].map(|shift| median(changes(shift)).abs());
-    if in_place.max(shifted) > least_change.max(DEVIATIONS_TO_SHOW * deviation) {
+    let change = in_place.max(shifted);
+    let seen = if change > least_change.max(DEVIATIONS_TO_SHOW * deviation) {
         Seen::Yes
     } else if in_place + DEVIATIONS_TO_RULE_OUT * deviation < 2.0 * least_change {
         Seen::No
     } else {
         Seen::Unsure
-    }
+    };
+    (seen, change)
 }
 
 /// The background's light for each kind of camera pixel. A median would be off by much where counts are few.

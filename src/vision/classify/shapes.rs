@@ -10,6 +10,8 @@ use crate::vision::measure::{Change, Linear, Place, Round};
 const LEAST_CHANGE: f32 = 0.1;
 /// The same in `black`, as a share of white.
 const LEAST_LEAK: f32 = 0.02;
+/// A stroke's width times its change. With less, the fit has only followed the noise.
+const LEAST_STROKE_LIGHT_MM: f32 = 0.001;
 /// A lamp's reflection is at least this wide, in millimetres.
 const LEAST_REFLECTION_MM: f32 = 1.0;
 /// A patch that changes white by less than this share of what it changes gray goes with the voltage.
@@ -46,11 +48,14 @@ pub fn round(round: &Round, lead: Pattern, layer: Layer, linear_ratio: f32) -> O
 }
 
 pub fn linear(linear: &Linear, lead: Pattern, layer: Layer, blur: f32, linear_ratio: f32) -> Option<Finding> {
-    let (width, width_error) = if layer.sidelit == Seen::Yes {
+    let (width, width_error) = if layer.sidelit == Seen::Yes || lead == Pattern::Black {
         (linear.width, linear.width_error)
     } else {
         fiber_width(linear, lead, blur)
     };
+    if linear.width * linear.change.in_frame(lead).abs() < LEAST_STROKE_LIGHT_MM {
+        return None;
+    }
     let as_stroke =
         is_strong_enough(linear.change, lead).then(|| stroke(linear, lead, layer, (width, width_error)));
     let as_round = || {

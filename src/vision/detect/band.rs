@@ -119,8 +119,7 @@ impl Band<'_> {
                 (values[step], expected[step]) = (0.0, 0.0);
             } else if *share < 1.0 {
                 on_the_rim(step, place);
-                // Room light in `black` does not end at the edge, and only what is brighter matters there.
-                expected[step] *= if self.frame.pattern == Pattern::Black { 1.0 } else { *share };
+                expected[step] *= *share;
             }
         }
         let (slope, per_unit) = ((to.dimming - from.dimming) / RUN as f32, tile.unit.recip());

@@ -49,6 +49,10 @@ const LEAST_CONTRAST_IN_GRAY: f32 = 0.06;
 /// With a higher threshold than these, in white and in black, dots that count would be missed.
 const MOST_THRESHOLD: f32 = 0.075;
 const MOST_LEAK_THRESHOLD: f32 = 0.012;
+/// The same of contrast variations in gray.
+const MOST_THRESHOLD_IN_GRAY: f32 = 0.25;
+/// On a shattered panel the deviation is the marks' own, and this many pick out the strongest.
+const DEVIATIONS_WHEN_SHATTERED: f32 = 3.0;
 
 impl Detection {
     /// Candidates that are nearer to each other than `bridged_gap_mm` are one.
@@ -66,15 +70,16 @@ impl Detection {
             [Pattern::White, Pattern::Black, Pattern::Gray].into_par_iter().filter_map(scan).collect();
         scans.iter().try_for_each(check_sensitivity)?;
 
+        let shattered = scans.iter().any(Scan::is_shattered);
         let flag = |scan: &Scan| {
             let threshold = scan.threshold();
-            let mut flagged =
-                Mask::of(&scan.contrast.plane, |contrast| scan.strength_of(contrast) > threshold / 2.0);
+            let skirt = if shattered { threshold } else { threshold / 2.0 };
+            let mut flagged = Mask::of(&scan.contrast.plane, |contrast| scan.strength_of(contrast) > skirt);
             let lines = lines::take_lines(&mut flagged, &scan.contrast, scan.pattern, map);
             (regions_above(flagged, scan, threshold), lines)
         };
         let (blocks, lines): (Vec<Vec<Cell>>, Vec<Vec<Line>>) = scans.par_iter().map(flag).unzip();
-        let gap = bridged_gap_mm / map.mm_per_pixel() / block_side(map) as f64;
+        let gap = if shattered { 0.0 } else { bridged_gap_mm } / map.mm_per_pixel() / block_side(map) as f64;
         let candidates = gather(&scans, blocks.into_iter().flatten(), gap.ceil() as usize + 1);
         Ok(Self { lines: distinct(lines.into_iter().flatten(), map), scans, shadows, candidates })
     }
@@ -96,7 +101,21 @@ impl Scan {
             Pattern::Gray => LEAST_CONTRAST_IN_GRAY,
             _ => LEAST_CONTRAST,
         };
-        least.max(DEVIATIONS * self.noise)
+        let deviations = if self.is_shattered() { DEVIATIONS_WHEN_SHATTERED } else { DEVIATIONS };
+        least.max(deviations * self.noise)
+    }
+
+    /// Whether marks cover so much of the panel that only the strongest can be told from the rest.
+    pub fn is_shattered(&self) -> bool {
+        self.crowded && DEVIATIONS * self.noise > self.most_threshold()
+    }
+
+    fn most_threshold(&self) -> f32 {
+        match self.pattern {
+            Pattern::White => MOST_THRESHOLD,
+            Pattern::Black => MOST_LEAK_THRESHOLD,
+            _ => MOST_THRESHOLD_IN_GRAY,
+        }
     }
 
     /// Only what is brighter is a defect in `black`.
@@ -107,14 +126,10 @@ impl Scan {
 }
 
 fn check_sensitivity(scan: &Scan) -> Result<()> {
-    let most = match scan.pattern {
-        Pattern::White => MOST_THRESHOLD,
-        Pattern::Black => MOST_LEAK_THRESHOLD,
-        _ => f32::MAX,
-    };
-    if scan.noise.is_finite() && scan.noise > 0.0 && scan.threshold() <= most
-        || scan.noise == 0.0 && scan.pattern != Pattern::White
-    {
+    // Only a panel that is off can be without any noise.
+    let is_live = scan.noise.is_finite() && (scan.noise > 0.0 || scan.pattern != Pattern::White);
+    let most = scan.most_threshold();
+    if is_live && (DEVIATIONS * scan.noise <= most || scan.is_shattered()) {
         return Ok(());
     }
     Err(underexposed(format!(

@@ -1,7 +1,7 @@
 //! What the model leaves all along the panel's edge: its own error there, and light from beyond the edge.
 
 use crate::panel::{PanelPoint, Pattern};
-use crate::vision::math::{Plane, median};
+use crate::vision::math::{Plane, median, spread};
 use crate::vision::register::Registration;
 
 /// A block that the edge's blur reaches.
@@ -18,6 +18,8 @@ const LANE: f64 = 0.25;
 /// A stretch that strays more has a stuck line in it: as a share of its frame's light, and in `black` of white's.
 const MOST_ERROR: f32 = 0.11;
 const MOST_ERROR_IN_BLACK: f32 = 0.008;
+/// Standard deviations of a lane that are taken off each of its blocks.
+const SCATTERS: f32 = 1.5;
 /// A lane with fewer blocks has no median to speak of.
 const FEWEST_BLOCKS: usize = 5;
 
@@ -44,7 +46,12 @@ pub fn take_out(deviation: &mut Plane, rim: &[RimBlock], map: &Registration, pat
             continue;
         }
         for (lane, level) in lanes.iter().zip(&levels) {
-            lane.iter().for_each(|block| deviation.values[block.2] -= level);
+            // The edge is steep, so the blocks of one lane differ by more than their noise.
+            let scatter = SCATTERS * spread(lane.iter().map(|block| deviation.values[block.2] - level));
+            for block in *lane {
+                let rest = deviation.values[block.2] - level;
+                deviation.values[block.2] = rest - rest.clamp(-scatter, scatter);
+            }
         }
     }
 }

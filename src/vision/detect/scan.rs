@@ -7,7 +7,7 @@ use super::band::{Band, TILE};
 use super::rim::{self, RimBlock};
 use crate::capture::Light;
 use crate::panel::{CameraPoint, Pattern};
-use crate::vision::math::{Binned, Plane, spread};
+use crate::vision::math::{Binned, Plane, quantile, spread};
 use crate::vision::model::{Design, Grid, LitFrame, Model, Waves};
 use crate::vision::register::Registration;
 
@@ -17,6 +17,8 @@ pub struct Scan {
     pub contrast: Binned,
     /// The standard deviation of that where there is no defect.
     pub noise: f32,
+    /// Whether marks lie so close that they, and not the camera, make most of that.
+    pub crowded: bool,
     /// What was taken out as slow changes of the light.
     pub background: Background,
 }
@@ -76,7 +78,18 @@ impl Scanner<'_> {
         // A prime, so that the samples fall in with no lattice.
         const SAMPLING: usize = 53;
         let samples = binned.plane.values.iter().zip(&shares.values).step_by(SAMPLING);
-        let noise = spread(samples.filter(|(_, share)| **share == 1.0).map(|(contrast, _)| *contrast));
-        Scan { pattern: frame.pattern, contrast: binned, noise, background }
+        let samples: Vec<f32> =
+            samples.filter(|(_, share)| **share == 1.0).map(|(contrast, _)| *contrast).collect();
+        let (noise, crowded) = (spread(samples.iter().copied()), is_lopsided(&samples));
+        Scan { pattern: frame.pattern, contrast: binned, noise, crowded, background }
     }
+}
+
+/// Noise strays as far up as down, and marks only one way.
+fn is_lopsided(samples: &[f32]) -> bool {
+    const TAIL: f64 = 0.05;
+    const LOPSIDED: f32 = 1.3;
+    let [low, middle, high] = [TAIL, 0.5, 1.0 - TAIL].map(|share| quantile(samples.iter().copied(), share));
+    let (down, up) = (middle - low, high - middle);
+    down.max(up) > LOPSIDED * down.min(up)
 }

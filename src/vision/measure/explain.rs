@@ -1,25 +1,13 @@
 //! Explains a window one mark at a time, the strongest first, until only noise is left.
 
 use super::Measured;
-use super::dots::fit_dots;
+use super::answers::{Answer, answers};
+use super::coarse::coarse_mark;
 use super::mark::{Form, Mark};
-use super::round::fit_round;
-use super::sensor_faults::interpolated_fault;
 use super::sketch::Sketch;
-use super::spine::Spine;
-use super::stroke::fit_stroke;
-use super::window::{Effect, View, Window};
+use super::window::{View, Window};
 use crate::panel::Pattern;
-use crate::vision::math::{Cell, Plane};
-
-/// One explanation of a sketch.
-struct Answer {
-    /// `None` for a fault of the camera.
-    form: Option<Form>,
-    effect: Effect,
-    /// What it explains in squared deviations, less the price of its freedom.
-    score: f32,
-}
+use crate::vision::math::{Cell, Mask, Plane};
 
 struct Explained {
     best: Answer,
@@ -35,38 +23,32 @@ const LEFTOVER_SHARE: f32 = 0.3;
 /// The same in `black` beside a dark mark, which leaks and reflects only a little.
 const LEFTOVER_SHARE_IN_BLACK: f32 = 0.08;
 
-/// Shares of the peak: down to which cells belong to a mark, its outline, and its strongest part.
-const SKIRT: f32 = 0.3;
-const OUTLINE: f32 = 0.5;
-const CORE: f32 = 0.7;
+/// A mark is beyond doubt from this contrast, and in `black` from this share of white.
+const CLEAR_CONTRAST: f32 = 0.25;
+const CLEAR_LEAK: f32 = 0.04;
+/// An answer that accounts for less than this share of such a mark has missed it.
+const UNEXPLAINED_SHARE: f32 = 0.3;
 /// An answer must explain this much, in squared deviations, to be a mark.
 const LEAST_SCORE: f32 = 40.0;
-/// A shape can mimic any few dots, but seldom does by chance. It pays this much, and this share of what it explains.
-const SHAPE_PRICE: (f32, f32) = (30.0, 0.025);
-/// Many dots at levels of their own can mimic any shape. Each such dot but one pays likewise.
-const PARTIAL_DOT_PRICE: (f32, f32) = (30.0, 0.02);
-/// A stroke has more freedom than a round shape, and pays this many times as much.
-const STROKE_PRICES: f32 = 1.2;
-/// An ellipse that comes out this many times as long as wide is tried as a stroke as well.
-const STROKE_STRETCH: f32 = 2.2;
 /// A rival that is behind by less than this, and this share of the score, cannot be ruled out.
-const CLOSE_CALL: (f32, f32) = (15.0, 0.005);
+const CLOSE_CALL: (f32, f32) = (12.0, 0.004);
 
-pub fn explain(mut window: Window) -> Measured {
+/// Leaves the window with the marks taken out.
+pub fn explain(window: &mut Window) -> Measured {
     let mut found: Vec<Explained> = Vec::new();
-    let mut next = strongest_left(&window, &found);
+    let mut next = strongest_left(window, &found);
     if next.is_some() {
         window.allow_for_model_error();
     }
     while let Some(sketch) = next.take_if(|_| found.len() < MOST_MARKS) {
-        let explained = best_answer(&window, &sketch);
+        let explained = best_answer(window, &sketch);
         window.subtract(&explained.best.effect, 1.0);
         found.push(explained);
-        next = strongest_left(&window, &found);
+        next = strongest_left(window, &found);
     }
-    found.retain(|explained| explained.best.score > LEAST_SCORE || put_back(&mut window, explained));
+    found.retain(|explained| explained.best.score > LEAST_SCORE || put_back(window, explained));
     if found.len() > 1 {
-        refit_each(&mut window, &mut found);
+        refit_each(window, &mut found);
     }
     let mark = |Explained { best, rival, lead }| {
         Some(Mark { footprint: window.footprint(&best.effect), form: best.form?, rival, lead })
@@ -125,7 +107,7 @@ fn strongest_left(window: &Window, found: &[Explained]) -> Option<Sketch> {
     // Gray shows nearly everything, and leads only for what the other two frames hardly show.
     const GRAY_WORTH: f32 = 0.4;
     const BLACK_WORTH: f32 = 3.0;
-    const CLEAR_LEAK: f32 = 0.04;
+
     let gray = gray.filter(|_| black.as_ref().is_none_or(|black| black.peak_strength() < CLEAR_LEAK));
     let worths = [(first, 1.0), (black, BLACK_WORTH), (gray, GRAY_WORTH)];
     let sketches = worths
@@ -180,6 +162,9 @@ fn best_answer(window: &Window, sketch: &Sketch) -> Explained {
     let mut answers = answers(window, sketch);
     answers.sort_by(|a, b| a.score.total_cmp(&b.score));
     let mut best = answers.pop().unwrap_or(Answer { form: None, effect: window.no_effect(), score: 0.0 });
+    if let Some(outlined) = by_outline_alone(window, sketch, &best) {
+        return Explained { best: outlined, rival: None, lead: sketch.lead };
+    }
     if best.score <= LEAST_SCORE {
         best.effect.cover = window
             .pixels
@@ -187,7 +172,7 @@ fn best_answer(window: &Window, sketch: &Sketch) -> Explained {
             .map(|pixel| f32::from(sketch.strength.at(pixel.cell.0, pixel.cell.1) > sketch.least))
             .collect();
     }
-    let close_call = CLOSE_CALL.0 + CLOSE_CALL.1 * best.score;
+    let is_close = |rival: &Answer| best.score - rival.score < CLOSE_CALL.0 + CLOSE_CALL.1 * best.score;
     let same_form = |answer: &Answer| {
         answer.form.as_ref().map(std::mem::discriminant) == best.form.as_ref().map(std::mem::discriminant)
     };
@@ -195,53 +180,42 @@ fn best_answer(window: &Window, sketch: &Sketch) -> Explained {
         .into_iter()
         .rev()
         .filter(|answer| !same_form(answer))
-        .find_map(|answer| Some((answer.form?, best.score - answer.score < close_call)));
+        .map(|answer| (is_close(&answer), answer.form))
+        .find_map(|(close, form)| Some((form?, close)));
     Explained { best, rival, lead: sketch.lead }
 }
 
-fn answers(window: &Window, sketch: &Sketch) -> Vec<Answer> {
-    let priced = |form: Form, effect: Effect, gain: f32, (price, share): (f32, f32), times: f32| Answer {
-        form: Some(form),
-        effect,
-        score: gain - times * (price + share * gain),
-    };
-    let mut answers = Vec::new();
-    if let Some((dots, effect, gain)) = fit_dots(window, sketch, &sketch.region(SKIRT, 0.0)) {
-        const PARTIAL: std::ops::Range<f32> = 0.15..0.85;
-        let partial = dots
-            .dots
-            .iter()
-            .filter(|(_, level)| PARTIAL.contains(level) || (dots.bright && *level < PARTIAL.start))
-            .count();
-        const ALIKE: f32 = 0.1;
-        let change = |level: f32| if dots.bright { level } else { 1.0 - level };
-        let alike =
-            dots.dots.windows(2).all(|pair| (pair[0].1 - pair[1].1).abs() < ALIKE * change(pair[0].1));
-        let times = if alike { 0 } else { partial.min(dots.dots.len() - 1) };
-        answers.push(priced(Form::Dots(dots), effect, gain, PARTIAL_DOT_PRICE, times as f32));
+/// A clear mark that no answer accounts for, as when the frames disagree about it, is still reported.
+fn by_outline_alone(window: &Window, sketch: &Sketch, best: &Answer) -> Option<Answer> {
+    let clear = if sketch.lead == Pattern::Black { CLEAR_LEAK } else { CLEAR_CONTRAST };
+    let lead = window.views.iter().position(|view| view.pattern == sketch.lead)?;
+    if sketch.peak_strength() < clear || best.form.is_none() && best.score > LEAST_SCORE {
+        return None;
     }
-    if window.developed {
-        let effect = interpolated_fault(window, sketch.peak);
-        answers.push(Answer { form: None, score: window.gain_from(&effect), effect });
+    let region = sketch.region(UNEXPLAINED_SHARE, 0.0);
+    let mut inside = Mask::empty(window.area.width, window.area.height);
+    inside.cover(region, 0);
+    let (view, changes) = (&window.views[lead], &best.effect.changes[lead]);
+    let pixels = || (0..window.pixels.len()).filter(|&pixel| inside.has(window.pixels[pixel].cell));
+    let seen: f32 = pixels().map(|pixel| sketch.sign * view.known(pixel)).sum();
+    let explained: f32 = pixels().map(|pixel| sketch.sign * changes[pixel]).sum();
+    if best.score > LEAST_SCORE && explained > UNEXPLAINED_SHARE * seen {
+        return None;
     }
-    let whole = sketch.region(SKIRT, window.bridged_gap);
-    let is_long = sketch.extent(&whole).may_be_a_stroke();
-    let mut spine = is_long.then(|| Spine::trace(sketch, &whole, window.bridged_gap)).flatten();
-    // Where a stroke may run through a round mark, only the strongest part is taken for the latter.
-    let start = sketch.extent(&sketch.region(if is_long { CORE } else { OUTLINE }, window.blur));
-    const MOST_STRETCH: f32 = 4.0;
-    if spine.is_none() || start.major < MOST_STRETCH * start.minor {
-        let (round, effect, gain) = fit_round(window, sketch, &start);
-        let answer = priced(Form::Round(round.clone()), effect, gain, SHAPE_PRICE, 1.0);
-        let is_best = answers.iter().all(|other| other.score < answer.score);
-        if spine.is_none() && is_best && round.major > STROKE_STRETCH * round.minor {
-            spine = Some(Spine::along(sketch, &round, start.minor));
+    let strength = sketch.strength.map(|x, y, strength| if inside.has((x, y)) { strength } else { 0.0 });
+    let mark = coarse_mark(
+        &strength,
+        &window.area,
+        window.pixel_size,
+        window.bridged_gap,
+        (sketch.lead, sketch.sign),
+    );
+    let mut effect = window.no_effect();
+    for pixel in pixels() {
+        effect.cover[pixel] = 1.0;
+        for (changes, view) in effect.changes.iter_mut().zip(&window.views) {
+            changes[pixel] = view.residual[pixel];
         }
-        answers.push(answer);
     }
-    if let Some(spine) = spine {
-        let (linear, effect, gain) = fit_stroke(window, sketch, &spine);
-        answers.push(priced(Form::Linear(linear), effect, gain, SHAPE_PRICE, STROKE_PRICES));
-    }
-    answers
+    Some(Answer { form: Some(mark.form), effect, score: f32::MAX })
 }

@@ -7,8 +7,8 @@ use super::{Change, Footprint, Form, Mark, Place};
 use crate::panel::{CameraPoint, PanelPoint, Pattern};
 use crate::vision::detect::{Candidate, Detection};
 use crate::vision::frames::{Frames, channel_at};
-use crate::vision::math::{Cell, Plane, median, spread};
-use crate::vision::model::{Lattice, LitFrame, Model};
+use crate::vision::math::{Cell, Plane, median, quantile, spread};
+use crate::vision::model::{BLUR_REACH, Lattice, LitFrame, Model, Profiles};
 use crate::vision::register::{Registration, Slip};
 
 pub struct LitScene<'a> {
@@ -210,8 +210,9 @@ impl<'a> LitScene<'a> {
         blur: f32,
     ) -> WhiteLight {
         let optics = &self.model.optics;
+        let profiles = Profiles::new(optics, blur);
         let gain = window.pixels.iter().zip(&points).zip(&white).map(|((pixel, point), white)| {
-            let (predicted, _) = optics.light(*point, optics.response[pixel.channel], blur);
+            let predicted = profiles.light(*point, optics.response[pixel.channel]);
             let mean = self.model.white().lattices[pixel.channel].mean();
             (white + GAP_LIGHT * mean).max(0.0) / (predicted + GAP_LIGHT * optics.mean_light())
         });
@@ -243,9 +244,7 @@ impl<'a> LitScene<'a> {
             floor.push(if light.is_clipped(x, y) { 0.0 } else { f32::MIN });
         }
         let mut residual = less_background(&seen, &expected, &window.pixels, in_black);
-        if in_black {
-            take_out_light_from_beyond(&mut residual, &shares, &window.pixels);
-        }
+        take_out_light_from_beyond(&mut residual, &shares, &window.pixels);
         let exposure_error = if frame.exposure_in_doubt { GUESSED_EXPOSURE_ERROR } else { 0.0 };
         let weight = weights(&residual, &variance, &window.pixels, exposure_error);
         let (white, gain) = (prediction.white.white.clone(), prediction.white.gain.clone());
@@ -266,7 +265,7 @@ impl<'a> LitScene<'a> {
     /// The pixel's light as a share of what it would be on a panel without edges.
     fn share_of_panel(&self, pixel: &Pixel, frame: &LitFrame, prediction: &Prediction, index: usize) -> f32 {
         let (optics, point) = (&self.model.optics, prediction.white.points[index]);
-        if self.map.depth(point) > f64::from(crate::vision::model::BLUR_REACH * prediction.blur) {
+        if self.map.depth(point) > f64::from(BLUR_REACH * prediction.blur) {
             return 1.0;
         }
         let weights = [0, 1, 2].map(|color| optics.response[pixel.channel][color] * frame.drive[color]);
@@ -320,7 +319,7 @@ fn less_background(seen: &[f32], expected: &[f32], pixels: &[Pixel], by_amount: 
         let amount = median(margin().map(|pixel| seen[pixel] - expected[pixel]));
         return pairs.map(|(seen, expected)| seen - expected - amount).collect();
     }
-    let bright = crate::vision::math::quantile(margin().map(|pixel| expected[pixel]), 0.6);
+    let bright = quantile(margin().map(|pixel| expected[pixel]), 0.6);
     let excess = median(
         margin().filter(|&pixel| expected[pixel] >= bright).map(|pixel| seen[pixel] / expected[pixel] - 1.0),
     );
@@ -330,7 +329,8 @@ fn less_background(seen: &[f32], expected: &[f32], pixels: &[Pixel], by_amount: 
 
 /// The border around the active area leaks and reflects by itself. `shares` is how much of each pixel is panel.
 fn take_out_light_from_beyond(residual: &mut [f32], shares: &[f32], pixels: &[Pixel]) {
-    let beyond = (0..pixels.len()).filter(|&pixel| pixels[pixel].in_margin && shares[pixel] < 0.5);
+    const MOSTLY_BEYOND: f32 = 0.1;
+    let beyond = (0..pixels.len()).filter(|&pixel| pixels[pixel].in_margin && shares[pixel] < MOSTLY_BEYOND);
     let light = median(beyond.map(|pixel| residual[pixel] / (1.0 - shares[pixel])));
     residual.iter_mut().zip(shares).for_each(|(residual, share)| *residual -= light * (1.0 - share));
 }

@@ -87,6 +87,16 @@ impl Change {
     }
 }
 
+impl DotSet {
+    /// How many dots change the light clearly less than the one that changes it most.
+    pub fn fainter_ones(&self) -> usize {
+        const CLEARLY_LESS: f32 = 0.65;
+        let changes = || self.dots.iter().map(|(_, level)| if self.bright { *level } else { 1.0 - level });
+        let strongest = changes().fold(0.0, f32::max);
+        changes().filter(|change| *change < CLEARLY_LESS * strongest).count()
+    }
+}
+
 impl Round {
     pub fn diameter(&self) -> f32 {
         (self.major + self.minor) / 2.0

@@ -2,6 +2,7 @@
 //!
 //! The answers on offer are whole dots switched, a round shape and a stroke. Lengths are in millimetres.
 
+mod answers;
 mod canvas;
 mod coarse;
 mod dots;
@@ -25,7 +26,7 @@ pub(super) use mark::{Change, DotSet, Footprint, Form, Linear, Mark, Round};
 pub(super) use picture::Picture;
 
 use self::lit_window::LitScene;
-use super::detect::{Candidate, Detection};
+use super::detect::{Candidate, Detection, Scan};
 use super::frames::Frames;
 use super::model::Model;
 use super::register::Registration;
@@ -47,7 +48,7 @@ const MOST_MARKS: usize = 2000;
 /// Candidates are mostly marks or faults of the sensor, and no usable sensor has this many.
 const MOST_CANDIDATES: usize = 50_000;
 /// Candidates measured between looks at the count. It is fixed, so that the threads do not change the result.
-const BATCH: usize = 500;
+const BATCH: usize = 200;
 
 pub(super) fn measure(
     frames: &Frames,
@@ -59,13 +60,14 @@ pub(super) fn measure(
     let scene = LitScene { frames, map, model, detection, bridged_gap };
     let mut measured =
         measure_each(&detection.candidates, |candidate: &Candidate| match scene.window(candidate) {
-            Some(window) => explain::explain(window),
+            Some(mut window) => explain::explain(&mut window),
             None => Measured { marks: scene.coarse_marks(candidate), cut: false },
         });
     measured
         .marks
         .retain(|mark| !detection.lines.iter().any(|line| is_part_of(line, &mark.form, &map.geometry)));
-    Measured { marks: pieces::join_pieces(measured.marks, bridged_gap), ..measured }
+    let cut = measured.cut || detection.scans.iter().any(Scan::is_shattered);
+    Measured { marks: pieces::join_pieces(measured.marks, bridged_gap), cut }
 }
 
 /// A window around a mark near a stuck line holds a piece of that line too.

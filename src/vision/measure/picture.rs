@@ -37,6 +37,13 @@ const MOST_CELLS_ALONG: usize = 500;
 /// The widest gap that is bridged, in cells, which bounds the time that joining takes.
 const MOST_REACH: usize = 12;
 
+/// Other blurs are tried for a mark whose cells stand out by this many deviations on average.
+const CLEAR_DEVIATIONS: f32 = 15.0;
+/// They are powers of this step, softer and then sharper, each kept if it leaves under this share of the misfit.
+const BLUR_STEP: f32 = 1.3;
+const BLUR_STEPS: [&[i32]; 2] = [&[1, 2, 3, 4], &[-1]];
+const BETTER_FIT: f32 = 0.92;
+
 /// Cells that lie together and stand out.
 struct Candidate {
     cells: Vec<Cell>,
@@ -53,7 +60,7 @@ impl Picture {
             let cells = &candidate.cells;
             let area = Area::around(cells, MARGIN, (smooth.width, smooth.height), |cell| self.place_of(cell));
             if cells.len() <= MOST_CELLS && area.width.max(area.height) <= MOST_CELLS_ALONG {
-                let measured = explain(self.window(candidate, area, bridged_gap));
+                let measured = self.explain_at_best_blur(candidate, area, bridged_gap);
                 // Where the picture cuts a mark off, a shape is free to grow without bounds.
                 if measured.marks.iter().all(|mark| self.shows(&mark.form)) {
                     return measured;
@@ -67,6 +74,30 @@ impl Picture {
             let mark = coarse_mark(&strength, &area, self.cell_size(), bridged_gap, (self.pattern, sign));
             Measured { marks: vec![mark], cut: false }
         })
+    }
+
+    /// A clear mark's own edge tells the blur better than a guess does.
+    fn explain_at_best_blur(&self, candidate: &Candidate, area: Area, bridged_gap: f32) -> Measured {
+        let explain_at = |blur: f32| {
+            let mut window = Window { blur, ..self.window(candidate, area, bridged_gap) };
+            let measured = explain(&mut window);
+            (window.views[0].residual.iter().map(|left| left * left).sum::<f32>(), measured)
+        };
+        let (mut least_left, mut best) = explain_at(self.blur);
+        let is_clear = candidate.strength > CLEAR_DEVIATIONS * candidate.noise * candidate.cells.len() as f32;
+        if !is_clear || best.marks.len() != 1 || self.blur_doubt < (BLUR_STEP - 1.0) / 2.0 {
+            return best;
+        }
+        for steps in BLUR_STEPS {
+            for &step in steps {
+                let (left, measured) = explain_at(self.blur * BLUR_STEP.powi(step));
+                if left > BETTER_FIT * least_left || measured.marks.len() != 1 {
+                    break;
+                }
+                (least_left, best) = (left, measured);
+            }
+        }
+        best
     }
 
     /// The strongest come first.

@@ -21,6 +21,11 @@ const LEAST_SHARE: f64 = 0.22;
 /// With more causes than this, exchanging one for another no longer changes what they mean.
 const MOST_TO_EXCHANGE: usize = 5;
 
+/// The same for giving them one amount.
+const MOST_TO_EVEN_OUT: usize = 8;
+/// The dots of a join are mostly stuck alike, so that reading may explain this share less and still be chosen.
+const EVEN_ALLOWANCE: f64 = 0.005;
+
 impl Selection {
     pub fn new(causes: &[Vec<f32>], data: &[f32], most: f64) -> Self {
         let below =
@@ -30,8 +35,48 @@ impl Selection {
         Self { products, with_data: DVector::from_fn(causes.len(), |row, _| dot(&causes[row], data)), most }
     }
 
-    /// Starts from all the causes, and drops or exchanges them while that pays.
+    /// Causes at one common amount, unless amounts of their own explain clearly more.
     pub fn choose(&self, least_amount: f64) -> Chosen {
+        let free = self.choose_freely(least_amount);
+        if !(2..=MOST_TO_EVEN_OUT).contains(&free.len()) {
+            return free;
+        }
+        let even = self.choose_evenly(&free);
+        // Only one amount was fitted, so only one price is due.
+        let worth = self.gain(&even) * (1.0 + EVEN_ALLOWANCE) - PRICE;
+        if worth > self.worth(&free) && even[0].1 >= least_amount { even } else { free }
+    }
+
+    /// Adds, drops or exchanges one cause at a time while that pays. Where data is clipped, this fills the hidden.
+    fn choose_evenly(&self, start: &Chosen) -> Chosen {
+        let causes = |chosen: &Chosen| chosen.iter().map(|(cause, _)| *cause).collect::<Vec<_>>();
+        let mut best = self.at_one_amount(&causes(start));
+        loop {
+            let (inside, count) = (causes(&best), self.with_data.len());
+            let outside: Vec<usize> = (0..count).filter(|cause| !inside.contains(cause)).collect();
+            let dropped =
+                inside.iter().map(|old| inside.iter().copied().filter(|cause| cause != old).collect());
+            let bases: Vec<Vec<usize>> = dropped.chain([inside.clone()]).collect();
+            let grown =
+                bases.iter().flat_map(|base| outside.iter().map(|new| [base.as_slice(), &[*new]].concat()));
+            let trials = grown.chain(bases.iter().cloned()).map(|trial| self.at_one_amount(&trial));
+            match trials.map(|trial| (self.gain(&trial), trial)).max_by(|a, b| a.0.total_cmp(&b.0)) {
+                Some((gain, trial)) if gain > self.gain(&best) + 1.0 => best = trial,
+                _ => return best,
+            }
+        }
+    }
+
+    fn at_one_amount(&self, causes: &[usize]) -> Chosen {
+        let ones: Chosen = causes.iter().map(|&cause| (cause, 1.0)).collect();
+        let with_data: f64 = causes.iter().map(|&cause| self.with_data[cause]).sum();
+        let with_itself: f64 = causes.iter().map(|&cause| self.explained_by(cause, &ones)).sum();
+        let amount = (with_data / with_itself.max(f64::EPSILON)).clamp(0.0, self.most);
+        causes.iter().map(|&cause| (cause, amount)).collect()
+    }
+
+    /// Starts from all the causes, and drops or exchanges them while that pays.
+    fn choose_freely(&self, least_amount: f64) -> Chosen {
         let mut best = self.without_the_faint(self.solve(self.everything()), least_amount);
         loop {
             let without = |left_out: usize| best.iter().copied().filter(move |(cause, _)| *cause != left_out);
@@ -80,6 +125,11 @@ impl Selection {
 
     /// The greatest standard deviation among the amounts.
     pub fn deviation(&self, chosen: &Chosen) -> f64 {
+        if chosen.windows(2).all(|pair| pair[0].1 == pair[1].1) {
+            let with_itself: f64 =
+                chosen.iter().map(|&(cause, amount)| self.explained_by(cause, chosen) / amount).sum();
+            return (chosen.len() as f64 / with_itself).sqrt().min(self.most);
+        }
         let products = DMatrix::from_fn(chosen.len(), chosen.len(), |row, column| {
             self.products[(chosen[row].0, chosen[column].0)]
         });
@@ -107,10 +157,14 @@ impl Selection {
     }
 
     fn worth(&self, chosen: &Chosen) -> f64 {
+        self.gain(chosen) - PRICE * chosen.len() as f64
+    }
+
+    fn gain(&self, chosen: &Chosen) -> f64 {
         let gain = |&(cause, amount): &(usize, f64)| {
             amount * (2.0 * self.with_data[cause] - self.explained_by(cause, chosen))
         };
-        chosen.iter().map(gain).sum::<f64>() - PRICE * chosen.len() as f64
+        chosen.iter().map(gain).sum()
     }
 }
 

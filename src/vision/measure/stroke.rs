@@ -1,5 +1,7 @@
 //! A linear mark: a band of even width along a free curve, with round ends and perhaps gaps.
 
+use multiversion::multiversion;
+
 use super::Place;
 use super::canvas::Canvas;
 use super::fitter::{Fitter, Shape, ShapeFit, inside};
@@ -167,20 +169,28 @@ impl Stroke {
 impl Shape for Stroke {
     fn draw(&self, values: &[f64], cells: &[Place], step: f32, cover: &mut [f32]) {
         let values: Vec<f32> = values.iter().map(|&value| value as f32).collect();
-        let (half_width, in_cells) = (values[WIDTH] / 2.0, 1.0 / step);
-        let (first, last) = (values[START] + half_width, values[END] - half_width);
+        draw_stroke(self, &values, cells, step, cover);
+    }
+}
+
+#[multiversion(targets = "simd")]
+fn draw_stroke(stroke: &Stroke, values: &[f32], cells: &[Place], step: f32, cover: &mut [f32]) {
+    // The offsets are looked up first, so that the rest runs in vectors.
+    for (offset, cell) in cover.iter_mut().zip(cells) {
+        *offset = stroke.offset(values, cell.x);
+    }
+    let (half_width, in_cells) = (values[WIDTH] / 2.0, 1.0 / step);
+    let (first, last) = (values[START] + half_width, values[END] - half_width);
+    for (cover, cell) in cover.iter_mut().zip(cells) {
+        let (beyond, across) = ((first - cell.x).max(cell.x - last).max(0.0), cell.y - *cover);
+        let distance = (beyond * beyond + across * across).sqrt();
+        // Both edges, since a thin stroke has both in one cell.
+        *cover = inside((half_width - distance) * in_cells) - inside((-half_width - distance) * in_cells);
+    }
+    for gap in values[FIRST_NODE + stroke.nodes..].chunks_exact(2) {
         for (cover, cell) in cover.iter_mut().zip(cells) {
-            let (beyond, across) =
-                ((first - cell.x).max(cell.x - last).max(0.0), cell.y - self.offset(&values, cell.x));
-            let distance = (beyond * beyond + across * across).sqrt();
-            // Both edges, since a thin stroke has both in one cell.
-            *cover = inside((half_width - distance) * in_cells) - inside((-half_width - distance) * in_cells);
-        }
-        for gap in values[FIRST_NODE + self.nodes..].chunks_exact(2) {
-            for (cover, cell) in cover.iter_mut().zip(cells) {
-                *cover *= 1.0
-                    - (inside((cell.x - gap[0]) * in_cells) - inside((cell.x - gap[1]) * in_cells)).max(0.0);
-            }
+            *cover *=
+                1.0 - (inside((cell.x - gap[0]) * in_cells) - inside((cell.x - gap[1]) * in_cells)).max(0.0);
         }
     }
 }

@@ -11,13 +11,14 @@ mod waves;
 use rayon::prelude::*;
 
 pub(super) use lattice::{Design, Grid, Lattice};
-pub(super) use optics::{BLUR_REACH, Comb, Optics, whole_part};
+pub(super) use optics::{BLUR_REACH, Comb, Optics, Profiles, whole_part};
 pub(super) use shading::smooth_light;
 pub(super) use waves::{TABLE_STEPS, Waves};
 
 use super::frames::Frames;
-use super::math::Binned;
+use super::math::{Binned, quantile};
 use super::observation::Notes;
+use super::refusal::wrong_pattern;
 use super::register::{Registration, Slip};
 use crate::capture::Light;
 use crate::error::Result;
@@ -95,6 +96,7 @@ impl Model {
         stripes::refine_response(&mut model, frames);
         stripes::check(&model, map.projection.middle())?;
         model.find_exposures(frames, notes);
+        model.check_glow(frames)?;
         Ok(model)
     }
 
@@ -112,6 +114,28 @@ impl Model {
         calibrate::shares(
             [0, 1, 2].map(|color| channels().map(|(white, shares)| white.mean() * shares[color]).sum()),
         )
+    }
+
+    /// With the backlight off or the lens covered, black would show no bright dot on any panel.
+    fn check_glow(&self, frames: &Frames) -> Result<()> {
+        const LEAST_SHARE: f32 = 0.1;
+        const STEPS_TO_SHOW: f32 = 4.0;
+        let (Some(black), levels) = (self.frame(Pattern::Black), frames.black().levels) else {
+            return Ok(());
+        };
+        let expected = black.drive[0] * black.exposure * self.white().mean();
+        let usual_light = quantile(self.shading.plane.values.iter().copied(), 0.5);
+        // A camera that cuts its blacks off, or develops its pictures, may hide the glow.
+        let would_show = levels.is_linear()
+            && levels.black > 0.0
+            && expected * usual_light > STEPS_TO_SHOW * levels.least_step();
+        if would_show && black.mean() < LEAST_SHARE * expected {
+            return Err(wrong_pattern(
+                Pattern::Black,
+                "it lacks the glow of a lit panel, as if the backlight were off",
+            ));
+        }
+        Ok(())
     }
 
     fn find_exposures(&mut self, frames: &Frames, notes: &mut Notes) {

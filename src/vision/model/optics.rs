@@ -78,6 +78,33 @@ impl Optics {
     }
 }
 
+/// One pixel of a panel without edges through one blur, tabulated: the red, green and blue stripes, and the row.
+pub struct Profiles([[f32; PROFILE_STEPS + 2]; 4]);
+
+/// The sharpest blur spans three of them.
+const PROFILE_STEPS: usize = 96;
+
+impl Profiles {
+    pub fn new(optics: &Optics, blur: f32) -> Self {
+        let combs = [optics.stripe(0), optics.stripe(1), optics.stripe(2), optics.row()];
+        Self(combs.map(|comb| {
+            std::array::from_fn(|step| comb.light(step as f32 / PROFILE_STEPS as f32, blur, &ENDLESS))
+        }))
+    }
+
+    /// The first value of [`Optics::light`].
+    #[inline]
+    pub fn light(&self, point: PanelPoint, weights: [f32; 3]) -> f32 {
+        let at = |profile: usize, position: f64| {
+            let steps = (position - f64::from(whole_part(position as f32))) as f32 * PROFILE_STEPS as f32;
+            let (profile, step) = (&self.0[profile], (steps as usize).min(PROFILE_STEPS));
+            profile[step] + (profile[step + 1] - profile[step]) * (steps - step as f32)
+        };
+        (weights[0] * at(0, point.u) + weights[1] * at(1, point.u) + weights[2] * at(2, point.u))
+            * at(3, point.v)
+    }
+}
+
 impl Comb {
     pub fn stripe(color: usize, open_share: f32) -> Self {
         Self { center: (color as f32 + 0.5) / 3.0, width: open_share / 3.0 }
@@ -106,4 +133,24 @@ impl Comb {
 pub fn whole_part(value: f32) -> i32 {
     let truncated = value as i32;
     truncated.saturating_sub(i32::from(value < truncated as f32))
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(crate::vision::tests::seeded())]
+
+        #[test]
+        fn profiles_match_their_slow_twin(u in -5.0..800.0_f64, v in -5.0..600.0_f64, blur in 0.06..0.6_f32) {
+            let (opening, size) = ([0.75, 0.85], [800, 600]);
+            let optics = Optics { opening, response: Vec::new(), blur: Plane::zeros(1, 1), blur_doubt: 0.0, size };
+            let (point, weights) = (PanelPoint { u, v }, [0.3, 0.5, 0.2]);
+            let (slow, _) = optics.light(point, weights, blur);
+            prop_assert!((Profiles::new(&optics, blur).light(point, weights) - slow).abs() < 2e-3);
+        }
+    }
 }

@@ -23,6 +23,8 @@ const MOST_IN_RING: f32 = 0.4;
 const LEAST_IN_LIGHT: f32 = 0.6;
 /// Along the panel's edge, what is this many times as long as wide is the backlight's own rim.
 const RIM_STRETCH: f32 = 4.0;
+/// At the edge and within this many of its lengths from a corner, a patch is the fall-off's own error.
+const CORNER_LENGTHS: f32 = 1.5;
 const NOISE_SAMPLES: usize = 2000;
 
 impl Scrutiny<'_> {
@@ -65,7 +67,9 @@ impl Scrutiny<'_> {
         const NEAR: isize = 2;
         let at_edges = |cell: Cell| [(NEAR, 0), (0, NEAR)].map(|step| self.ends_within(cell, step));
         let [long, narrow] = patch.axes();
-        let in_corner = || patch.cells.iter().any(|&cell| at_edges(cell) == [true; 2]);
+        let reach = (CORNER_LENGTHS * long) as isize;
+        let in_corner =
+            || [(reach, 0), (0, reach)].into_iter().all(|step| self.ends_within(patch.peak, step));
         at_edges(patch.peak).contains(&true) && (long > RIM_STRETCH * narrow || in_corner())
     }
 

@@ -19,10 +19,13 @@ const MEDIAN_REACH: usize = 3;
 /// Cells over which the medians' steps are smoothed.
 const SMOOTHING: f32 = 1.2;
 
+/// Keeps the logarithm of an opaque mark finite.
+pub const DARKEST: f32 = 1e-4;
+
 impl Background {
     /// `light` is NaN outside the lit area.
     pub fn of(light: &Plane) -> Self {
-        let cells = light.shrunk(SIDE).map(|_, _, light| light.ln());
+        let cells = light.shrunk(SIDE).map(|_, _, light| light.clamp(DARKEST, f32::MAX).ln());
         let surface = cells.trend(DEGREE);
         let smooth = cells.map(|x, y, _| surface.at([x as f64, y as f64]) as f32);
         let rest = cells.map(|x, y, level| level - smooth.at(x, y));

@@ -38,8 +38,17 @@ const LEAST_CONTRAST: (f32, f32) = (0.04, 0.15);
 /// What lies within this many blurs of a stronger mark is part of it.
 const LEFTOVER_BLURS: f32 = 4.0;
 
-/// Findings are placed from the image's top left corner.
-pub(crate) fn measure(image: &Image, transfer: Transfer, mm_per_pixel: f64) -> Result<Vec<Finding>> {
+/// What a photograph shows.
+#[derive(Debug, serde::Serialize)]
+pub(crate) struct Marks {
+    /// Placed from the image's top left corner.
+    pub findings: Vec<Finding>,
+    /// Whether there were more than are measured and listed.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub findings_cut: bool,
+}
+
+pub(crate) fn measure(image: &Image, transfer: Transfer, mm_per_pixel: f64) -> Result<Marks> {
     check_size("the picture", image.width.min(image.height))?;
     let camera = Camera { transfer, bayer: None, bits: None, black_level: None, mm_per_pixel: None };
     let levels = Levels::survey(&[image], &camera);
@@ -73,7 +82,10 @@ pub(crate) fn measure(image: &Image, transfer: Transfer, mm_per_pixel: f64) -> R
         true => f32::NAN,
         false => (1.0 + contrast) * background.at(x, y),
     });
-    Ok(super::in_reading_order(with_mura(marks, &even_light, size)))
+    Ok(Marks {
+        findings: super::in_reading_order(with_mura(marks, &even_light, size)),
+        findings_cut: measured.cut,
+    })
 }
 
 fn check_size(what: &str, pixels: usize) -> Result<()> {

@@ -1,5 +1,6 @@
 //! Mura in a photograph, whose scale may be anything from a few dots to a whole panel.
 
+use super::background::DARKEST;
 use crate::finding::Finding;
 use crate::panel::Pattern;
 use crate::vision::math::Plane;
@@ -13,8 +14,6 @@ const CELLS: (usize, usize) = (64, 400);
 /// Each search's cells, as a multiple of that, and the degree of its smooth surface.
 /// The second is for mura that fills much of a cropped picture, which the first one's surface follows.
 const SEARCHES: [(usize, usize); 2] = [(1, 4), (2, 2)];
-/// Keeps the logarithm finite.
-const DARKEST: f32 = 1e-4;
 
 /// Adds the mura, which takes the place of the soft marks within it.
 pub fn with_mura(marks: Vec<Finding>, light: &Plane, mm_per_pixel: f32) -> Vec<Finding> {

@@ -27,7 +27,7 @@ fn measured(scene: impl Fn(f32, f32) -> f32) -> Result<Vec<Finding>> {
         (130.0 * light + chance.random_range(0.0..3.0)) as u8
     };
     let image = Image::from_bytes(SIZE.0, SIZE.1, (0..SIZE.0 * SIZE.1).map(count).collect());
-    measure(&image, Transfer::Linear, MM_PER_PIXEL)
+    measure(&image, Transfer::Linear, MM_PER_PIXEL).map(|marks| marks.findings)
 }
 
 fn only_finding(scene: impl Fn(f32, f32) -> f32, (x, y): (f64, f64), within_mm: f64) -> Finding {
@@ -108,4 +108,18 @@ fn a_picture_that_is_dark_or_tiny_is_refused() {
     assert_eq!(measured(|_, _| 0.0).unwrap_err().code, ErrorCode::PanelNotFound);
     let tiny = Image::from_bytes(20, 300, vec![150; 6000]);
     assert_eq!(measure(&tiny, Transfer::Linear, MM_PER_PIXEL).unwrap_err().code, ErrorCode::ResolutionTooLow);
+}
+
+#[test]
+fn an_opaque_disc_is_sized_through_a_sharp_or_a_soft_lens() {
+    for blur in [0.3, 2.0] {
+        let count = |index: usize| {
+            let from_center = ((index % SIZE.0) as f32 - 200.3).hypot((index / SIZE.0) as f32 - 150.2);
+            (200.0 * normal_cdf((from_center - 10.0) / blur)) as u8
+        };
+        let image = Image::from_bytes(SIZE.0, SIZE.1, (0..SIZE.0 * SIZE.1).map(count).collect());
+        let found = measure(&image, Transfer::Linear, 0.02).unwrap().findings;
+        assert_eq!(found.len(), 1, "{}", listed(&found));
+        assert_near(found[0].d_mm, 0.4, 0.015);
+    }
 }

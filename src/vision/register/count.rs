@@ -1,5 +1,6 @@
 //! Counts the panel's rows from the spectrum of the white frame.
 
+use rayon::prelude::*;
 use rustfft::FftPlanner;
 use rustfft::num_complex::Complex;
 
@@ -40,16 +41,16 @@ fn spectrum(white: &Light, projection: &Projection) -> Vec<f32> {
     let segments = (projection.size_in_camera_pixels()[1] as usize).div_ceil(SAMPLES_A_SEGMENT).max(1);
     let length = segments * SAMPLES_A_SEGMENT;
     let transform = FftPlanner::new().plan_fft_forward(length);
-    let mut power = vec![0.0; length];
-    for strip in 0..STRIPS {
+    let spectrum_of = |strip: usize| {
         let u = projection.columns * (strip + 1) as f64 / (STRIPS + 1) as f64;
         let mut samples = sample_strip(white, projection, u, segments);
         let mean = samples.iter().sum::<Complex<f32>>() / length as f32;
         samples.iter_mut().for_each(|sample| *sample -= mean);
         transform.process(&mut samples);
-        power.iter_mut().zip(&samples).for_each(|(power, term)| *power += term.norm_sqr());
-    }
-    power
+        samples
+    };
+    let spectra: Vec<_> = (0..STRIPS).into_par_iter().map(spectrum_of).collect();
+    (0..length).map(|cycles| spectra.iter().map(|spectrum| spectrum[cycles].norm_sqr()).sum()).collect()
 }
 
 fn sample_strip(white: &Light, projection: &Projection, u: f64, segments: usize) -> Vec<Complex<f32>> {

@@ -1,5 +1,7 @@
 //! The finished map, tabulated so that a pixel's place costs little.
 
+use rayon::prelude::*;
+
 use super::Projection;
 use crate::panel::{CameraPoint, Geometry, PanelPoint, PointMm};
 
@@ -29,7 +31,7 @@ impl Registration {
         height: usize,
     ) -> Self {
         let (nodes_across, nodes_down) = (width / SPACING + 2, height / SPACING + 2);
-        let nodes = (0..nodes_across * nodes_down).map(|node| {
+        let nodes = (0..nodes_across * nodes_down).into_par_iter().map(|node| {
             let (x, y) = (node % nodes_across * SPACING, node / nodes_across * SPACING);
             let point = projection.to_panel(CameraPoint { x: x as f64, y: y as f64 });
             [point.u as f32, point.v as f32]

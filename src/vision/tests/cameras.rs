@@ -3,7 +3,7 @@
 use super::*;
 use crate::capture::Bayer;
 use crate::finding::Kind;
-use crate::panel::DotAddress;
+use crate::panel::{DotAddress, Pattern};
 use crate::simulate::{Population, Readout};
 
 fn defects() -> Vec<Defect> {
@@ -57,6 +57,48 @@ fn a_lens_softened_against_moire() {
 #[test]
 fn room_light_flicker_a_lamp_dust_and_slips() {
     assert_found(&rig().on_shop_floor(&panel()), &defects());
+}
+
+#[test]
+fn room_light_in_the_sidelit_frame_does_not_lift_a_fiber_to_the_surface() {
+    let mut rig = rig();
+    rig.room.light = 0.01;
+    assert_found(&rig, &defects());
+}
+
+#[test]
+fn a_shattered_panel_has_its_list_cut() {
+    let geometry = small_panel(480, 360);
+    let dot =
+        |index: u32| Defect::black_dots(&[DotAddress::at(15 + index % 66 * 21, 5 + index / 66 * 7)], 0.0);
+    let rig = Rig::for_panel(&geometry, 3.5).with_patterns(&[Pattern::White, Pattern::Black]);
+    let set = rig.photograph(&Specimen::new(&geometry).with((0..3300).map(dot)));
+    let seen = observe(&set, &subject(geometry), false).unwrap();
+    assert!(seen.findings_cut && seen.findings.len() >= 2000, "{} findings", seen.findings.len());
+}
+
+#[test]
+fn marks_that_leave_no_clean_background_are_not_taken_for_noise() {
+    let stripe = |index: u32| index.wrapping_mul(2_654_435_761) >> 16;
+    let dot = |index: u32| Defect::black_dots(&[DotAddress::at(stripe(index) % 480, index % 120)], 0.0);
+    let rig = rig().with_patterns(&[Pattern::White, Pattern::Black]);
+    let seen = try_to_see(&rig, &(0..4000).map(dot).collect::<Vec<_>>()).unwrap();
+    assert!(seen.findings_cut && seen.findings.len() > 30, "{} findings", seen.findings.len());
+}
+
+#[test]
+fn a_leak_that_only_black_shows_is_still_reported() {
+    let spot = Defect::round(Kind::WhiteSpot, at(20.0, 15.0), 3.0, 3.0, 0.0).with_strength(0.3);
+    let mut set = rig().photograph(&Specimen::new(&panel()));
+    let leaking = rig().with_patterns(&[Pattern::Black]).photograph(&Specimen::new(&panel()).with([spot]));
+    set.frames.retain(|frame| frame.pattern != Pattern::Black);
+    set.frames.extend(leaking.frames);
+    let found = observe(&set, &subject(panel()), false).unwrap().findings;
+    assert!(
+        found[0].kind == Kind::WhiteSpot && (found[0].d_mm.unwrap() - 3.0).abs() < 0.3,
+        "{}",
+        listed(&found)
+    );
 }
 
 #[test]

@@ -46,9 +46,10 @@ fn too_few_camera_pixels() {
 
 #[test]
 fn frames_that_show_another_pattern() {
-    use Pattern::{Align, Black, Blue, Gray, Green, Red, Sidelit, Unlit, White};
+    use Pattern::{Align, Black, Blue, Dark, Gray, Green, Red, Sidelit, Unlit, White};
     let swaps = [
         (Black, White),
+        (Black, Dark),
         (Black, Align),
         (Gray, Black),
         (Red, Green),

@@ -37,6 +37,15 @@ fn a_join_is_one_finding() {
 }
 
 #[test]
+fn the_middle_of_a_bright_join_is_found_where_black_is_clipped_and_no_colors_were_taken() {
+    let rig = Rig::for_panel(&panel(), 3.6).with_patterns(&[Pattern::White, Pattern::Black]);
+    let join = |stripe, level| {
+        Defect::bright_dots(&dots(&[(stripe, 40), (stripe + 1, 40), (stripe + 2, 40)]), level)
+    };
+    assert_found(&rig, &[join(60, 0.95), join(181, 0.6), join(302, 0.8)]);
+}
+
+#[test]
 fn dots_in_the_corners_are_found() {
     let bright = [(0, 0), (479, 0)].map(|corner| Defect::bright_dots(&dots(&[corner]), 1.0));
     let black = [(0, 119), (479, 119)].map(|corner| Defect::black_dots(&dots(&[corner]), 0.0));
