@@ -53,7 +53,10 @@ impl<'a> Classifier<'a> {
         // Dots do not show with the panel off, so what does is a shape that happens to cover some.
         let is_ruled_out = |form: &Form| matches!(form, Form::Dots(_)) && layer.unlit == Seen::Yes;
         // An ellipse that is long enough to be linear only mimics the stroke.
-        let is_elongated = |form: &Form| matches!(form, Form::Round(round) if round.major >= self.linear_ratio * round.minor);
+        let is_elongated = |form: &Form| match form {
+            Form::Round(round) => round.major >= self.linear_ratio * round.minor,
+            _ => false,
+        };
         let (form, close_rival) = match &mark.rival {
             Some((rival, _)) if is_ruled_out(&mark.form) => (rival, None),
             Some((rival @ Form::Linear(_), _)) if is_elongated(&mark.form) => (rival, None),

@@ -183,7 +183,10 @@ mod tests {
         #![proptest_config(crate::vision::tests::seeded())]
 
         #[test]
-        fn a_run_matches_its_slow_twin(u in -9.0..900.0_f64, v in -9.0..700.0_f64, across in -12.0..12.0_f64, down in -12.0..12.0_f64) {
+        fn a_run_matches_its_slow_twin(
+            (u, v) in (-9.0..900.0_f64, -9.0..700.0_f64),
+            (across, down) in (-12.0..12.0_f64, -12.0..12.0_f64),
+        ) {
             let table: Vec<f32> = (0..TABLE_STEPS * TABLE_STEPS).map(|entry| entry as f32).collect();
             let run = look_up_run(&table, PanelPoint { u, v }, PanelPoint { u: u + across, v: v + down });
             for (step, fast) in run.into_iter().enumerate() {

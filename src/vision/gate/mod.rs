@@ -90,7 +90,8 @@ fn check_focus(outline: &Outline) -> Result<()> {
     Err(Error::new(
         ErrorCode::OutOfFocus,
         format!(
-            "the panel's edge is blurred by {:.2} panel pixels ({:.1} camera pixels), and at most {MOST_BLUR} can be measured through",
+            "the panel's edge is blurred by {:.2} panel pixels ({:.1} camera pixels), \
+             and at most {MOST_BLUR} can be measured through",
             outline.blur,
             outline.blur * outline.projection.pixels_per_panel_pixel()
         ),

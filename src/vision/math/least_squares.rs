@@ -242,7 +242,9 @@ mod tests {
         #![proptest_config(crate::vision::tests::seeded())]
 
         #[test]
-        fn the_dot_product_matches_its_slow_twin(pairs in prop::collection::vec((-1.0..1.0_f32, -1.0..1.0_f32), 0..200)) {
+        fn the_dot_product_matches_its_slow_twin(
+            pairs in prop::collection::vec((-1.0..1.0_f32, -1.0..1.0_f32), 0..200),
+        ) {
             let slow: f64 = pairs.iter().map(|&(a, b)| f64::from(a) * f64::from(b)).sum();
             let (a, b): (Vec<_>, Vec<_>) = pairs.into_iter().unzip();
             prop_assert!((dot(&a, &b) - slow).abs() < 1e-4);

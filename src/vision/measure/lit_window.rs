@@ -1,13 +1,14 @@
 //! Cuts a candidate's window from the lit frames, and takes the flawless panel out of it.
 
 use super::coarse::coarse_mark;
+use super::margin::{less_background, take_out_light_from_beyond, weights};
 use super::sensor_faults::mask_spikes;
 use super::window::{Area, Pixel, View, Window};
 use super::{Change, Footprint, Form, Mark, Place};
 use crate::panel::{CameraPoint, PanelPoint, Pattern};
 use crate::vision::detect::{Candidate, Detection};
 use crate::vision::frames::{Frames, channel_at};
-use crate::vision::math::{Cell, Plane, median, quantile, spread};
+use crate::vision::math::{Cell, Plane, median};
 use crate::vision::model::{BLUR_REACH, Lattice, LitFrame, Model, Profiles};
 use crate::vision::register::{Registration, Slip};
 
@@ -25,8 +26,6 @@ const MARGIN_BLOCKS: usize = 2;
 const MOST_BLOCKS: usize = 1200;
 const MOST_BLOCKS_ALONG: usize = 160;
 
-/// Glare and room light put this much in every frame that no model of the dots explains, as a share of white.
-const STRAY_LIGHT: f32 = 0.003;
 /// How well an edge of the panel is placed, as the share of white that a pixel on it may be off.
 const EDGE_ERROR: f32 = 0.1;
 /// A panel's contrast, which an unstated exposure is guessed from, is off its typical value by about this share.
@@ -307,41 +306,4 @@ fn lattice_light(frames: &[&[Lattice]], pixels: &[Pixel], points: &[PanelPoint])
         }
     }
     lights
-}
-
-/// The margin tells how much brighter than the model this place is: by an amount in `black`, else by a factor.
-fn less_background(seen: &[f32], expected: &[f32], pixels: &[Pixel], by_amount: bool) -> Vec<f32> {
-    const SAMPLING: usize = 3;
-    const MOST_FACTOR: f32 = 0.25;
-    let margin = || (0..pixels.len()).step_by(SAMPLING).filter(|&pixel| pixels[pixel].in_margin);
-    let pairs = seen.iter().zip(expected);
-    if by_amount {
-        let amount = median(margin().map(|pixel| seen[pixel] - expected[pixel]));
-        return pairs.map(|(seen, expected)| seen - expected - amount).collect();
-    }
-    let bright = quantile(margin().map(|pixel| expected[pixel]), 0.6);
-    let excess = median(
-        margin().filter(|&pixel| expected[pixel] >= bright).map(|pixel| seen[pixel] / expected[pixel] - 1.0),
-    );
-    let factor = 1.0 + excess.clamp(-MOST_FACTOR, MOST_FACTOR);
-    pairs.map(|(seen, expected)| seen / factor - expected).collect()
-}
-
-/// The border around the active area leaks and reflects by itself. `shares` is how much of each pixel is panel.
-fn take_out_light_from_beyond(residual: &mut [f32], shares: &[f32], pixels: &[Pixel]) {
-    const MOSTLY_BEYOND: f32 = 0.1;
-    let beyond = (0..pixels.len()).filter(|&pixel| pixels[pixel].in_margin && shares[pixel] < MOSTLY_BEYOND);
-    let light = median(beyond.map(|pixel| residual[pixel] / (1.0 - shares[pixel])));
-    residual.iter_mut().zip(shares).for_each(|(residual, share)| *residual -= light * (1.0 - share));
-}
-
-/// A margin that scatters more than the frame's noise explains lowers the weights of its whole view.
-fn weights(residual: &[f32], variance: &[f32], pixels: &[Pixel], doubt: f32) -> Vec<f32> {
-    const SAMPLING: usize = 3;
-    let margin = (0..pixels.len()).step_by(SAMPLING).filter(|&pixel| pixels[pixel].in_margin);
-    let excess = spread(margin.map(|pixel| residual[pixel] / variance[pixel].sqrt())).max(1.0).powi(2);
-    let weight = |(residual, variance): (&f32, &f32)| {
-        (variance * excess + STRAY_LIGHT.powi(2) + (doubt * residual).powi(2)).sqrt().recip()
-    };
-    residual.iter().zip(variance).map(weight).collect()
 }

@@ -9,6 +9,7 @@ mod dots;
 mod explain;
 mod fitter;
 mod lit_window;
+mod margin;
 mod mark;
 mod picture;
 mod pieces;

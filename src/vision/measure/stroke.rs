@@ -11,7 +11,7 @@ use super::spine::{Spine, length_of};
 use super::window::{Effect, Window};
 use crate::vision::math::{Cell, Parameter, median};
 
-/// Its values are, in order: its start and end along the spine, its width, each node's offset, and each gap's start and end.
+/// Its values are, in order: its two ends along the spine, its width, each node's offset, and each gap's two ends.
 ///
 /// A cell's coordinates are its distances along and across the spine.
 struct Stroke {

@@ -52,7 +52,7 @@ pub struct View {
     pub residual: Vec<f32>,
     /// One over the standard deviation.
     pub weight: Vec<f32>,
-    /// The least that a residual counts as: zero where the pixel is clipped, and any brighter light would look the same.
+    /// The least that a residual counts as: zero where the pixel is clipped, as brighter light would look the same.
     pub floor: Vec<f32>,
     /// What the pixel would see of a fully lit panel without edges.
     pub white: Vec<f32>,

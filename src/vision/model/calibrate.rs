@@ -97,8 +97,7 @@ pub fn from_edges(
 fn blur_doubt<'a>(fits: impl Iterator<Item = &'a StripFit>) -> f32 {
     const LEAST: f32 = 0.04;
     const BY_MISFIT: f32 = 4.0;
-    let doubt = LEAST.hypot(BY_MISFIT * median(fits.map(|fit| fit.misfit)));
-    doubt
+    LEAST.hypot(BY_MISFIT * median(fits.map(|fit| fit.misfit)))
 }
 
 /// Each color's share of their sum.

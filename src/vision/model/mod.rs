@@ -148,8 +148,8 @@ impl Model {
                 (Pattern::Black, None) => {
                     (frame.exposure, frame.exposure_in_doubt) = ((seen / expected).max(1.0), true);
                     notes.assumptions.push(format!(
-                        "The exposures are not stated. By the panel's typical contrast, black's is {:.1} times white's, \
-                         and the levels of bright dots carry that doubt.",
+                        "The exposures are not stated. By the panel's typical contrast, \
+                         black's is {:.1} times white's, and the levels of bright dots carry that doubt.",
                         frame.exposure
                     ));
                 }
