@@ -1,9 +1,10 @@
 //! The one error shape: a code for programs, a message with the numbers, and what to do next.
 
 use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
 
 /// Why a panel could not be judged. It is about the capture, the station or the input, never the panel.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, thiserror::Error, ToSchema)]
 #[error("{message}")]
 #[non_exhaustive]
 pub struct Error {
@@ -16,7 +17,7 @@ pub struct Error {
 }
 
 /// The causes of an [`Error`].
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum ErrorCode {
@@ -56,6 +57,30 @@ pub enum ErrorCode {
     InvalidArguments,
     /// A file or folder could not be read or written.
     Io,
+    /// The store's disk has no room.
+    StorageFull,
+    /// A store is damaged, in use, or from a newer version.
+    InvalidStore,
+    /// A request to the service is malformed.
+    InvalidRequest,
+    /// A request took too long to arrive.
+    Timeout,
+    /// Credentials are missing or wrong.
+    Unauthorized,
+    /// The caller's role or origin does not allow this.
+    Forbidden,
+    /// There is no such record, account or route.
+    NotFound,
+    /// The retention setting has dropped these frames.
+    FramesDropped,
+    /// The request contradicts what is stored.
+    Conflict,
+    /// There were too many attempts to sign in.
+    TooManyAttempts,
+    /// The service cannot take this now, and will later.
+    Busy,
+    /// The service failed for a reason of its own.
+    Internal,
 }
 
 pub(crate) type Result<T> = std::result::Result<T, Error>;
@@ -63,6 +88,10 @@ pub(crate) type Result<T> = std::result::Result<T, Error>;
 impl Error {
     pub(crate) fn new(code: ErrorCode, message: impl Into<String>, hint: impl Into<String>) -> Self {
         Self { code, message: message.into(), hint: hint.into() }
+    }
+
+    pub(crate) fn internal(cause: impl std::fmt::Display) -> Self {
+        Self::new(ErrorCode::Internal, cause.to_string(), "Try again, and report it if it happens again.")
     }
 
     /// `action` is a verb such as "read" or "write".

@@ -1,11 +1,12 @@
 //! What was seen, how large it is and how sure that is.
 
 use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
 
 use crate::panel::{Color, DotAddress, Pattern, PointMm};
 
 /// One defect or mark. It carries the sizes of its own kind and of every kind in `also_possible`.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Finding {
     /// The likeliest kind.
@@ -61,7 +62,7 @@ pub struct Finding {
 }
 
 /// What a finding is.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Kind {
@@ -92,7 +93,7 @@ pub enum Kind {
 }
 
 /// One dot of a finding.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Dot {
     /// The pixel's column, from 0.
@@ -107,7 +108,7 @@ pub struct Dot {
 }
 
 /// Half-widths of 95% intervals. Zero means that the value is taken as exact.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(default)]
 #[non_exhaustive]
 pub struct Uncertainty {

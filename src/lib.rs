@@ -21,6 +21,10 @@ mod inspection;
 
 mod report;
 
+mod store;
+
+mod server;
+
 mod cli;
 
 pub use capture::{CaptureFolder, CaptureSet};

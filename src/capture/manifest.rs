@@ -11,7 +11,7 @@ use crate::error::{Error, ErrorCode, Result};
 use crate::panel::Pattern;
 use crate::text::{self, Problem};
 
-pub(super) const FILE_NAME: &str = "capture.json";
+pub(crate) const FILE_NAME: &str = "capture.json";
 
 /// From a microsecond to ten minutes.
 const EXPOSURES_MS: RangeInclusive<f64> = 0.001..=600_000.0;

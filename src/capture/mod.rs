@@ -1,5 +1,6 @@
 //! Capture sets: the manifest, decoding, and frames in linear light.
 
+mod archive;
 mod assemble;
 mod decode;
 mod file;
@@ -10,14 +11,18 @@ mod light;
 mod limits;
 mod manifest;
 mod names;
+mod posted;
 mod save;
 mod set;
 
+pub(crate) use archive::{is_archive, unpack, write_archive};
 pub use folder::CaptureFolder;
 pub(crate) use folder::load_picture;
 pub(crate) use image::{Image, Pixels};
 pub(crate) use levels::Levels;
 pub(crate) use light::{Light, Patch};
+pub(crate) use manifest::FILE_NAME as MANIFEST_FILE;
+pub(crate) use posted::{Labels, PostedFile, arrange};
 pub(crate) use save::FileFormat;
 pub use set::CaptureSet;
 pub(crate) use set::{Bayer, Camera, Frame, Origin, Transfer};

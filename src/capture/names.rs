@@ -8,7 +8,8 @@ use crate::error::{Error, ErrorCode, Result};
 use crate::panel::Pattern;
 
 /// A file with such an ending is meant as a picture, so it is reported if it is none.
-const PICTURE_ENDINGS: [&str; 9] = ["tif", "tiff", "png", "jpg", "jpeg", "bmp", "pgm", "ppm", "pnm"];
+pub(super) const PICTURE_ENDINGS: [&str; 9] =
+    ["tif", "tiff", "png", "jpg", "jpeg", "bmp", "pgm", "ppm", "pnm"];
 
 /// The files in a folder in the order of their names, without hidden ones such as `._white.png`.
 pub(super) fn visible_files(folder: &Path) -> Result<Vec<PathBuf>> {
@@ -72,7 +73,7 @@ fn has_picture_ending(path: &Path) -> bool {
         .is_some_and(|ending| PICTURE_ENDINGS.iter().any(|known| ending.eq_ignore_ascii_case(known)))
 }
 
-fn patterns_in(path: &Path) -> Vec<Pattern> {
+pub(super) fn patterns_in(path: &Path) -> Vec<Pattern> {
     let words = words(&file_name(path));
     let pattern_at = |index: usize| {
         // Two words may be one pattern's name, as in "side-lit".

@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use super::output::Output;
 use super::standards::StandardsOption;
-use crate::capture::CaptureFolder;
+use crate::capture::{self, CaptureFolder};
 use crate::error::Result;
 use crate::inspection::{Options, inspect};
 use crate::report;
@@ -19,7 +19,7 @@ Exits with 0 for pass, 1 for fail, 3 for review and 2 when it could not judge.
 Example:
   panelproof inspect captures/A0001 --out reports/A0001")]
 pub(super) struct Arguments {
-    /// A folder with one picture for each pattern, and usually a capture.json
+    /// A folder with one picture for each pattern, and usually a capture.json; or a .tar file of one
     set: PathBuf,
     /// The part number, in place of the one in capture.json
     #[arg(long, value_name = "PART")]
@@ -39,7 +39,10 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: Arguments, output: &Output) -> Result<ExitCode> {
     let catalog = arguments.standards.catalog()?;
-    let folder = CaptureFolder::open(&arguments.set)?;
+    let unpacked =
+        capture::is_archive(&arguments.set).then(|| capture::unpack(&arguments.set)).transpose()?;
+    let folder =
+        CaptureFolder::open(unpacked.as_ref().map_or(arguments.set.as_path(), |folder| folder.path()))?;
     let standard = catalog.choose(arguments.panel.as_deref(), folder.panel())?;
     let loading = Instant::now();
     let set = folder.load()?;

@@ -1,9 +1,13 @@
 //! The command line: arguments in, exit code out. Each subcommand has a file.
 
+mod accounts;
+mod backup;
 mod inspect;
 mod judge;
 mod measure;
 mod output;
+mod serve;
+mod settings;
 mod simulate;
 mod standards;
 
@@ -29,7 +33,6 @@ struct Arguments {
     json: bool,
 }
 
-// Each has an `Arguments` and a `run(arguments, &Output) -> Result<ExitCode>` in its file.
 #[derive(Subcommand)]
 enum Command {
     Inspect(inspect::Arguments),
@@ -37,6 +40,12 @@ enum Command {
     Measure(measure::Arguments),
     Simulate(simulate::Arguments),
     Standards(standards::Arguments),
+    Serve(Box<serve::Arguments>),
+    User(accounts::UserArguments),
+    Token(accounts::TokenArguments),
+    Backup(backup::BackupArguments),
+    Restore(backup::RestoreArguments),
+    Verify(backup::VerifyArguments),
 }
 
 /// Runs the `panelproof` program with the process's arguments.
@@ -60,7 +69,21 @@ fn dispatch(command: Command, output: &Output) -> Result<ExitCode> {
         Command::Measure(arguments) => measure::run(arguments, output),
         Command::Simulate(arguments) => simulate::run(&arguments, output),
         Command::Standards(arguments) => standards::run(arguments, output),
+        Command::Serve(arguments) => in_runtime(serve::run(*arguments, output)),
+        Command::User(arguments) => in_runtime(accounts::user(arguments, output)),
+        Command::Token(arguments) => in_runtime(accounts::token(arguments, output)),
+        Command::Backup(arguments) => in_runtime(backup::backup(arguments, output)),
+        Command::Restore(arguments) => in_runtime(backup::restore(arguments, output)),
+        Command::Verify(arguments) => in_runtime(backup::verify(arguments, output)),
     }
+}
+
+fn in_runtime(command: impl Future<Output = Result<()>>) -> Result<ExitCode> {
+    let runtime = tokio::runtime::Runtime::new().map_err(Error::internal)?;
+    let outcome = runtime.block_on(command);
+    // A command has waited for all that matters, and a webhook call in flight need not hold up the exit.
+    runtime.shutdown_background();
+    outcome.map(|()| ExitCode::SUCCESS)
 }
 
 /// Shows the help, the version, or what is wrong with the arguments.

@@ -63,11 +63,15 @@ pub(super) fn run(arguments: Arguments, output: &Output) -> Result<ExitCode> {
 
 impl StandardsOption {
     pub fn catalog(&self) -> Result<Catalog> {
-        let built_in = Catalog::built_in()?;
-        match &self.standards {
-            Some(folder) => built_in.with_folder(folder),
-            None => Ok(built_in),
-        }
+        catalog(self.standards.as_deref())
+    }
+}
+
+pub(super) fn catalog(folder: Option<&Path>) -> Result<Catalog> {
+    let built_in = Catalog::built_in()?;
+    match folder {
+        Some(folder) => built_in.with_folder(folder),
+        None => Ok(built_in),
     }
 }
 

@@ -1,6 +1,7 @@
 //! The result of an inspection, with all that it takes to replay it.
 
 use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
 
 use crate::error::Result;
 use crate::finding::Finding;
@@ -17,7 +18,7 @@ const NO_OPTICS: &str = "Optical values such as brightness, contrast and color: 
 const LIST_IS_CUT: &str = "There are more marks than are listed, and those left out were not judged.";
 
 /// One panel's result.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Record {
     /// The version of this form.
@@ -56,17 +57,20 @@ pub struct Record {
     pub unchecked: Vec<String>,
     /// What the frames tell about the camera. A bare list of findings has none.
     #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<Object>)]
     pub capture: Option<CaptureFigures>,
     /// The frames that were inspected.
     pub frames: Vec<FrameHash>,
     /// How long each stage took. Nothing else differs between runs.
+    #[schema(value_type = Vec<Object>)]
     pub timings: Vec<StageTiming>,
     /// The standard as it was applied.
+    #[schema(value_type = Object)]
     pub standard: Standard,
 }
 
 /// Which picture a frame was.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct FrameHash {
     /// What it shows.

@@ -64,12 +64,51 @@ struct Saved {
     _timings: Option<IgnoredAny>,
     #[serde(rename = "standard")]
     _standard: Option<IgnoredAny>,
+    // The service adds these to a result.
+    #[serde(rename = "status")]
+    _status: Option<IgnoredAny>,
+    #[serde(rename = "received_at")]
+    _received_at: Option<IgnoredAny>,
+    #[serde(rename = "posted_by")]
+    _posted_by: Option<IgnoredAny>,
+    #[serde(rename = "lot_date")]
+    _lot_date: Option<IgnoredAny>,
+    #[serde(rename = "standard_version")]
+    _standard_version: Option<IgnoredAny>,
+    #[serde(rename = "finding_count")]
+    _finding_count: Option<IgnoredAny>,
+    #[serde(rename = "first_verdict")]
+    _first_verdict: Option<IgnoredAny>,
+    #[serde(rename = "disposition")]
+    _disposition: Option<IgnoredAny>,
+    #[serde(rename = "version")]
+    _version: Option<IgnoredAny>,
+    #[serde(rename = "frames_dropped_at")]
+    _frames_dropped_at: Option<IgnoredAny>,
+    #[serde(rename = "amendments")]
+    _amendments: Option<IgnoredAny>,
 }
 
 /// Judges the findings in a JSON file by the catalog's standard for `panel`, or for the file's own panel.
 pub(crate) fn judge_file(path: &Path, panel: Option<&str>, catalog: &Catalog) -> Result<Record> {
-    let saved = read(path)?;
+    let json = text::read(path, MAX_FILE_BYTES, ErrorCode::InvalidFindings)?;
+    judge_json(&json, &path.display().to_string(), panel, catalog)
+}
+
+/// As [`judge_file`], for a text that errors call `source`.
+pub(crate) fn judge_json(json: &str, source: &str, panel: Option<&str>, catalog: &Catalog) -> Result<Record> {
+    let saved = parse(json, source)?;
     let standard = catalog.choose(panel, saved.panel.as_deref())?;
+    judge_saved(saved, standard)
+}
+
+/// Judges a record's findings anew. It goes by way of the saved form, so that a file and a record never differ.
+pub(crate) fn judge_record(record: &Record, standard: &Standard) -> Result<Record> {
+    let json = serde_json::to_string(record).map_err(Error::internal)?;
+    judge_saved(parse(&json, "the record")?, standard)
+}
+
+fn judge_saved(saved: Saved, standard: &Standard) -> Result<Record> {
     let mut evidence = Evidence {
         findings: saved.findings.listed,
         findings_cut: saved.findings_cut,
@@ -95,19 +134,17 @@ pub(crate) fn judge_file(path: &Path, panel: Option<&str>, catalog: &Catalog) ->
     })
 }
 
-fn read(path: &Path) -> Result<Saved> {
-    let json = text::read(path, MAX_FILE_BYTES, ErrorCode::InvalidFindings)?;
-    let saved: Saved = text::from_json(&json).map_err(|problem| {
+fn parse(json: &str, source: &str) -> Result<Saved> {
+    let saved: Saved = text::from_json(json).map_err(|problem| {
         let hint = "Correct the file; `panelproof judge --help` shows its form.";
-        problem.into_error(ErrorCode::InvalidFindings, path.display(), hint)
+        problem.into_error(ErrorCode::InvalidFindings, source, hint)
     })?;
     if saved.findings.too_many {
-        let message = format!("{} lists more findings than the limit of {MAX_FINDINGS}", path.display());
+        let message = format!("{source} lists more findings than the limit of {MAX_FINDINGS}");
         return Err(Error::new(ErrorCode::TooLarge, message, "List one panel's findings at a time."));
     }
     if let Some(format) = saved.format.filter(|format| *format > FORMAT) {
-        let message =
-            format!("{} has format {format}, and this program reads up to {FORMAT}", path.display());
+        let message = format!("{source} has format {format}, and this program reads up to {FORMAT}");
         return Err(Error::new(
             ErrorCode::InvalidFindings,
             message,

@@ -1,9 +1,10 @@
 //! The verdict, and the rows from which a person can check it.
 
 use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
 
 /// A verdict with its reasons.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Judgement {
     /// What becomes of the panel.
@@ -17,7 +18,7 @@ pub struct Judgement {
 }
 
 /// What becomes of a panel.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Verdict {
     /// It meets the standard however its findings are placed.
@@ -29,7 +30,7 @@ pub enum Verdict {
 }
 
 /// One row of a standard, applied to one panel. Findings are numbered from 1, in the order of their list.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Row {
     /// What it counts.
@@ -54,7 +55,7 @@ pub struct Row {
 }
 
 /// How one row came out.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Outcome {

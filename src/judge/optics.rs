@@ -1,11 +1,12 @@
 //! Optical values beside their limits. They never fail a panel.
 
 use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
 
 use crate::standard::Standard;
 
 /// One measured optical value.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct OpticalValue {
     /// A key of the standard's `[optics.limits]`, such as `contrast_ratio`. Others have no limits.

@@ -1,9 +1,10 @@
 //! Dots: the red, green and blue thirds of a pixel.
 
 use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
 
 /// The color of a dot. The stripes run red, green, blue from the left.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Color {
     /// The left dot of a pixel.

@@ -1,9 +1,10 @@
 //! What the panel shows, and how it is lit, in each frame of a capture set.
 
 use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
 
 /// One frame's subject.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Pattern {

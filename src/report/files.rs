@@ -15,6 +15,7 @@ use crate::inspection::Record;
 /// A shattered panel has thousands of findings, and nobody looks at more pictures than this.
 const MOST_CROPS: usize = 150;
 const CROP_PREFIX: &str = "finding-";
+pub(crate) const MAP_FILE: &str = "map.png";
 
 /// Writes `result.json`, `map.png` and a crop of each finding, in place of an earlier report.
 pub(crate) fn save_report(folder: &Path, record: &Record, set: &CaptureSet, locate: Locate) -> Result<()> {
@@ -23,16 +24,25 @@ pub(crate) fn save_report(folder: &Path, record: &Record, set: &CaptureSet, loca
     let result = folder.join("result.json");
     let json = serde_json::to_string_pretty(record).map_err(|cause| Error::io("write", &result, cause))?;
     fs::write(&result, json + "\n").map_err(|cause| Error::io("write", &result, cause))?;
+    save_pictures(folder, record, set, locate)
+}
 
+/// Writes the map and the crops into a folder that is there.
+pub(crate) fn save_pictures(folder: &Path, record: &Record, set: &CaptureSet, locate: Locate) -> Result<()> {
     let weights = wording::weights(record);
     let pictured = wording::weightiest(&weights, MOST_CROPS);
-    let path = folder.join("map.png");
+    let path = folder.join(MAP_FILE);
     map::map(record, &weights, &pictured)?.save(&path).map_err(|cause| Error::io("write", &path, cause))?;
     pictured.par_iter().try_for_each(|&index| {
-        let path = folder.join(format!("{CROP_PREFIX}{:03}.png", index + 1));
+        let path = folder.join(crop_file(index + 1));
         let picture = crop::crop(record, index, weights[index], set, locate)?;
         picture.save(&path).map_err(|cause| Error::io("write", &path, cause))
     })
+}
+
+/// Findings are numbered from 1.
+pub(crate) fn crop_file(number: usize) -> String {
+    format!("{CROP_PREFIX}{number:03}.png")
 }
 
 /// Writes each picture under its name.

@@ -10,6 +10,6 @@ mod sheet;
 mod terminal;
 mod wording;
 
-pub(crate) use files::{save_debug_pictures, save_report};
+pub(crate) use files::{MAP_FILE, crop_file, save_debug_pictures, save_pictures, save_report};
 pub(crate) use sheet::{catalog_text, standard_text};
 pub(crate) use terminal::{findings_text, record_text};

@@ -48,6 +48,13 @@ impl Standard {
         self.0.geometry
     }
 
+    /// A short hash of everything that it states. Comments and layout in its file take no part.
+    pub(crate) fn version(&self) -> String {
+        const DIGITS: usize = 12;
+        let json = serde_json::to_vec(self).unwrap_or_default();
+        blake3::hash(&json).to_hex()[..DIGITS].to_owned()
+    }
+
     pub(crate) fn terms(&self) -> &Terms {
         &self.0
     }

@@ -32,7 +32,7 @@ pub(crate) fn read(path: &Path, max_bytes: u64, malformed: ErrorCode) -> Result<
 /// Decodes UTF-8 or UTF-16, with or without a byte-order mark. Every line of the result ends in `\n`.
 ///
 /// A file does not say which legacy code page it is in, and a wrong guess would garble a serial number.
-fn decode(bytes: &[u8]) -> std::result::Result<String, Problem> {
+pub(crate) fn decode(bytes: &[u8]) -> std::result::Result<String, Problem> {
     let (encoding, mark_length) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_encoding(bytes), 0));
     let (text, is_malformed) = encoding.decode_without_bom_handling(&bytes[mark_length..]);
     if is_malformed {

@@ -5,6 +5,6 @@ mod lenient;
 mod parse;
 mod words;
 
-pub(crate) use encoding::read;
+pub(crate) use encoding::{decode, read};
 pub(crate) use parse::{Problem, from_json, from_toml};
 pub(crate) use words::{nearest, printable};

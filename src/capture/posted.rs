@@ -1,0 +1,146 @@
+//! A set that arrives as loose files: which is which frame, and the manifest that says so.
+//!
+//! No name that came with the files becomes a path. Each frame is named after its pattern.
+
+use std::path::Path;
+
+use super::manifest::{self, Document, Entry, Manifest, StatedFrame};
+use super::names;
+use crate::error::{Error, ErrorCode, Result};
+use crate::panel::Pattern;
+
+/// Longer than any barcode, and short enough to index and to show.
+const LABEL_CHARACTERS: usize = 200;
+
+/// What a set is found by.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Labels {
+    pub panel: Option<String>,
+    pub serial: Option<String>,
+    pub lot: Option<String>,
+    pub station: Option<String>,
+}
+
+/// The two names that a file has in a form.
+#[derive(Debug)]
+pub(crate) struct PostedFile {
+    pub field: String,
+    pub file_name: String,
+}
+
+/// A folder that `inspect` reads.
+#[derive(Debug)]
+pub(crate) struct Arrangement {
+    pub labels: Labels,
+    /// The text of `capture.json`.
+    pub manifest: String,
+    /// Each posted file's name in the folder, or `None` if it is no frame.
+    pub names: Vec<Option<String>>,
+}
+
+impl Labels {
+    pub fn check(&self) -> Result<()> {
+        let Self { panel, serial, lot, station } = self;
+        for (name, label) in [("panel", panel), ("serial", serial), ("lot", lot), ("station", station)] {
+            let label = label.as_deref().unwrap_or_default();
+            if label.chars().count() > LABEL_CHARACTERS || label.contains('\0') {
+                let message = format!("the {name} has over {LABEL_CHARACTERS} characters, or a NUL");
+                return Err(Error::new(ErrorCode::InvalidManifest, message, "Send it as short, plain text."));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// `stated` labels take the place of the manifest's. `usual_station` is taken if neither names one.
+pub(crate) fn arrange(
+    manifest: Option<&Path>,
+    stated: Labels,
+    usual_station: Option<String>,
+    files: &[PostedFile],
+) -> Result<Arrangement> {
+    let manifest = manifest.map(read_manifest).transpose()?.unwrap_or_default();
+    let labels = Labels {
+        panel: stated.panel.or(manifest.panel),
+        serial: stated.serial.or(manifest.serial),
+        lot: stated.lot.or(manifest.origin.lot),
+        station: stated.station.or(manifest.origin.station).or(usual_station),
+    };
+    labels.check()?;
+    let (frames, names) = name_frames(&manifest.frames, files)?;
+    let Labels { panel, serial, lot, station } = labels.clone();
+    let document = Document {
+        panel,
+        serial,
+        lot,
+        station,
+        captured_at: manifest.origin.captured_at,
+        conditions: manifest.origin.conditions,
+        simulated: Some(manifest.simulated),
+        camera: Some(manifest.camera),
+        frames: Some(frames),
+    };
+    let manifest = serde_json::to_string_pretty(&document).map_err(Error::internal)? + "\n";
+    Ok(Arrangement { labels, manifest, names })
+}
+
+fn read_manifest(path: &Path) -> Result<Manifest> {
+    Manifest::read(path, Path::new(""), &[]).map_err(|error| Error {
+        message: error.message.replace(&path.display().to_string(), manifest::FILE_NAME),
+        ..error
+    })
+}
+
+/// A frame that is listed and not posted stays listed, so that loading reports it.
+fn name_frames(listed: &[Entry], files: &[PostedFile]) -> Result<(Vec<StatedFrame>, Vec<Option<String>>)> {
+    let patterns = files.iter().map(|file| pattern_of(file, listed)).collect::<Result<Vec<_>>>()?;
+    let mut names = vec![None; files.len()];
+    let mut frames = Vec::new();
+    for pattern in Pattern::ALL {
+        let entry = listed.iter().find(|entry| entry.pattern == pattern);
+        let posted: Vec<usize> = (0..files.len()).filter(|index| patterns[*index] == Some(pattern)).collect();
+        let file = match (&posted[..], entry) {
+            ([], None) => continue,
+            ([], Some(entry)) => safe_name(pattern, &entry.path),
+            (&[index], _) => {
+                names[index].insert(safe_name(pattern, Path::new(&files[index].file_name))).clone()
+            }
+            _ => return Err(unclear(format!("{} files are posted as the {pattern} frame", posted.len()))),
+        };
+        frames.push(StatedFrame { pattern, file, exposure_ms: entry.and_then(|entry| entry.exposure_ms) });
+    }
+    Ok((frames, names))
+}
+
+/// The field's name tells first, then the manifest's list, and without a list the file's name.
+fn pattern_of(file: &PostedFile, listed: &[Entry]) -> Result<Option<Pattern>> {
+    if let Some(pattern) = names::pattern_named(&file.field) {
+        return Ok(Some(pattern));
+    }
+    let bare_name = file.file_name.rsplit(['/', '\\']).next().unwrap_or_default();
+    if !listed.is_empty() {
+        let is_called = |entry: &&Entry| {
+            let name = names::file_name(&entry.path).to_lowercase();
+            name == bare_name.to_lowercase() || name == file.field.to_lowercase()
+        };
+        return Ok(listed.iter().find(is_called).map(|entry| entry.pattern));
+    }
+    match names::patterns_in(Path::new(bare_name))[..] {
+        [pattern] => Ok(Some(pattern)),
+        _ => Err(unclear(format!("neither the field `{}` nor `{bare_name}` names one pattern", file.field))),
+    }
+}
+
+/// The ending is only for people: a frame's format is told from its content.
+fn safe_name(pattern: Pattern, given: &Path) -> String {
+    let ending = given.extension().unwrap_or_default();
+    match names::PICTURE_ENDINGS.iter().find(|known| ending.eq_ignore_ascii_case(known)) {
+        Some(ending) => format!("{pattern}.{ending}"),
+        None => pattern.to_string(),
+    }
+}
+
+fn unclear(message: String) -> Error {
+    let hint = "Post one file a pattern, in a field that is named after it, such as `white`.";
+    Error::new(ErrorCode::InvalidManifest, message, hint)
+}

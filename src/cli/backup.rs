@@ -1,0 +1,76 @@
+//! `panelproof backup`, `restore` and `verify`
+
+use std::path::PathBuf;
+
+use super::output::Output;
+use super::settings::Location;
+use crate::error::{Error, ErrorCode, Result};
+use crate::store::{Audit, Store};
+use crate::text::printable;
+
+/// An error lists no more problems than fit on a screen.
+const PROBLEMS_SHOWN: usize = 20;
+
+/// Copy the service's store, also while it runs
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  panelproof backup /mnt/backups/panelproof --data /var/lib/panelproof")]
+pub(super) struct BackupArguments {
+    /// A new folder, or an earlier backup of this store to bring up to date
+    backup: PathBuf,
+    #[command(flatten)]
+    location: Location,
+}
+
+/// Make a store from a backup, in a new folder
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  panelproof restore /mnt/backups/panelproof --data /var/lib/panelproof")]
+pub(super) struct RestoreArguments {
+    /// The backup's folder
+    backup: PathBuf,
+    /// Mend a store that is there, also while it runs: put back only its missing and damaged files
+    #[arg(long)]
+    files_only: bool,
+    #[command(flatten)]
+    location: Location,
+}
+
+/// Check every record and file of a store or a backup, also while the service runs
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  panelproof verify --data /var/lib/panelproof")]
+pub(super) struct VerifyArguments {
+    #[command(flatten)]
+    location: Location,
+}
+
+pub(super) async fn backup(arguments: BackupArguments, output: &Output) -> Result<()> {
+    let store = Store::open_to_read(&arguments.location.folder()?).await?;
+    let hint = "All else was copied. `panelproof restore --files-only` mends the store from an older backup.";
+    report(&store.back_up(&arguments.backup).await?, "Backed up", hint, output)
+}
+
+pub(super) async fn restore(arguments: RestoreArguments, output: &Output) -> Result<()> {
+    let (backup, folder) = (Store::open_to_read(&arguments.backup).await?, arguments.location.folder()?);
+    let hint = "All else was restored. Take these files from another backup, with --files-only.";
+    if arguments.files_only {
+        report(&Store::open_to_read(&folder).await?.mend_from(&backup).await?, "Whole again:", hint, output)
+    } else {
+        report(&backup.restore_to(&folder).await?, "Restored", hint, output)
+    }
+}
+
+pub(super) async fn verify(arguments: VerifyArguments, output: &Output) -> Result<()> {
+    let store = Store::open_to_read(&arguments.location.folder()?).await?;
+    let hint =
+        "`panelproof restore BACKUP --files-only` puts back files. For damaged records, restore it all.";
+    report(&store.verify().await?, "Verified", hint, output)
+}
+
+fn report(audit: &Audit, verb: &str, hint: &str, output: &Output) -> Result<()> {
+    let Audit { inspections, files, problems } = audit;
+    if problems.is_empty() {
+        return output.show(audit, || format!("{verb} {inspections} inspections with {files} files.\n"));
+    }
+    let shown: Vec<_> = problems.iter().take(PROBLEMS_SHOWN).map(|problem| printable(problem)).collect();
+    let message = format!("problems found: {}; {}", problems.len(), shown.join("; "));
+    Err(Error::new(ErrorCode::InvalidStore, message, hint))
+}

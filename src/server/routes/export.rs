@@ -1,0 +1,85 @@
+//! Inspections as CSV for spreadsheets.
+
+use std::io::{self, Write};
+
+use axum::extract::State;
+use axum::response::Response;
+use serde_json::{Value, json};
+use tokio::runtime::Handle;
+
+use super::query::Query;
+use super::search::{LARGEST_LIMIT, Selection, Statuses};
+use crate::server::Shared;
+use crate::server::download::{attachment, streamed};
+use crate::server::failure::Answer;
+use crate::store::{Filter, Order, Store};
+
+/// Paths into a summary. New columns go at the end.
+const COLUMNS: [&str; 19] = [
+    "id",
+    "received_at",
+    "status",
+    "panel",
+    "serial",
+    "lot",
+    "lot_date",
+    "station",
+    "verdict",
+    "disposition",
+    "reason",
+    "finding_count",
+    "first_verdict",
+    "simulated",
+    "standard_version",
+    "version",
+    "posted_by",
+    "error/code",
+    "error/message",
+];
+/// Without it, Excel takes the file for the local code page.
+const BYTE_ORDER_MARK: &str = "\u{feff}";
+const FORMULA_STARTS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
+
+/// Export inspections as CSV, newest first
+#[utoipa::path(
+    get,
+    path = "/api/v1/inspections.csv",
+    operation_id = "export_inspections",
+    params(Selection),
+    responses((status = 200, description = "One line an inspection", body = String, content_type = "text/csv"))
+)]
+pub(super) async fn csv(
+    State(service): State<Shared>,
+    Query(selection, _): Query<Selection>,
+) -> Answer<Response> {
+    let filter = selection.filter(&service, Statuses::Done)?;
+    let body = streamed(move |output| write(&service.store, &filter, output));
+    Ok(attachment("inspections.csv", "text/csv; charset=utf-8", body))
+}
+
+fn write(store: &Store, filter: &Filter, output: &mut dyn Write) -> io::Result<()> {
+    output.write_all(BYTE_ORDER_MARK.as_bytes())?;
+    let mut table = csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(output);
+    table.write_record(COLUMNS.map(|path| path.replace('/', "_")))?;
+    let mut cursor = None;
+    loop {
+        let page = Handle::current().block_on(store.list(filter, Order::Newest, cursor, LARGEST_LIMIT));
+        let page = page.map_err(io::Error::other)?;
+        for summary in page.items {
+            let summary = json!(summary);
+            table.write_record(COLUMNS.map(|path| cell(summary.pointer(&format!("/{path}")))))?;
+        }
+        let Some(next) = page.next else { return table.flush() };
+        cursor = Some(next.parse().map_err(io::Error::other)?);
+    }
+}
+
+/// An apostrophe keeps a spreadsheet from running text as a formula.
+fn cell(value: Option<&Value>) -> String {
+    match value {
+        None | Some(Value::Null) => String::new(),
+        Some(Value::String(text)) if text.trim_start().starts_with(FORMULA_STARTS) => format!("'{text}"),
+        Some(Value::String(text)) => text.clone(),
+        Some(other) => other.to_string(),
+    }
+}

@@ -1,0 +1,51 @@
+//! Query strings as forms send them. A misspelt filter is refused, since ignoring it would select everything.
+
+use axum::extract::FromRequestParts;
+use axum::http::Uri;
+use axum::http::request::Parts;
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+use utoipa::IntoParams;
+
+use crate::server::failure::{Answer, Failure};
+
+/// One query, read into two groups of parameters. Empty values count as not given.
+pub(super) struct Query<A, B = Nothing>(pub A, pub B);
+
+#[derive(Deserialize, IntoParams)]
+pub(super) struct Nothing {}
+
+impl<A, B, S> FromRequestParts<S> for Query<A, B>
+where
+    A: DeserializeOwned + IntoParams,
+    B: DeserializeOwned + IntoParams,
+    S: Sync,
+{
+    type Rejection = Failure;
+
+    async fn from_request_parts(head: &mut Parts, _: &S) -> Answer<Self> {
+        let known = [names::<A>(), names::<B>()].concat();
+        let mut given = Vec::new();
+        for pair in head.uri.query().unwrap_or_default().split('&').filter(|pair| !pair.is_empty()) {
+            let (name, value) = pair.split_once('=').unwrap_or((pair, ""));
+            if !known.iter().any(|known| known == name) {
+                return Err(Failure::malformed(format!("`{name}` is not one of {}", known.join(", "))));
+            }
+            given.extend((!value.is_empty()).then_some(pair));
+        }
+        let uri = format!("/?{}", given.join("&"))
+            .parse()
+            .map_err(|_| Failure::malformed("the query is malformed"))?;
+        Ok(Self(parse(&uri)?, parse(&uri)?))
+    }
+}
+
+fn names<T: IntoParams>() -> Vec<String> {
+    T::into_params(|| None).into_iter().map(|parameter| parameter.name).collect()
+}
+
+fn parse<T: DeserializeOwned>(uri: &Uri) -> Answer<T> {
+    axum::extract::Query::try_from_uri(uri)
+        .map(|query| query.0)
+        .map_err(|cause| Failure::malformed(cause.body_text()))
+}

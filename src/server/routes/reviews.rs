@@ -1,0 +1,128 @@
+//! Amending a record: a person's review, or a judgement by today's standard.
+
+use axum::extract::{Path, State};
+use axum::http::StatusCode;
+use axum::{Extension, Json};
+use serde::Deserialize;
+use utoipa::ToSchema;
+
+use crate::error::ErrorCode;
+use crate::inspection::{Correction, Record, correct, judge_record};
+use crate::judge::Verdict;
+use crate::server::access::Caller;
+use crate::server::failure::{Answer, Failure};
+use crate::server::{Service, Shared};
+use crate::store::{Amendment, AmendmentKind};
+
+/// It needs `changes`, a `disposition`, or both.
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Review {
+    /// The inspection's `version` that the reviewer saw.
+    version: u32,
+    /// Who reviews, on an open service. Elsewhere it is the caller's account.
+    reviewer: Option<String>,
+    #[serde(default)]
+    changes: Vec<Correction>,
+    /// The final decision. It needs a `comment`.
+    disposition: Option<Verdict>,
+    /// Why.
+    comment: Option<String>,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Rejudgement {
+    /// Why.
+    comment: Option<String>,
+}
+
+/// An inspection as its latest amendment left it.
+struct Standing {
+    version: i64,
+    decision: Option<Verdict>,
+    record: Record,
+}
+
+/// Add a review
+///
+/// The findings are corrected and judged again, by the standard that was last applied to them.
+#[utoipa::path(
+    post,
+    path = "/api/v1/inspections/{id}/reviews",
+    params(("id" = String, Path)),
+    request_body = Review,
+    responses(
+        (status = 201, description = "Stored", body = Amendment),
+        (status = 409, description = "The inspection is at another version, or has no verdict", body = Failure),
+    )
+)]
+pub(super) async fn review(
+    State(service): State<Shared>,
+    Extension(caller): Extension<Caller>,
+    Path(id): Path<String>,
+    Json(review): Json<Review>,
+) -> Answer<(StatusCode, Json<Amendment>)> {
+    let standing = standing(&service, &id).await?;
+    let by = caller.name.or(stated(review.reviewer));
+    let (changes, comment) = (review.changes, stated(review.comment));
+    if by.is_none() {
+        return Err(Failure::malformed("on a service without accounts, a review names its `reviewer`"));
+    }
+    if review.disposition.map_or(changes.is_empty(), |_| comment.is_none()) {
+        return Err(Failure::malformed("a review needs `changes`, or a `disposition` with a `comment`"));
+    }
+    if i64::from(review.version) != standing.version {
+        return Err(Amendment::outdated(review.version.into(), standing.version).into());
+    }
+    let corrections = changes.clone();
+    let result = service.compute(move || correct(standing.record, &corrections)).await?;
+    let decision = review.disposition.or(standing.decision);
+    let amendment = Amendment::new(AmendmentKind::Review, standing.version, decision, result);
+    store(&service, &id, Amendment { by, comment, changes, ..amendment }).await
+}
+
+/// Judge a record again
+///
+/// Its findings, as reviewed, are judged by the service's present standard for its panel.
+#[utoipa::path(
+    post,
+    path = "/api/v1/inspections/{id}/rejudge",
+    params(("id" = String, Path)),
+    request_body = Option<Rejudgement>,
+    responses((status = 201, description = "Stored", body = Amendment))
+)]
+pub(super) async fn rejudge(
+    State(service): State<Shared>,
+    Extension(caller): Extension<Caller>,
+    Path(id): Path<String>,
+    request: Option<Json<Option<Rejudgement>>>,
+) -> Answer<(StatusCode, Json<Amendment>)> {
+    let standing = standing(&service, &id).await?;
+    let comment = stated(request.and_then(|request| request.0?.comment));
+    let standard = service.catalog.find(&standing.record.panel)?.clone();
+    let result = service.compute(move || judge_record(&standing.record, &standard)).await?;
+    let amendment = Amendment::new(AmendmentKind::Rejudgement, standing.version, standing.decision, result);
+    store(&service, &id, Amendment { by: caller.name, comment, ..amendment }).await
+}
+
+async fn standing(service: &Service, id: &str) -> Answer<Standing> {
+    service.store.summary(id).await?;
+    if let Some(Amendment { version, decision, result, .. }) = service.store.amendments(id).await?.pop() {
+        return Ok(Standing { version, decision, record: result });
+    }
+    let record = service.store.record(id).await?.ok_or_else(|| {
+        let hint = "Wait for it if it is queued, and capture the panel again if it was refused.";
+        Failure::new(ErrorCode::Conflict, format!("inspection {id} has no verdict"), hint)
+    })?;
+    Ok(Standing { version: 0, decision: None, record })
+}
+
+async fn store(service: &Service, id: &str, amendment: Amendment) -> Answer<(StatusCode, Json<Amendment>)> {
+    service.store.amend(id, &amendment).await?;
+    Ok((StatusCode::CREATED, Json(amendment)))
+}
+
+fn stated(text: Option<String>) -> Option<String> {
+    text.filter(|text| !text.trim().is_empty())
+}

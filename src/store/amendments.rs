@@ -1,0 +1,92 @@
+//! Reviews and re-judgements, which are added beside a record and never change it.
+
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::Store;
+use super::columns::{from_json, json, word};
+use super::events::announce;
+use super::results::keep_standard;
+use super::summary::summary_of;
+use crate::error::{Error, ErrorCode, Result};
+use crate::inspection::{Correction, Record};
+use crate::judge::Verdict;
+
+#[derive(Debug, Clone, Copy, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum AmendmentKind {
+    Review,
+    Rejudgement,
+}
+
+/// One step in a record's history.
+#[derive(Debug, Serialize, Deserialize, ToSchema)]
+pub(crate) struct Amendment {
+    /// The inspection's version with this step: 1 for the first.
+    pub version: i64,
+    pub kind: AmendmentKind,
+    #[schema(value_type = String, format = DateTime)]
+    pub at: Timestamp,
+    pub by: Option<String>,
+    pub comment: Option<String>,
+    pub changes: Vec<Correction>,
+    /// The latest decision by a person, in this step or an earlier one.
+    pub decision: Option<Verdict>,
+    /// That decision, or without one the verdict of `result`.
+    pub disposition: Verdict,
+    /// The findings as they now stand, judged.
+    pub result: Record,
+}
+
+impl Amendment {
+    /// The step after the version `seen`. The caller adds who took it, and why.
+    pub fn new(kind: AmendmentKind, seen: i64, decision: Option<Verdict>, result: Record) -> Self {
+        let disposition = decision.unwrap_or(result.judgement.verdict);
+        let (version, at) = (seen + 1, Timestamp::now());
+        Self {
+            version,
+            kind,
+            at,
+            by: None,
+            comment: None,
+            changes: Vec::new(),
+            decision,
+            disposition,
+            result,
+        }
+    }
+
+    pub fn outdated(seen: i64, current: i64) -> Error {
+        let hint = "Someone else may have amended it. Fetch it again, and send its `version`.";
+        Error::new(ErrorCode::Conflict, format!("the inspection is at version {current}, not {seen}"), hint)
+    }
+}
+
+impl Store {
+    /// Oldest first, in any type that reads the JSON of an [`Amendment`].
+    pub async fn amendments<T: serde::de::DeserializeOwned>(&self, id: &str) -> Result<Vec<T>> {
+        let sql = "SELECT amendment FROM amendments a JOIN inspections ON seq = inspection
+                   WHERE id = $1 ORDER BY a.version";
+        let rows = sqlx::query_scalar(sql).bind(id).fetch_all(&self.database.readers).await?;
+        rows.into_iter().map(from_json).collect()
+    }
+
+    /// Refuses an amendment whose version is not the next, as its author has not seen the latest.
+    pub async fn amend(&self, id: &str, amendment: &Amendment) -> Result<()> {
+        let mut transaction = self.database.begin().await?;
+        let current = summary_of(&mut *transaction, id).await?;
+        let seen = amendment.version - 1;
+        if seen != current.version {
+            return Err(Amendment::outdated(seen, current.version));
+        }
+        let insert = sqlx::query("INSERT INTO amendments VALUES ($1, $2, $3)").bind(current.seq);
+        insert.bind(amendment.version).bind(json(amendment)?).execute(&mut *transaction).await?;
+        let update =
+            sqlx::query("UPDATE inspections SET version = $2, disposition = $3 WHERE id = $1").bind(id);
+        update.bind(amendment.version).bind(word(amendment.disposition)).execute(&mut *transaction).await?;
+        keep_standard(&mut transaction, &amendment.result.standard).await?;
+        announce(&mut transaction, &word(amendment.kind), id).await?;
+        self.publish(transaction).await
+    }
+}

@@ -1,0 +1,48 @@
+//! Failures of the disk and the database as our errors, with a full disk told apart.
+
+use std::io::{self, ErrorKind};
+use std::path::Path;
+
+use crate::error::{Error, ErrorCode, Result};
+
+const SQLITE_FULL: &str = "13";
+
+pub(super) trait OnDisk<T> {
+    /// `action` is a verb such as "read" or "write".
+    fn on_disk(self, action: &str, path: &Path) -> Result<T>;
+}
+
+impl<T> OnDisk<T> for io::Result<T> {
+    fn on_disk(self, action: &str, path: &Path) -> Result<T> {
+        self.map_err(|cause| match cause.kind() {
+            ErrorKind::StorageFull | ErrorKind::QuotaExceeded | ErrorKind::FileTooLarge => full(),
+            _ => Error::io(action, path, cause),
+        })
+    }
+}
+
+#[doc(hidden)]
+impl From<sqlx::Error> for Error {
+    fn from(cause: sqlx::Error) -> Self {
+        if cause.as_database_error().and_then(|error| error.code()).is_some_and(|code| code == SQLITE_FULL) {
+            return full();
+        }
+        damaged(format_args!("the store's database failed: {cause}"))
+    }
+}
+
+pub(super) fn full() -> Error {
+    let hint = "Free some space on it, or set a retention time, and then try again.";
+    Error::new(ErrorCode::StorageFull, "the store's disk is full", hint)
+}
+
+pub(super) fn damaged(message: impl std::fmt::Display) -> Error {
+    Error::new(ErrorCode::InvalidStore, message.to_string(), "Check the disk, and run `panelproof verify`.")
+}
+
+/// Runs slow work off the async threads. A panic in it becomes an error.
+pub(crate) async fn blocking<T: Send + 'static>(
+    work: impl FnOnce() -> Result<T> + Send + 'static,
+) -> Result<T> {
+    tokio::task::spawn_blocking(work).await.map_err(Error::internal)?
+}

@@ -1,0 +1,148 @@
+//! Finding inspections, a page at a time.
+
+use std::fmt;
+use std::str::FromStr;
+
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::columns::word;
+use super::database::Sql;
+use super::{Status, Store, Summary};
+use crate::capture::Labels;
+use crate::error::{Error, ErrorCode, Result};
+use crate::finding::Kind;
+use crate::judge::Verdict;
+
+/// Whatever is set must match.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Filter {
+    pub labels: Labels,
+    pub status: Option<Status>,
+    pub verdict: Option<Verdict>,
+    pub disposition: Option<Verdict>,
+    pub kind: Option<Kind>,
+    /// Received at or after this.
+    pub from: Option<Timestamp>,
+    /// Received before this.
+    pub to: Option<Timestamp>,
+}
+
+#[derive(Debug, Clone, Copy, Default, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Order {
+    #[default]
+    Newest,
+    Oldest,
+}
+
+/// A place in the order of arrival. New inspections do not shift it.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Cursor {
+    received_at: i64,
+    seq: i64,
+}
+
+#[derive(Debug, Serialize, ToSchema)]
+pub(crate) struct Page {
+    pub items: Vec<Summary>,
+    /// The `cursor` for the next page, or null on the last.
+    pub next: Option<String>,
+}
+
+impl Store {
+    pub async fn list(
+        &self,
+        filter: &Filter,
+        order: Order,
+        after: Option<Cursor>,
+        limit: usize,
+    ) -> Result<Page> {
+        let mut sql = Sql::new("SELECT i.*");
+        let (time, seq) = filter.push_source(&mut sql, "");
+        let (beyond, direction) = match order {
+            Order::Newest => ("<", "DESC"),
+            Order::Oldest => (">", "ASC"),
+        };
+        if let Some(cursor) = after {
+            sql.push(format_args!(" AND ({time}, {seq}) {beyond} ("));
+            sql.push_bind(cursor.received_at).push(", ").push_bind(cursor.seq).push(")");
+        }
+        // One more than is shown tells whether there is a next page.
+        sql.push(format_args!(" ORDER BY {time} {direction}, {seq} {direction} LIMIT "))
+            .push_bind(limit as i64 + 1);
+        let rows = sql.build().fetch_all(&self.database.readers).await?;
+
+        let items = rows.iter().take(limit).map(Summary::from_row).collect::<Result<Vec<_>>>()?;
+        let last = items.last().filter(|_| rows.len() > limit);
+        let next = last.map(|last| Cursor { received_at: last.received_at.as_millisecond(), seq: last.seq });
+        Ok(Page { items, next: next.map(|cursor| cursor.to_string()) })
+    }
+}
+
+impl Filter {
+    /// Writes FROM, with the inspections as `i` and then `join`, and WHERE. Tells the columns to order by.
+    pub(super) fn push_source(&self, sql: &mut Sql, join: &str) -> (&'static str, &'static str) {
+        let Labels { panel, serial, lot, station } = self.labels.clone();
+        let is_narrow = serial.is_some() || lot.is_some();
+        let kind_leads = self.kind.is_some() && !is_narrow;
+        let (tables, time, seq) = if kind_leads {
+            ("kinds k CROSS JOIN inspections i", "k.received_at", "k.inspection")
+        } else {
+            ("inspections i", "i.received_at", "i.seq")
+        };
+        sql.push(format_args!(" FROM {tables} {join} WHERE i.seq = {seq}"));
+        if let Some(kind) = self.kind {
+            let others = "k.received_at = i.received_at AND k.inspection = i.seq";
+            if kind_leads {
+                sql.push(" AND k.kind = ").push_bind(kind.name());
+            } else {
+                sql.push(" AND EXISTS (SELECT 1 FROM kinds k WHERE k.kind = ").push_bind(kind.name());
+                sql.push(format_args!(" AND {others})"));
+            }
+        }
+
+        let done = self.status.filter(|status| *status == Status::Done);
+        let narrowest_first = [
+            ("serial", serial),
+            ("lot", lot),
+            ("status", self.status.filter(|_| done.is_none()).map(word)),
+            ("disposition", self.disposition.map(word)),
+            ("verdict", self.verdict.map(word)),
+            ("station", station),
+            ("panel", panel),
+            ("status", done.map(word)),
+        ];
+        let conditions = narrowest_first.into_iter().filter_map(|(column, value)| Some((column, value?)));
+        for (place, (column, value)) in conditions.enumerate() {
+            // Joining an empty text hides a column's index, so that the plan does not hang on table statistics.
+            let hidden = if place == 0 && !kind_leads { "" } else { " || ''" };
+            sql.push(format_args!(" AND i.{column}{hidden} = ")).push_bind(value);
+        }
+        for (comparison, limit) in [(">=", self.from), ("<", self.to)] {
+            if let Some(limit) = limit {
+                sql.push(format_args!(" AND {time} {comparison} ")).push_bind(limit.as_millisecond());
+            }
+        }
+        (time, seq)
+    }
+}
+
+impl fmt::Display for Cursor {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "{}_{}", self.received_at, self.seq)
+    }
+}
+
+impl FromStr for Cursor {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let parts = text.split_once('_').and_then(|(time, seq)| time.parse().ok().zip(seq.parse().ok()));
+        parts.map(|(received_at, seq)| Self { received_at, seq }).ok_or_else(|| {
+            let message = format!("`{text}` is not a cursor");
+            Error::new(ErrorCode::InvalidRequest, message, "Pass the `next` of the page before, unchanged.")
+        })
+    }
+}

@@ -1,0 +1,142 @@
+//! Records, reviews and frames, durably: an SQLite file, and a folder of files that are named by their hash.
+//!
+//! A file reaches the disk before the row that names it, so a row never points at nothing. Queries keep to
+//! SQL that PostgreSQL also takes; what is particular to SQLite stands in `database`, `backup` and the migrations.
+
+mod accounts;
+mod amendments;
+mod backup;
+mod blobs;
+mod columns;
+mod database;
+mod events;
+mod fault;
+mod files;
+mod intake;
+mod listing;
+mod results;
+mod secrets;
+mod staging;
+mod statistics;
+mod summary;
+mod upkeep;
+mod verify;
+
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use tokio::sync::{RwLock, watch};
+
+pub(crate) use accounts::{AccountKind, Role};
+pub(crate) use amendments::{Amendment, AmendmentKind};
+pub(crate) use columns::word;
+pub(crate) use events::Event;
+pub(crate) use fault::blocking;
+pub(crate) use files::{NewFile, Purpose, StoredFile};
+pub(crate) use intake::Submission;
+pub(crate) use listing::{Filter, Order, Page};
+pub(crate) use results::StandardVersion;
+pub(crate) use staging::{StagedFile, Staging};
+pub(crate) use statistics::{Grouping, Statistics};
+pub(crate) use summary::{Status, Summary};
+pub(crate) use verify::Audit;
+
+use crate::error::{Error, ErrorCode, Result};
+use blobs::Blobs;
+use database::Database;
+use fault::OnDisk;
+
+const DATABASE_FILE: &str = "records.sqlite";
+const SCRATCH_FOLDER: &str = "incoming";
+/// Marks a folder that the next backup may overwrite, and holds the id of its store.
+const BACKUP_MARK: &str = "backup-of";
+
+/// Clones share one store.
+#[derive(Clone)]
+pub(crate) struct Store {
+    folder: PathBuf,
+    database: Database,
+    blobs: Blobs,
+    /// Shared by those who add files, and held alone by the sweep that deletes them.
+    adding: Arc<RwLock<()>>,
+    changes: watch::Sender<()>,
+}
+
+impl Store {
+    /// Opens the store in `folder` for writing. It is created or migrated if need be.
+    pub async fn open(folder: &Path) -> Result<Self> {
+        if folder.join(BACKUP_MARK).exists() {
+            let hint = "Copy it into a new folder with `panelproof restore`, and use that.";
+            return Err(Error::new(
+                ErrorCode::InvalidStore,
+                format!("{} is a backup", folder.display()),
+                hint,
+            ));
+        }
+        create_private_folder(folder)?;
+        Ok(Self::new(folder, Database::open(folder).await?))
+    }
+
+    /// Opens a store or a backup that is there, and changes none of its records.
+    pub async fn open_to_read(folder: &Path) -> Result<Self> {
+        Ok(Self::new(folder, Database::open_to_read(folder).await?))
+    }
+
+    fn new(folder: &Path, database: Database) -> Self {
+        let (blobs, changes) = (Blobs::new(folder), watch::Sender::new(()));
+        Self { folder: folder.to_owned(), database, blobs, adding: Arc::default(), changes }
+    }
+
+    /// Makes this process the one that serves the store while the result lives, and clears what a crash left.
+    pub async fn claim(&self) -> Result<File> {
+        let lock = lock_file(&self.folder, "serve.lock")?;
+        if lock.try_lock().is_err() {
+            let message = format!("another process is serving {}", self.folder.display());
+            return Err(Error::new(
+                ErrorCode::InvalidStore,
+                message,
+                "Stop it, or name another --data folder.",
+            ));
+        }
+        let scratch = self.folder.join(SCRATCH_FOLDER);
+        if scratch.exists() {
+            fs::remove_dir_all(&scratch).on_disk("clear", &scratch)?;
+        }
+        self.sweep().await?;
+        Ok(lock)
+    }
+
+    /// Wakes whenever this process has stored a result, its pictures or an amendment.
+    pub fn changes(&self) -> watch::Receiver<()> {
+        self.changes.subscribe()
+    }
+
+    pub fn free_bytes(&self) -> Result<u64> {
+        fs4::available_space(&self.folder).on_disk("measure", &self.folder)
+    }
+
+    pub async fn check_health(&self) -> Result<()> {
+        self.database.property("id").await.map(drop)
+    }
+
+    pub async fn close(&self) {
+        self.database.close().await;
+    }
+}
+
+/// It holds password hashes, so it is for its owner only.
+fn create_private_folder(folder: &Path) -> Result<()> {
+    let mut builder = fs::DirBuilder::new();
+    #[cfg(unix)]
+    std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
+    builder.recursive(true).create(folder).on_disk("create the folder", folder)?;
+    // Its own name must survive a power cut too, but its parent need not be ours to read.
+    let _ = blobs::sync_folder(&folder.join(".."));
+    Ok(())
+}
+
+fn lock_file(folder: &Path, name: &str) -> Result<File> {
+    let path = folder.join(name);
+    File::options().create(true).truncate(false).write(true).open(&path).on_disk("open", &path)
+}

@@ -1,0 +1,77 @@
+//! Files on their way in: on the store's disk, and gone again unless they are stored. All of this blocks.
+
+use std::fs::{self, File};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use tempfile::TempDir;
+
+use super::fault::{OnDisk, full};
+use super::{SCRATCH_FOLDER, Store};
+use crate::error::Result;
+
+/// A scratch folder, removed with all that is left in it.
+pub(crate) struct Staging(TempDir);
+
+/// A file that is whole and synced.
+#[derive(Debug, Clone)]
+pub(crate) struct StagedFile {
+    pub path: PathBuf,
+    pub hash: String,
+    pub bytes: u64,
+}
+
+impl Store {
+    pub fn staging(&self) -> Result<Staging> {
+        let parent = self.folder.join(SCRATCH_FOLDER);
+        fs::create_dir_all(&parent)
+            .and_then(|()| TempDir::new_in(&parent))
+            .map(Staging)
+            .on_disk("write in", &parent)
+    }
+
+    pub fn require_free(&self, bytes: u64) -> Result<()> {
+        if self.free_bytes()? < bytes { Err(full()) } else { Ok(()) }
+    }
+}
+
+impl Staging {
+    pub fn path(&self) -> &Path {
+        self.0.path()
+    }
+
+    /// Takes up the files that others have written here, each with its name.
+    pub fn collect(&self) -> Result<Vec<(String, StagedFile)>> {
+        let mut files = Vec::new();
+        for entry in self.path().read_dir().on_disk("read", self.path())? {
+            let entry = entry.on_disk("read", self.path())?;
+            let path = entry.path();
+            let file = File::options().read(true).write(true).open(&path).on_disk("read", &path)?;
+            let mut hasher = blake3::Hasher::new();
+            hasher.update_reader(&file).on_disk("read", &path)?;
+            files.push((
+                entry.file_name().to_string_lossy().into_owned(),
+                StagedFile::seal(path, &file, &hasher)?,
+            ));
+        }
+        Ok(files)
+    }
+}
+
+impl StagedFile {
+    /// `path` lies in a [`Staging`] folder.
+    pub fn write(path: PathBuf, chunks: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Result<Self> {
+        let mut file = File::create_new(&path).on_disk("write", &path)?;
+        let mut hasher = blake3::Hasher::new();
+        for chunk in chunks {
+            hasher.update(chunk.as_ref());
+            file.write_all(chunk.as_ref()).on_disk("write", &path)?;
+        }
+        Self::seal(path, &file, &hasher)
+    }
+
+    fn seal(path: PathBuf, file: &File, hasher: &blake3::Hasher) -> Result<Self> {
+        file.sync_all().on_disk("write", &path)?;
+        Ok(Self { path, hash: hasher.finalize().to_string(), bytes: hasher.count() })
+    }
+}

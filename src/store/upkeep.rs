@@ -1,0 +1,94 @@
+//! Saving disk space: compressing frames, dropping those of old passes, and deleting what nothing names.
+
+use jiff::Timestamp;
+
+use super::columns::now;
+use super::{Store, blocking, lock_file};
+use crate::error::{ErrorCode, Result};
+
+/// Whoever reads all the files shares this lock, and none is deleted meanwhile.
+pub(super) const READING_LOCK: &str = "reading.lock";
+/// Small enough that a post does not wait long for the write lock.
+const BATCH: i64 = 200;
+
+impl Store {
+    /// Compresses the oldest frame that was stored before `before`. Tells whether there was one.
+    pub async fn compress_next(&self, before: Timestamp) -> Result<bool> {
+        let sql = "SELECT hash FROM uncompressed_files WHERE stored_at <= $1 ORDER BY stored_at LIMIT 1";
+        let query = sqlx::query_scalar::<_, String>(sql).bind(before.as_millisecond());
+        let Some(hash) = query.fetch_optional(&self.database.readers).await? else { return Ok(false) };
+
+        let (store, content) = (self.clone(), hash.clone());
+        let outcome =
+            blocking(move || store.blobs.compress(&content, &store.staging()?.path().join("packed"))).await;
+        // A damaged file is told once, and must not hold up the others.
+        if outcome.as_ref().err().is_none_or(|error| error.code == ErrorCode::InvalidStore) {
+            let mut transaction = self.database.begin().await?;
+            sqlx::query("DELETE FROM uncompressed_files WHERE hash = $1")
+                .bind(&hash)
+                .execute(&mut *transaction)
+                .await?;
+            // A sweep may have passed while the packed form was being written.
+            let note = sqlx::query("INSERT INTO loose_files VALUES ($1) ON CONFLICT DO NOTHING");
+            note.bind(&hash).execute(&mut *transaction).await?;
+            transaction.commit().await?;
+        }
+        outcome.map(|()| true)
+    }
+
+    /// Drops the frames of some inspections that passed, still stand as passes and came before `before`.
+    /// Tells how many.
+    pub async fn drop_old_frames(&self, before: Timestamp) -> Result<usize> {
+        let mut transaction = self.database.begin().await?;
+        let sql = "UPDATE inspections SET frames_dropped_at = $1 WHERE seq IN (
+                       SELECT seq FROM inspections
+                       WHERE disposition = 'pass' AND received_at < $2 AND frames_dropped_at IS NULL
+                       AND verdict || '' = 'pass'
+                       AND EXISTS (SELECT 1 FROM files WHERE inspection = seq AND purpose = 'picture') LIMIT $3)
+                   RETURNING seq";
+        let update = sqlx::query_scalar::<_, i64>(sql).bind(now()).bind(before.as_millisecond()).bind(BATCH);
+        let dropped = update.fetch_all(&mut *transaction).await?;
+        for seq in &dropped {
+            let note =
+                "INSERT INTO loose_files SELECT hash FROM files WHERE inspection = $1 AND purpose = 'frame'
+                        ON CONFLICT DO NOTHING";
+            for sql in [note, "DELETE FROM files WHERE inspection = $1 AND purpose = 'frame'"] {
+                sqlx::query(sql).bind(seq).execute(&mut *transaction).await?;
+            }
+        }
+        transaction.commit().await?;
+        Ok(dropped.len())
+    }
+
+    /// Deletes the loose files that no inspection names. It is put off while a backup or a check runs.
+    pub async fn sweep(&self) -> Result<()> {
+        let readers = &self.database.readers;
+        if sqlx::query("SELECT 1 FROM loose_files LIMIT 1").fetch_optional(readers).await?.is_none() {
+            return Ok(());
+        }
+        let _alone = self.adding.write().await;
+        let lock = lock_file(&self.folder, READING_LOCK)?;
+        if lock.try_lock().is_err() {
+            return Ok(());
+        }
+        let sql =
+            "SELECT hash FROM loose_files l WHERE NOT EXISTS (SELECT 1 FROM files f WHERE f.hash = l.hash)";
+        let unnamed: Vec<String> = sqlx::query_scalar(sql).fetch_all(readers).await?;
+        // The files go first, since on a full disk that makes the room to note it.
+        let (blobs, doomed) = (self.blobs.clone(), unnamed.clone());
+        blocking(move || doomed.iter().try_for_each(|hash| blobs.remove(hash))).await?;
+
+        let mut transaction = self.database.begin().await?;
+        for hash in &unnamed {
+            for sql in
+                ["DELETE FROM loose_files WHERE hash = $1", "DELETE FROM uncompressed_files WHERE hash = $1"]
+            {
+                sqlx::query(sql).bind(hash).execute(&mut *transaction).await?;
+            }
+        }
+        let sql =
+            "DELETE FROM loose_files WHERE EXISTS (SELECT 1 FROM files f WHERE f.hash = loose_files.hash)";
+        sqlx::query(sql).execute(&mut *transaction).await?;
+        Ok(transaction.commit().await?)
+    }
+}

@@ -1,0 +1,18 @@
+//! The service as stations and people use it: the real process, on a real store, over loopback.
+//!
+//! Every capture is simulated, and of a panel that is small enough to inspect in a moment.
+#![cfg(unix)]
+
+mod access;
+mod backup;
+mod client;
+mod disk;
+mod durability;
+mod events;
+mod limits;
+mod posting;
+mod reviews;
+mod search;
+mod sets;
+mod settings;
+mod site;

@@ -1,0 +1,160 @@
+//! A folder with a store, and the processes that use it.
+
+use std::fs::{self, File};
+use std::io::{BufRead, BufReader};
+use std::ops::Deref;
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
+use std::time::Duration;
+
+use serde_json::Value;
+use sqlx::Connection;
+use tempfile::TempDir;
+
+use crate::client::Client;
+use crate::sets::small_standard;
+
+const PROGRAM: &str = env!("CARGO_BIN_EXE_panelproof");
+pub const SERVE: &str = "serve --json --listen 127.0.0.1:0 --standards standards";
+
+pub struct Site(TempDir);
+
+/// It is killed when it is dropped.
+pub struct Server {
+    process: Child,
+    client: Client,
+}
+
+impl Site {
+    pub fn new() -> Self {
+        let site = Self(tempfile::tempdir().unwrap());
+        site.write("standards/small.toml", small_standard());
+        site
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), contents).unwrap();
+    }
+
+    pub fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(PROGRAM);
+        command.current_dir(&self.0).env_clear().args(arguments.split_whitespace());
+        command
+    }
+
+    /// Runs a command with `--json`, which must end with this exit code.
+    #[track_caller]
+    pub fn json(&self, arguments: &str, code: i32) -> Value {
+        self.json_with_input(arguments, "", code)
+    }
+
+    #[track_caller]
+    pub fn json_with_input(&self, arguments: &str, input: &str, code: i32) -> Value {
+        let mut command = assert_cmd::Command::from_std(self.command(&format!("{arguments} --json")));
+        serde_json::from_slice(&command.write_stdin(input).assert().code(code).get_output().stdout).unwrap()
+    }
+
+    pub fn token(&self, name: &str, role: &str) -> String {
+        self.json(&format!("token add {name} --role {role}"), 0)["token"].as_str().unwrap().to_owned()
+    }
+
+    pub fn serve(&self, options: &str) -> Server {
+        self.start(self.command(&format!("{SERVE} {options}")))
+    }
+
+    /// The system then refuses to let any file grow past `blocks`, as it does on a full disk.
+    pub fn serve_with_file_limit(&self, blocks: u32) -> Server {
+        let mut shell = Command::new("sh");
+        let script = format!("trap '' XFSZ; ulimit -f {blocks}; exec \"$0\" {SERVE}");
+        shell.current_dir(&self.0).env_clear().args(["-c", &script, PROGRAM]);
+        self.start(shell)
+    }
+
+    pub fn start(&self, mut command: Command) -> Server {
+        let log = File::options().create(true).append(true).open(self.path("log")).unwrap();
+        let mut process = command.stdout(Stdio::piped()).stderr(log).spawn().unwrap();
+        let greeting = BufReader::new(process.stdout.take().unwrap()).lines().next();
+        let mut server = Server { process, client: Client::new("") };
+        let greeting: Value = serde_json::from_str(&greeting.unwrap().unwrap()).unwrap();
+        server.client = Client::new(greeting["url"].as_str().unwrap_or_else(|| panic!("{greeting}")));
+        server
+    }
+
+    pub fn log(&self) -> String {
+        fs::read_to_string(self.path("log")).unwrap()
+    }
+
+    /// Every file under a folder of the store, sorted.
+    pub fn files(&self, folder: &str) -> Vec<PathBuf> {
+        let mut files = files_under(&self.path("panelproof-data").join(folder));
+        files.sort();
+        files
+    }
+
+    pub fn run_sql(&self, sql: &'static str) {
+        let file =
+            sqlx::sqlite::SqliteConnectOptions::new().filename(self.path("panelproof-data/records.sqlite"));
+        tokio::runtime::Runtime::new().unwrap().block_on(async {
+            let mut connection = sqlx::SqliteConnection::connect_with(&file).await.unwrap();
+            sqlx::query(sql).execute(&mut connection).await.unwrap();
+            connection.close().await.unwrap();
+        });
+    }
+}
+
+fn files_under(path: &Path) -> Vec<PathBuf> {
+    match path.read_dir() {
+        Ok(entries) => entries.flatten().flat_map(|entry| files_under(&entry.path())).collect(),
+        Err(_) => path.is_file().then(|| path.to_owned()).into_iter().collect(),
+    }
+}
+
+impl Server {
+    pub fn signal_to_stop(&self) {
+        let script = format!("kill -TERM {}", self.process.id());
+        assert!(Command::new("sh").args(["-c", &script]).status().unwrap().success());
+    }
+
+    #[track_caller]
+    pub fn assert_clean_exit(mut self) {
+        assert!(eventually(|| self.process.try_wait().unwrap()).success());
+    }
+
+    #[track_caller]
+    pub fn stop(self) {
+        self.signal_to_stop();
+        self.assert_clean_exit();
+    }
+}
+
+impl Deref for Server {
+    type Target = Client;
+
+    fn deref(&self) -> &Client {
+        &self.client
+    }
+}
+
+impl Drop for Server {
+    fn drop(&mut self) {
+        self.process.kill().unwrap();
+        self.process.wait().unwrap();
+    }
+}
+
+/// Asks until there is an answer. The bound only keeps a broken build from hanging.
+#[track_caller]
+pub fn eventually<T>(mut ask: impl FnMut() -> Option<T>) -> T {
+    for _ in 0..3000 {
+        if let Some(answer) = ask() {
+            return answer;
+        }
+        std::thread::sleep(Duration::from_millis(100));
+    }
+    panic!("it never happened");
+}
