@@ -32,7 +32,7 @@ enum Kernel {
 /// The window as `image` shows it, with its darkest point black and its brightest white. No gamma is added,
 /// so a mark's edge, where it has half its depth, shows as middle gray.
 pub(super) fn resample(set: &CaptureSet, image: &Image, window: Window, locate: Locate) -> RgbImage {
-    let Window { center, side_mm, side_pixels, smoothing_mm } = window;
+    let Window { center, side_pixels, smoothing_mm, .. } = window;
     let bayer = set.camera.bayer;
     // Each color of a mosaic repeats every two pixels, so that is the least that can be interpolated over.
     let spacing = if bayer.is_some() { 2.0 } else { 1.0 };
@@ -42,11 +42,9 @@ pub(super) fn resample(set: &CaptureSet, image: &Image, window: Window, locate: 
     let balance = white
         .map_or([1.0; 3], |white| average(&white.image, bayer, locate(center), Kernel::Tent(BALANCE_RADIUS)));
 
-    let offset = |pixel: u32| ((f64::from(pixel) + 0.5) / f64::from(side_pixels) - 0.5) * side_mm;
+    let mesh = Mesh::new(window, locate);
     let light_at = |place: u32| {
-        let point =
-            PointMm { x: center.x + offset(place % side_pixels), y: center.y + offset(place / side_pixels) };
-        let light = average(image, bayer, locate(point), kernel);
+        let light = average(image, bayer, mesh.at(place % side_pixels, place / side_pixels), kernel);
         [0, 1, 2].map(|color| light[color] / balance[color].max(1.0))
     };
     let light: Vec<[f64; 3]> = (0..side_pixels * side_pixels).map(light_at).collect();
@@ -56,6 +54,39 @@ pub(super) fn resample(set: &CaptureSet, image: &Image, window: Window, locate: 
     let range = (brightest - darkest).max(f64::MIN_POSITIVE);
     let shown = |value: f64| ((value - darkest) / range * 255.0).round() as u8;
     RgbImage::from_fn(side_pixels, side_pixels, |x, y| Rgb(light[(y * side_pixels + x) as usize].map(shown)))
+}
+
+/// Where the picture's pixels lie in the frame. Locating each by itself would take most of a crop's time.
+struct Mesh {
+    nodes: Vec<CameraPoint>,
+    across: u32,
+}
+
+impl Mesh {
+    /// Picture pixels between nodes, over which no lens bends a line visibly.
+    const SPACING: u32 = 8;
+
+    fn new(window: Window, locate: Locate) -> Self {
+        let Window { center, side_mm, side_pixels, .. } = window;
+        let across = side_pixels / Self::SPACING + 2;
+        let offset =
+            |node: u32| ((f64::from(node * Self::SPACING) + 0.5) / f64::from(side_pixels) - 0.5) * side_mm;
+        let place =
+            |node: u32| PointMm { x: center.x + offset(node % across), y: center.y + offset(node / across) };
+        Self { nodes: (0..across * across).map(place).map(locate).collect(), across }
+    }
+
+    fn at(&self, x: u32, y: u32) -> CameraPoint {
+        let between = |from: CameraPoint, to: CameraPoint, pixel: u32| {
+            let share = f64::from(pixel % Self::SPACING) / f64::from(Self::SPACING);
+            CameraPoint { x: from.x + (to.x - from.x) * share, y: from.y + (to.y - from.y) * share }
+        };
+        let along = |row: u32| {
+            let node = (row * self.across + x / Self::SPACING) as usize;
+            between(self.nodes[node], self.nodes[node + 1], x)
+        };
+        between(along(y / Self::SPACING), along(y / Self::SPACING + 1), y)
+    }
 }
 
 impl Kernel {
@@ -132,6 +163,18 @@ mod tests {
         for (x, y) in [(3.0, 3.0), (4.0, 3.0), (3.3, 4.6)] {
             let light = average(&mosaic, Some(Bayer::Rggb), CameraPoint { x, y }, Kernel::Cubic(2.0));
             assert_eq!(light.map(f64::round), [200.0, 100.0, 30.0]);
+        }
+    }
+
+    #[test]
+    fn the_mesh_places_each_pixel_where_the_map_does() {
+        let turned =
+            |point: PointMm| CameraPoint { x: 20.0 * point.x + point.y, y: 20.0 * point.y - point.x };
+        let center = PointMm { x: 15.0, y: 25.0 };
+        let mesh = Mesh::new(Window { center, side_mm: 10.0, side_pixels: 100, smoothing_mm: 0.0 }, &turned);
+        for (x, y) in [(0, 0), (13, 70), (99, 99)] {
+            let place = PointMm { x: 10.05 + 0.1 * f64::from(x), y: 20.05 + 0.1 * f64::from(y) };
+            assert!(mesh.at(x, y).distance(turned(place)) < 1e-9, "{x}, {y}");
         }
     }
 
