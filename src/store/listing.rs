@@ -84,8 +84,7 @@ impl Store {
 impl Filter {
     /// Writes FROM, with the inspections as `i` and then `join`, and WHERE. Tells the columns to order by.
     pub(super) fn push_source(&self, sql: &mut Sql, join: &str) -> (&'static str, &'static str) {
-        let Labels { panel, serial, lot, station } = self.labels.clone();
-        let is_narrow = serial.is_some() || lot.is_some();
+        let is_narrow = self.labels.serial.is_some() || self.labels.lot.is_some();
         let kind_leads = self.kind.is_some() && !is_narrow;
         let (tables, time, seq) = if kind_leads {
             ("kinds k CROSS JOIN inspections i", "k.received_at", "k.inspection")
@@ -103,21 +102,12 @@ impl Filter {
             }
         }
 
-        let done = self.status.filter(|status| *status == Status::Done);
-        let narrowest_first = [
-            ("serial", serial),
-            ("lot", lot),
-            ("status", self.status.filter(|_| done.is_none()).map(word)),
-            ("disposition", self.disposition.map(word)),
-            ("verdict", self.verdict.map(word)),
-            ("station", station),
-            ("panel", panel),
-            ("status", done.map(word)),
-        ];
-        let conditions = narrowest_first.into_iter().filter_map(|(column, value)| Some((column, value?)));
-        for (place, (column, value)) in conditions.enumerate() {
+        let mut conditions = self.equalities().peekable();
+        let leader = conditions.peek().map(|(column, _)| *column).filter(|_| !kind_leads);
+        for (column, value) in conditions {
+            let is_indexed = leader == Some(column) || (leader, column) == (Some("station"), "panel");
             // Joining an empty text hides a column's index, so that the plan does not hang on table statistics.
-            let hidden = if place == 0 && !kind_leads { "" } else { " || ''" };
+            let hidden = if is_indexed { "" } else { " || ''" };
             sql.push(format_args!(" AND i.{column}{hidden} = ")).push_bind(value);
         }
         for (comparison, limit) in [(">=", self.from), ("<", self.to)] {
@@ -126,6 +116,28 @@ impl Filter {
             }
         }
         (time, seq)
+    }
+
+    /// Columns with their values, the one that leaves the fewest rows first.
+    fn equalities(&self) -> impl Iterator<Item = (&'static str, String)> {
+        let Labels { panel, serial, lot, station } = self.labels.clone();
+        let mut conditions = [
+            ("serial", serial),
+            ("lot", lot),
+            ("status", self.status.map(word)),
+            ("disposition", self.disposition.map(word)),
+            ("verdict", self.verdict.map(word)),
+            ("station", station),
+            ("panel", panel),
+        ];
+        // Nearly all inspections are done and have passed, so asking for that narrows nothing.
+        conditions.sort_by_key(|(column, value)| {
+            matches!(
+                (*column, value.as_deref()),
+                ("status", Some("done")) | ("disposition" | "verdict", Some("pass"))
+            )
+        });
+        conditions.into_iter().filter_map(|(column, value)| Some((column, value?)))
     }
 }
 

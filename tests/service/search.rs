@@ -29,6 +29,7 @@ fn lists_are_filtered_and_paged() {
         ("station=east&status=any", "C A"),
         ("kind=bright_dot&station=west", "A B"),
         ("disposition=fail", "A"),
+        ("station=west&panel=SMALL-1&verdict=pass", "A B"),
         ("to=2020-01-01", ""),
     ] {
         assert_eq!(server.serials(query).join(" "), serials, "{query}");

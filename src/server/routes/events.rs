@@ -32,7 +32,7 @@ struct Follower {
     path = "/api/v1/events",
     operation_id = "follow_events",
     params(("Last-Event-ID" = Option<u64>, Header, nullable = false, description = "Begins after this event")),
-    responses((status = 200, description = "A stream that stays open", body = String, content_type = "text/event-stream"))
+    responses((status = 200, description = "A stream", body = String, content_type = "text/event-stream"))
 )]
 pub(super) async fn stream(State(service): State<Shared>, headers: HeaderMap) -> Answer<impl IntoResponse> {
     let (changes, latest) = (service.store.changes(), service.store.latest_event().await?);

@@ -24,7 +24,7 @@ pub(super) async fn health(State(service): State<Shared>) -> Answer<Json<Value>>
 #[utoipa::path(
     get,
     path = "/metrics",
-    responses((status = 200, description = "Since the start", body = String, content_type = "application/openmetrics-text"))
+    responses((status = 200, description = "Text", body = String, content_type = "application/openmetrics-text"))
 )]
 pub(super) async fn metrics(State(service): State<Shared>) -> Answer<impl IntoResponse> {
     const OPEN_METRICS: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
@@ -32,7 +32,11 @@ pub(super) async fn metrics(State(service): State<Shared>) -> Answer<impl IntoRe
 }
 
 /// Fetch this document
-#[utoipa::path(get, path = "/api/v1/openapi.json", responses((status = 200, description = "OpenAPI 3.1", body = Object)))]
+#[utoipa::path(
+    get,
+    path = "/api/v1/openapi.json",
+    responses((status = 200, description = "OpenAPI 3.1", body = Object))
+)]
 pub(super) async fn openapi(Extension(document): Extension<Arc<OpenApi>>) -> Response {
     Json(document.as_ref()).into_response()
 }

@@ -38,6 +38,7 @@ CREATE INDEX inspections_by_time ON inspections (received_at);
 CREATE INDEX inspections_by_serial ON inspections (serial, received_at);
 CREATE INDEX inspections_by_lot ON inspections (lot, received_at);
 CREATE INDEX inspections_by_station ON inspections (station, received_at);
+CREATE INDEX inspections_by_station_and_panel ON inspections (station, panel, received_at);
 CREATE INDEX inspections_by_panel ON inspections (panel, received_at);
 CREATE INDEX inspections_by_status ON inspections (status, received_at);
 CREATE INDEX inspections_by_verdict ON inspections (verdict, received_at);
