@@ -1,0 +1,148 @@
+#!/usr/bin/env python3
+"""Measures the service on Linux. It needs curl, and works in a temporary folder that it removes.
+
+    service.py PROGRAM answer SET...   a post, against `inspect` plus writing and syncing the same bytes
+    service.py PROGRAM load SET...     8 clients post 60 sets
+    service.py PROGRAM million         lists and statistics on 1,000,000 made-up records
+"""
+
+import collections
+import contextlib
+import json
+import os
+import sqlite3
+import subprocess
+import sys
+import tempfile
+import time
+import urllib.request
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from statistics import median
+
+ROUNDS = 3
+CLIENTS, SETS, QUEUE = 8, 60, 4
+MOST_RETRIES, RETRY_SECONDS = 300, 2
+RECORDS, RECORDS_A_DAY, REQUESTS = 1_000_000, 10_000, 11
+FIRST_MILLISECOND = 1_767_225_600_000  # 2026-01-01
+
+SEED = f"""
+WITH RECURSIVE n(i) AS (SELECT 0 UNION ALL SELECT i + 1 FROM n WHERE i < {RECORDS - 1}),
+made AS (SELECT i, CASE WHEN i % 97 = 0 THEN 'review' WHEN i % 13 = 0 THEN 'fail' ELSE 'pass' END AS verdict FROM n)
+INSERT INTO inspections (seq, id, received_at, posted_by, digest, status, unfinished, panel, serial, lot, station,
+    simulated, verdict, disposition, reason, deciding_row, finding_count, first_verdict, standard_version)
+SELECT i + 1, printf('%036d', i), {FIRST_MILLISECOND} + i * {86_400_000 // RECORDS_A_DAY}, '', printf('%064d', i),
+    'done', 0, 'PART-' || (i / 500 % 5), 'S' || i, 'L' || (i / 500), 'line-' || (i % 4), 1, verdict, verdict,
+    'Every row is within its limit.', CASE WHEN verdict <> 'pass' THEN 'Row ' || (i % 7) END, 2, 1, '000000000000'
+FROM made;
+INSERT INTO findings SELECT seq, 1, CASE WHEN seq % 1000 = 0 THEN 'line' ELSE 'dust' END, 1, 1 FROM inspections;
+INSERT INTO findings SELECT seq, 2, CASE WHEN seq % 3 = 0 THEN 'dark_spot' ELSE 'bright_dot' END, 1, 1 FROM inspections;
+INSERT INTO kinds SELECT kind, received_at, seq FROM findings JOIN inspections ON seq = inspection ORDER BY 1, 2;
+"""
+QUERIES = [
+    "inspections",
+    f"inspections?cursor={FIRST_MILLISECOND + 86_400_000}_0",
+    "inspections?serial=S123456",
+    "inspections?lot=L77&verdict=fail",
+    "inspections?panel=PART-3&verdict=fail",
+    "inspections?station=line-2&to=2026-02-01",
+    "inspections?disposition=review&order=oldest",
+    "inspections?kind=line",
+    "inspections?kind=dust&verdict=review",
+    "inspections?status=refused",
+    "inspections?station=line-2&panel=NO-SUCH&verdict=pass",
+    "inspections?kind=dark_spot&station=no-such",
+    "statistics?from=2026-02-01&to=2026-02-02",
+    "statistics?from=2026-02-01&to=2026-02-02&by=lot",
+    "statistics?from=2026-02-01&to=2026-02-02&station=line-1",
+    "statistics?from=2026-02-01&to=2026-03-03",
+]
+
+
+@contextlib.contextmanager
+def serve(program, folder, *options):
+    command = [program, "serve", "--json", "--listen", "127.0.0.1:0", "--data", folder / "data", *options]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+        try:
+            yield json.loads(process.stdout.readline())["url"] + "/api/v1/", process.pid
+        finally:
+            process.kill()
+
+
+def get(url):
+    return urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url).read()
+
+
+def frames(folder):
+    listed = json.loads((folder / "capture.json").read_text())["frames"]
+    return [(frame["pattern"], folder / frame["file"]) for frame in listed]
+
+
+def post(api, folder, serial):
+    fields = [f"{name}=@{path}" for name, path in [("manifest", folder / "capture.json"), *frames(folder)]]
+    command = ["curl", "-s", "--noproxy", "*", "-w", "\n%{http_code}", "-F", f"serial={serial}", api + "inspections"]
+    output = subprocess.run(command + [word for field in fields for word in ("-F", field)], capture_output=True)
+    body, _, status = output.stdout.rpartition(b"\n")
+    return int(status), body
+
+
+def timed(work, *arguments, **options):
+    start = time.perf_counter()
+    result = work(*arguments, **options)
+    return time.perf_counter() - start, result
+
+
+def write_and_sync(contents, folder):
+    for number, content in enumerate(contents):
+        with open(folder / str(number), "wb", buffering=0) as file:
+            file.write(content)
+            os.fsync(file.fileno())
+
+
+def answer(program, folder, sets):
+    rounds = []
+    for capture in sets * ROUNDS:
+        contents = [path.read_bytes() for _, path in frames(capture)]
+        inspecting, _ = timed(subprocess.run, [program, "inspect", capture, "--json"], capture_output=True)
+        # A service for each post, so that no compression of an earlier one runs meanwhile.
+        with tempfile.TemporaryDirectory(dir=folder) as scratch, serve(program, Path(scratch)) as (api, _):
+            writing, _ = timed(write_and_sync, contents, Path(scratch))
+            posting, (status, body) = timed(post, api, capture, "A")
+        assert status == 201, body
+        rounds.append((inspecting, writing, posting, posting / (inspecting + writing)))
+        print("inspect %.2f s, write %.2f s, post %.2f s, ratio %.2f" % rounds[-1], flush=True)
+    print("medians: inspect %.2f s, write %.2f s, post %.2f s, ratio %.2f" % tuple(map(median, zip(*rounds))))
+
+
+def load(program, folder, sets):
+    with serve(program, folder, "--queue", str(QUEUE)) as (api, pid):
+
+        def post_until_taken(number):
+            statuses = [post(api, sets[number % len(sets)], number)[0]]
+            while statuses[-1] == 503 and len(statuses) < MOST_RETRIES:
+                time.sleep(RETRY_SECONDS)
+                statuses.append(post(api, sets[number % len(sets)], number)[0])
+            return statuses
+
+        with ThreadPoolExecutor(CLIENTS) as clients:
+            seconds, answers = timed(lambda: sum(clients.map(post_until_taken, range(SETS)), []))
+        stored = len(json.loads(get(api + "inspections?limit=1000"))["items"])
+        peak = next(line for line in Path(f"/proc/{pid}/status").read_text().splitlines() if "VmHWM" in line)
+        print(f"{dict(collections.Counter(answers))} in {seconds:.0f} s, {stored} stored, {' '.join(peak.split())}")
+
+
+def million(program, folder, _):
+    with serve(program, folder) as (api, _):
+        with contextlib.closing(sqlite3.connect(folder / "data/records.sqlite")) as database:
+            database.executescript(f"PRAGMA cache_size = -500000; BEGIN; {SEED} COMMIT;")
+        for query in QUERIES:
+            times = [1000 * timed(get, api + query)[0] for _ in range(REQUESTS)]
+            print(f"median {median(times):7.1f} ms, most {max(times):7.1f} ms  {query}", flush=True)
+
+
+if __name__ == "__main__":
+    measurements = {"answer": answer, "load": load, "million": million}
+    if len(sys.argv) < 3 or sys.argv[2] not in measurements:
+        sys.exit(__doc__)
+    with tempfile.TemporaryDirectory() as work:
+        measurements[sys.argv[2]](sys.argv[1], Path(work), [Path(path) for path in sys.argv[3:]])
