@@ -53,6 +53,18 @@ pub enum ErrorCode {
     InvalidManifest,
     /// A list of findings is malformed.
     InvalidFindings,
+    /// A station's file is malformed, or names something that cannot be had.
+    InvalidStation,
+    /// A station's camera is silent, unplugged or refuses a setting.
+    CameraFailed,
+    /// A station cannot show its patterns pixel for pixel.
+    DisplayFailed,
+    /// A command that a station runs failed or took too long.
+    HookFailed,
+    /// A station's spool has reached its limit.
+    SpoolFull,
+    /// The server will never take a station's set, for a cause that has no other code.
+    SetRefused,
     /// A command's arguments are wrong.
     InvalidArguments,
     /// A file or folder could not be read or written.

@@ -23,6 +23,8 @@ mod report;
 
 mod store;
 
+mod station;
+
 mod server;
 
 mod cli;

@@ -53,6 +53,11 @@ impl CaptureFolder {
         self.manifest.serial.as_deref()
     }
 
+    /// Each frame's file.
+    pub(crate) fn files(&self) -> impl Iterator<Item = (Pattern, &Path)> {
+        self.manifest.frames.iter().map(|entry| (entry.pattern, entry.path.as_path()))
+    }
+
     /// Reads, hashes and decodes the frames, in parallel.
     ///
     /// # Errors
@@ -135,6 +140,13 @@ pub(crate) fn load_picture(path: &Path) -> Result<(Image, Transfer)> {
     let image = image.with_color(color);
     let transfer = Transfer::usual_for(&image);
     Ok((image, transfer))
+}
+
+/// Reads one frame with all its channels, its assumed transfer, and the exposure in ms that its EXIF states.
+pub(crate) fn load_frame(path: &Path) -> Result<(Image, Transfer, Option<f64>)> {
+    let Picture { image, exif, .. } = PictureFile::open(path)?.decode()?;
+    let transfer = Transfer::usual_for(&image);
+    Ok((image, transfer, exif.exposure_ms))
 }
 
 fn folder_and_manifest(path: &Path) -> Result<(&Path, Option<&Path>)> {

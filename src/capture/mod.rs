@@ -17,7 +17,7 @@ mod set;
 
 pub(crate) use archive::{is_archive, unpack, write_archive};
 pub use folder::CaptureFolder;
-pub(crate) use folder::load_picture;
+pub(crate) use folder::{load_frame, load_picture};
 pub(crate) use image::{Image, Pixels};
 pub(crate) use levels::Levels;
 pub(crate) use light::{Light, Patch};

@@ -2,14 +2,18 @@
 
 mod accounts;
 mod backup;
+mod cameras;
 mod inspect;
 mod judge;
 mod measure;
+mod operator;
 mod output;
+mod patterns;
 mod serve;
 mod settings;
 mod simulate;
 mod standards;
+mod station;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -46,6 +50,9 @@ enum Command {
     Backup(backup::BackupArguments),
     Restore(backup::RestoreArguments),
     Verify(backup::VerifyArguments),
+    Station(station::Arguments),
+    Patterns(patterns::Arguments),
+    Cameras(cameras::Arguments),
 }
 
 /// Runs the `panelproof` program with the process's arguments.
@@ -75,6 +82,9 @@ fn dispatch(command: Command, output: &Output) -> Result<ExitCode> {
         Command::Backup(arguments) => in_runtime(backup::backup(arguments, output)),
         Command::Restore(arguments) => in_runtime(backup::restore(arguments, output)),
         Command::Verify(arguments) => in_runtime(backup::verify(arguments, output)),
+        Command::Station(arguments) => station::run(&arguments, output),
+        Command::Patterns(arguments) => patterns::run(&arguments, output),
+        Command::Cameras(arguments) => cameras::run(&arguments, output),
     }
 }
 

@@ -58,8 +58,20 @@ impl Output {
         );
     }
 
+    /// Writes [`printable`] text while a command still runs: with `--json`, to standard error.
+    pub fn progress(&self, text: &str) {
+        let bytes = text.as_bytes();
+        // The work goes on when nobody reads about it.
+        let _ = if self.json { io::stderr().write_all(bytes) } else { io::stdout().write_all(bytes) };
+    }
+
+    /// Whether a person reads standard output as it is written.
+    pub fn is_watched(&self) -> bool {
+        !self.json && io::stdout().is_terminal()
+    }
+
     /// Whether text may be colored: on a terminal, unless `NO_COLOR` is set.
-    fn colored(&self) -> bool {
+    pub fn colored(&self) -> bool {
         let declined = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
         let dumb = std::env::var_os("TERM").is_some_and(|name| name == "dumb");
         io::stdout().is_terminal() && !declined && !dumb

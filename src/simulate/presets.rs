@@ -8,7 +8,8 @@ use super::{Readout, Rig};
 use crate::capture::Bayer;
 use crate::panel::{CameraPoint, Geometry, Pattern, PointMm};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
 pub(crate) enum Preset {
     /// 12-bit mono, 20 MP, in a dark box
     Mono,

@@ -7,4 +7,4 @@ mod words;
 
 pub(crate) use encoding::{decode, read};
 pub(crate) use parse::{Problem, from_json, from_toml};
-pub(crate) use words::{nearest, printable};
+pub(crate) use words::{nearest, printable, same_word};

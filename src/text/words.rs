@@ -44,7 +44,7 @@ pub(super) fn recognize(typed: &str, known: &'static [&'static str]) -> Option<&
     exact.or_else(|| known.iter().find(|name| same_word(name, typed))).copied()
 }
 
-pub(super) fn same_word(a: &str, b: &str) -> bool {
+pub(crate) fn same_word(a: &str, b: &str) -> bool {
     letters(a).eq(letters(b))
 }
 

@@ -5,6 +5,7 @@ mod inspect;
 mod judge;
 mod simulate;
 mod standards;
+mod station;
 
 use std::path::{Path, PathBuf};
 

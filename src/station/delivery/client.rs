@@ -1,0 +1,133 @@
+//! Posts a set to the service, and tells an answer for good from one for now.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use serde::Deserialize;
+use serde_json::Value;
+use ureq::http::{Response, StatusCode, header};
+use ureq::tls::{PemItem, RootCerts, TlsConfig, parse_pem};
+use ureq::{Agent, Body, SendBody};
+use uuid::Uuid;
+
+use super::form::Form;
+use crate::error::{Error, ErrorCode, Result};
+use crate::judge::Verdict;
+use crate::station::settings::{ServerSettings, read_token};
+
+pub const TOKEN_VARIABLE: &str = "PANELPROOF_TOKEN";
+/// A server on the factory's network that takes longer to accept a connection is away.
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(3);
+const MOST_ANSWER_BYTES: u64 = 64 << 20;
+/// These are about the set itself. Any other status may be mended at the server or in the station's file.
+const FOR_GOOD: [StatusCode; 5] = [
+    StatusCode::BAD_REQUEST,
+    StatusCode::CONFLICT,
+    StatusCode::PAYLOAD_TOO_LARGE,
+    StatusCode::UNSUPPORTED_MEDIA_TYPE,
+    StatusCode::UNPROCESSABLE_ENTITY,
+];
+
+pub struct Client {
+    agent: Agent,
+    endpoint: String,
+    token: Option<String>,
+}
+
+pub enum Answer {
+    Stored(Receipt),
+    Refused(Error),
+    NotNow { cause: String, retry_after: Option<Duration> },
+}
+
+#[derive(Deserialize)]
+pub struct Receipt {
+    pub id: String,
+    pub verdict: Verdict,
+    #[serde(default)]
+    pub reason: String,
+}
+
+impl Client {
+    #[expect(deprecated, reason = "ring has no post-quantum key exchange, but builds with only a C compiler")]
+    pub fn new(url: &str, settings: &ServerSettings) -> Result<Self> {
+        let roots = settings.ca_file.as_deref().map_or(Ok(RootCerts::PlatformVerifier), read_certificates)?;
+        let provider = Arc::new(rustls::crypto::ring::default_provider());
+        let config = Agent::config_builder()
+            .tls_config(
+                TlsConfig::builder().unversioned_rustls_crypto_provider(provider).root_certs(roots).build(),
+            )
+            .http_status_as_error(false)
+            // Frames and the token go to the server that was named, and nowhere else.
+            .proxy(None)
+            .max_redirects(0)
+            // A kept connection that the server closed between panels would look like an outage.
+            .max_idle_connections(0)
+            .timeout_connect(Some(CONNECT_TIMEOUT))
+            .timeout_global(Some(Duration::from_secs_f64(settings.timeout_s)));
+        let token = match &settings.token_file {
+            Some(file) => Some(read_token(file)?),
+            None => std::env::var(TOKEN_VARIABLE).ok().map(|token| token.trim().to_owned()),
+        };
+        let endpoint = format!("{}/api/v1/inspections", url.trim_end_matches('/'));
+        Ok(Self {
+            agent: config.build().new_agent(),
+            endpoint,
+            token: token.filter(|token| !token.is_empty()),
+        })
+    }
+
+    pub fn post(&self, folder: &Path, key: Uuid) -> Answer {
+        let mut form = match Form::of(folder, key) {
+            Ok(form) => form,
+            Err(damage) => return Answer::Refused(damage),
+        };
+        let mut request = self
+            .agent
+            .post(&self.endpoint)
+            .header("Idempotency-Key", key.to_string())
+            .header(header::CONTENT_TYPE, &form.content_type)
+            .header(header::CONTENT_LENGTH, form.length)
+            // A refusal that comes in mid-upload would be seen only as a broken connection.
+            .header(header::EXPECT, "100-continue");
+        if let Some(token) = &self.token {
+            request = request.header(header::AUTHORIZATION, format!("Bearer {token}"));
+        }
+        let answer = request.send(SendBody::from_reader(&mut form.body)).and_then(read_answer);
+        answer.unwrap_or_else(|cause| Answer::NotNow { cause: cause.to_string(), retry_after: None })
+    }
+}
+
+fn read_answer(mut response: Response<Body>) -> std::result::Result<Answer, ureq::Error> {
+    let status = response.status();
+    let seconds =
+        response.headers().get(header::RETRY_AFTER).and_then(|text| text.to_str().ok()?.parse().ok());
+    let body = response.body_mut().with_config().limit(MOST_ANSWER_BYTES).read_to_vec()?;
+    let document: Value = serde_json::from_slice(&body).unwrap_or_default();
+    // Any web server may say 200. Only a record's id shows that the set is stored.
+    if status.is_success()
+        && let Ok(receipt) = Receipt::deserialize(&document)
+    {
+        return Ok(Answer::Stored(receipt));
+    }
+    let said = |key: &str| document["error"][key].as_str();
+    let cause = format!("it answered {status}: {}", said("message").unwrap_or("no record came with that"));
+    if !FOR_GOOD.contains(&status) {
+        return Ok(Answer::NotNow { cause, retry_after: seconds.map(Duration::from_secs) });
+    }
+    let hint = said("hint").unwrap_or("See the server's log, and any proxy's limit on uploads.");
+    let other = || Error::new(ErrorCode::SetRefused, format!("the server refused the set; {cause}"), hint);
+    Ok(Answer::Refused(Error::deserialize(&document["error"]).unwrap_or_else(|_| other())))
+}
+
+fn read_certificates(file: &Path) -> Result<RootCerts> {
+    let pem = std::fs::read(file).map_err(|cause| Error::io("read", file, cause))?;
+    let certificate = |item| if let Ok(PemItem::Certificate(found)) = item { Some(found) } else { None };
+    let certificates: Vec<_> = parse_pem(&pem).filter_map(certificate).collect();
+    if certificates.is_empty() {
+        let message = format!("{} holds no certificate", file.display());
+        return Err(Error::new(ErrorCode::InvalidStation, message, "Name a PEM file as `ca_file`."));
+    }
+    Ok(RootCerts::new_with_certs(&certificates))
+}

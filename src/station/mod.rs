@@ -1,0 +1,34 @@
+//! The line's cycle: take a serial, show each pattern, capture, spool, post or inspect, show the verdict.
+//!
+//! A `stage` puts a pattern on the panel and a `camera` photographs it; `simulated` is both at once.
+//! `frames` believes neither until a frame shows its pattern. `delivery` sees each set to the server.
+
+mod camera;
+mod delivery;
+mod devices;
+mod event;
+mod frames;
+mod hook;
+mod line;
+mod plan;
+mod serials;
+mod settings;
+mod setup;
+mod simulated;
+mod stage;
+mod trigger;
+
+pub(crate) use camera::attached_cameras;
+pub(crate) use event::{Event, Judged, Summary};
+pub(crate) use line::run;
+pub(crate) use settings::{CameraKind, Fault, Settings};
+pub(crate) use setup::{Figures, set_up};
+pub(crate) use stage::write_patterns;
+
+/// What these locks guard is whole at every moment, so another thread's panic does not spoil it.
+fn locked<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
+}
+
+#[cfg(test)]
+mod tests;

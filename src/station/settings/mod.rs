@@ -1,0 +1,210 @@
+//! The TOML file that describes a station. docs/station.md explains each key.
+
+mod check;
+mod file;
+
+use std::collections::BTreeMap;
+use std::net::{Ipv4Addr, SocketAddr};
+use std::path::PathBuf;
+
+use serde::Deserialize;
+
+use super::hook::Hook;
+use crate::capture::{Bayer, Transfer};
+use crate::panel::Pattern;
+use crate::simulate::Preset;
+
+pub(super) use file::{read_token, write_calibration};
+
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default)]
+pub(crate) struct Settings {
+    pub name: Option<String>,
+    pub panel: Option<String>,
+    pub lot: Option<String>,
+    /// Empty for all that the station can show.
+    pub patterns: Vec<Pattern>,
+    pub exposure_ms: BTreeMap<Pattern, f64>,
+    pub camera: CameraSettings,
+    pub display: DisplaySettings,
+    pub hooks: HookSettings,
+    pub serials: SerialSettings,
+    pub server: ServerSettings,
+    pub spool: SpoolSettings,
+    #[serde(rename = "virtual")]
+    pub simulation: Simulation,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(default)]
+pub(crate) struct CameraSettings {
+    pub kind: Option<CameraKind>,
+    pub address: Option<Ipv4Addr>,
+    pub pixel_format: Option<String>,
+    pub packet_size: Option<u32>,
+    pub index: u32,
+    pub command: Option<Hook>,
+    pub file_ending: String,
+    pub folder: Option<PathBuf>,
+    pub gain: Option<f64>,
+    pub average: u32,
+    pub confirm: Option<bool>,
+    pub stale_frames: Option<u32>,
+    pub timeout_s: f64,
+    pub transfer: Option<Transfer>,
+    pub bayer: Option<Bayer>,
+    pub bits: Option<u32>,
+    pub black_level: Option<f64>,
+    pub mm_per_pixel: Option<f64>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum CameraKind {
+    Gige,
+    Webcam,
+    Command,
+    Folder,
+    Virtual,
+}
+
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default)]
+pub(crate) struct DisplaySettings {
+    pub monitor: Option<String>,
+    pub command: Option<Hook>,
+    pub settle_ms: Option<f64>,
+    pub pwm_hz: Option<f64>,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(default)]
+pub(crate) struct HookSettings {
+    pub power: Option<Hook>,
+    pub lamps: Option<Hook>,
+    pub wait_ms: f64,
+    pub timeout_s: f64,
+}
+
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default)]
+pub(crate) struct SerialSettings {
+    pub from: Option<SerialSource>,
+    pub prefix: Option<String>,
+    pub listen: Option<SocketAddr>,
+    pub token_file: Option<PathBuf>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum SerialSource {
+    Keyboard,
+    Http,
+    Counter,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(default)]
+pub(crate) struct ServerSettings {
+    pub url: Option<String>,
+    pub token_file: Option<PathBuf>,
+    pub ca_file: Option<PathBuf>,
+    pub timeout_s: f64,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(default)]
+pub(crate) struct SpoolSettings {
+    pub folder: PathBuf,
+    pub limit_mb: f64,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(default)]
+pub(crate) struct Simulation {
+    pub camera: Preset,
+    pub scale: Option<f64>,
+    /// The mean number of defects on a panel.
+    pub defect_rate: f64,
+    /// The chance of each fault at each change of pattern.
+    pub faults: BTreeMap<Fault, f64>,
+    pub seed: u64,
+}
+
+/// What the virtual camera can do wrong.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Fault {
+    /// Four more frames of the pattern before.
+    Stale,
+    /// A frame whose lower rows are of the pattern before.
+    Torn,
+    /// A frame that arrives incomplete.
+    Dropped,
+    /// A frame that never comes.
+    Missing,
+    /// The pattern before, until the camera is reconnected.
+    Frozen,
+    /// The connection breaks.
+    Unplugged,
+}
+
+impl Settings {
+    pub fn is_virtual(&self) -> bool {
+        self.camera.kind == Some(CameraKind::Virtual)
+    }
+
+    pub(super) fn serial_source(&self) -> SerialSource {
+        let usual = if self.is_virtual() { SerialSource::Counter } else { SerialSource::Keyboard };
+        self.serials.from.unwrap_or(usual)
+    }
+}
+
+impl Default for CameraSettings {
+    fn default() -> Self {
+        Self {
+            kind: None,
+            address: None,
+            pixel_format: None,
+            packet_size: None,
+            index: 0,
+            command: None,
+            file_ending: "tiff".to_owned(),
+            folder: None,
+            gain: None,
+            average: 1,
+            confirm: None,
+            stale_frames: None,
+            timeout_s: 10.0,
+            transfer: None,
+            bayer: None,
+            bits: None,
+            black_level: None,
+            mm_per_pixel: None,
+        }
+    }
+}
+
+impl Default for HookSettings {
+    fn default() -> Self {
+        Self { power: None, lamps: None, wait_ms: 500.0, timeout_s: 5.0 }
+    }
+}
+
+impl Default for ServerSettings {
+    fn default() -> Self {
+        Self { url: None, token_file: None, ca_file: None, timeout_s: 120.0 }
+    }
+}
+
+impl Default for SpoolSettings {
+    fn default() -> Self {
+        Self { folder: "spool".into(), limit_mb: 20_000.0 }
+    }
+}
+
+impl Default for Simulation {
+    fn default() -> Self {
+        Self { camera: Preset::Compact, scale: None, defect_rate: 1.5, faults: BTreeMap::new(), seed: 1 }
+    }
+}
