@@ -43,7 +43,7 @@ pub fn connect(settings: &CameraSettings) -> Result<Box<dyn Camera>> {
     let any = RequestedFormat::with_formats(RequestedFormatType::None, &FORMATS);
     let mut device =
         nokhwa::Camera::new(CameraIndex::Index(settings.index), any).map_err(refused("connection"))?;
-    choose_format(&mut device)?;
+    choose_format(&mut device, settings.width)?;
     let fixed = [
         (EXPOSURE_MODE, ControlValueSetter::Integer(MANUAL_EXPOSURE)),
         (AUTOMATIC_WHITE_BALANCE, ControlValueSetter::Boolean(false)),
@@ -64,16 +64,18 @@ pub fn connect(settings: &CameraSettings) -> Result<Box<dyn Camera>> {
 }
 
 /// The most pixels, then the least compression, then the slowest rate, which allows the longest exposure.
-fn choose_format(device: &mut nokhwa::Camera) -> Result<()> {
+fn choose_format(device: &mut nokhwa::Camera, width: Option<u32>) -> Result<()> {
     use std::cmp::Reverse;
     let offered = device.compatible_camera_formats().map_err(refused("list of formats"))?;
-    let ranked = offered.into_iter().filter_map(|format| {
+    let wanted = offered.into_iter().filter(|format| width.is_none_or(|width| format.width() == width));
+    let ranked = wanted.filter_map(|format| {
         let compression = FORMATS.iter().position(|known| *known == format.format())?;
         let pixels = u64::from(format.width()) * u64::from(format.height());
         Some(((pixels, Reverse(compression), Reverse(format.frame_rate())), format))
     });
-    let (_, best) =
-        ranked.max_by_key(|(rank, _)| *rank).ok_or_else(|| failure("offers no YUYV, NV12 or MJPEG"))?;
+    let (_, best) = ranked
+        .max_by_key(|(rank, _)| *rank)
+        .ok_or_else(|| failure("offers no YUYV, NV12 or MJPEG at this width"))?;
     let request = RequestedFormat::with_formats(RequestedFormatType::Exact(best), &FORMATS);
     device.set_camera_requset(request).map(drop).map_err(refused("format"))
 }

@@ -115,7 +115,7 @@ fn a_webcam_shows_a_change_once_its_queue_is_skipped() {
     );
     let any = RequestedFormat::with_formats(RequestedFormatType::None, &[nokhwa::utils::FrameFormat::YUYV]);
     let mut controls = nokhwa::Camera::new(CameraIndex::Index(0), any).unwrap();
-    let mut webcam = camera("kind = 'webcam'\ntimeout_s = 120");
+    let mut webcam = camera("kind = 'webcam'\nwidth = 320\ntimeout_s = 120");
     for (test_picture, light) in [(black, 0.0), (white, 1.0), (black, 0.0)] {
         controls.set_camera_control(TEST_PICTURE, ControlValueSetter::Integer(test_picture)).unwrap();
         (0..=QUEUED_FRAMES).for_each(|_| drop(webcam.take(&STEP, "").unwrap()));
