@@ -170,6 +170,21 @@ impl Finding {
 }
 
 impl Kind {
+    pub(crate) const ALL: [Self; 12] = [
+        Self::BrightDot,
+        Self::BlackDot,
+        Self::Line,
+        Self::WhiteSpot,
+        Self::DarkSpot,
+        Self::CircularParticle,
+        Self::PolarizerBubble,
+        Self::ContrastVariation,
+        Self::Dust,
+        Self::LinearParticle,
+        Self::PolarizerScratch,
+        Self::Mura,
+    ];
+
     /// The name in results.
     pub fn name(self) -> &'static str {
         match self {

@@ -12,7 +12,7 @@ use crate::finding::{Finding, Kind, Uncertainty};
 #[serde(deny_unknown_fields)]
 pub(crate) struct Correction {
     /// Its number, from 1.
-    finding: usize,
+    pub finding: usize,
     action: Action,
     /// For `reclass`.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -80,6 +80,20 @@ impl Correction {
             (finding.uncertainty.width_mm, finding.uncertainty.length_mm) = (0.0, 0.0);
         }
         Ok(())
+    }
+}
+
+impl std::fmt::Display for Correction {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(formatter, "#{} ", self.finding)?;
+        match (self.action, self.kind) {
+            (_, Some(kind)) => write!(formatter, "re-classed as {}", kind.name().replace('_', " "))?,
+            (Action::Remeasure, _) => formatter.write_str("re-measured")?,
+            _ => formatter.write_str("confirmed")?,
+        }
+        let sizes = [("a", self.a_mm), ("b", self.b_mm), ("W", self.width_mm), ("L", self.length_mm)];
+        let mut stated = sizes.into_iter().filter_map(|(symbol, size)| Some((symbol, size?)));
+        stated.try_for_each(|(symbol, size)| write!(formatter, ", {symbol} {size} mm"))
     }
 }
 

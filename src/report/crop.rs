@@ -63,7 +63,7 @@ pub(super) fn crop(
     Ok(canvas.picture)
 }
 
-fn usual_frame(kind: Kind) -> Pattern {
+pub(super) fn usual_frame(kind: Kind) -> Pattern {
     if matches!(kind, Kind::BrightDot | Kind::WhiteSpot) { Pattern::Black } else { Pattern::White }
 }
 

@@ -3,28 +3,46 @@
 use std::fs;
 use std::path::Path;
 
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD as BASE64;
 use image::GrayImage;
 use rayon::prelude::*;
 
 use super::resample::Locate;
-use super::{crop, map, wording};
+use super::{Certificate, RecordView, crop, map, wording};
 use crate::capture::CaptureSet;
 use crate::error::{Error, Result};
 use crate::inspection::Record;
 
 /// A shattered panel has thousands of findings, and nobody looks at more pictures than this.
-const MOST_CROPS: usize = 150;
+pub(super) const MOST_CROPS: usize = 150;
 const CROP_PREFIX: &str = "finding-";
 pub(crate) const MAP_FILE: &str = "map.png";
 
-/// Writes `result.json`, `map.png` and a crop of each finding, in place of an earlier report.
+/// Writes `result.json`, `report.html`, `map.png` and a crop of each finding, in place of an earlier report.
 pub(crate) fn save_report(folder: &Path, record: &Record, set: &CaptureSet, locate: Locate) -> Result<()> {
     create(folder)?;
     remove_earlier_crops(folder)?;
     let result = folder.join("result.json");
     let json = serde_json::to_string_pretty(record).map_err(|cause| Error::io("write", &result, cause))?;
     fs::write(&result, json + "\n").map_err(|cause| Error::io("write", &result, cause))?;
-    save_pictures(folder, record, set, locate)
+    save_pictures(folder, record, set, locate)?;
+    save_page(folder, record)
+}
+
+/// The page holds the crops that lie in the folder, so that it can be sent by itself.
+fn save_page(folder: &Path, record: &Record) -> Result<()> {
+    let embedded = |number| {
+        Some(format!(
+            "data:image/png;base64,{}",
+            BASE64.encode(fs::read(folder.join(crop_file(number))).ok()?)
+        ))
+    };
+    let view = RecordView::new(record, embedded);
+    let page =
+        Certificate { disposition: view.verdict, view, facts: Vec::new(), stands_alone: true }.html()?;
+    let path = folder.join("report.html");
+    fs::write(&path, page).map_err(|cause| Error::io("write", &path, cause))
 }
 
 /// Writes the map and the crops into a folder that is there.

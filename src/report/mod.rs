@@ -1,15 +1,22 @@
-//! A record as text and as pictures.
+//! A record as text, as pictures and as a page.
 
 mod canvas;
+mod certificate;
+mod close_up;
 mod crop;
 mod files;
+mod gauge;
 mod map;
 mod outline;
 mod resample;
 mod sheet;
 mod terminal;
+mod view;
 mod wording;
 
+pub(crate) use certificate::{Certificate, STYLE};
+pub(crate) use close_up::close_up;
 pub(crate) use files::{MAP_FILE, crop_file, save_debug_pictures, save_pictures, save_report};
 pub(crate) use sheet::{catalog_text, standard_text};
 pub(crate) use terminal::{findings_text, record_text};
+pub(crate) use view::{Badge, FindingView, RecordView, RowView};

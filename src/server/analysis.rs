@@ -63,7 +63,7 @@ async fn analyse(service: &Shared, job: &mut Job) -> Result<()> {
 }
 
 /// The same steps as `panelproof inspect`.
-fn examine(
+pub(super) fn examine(
     folder: &Path,
     standard: Option<&Standard>,
     catalog: &Catalog,

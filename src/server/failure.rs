@@ -23,8 +23,8 @@ pub(super) type Answer<T> = std::result::Result<T, Failure>;
 #[derive(Debug, Serialize, ToSchema)]
 pub(super) struct Failure {
     #[serde(skip)]
-    status: StatusCode,
-    error: Box<Error>,
+    pub status: StatusCode,
+    pub error: Box<Error>,
     /// The inspection under which a refused capture is recorded.
     #[serde(skip_serializing_if = "Option::is_none")]
     id: Option<String>,
@@ -95,8 +95,11 @@ pub(super) async fn reshape(request: Request, next: Next) -> Response {
     let route = format!("{} {}", request.method(), request.uri().path());
     let response = next.run(request).await;
     let status = response.status();
-    let is_json = response.headers().get(CONTENT_TYPE).is_some_and(|kind| kind == "application/json");
-    if is_json || !(status.is_client_error() || status.is_server_error()) {
+    let is_shaped =
+        |kind: &HeaderValue| kind == "application/json" || kind.as_bytes().starts_with(b"text/html");
+    if response.headers().get(CONTENT_TYPE).is_some_and(is_shaped)
+        || !(status.is_client_error() || status.is_server_error())
+    {
         return response;
     }
     let allowed = response.headers().get(ALLOW).cloned().map(|methods| [(ALLOW, methods)]);

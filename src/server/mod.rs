@@ -10,6 +10,7 @@ mod download;
 mod failure;
 mod housekeeping;
 mod metrics;
+mod pages;
 mod queue;
 mod routes;
 mod settings;

@@ -37,48 +37,48 @@ pub(crate) enum Grouping {
 
 #[derive(Debug, Serialize, ToSchema)]
 pub(crate) struct Statistics {
-    total: Tally,
-    groups: Vec<Group>,
+    pub total: Tally,
+    pub groups: Vec<Group>,
     /// Findings of each kind, as inspected, the commonest first.
-    kinds: Vec<Count>,
+    pub kinds: Vec<Count>,
     /// The rows of the standards that kept panels from passing.
-    reasons: Vec<Count>,
+    pub reasons: Vec<Count>,
     /// The error codes of refused captures.
-    refusals: Vec<Count>,
+    pub refusals: Vec<Count>,
 }
 
 #[derive(Debug, Serialize, ToSchema)]
-struct Tally {
+pub(crate) struct Tally {
     /// Inspections with a verdict.
-    inspections: i64,
-    pass: i64,
-    fail: i64,
-    review: i64,
-    refused: i64,
+    pub inspections: i64,
+    pub pass: i64,
+    pub fail: i64,
+    pub review: i64,
+    pub refused: i64,
     /// Those that still wait for a person.
-    open_reviews: i64,
+    pub open_reviews: i64,
     /// Those whose frames were simulated.
-    simulated: i64,
+    pub simulated: i64,
     /// Panels that got their first verdict.
-    panels: i64,
+    pub panels: i64,
     /// Those of them that passed.
-    first_passes: i64,
+    pub first_passes: i64,
     /// `first_passes` over `panels`, or null without any.
-    first_pass_yield: Option<f64>,
+    pub first_pass_yield: Option<f64>,
 }
 
 #[derive(Debug, Serialize, ToSchema)]
-struct Group {
+pub(crate) struct Group {
     /// The day, lot, station or panel; null for inspections that state none.
-    key: Option<String>,
+    pub key: Option<String>,
     #[serde(flatten)]
-    tally: Tally,
+    pub tally: Tally,
 }
 
 #[derive(Debug, Serialize, ToSchema)]
-struct Count {
-    name: String,
-    count: i64,
+pub(crate) struct Count {
+    pub name: String,
+    pub count: i64,
 }
 
 type Counts = [i64; COUNTED.len()];
@@ -91,6 +91,33 @@ impl Store {
         grouping: Grouping,
         utc_offset_minutes: i16,
     ) -> Result<Statistics> {
+        let (groups, kinds, reasons, refusals) = tokio::try_join!(
+            self.counts(filter, grouping, utc_offset_minutes),
+            self.count_by("f.kind", "LEFT JOIN findings f ON f.inspection = i.seq", filter),
+            self.count_by("i.deciding_row", "", filter),
+            self.count_by("i.error_code", "", filter),
+        )?;
+        let total: Counts = std::array::from_fn(|index| groups.iter().map(|(_, counts)| counts[index]).sum());
+        Ok(Statistics {
+            total: total.into(),
+            groups: groups.into_iter().map(Group::from).collect(),
+            kinds,
+            reasons,
+            refusals,
+        })
+    }
+
+    /// The groups of [`Self::statistics`] alone, with days in UTC.
+    pub async fn groups(&self, filter: &Filter, grouping: Grouping) -> Result<Vec<Group>> {
+        Ok(self.counts(filter, grouping, 0).await?.into_iter().map(Group::from).collect())
+    }
+
+    async fn counts(
+        &self,
+        filter: &Filter,
+        grouping: Grouping,
+        utc_offset_minutes: i16,
+    ) -> Result<Vec<(Option<String>, Counts)>> {
         let mut sql = Sql::new("SELECT ");
         let offset = i64::from(utc_offset_minutes) * MILLISECONDS_A_MINUTE;
         match grouping {
@@ -105,22 +132,15 @@ impl Store {
         filter.push_source(&mut sql, "");
         let rows = sql.push(" GROUP BY 1 ORDER BY 1").build().fetch_all(&self.database.readers).await?;
 
-        let (mut total, mut groups) = (Counts::default(), Vec::new());
+        let mut groups = Vec::new();
         for row in &rows {
             let mut counts = Counts::default();
             for (index, count) in counts.iter_mut().enumerate() {
                 *count = row.try_get(index + 1)?;
-                total[index] += *count;
             }
-            groups.push(Group { key: key(row, grouping)?, tally: counts.into() });
+            groups.push((key(row, grouping)?, counts));
         }
-        Ok(Statistics {
-            total: total.into(),
-            groups,
-            kinds: self.count_by("f.kind", "LEFT JOIN findings f ON f.inspection = i.seq", filter).await?,
-            reasons: self.count_by("i.deciding_row", "", filter).await?,
-            refusals: self.count_by("i.error_code", "", filter).await?,
-        })
+        Ok(groups)
     }
 
     async fn count_by(
@@ -141,6 +161,12 @@ fn key(row: &Row, grouping: Grouping) -> Result<Option<String>> {
     let Grouping::Day = grouping else { return Ok(row.try_get(0)?) };
     let midnight = time(row.try_get::<i64, _>(0)? * MILLISECONDS_A_DAY)?;
     Ok(Some(midnight.strftime("%Y-%m-%d").to_string()))
+}
+
+impl From<(Option<String>, Counts)> for Group {
+    fn from((key, counts): (Option<String>, Counts)) -> Self {
+        Self { key, tally: counts.into() }
+    }
 }
 
 impl From<Counts> for Tally {

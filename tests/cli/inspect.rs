@@ -28,7 +28,7 @@ fn the_failing_sample_fails_for_what_was_planted_and_its_report_replays() {
     assert_eq!(result["frames"][0]["blake3"], blake3::hash(&desk.read("set/white.png")).to_string());
 
     let crops = (1..=kinds(&result).len()).map(|number| format!("finding-{number:03}.png"));
-    let others = ["map.png", "notes.txt", "result.json"].map(String::from);
+    let others = ["map.png", "notes.txt", "report.html", "result.json"].map(String::from);
     assert_eq!(desk.list("report"), crops.chain(others).collect::<Vec<_>>());
     for picture in ["report/map.png", "report/finding-001.png"] {
         assert!(image::open(desk.path(picture)).unwrap().width() > 500);

@@ -10,6 +10,7 @@ mod disk;
 mod durability;
 mod events;
 mod limits;
+mod pages;
 mod posting;
 mod reviews;
 mod search;

@@ -25,6 +25,8 @@ use utoipa::openapi::{Content, OpenApi, Ref, ResponseBuilder};
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
+pub(super) use self::query::Query;
+pub(super) use self::search::{Paging, Selection, Statuses};
 use super::access::{self, Need};
 use super::failure::{self, Failure};
 use super::{Shared, body, metrics};
@@ -42,6 +44,7 @@ struct Document;
 pub(super) fn router(service: &Shared) -> Router {
     let (router, document) = api(service).split_for_parts();
     router
+        .merge(super::pages::router(service))
         .layer(Extension(Arc::new(completed(document))))
         .layer(DefaultBodyLimit::max(LARGEST_JSON))
         .layer(from_fn(failure::reshape))

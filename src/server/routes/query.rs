@@ -10,10 +10,10 @@ use utoipa::IntoParams;
 use crate::server::failure::{Answer, Failure};
 
 /// One query, read into two groups of parameters. Empty values count as not given.
-pub(super) struct Query<A, B = Nothing>(pub A, pub B);
+pub(in crate::server) struct Query<A, B = Nothing>(pub A, pub B);
 
 #[derive(Deserialize, IntoParams)]
-pub(super) struct Nothing {}
+pub(in crate::server) struct Nothing {}
 
 impl<A, B, S> FromRequestParts<S> for Query<A, B>
 where

@@ -26,7 +26,7 @@ const USUAL_PERIOD: Duration = Duration::from_secs(7 * 24 * 60 * 60);
 /// Which inspections. A parameter that is left empty selects all.
 #[derive(Deserialize, IntoParams)]
 #[into_params(parameter_in = Query)]
-pub(super) struct Selection {
+pub(in crate::server) struct Selection {
     serial: Option<String>,
     panel: Option<String>,
     lot: Option<String>,
@@ -50,7 +50,7 @@ pub(super) struct Selection {
 
 #[derive(Clone, Copy, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
-pub(super) enum Statuses {
+pub(in crate::server) enum Statuses {
     Done,
     Queued,
     Refused,
@@ -59,12 +59,12 @@ pub(super) enum Statuses {
 
 #[derive(Deserialize, IntoParams)]
 #[into_params(parameter_in = Query)]
-pub(super) struct Paging {
+pub(in crate::server) struct Paging {
     /// 50 unless given. More than 1,000 is taken as 1,000.
     #[param(minimum = 1)]
     limit: Option<usize>,
     /// The `next` of the page before.
-    cursor: Option<String>,
+    pub cursor: Option<String>,
     order: Option<Order>,
 }
 

@@ -1,0 +1,72 @@
+//! A size with its uncertainty, on a scale that shows the limits of its table.
+
+use crate::finding::{Finding, Kind};
+use crate::standard::{Band, Interval, Standard};
+
+/// Places are percentages of the scale.
+#[derive(Debug, PartialEq)]
+pub(crate) struct Gauge {
+    pub symbol: &'static str,
+    pub value: f64,
+    pub low: f64,
+    pub high: f64,
+    /// Each limit's place, and its size in millimetres.
+    pub limits: Vec<(f64, f64)>,
+}
+
+/// The scale ends this far past the size or the last limit.
+const ROOM: f64 = 1.2;
+
+/// One for each size that the finding's table looks at.
+pub(super) fn gauges(finding: &Finding, standard: &Standard) -> Vec<Gauge> {
+    let terms = standard.terms();
+    let Some(table) = terms.table_of(finding.kind).map(|index| &terms.tables[index]) else {
+        return Vec::new();
+    };
+    let limits = |interval: fn(&Band) -> Interval| {
+        let mut limits: Vec<f64> = table.bands.iter().map(|band| interval(band).up_to / 1000.0).collect();
+        limits.retain(|limit| limit.is_finite());
+        limits.sort_by(f64::total_cmp);
+        limits.dedup();
+        limits
+    };
+    let doubt = finding.uncertainty;
+    let sizes = match finding.kind {
+        Kind::LinearParticle | Kind::PolarizerScratch => vec![
+            ("W", finding.width_mm, doubt.width_mm, limits(Band::across)),
+            ("L", finding.length_mm, doubt.length_mm, limits(Band::along)),
+        ],
+        _ => vec![("d", finding.d_mm, doubt.d_mm, limits(Band::across))],
+    };
+    let gauge = |(symbol, size, doubt, limits): (_, Option<f64>, f64, Vec<f64>)| {
+        let size = size?;
+        let end = ROOM * limits.last()?.max(size + doubt);
+        let place = |mm: f64| 100.0 * mm.max(0.0) / end;
+        let limits = limits.iter().map(|&limit| (place(limit), limit)).collect();
+        Some(Gauge {
+            symbol,
+            value: place(size),
+            low: place(size - doubt),
+            high: place(size + doubt),
+            limits,
+        })
+    };
+    sizes.into_iter().filter_map(gauge).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::panel::PointMm;
+    use crate::standard::Catalog;
+
+    #[test]
+    fn a_size_in_doubt_spans_its_limit() {
+        let mut spot = Finding::new(Kind::DarkSpot, PointMm::default()).with_axes(0.39, 0.39);
+        spot.uncertainty.d_mm = 0.02;
+        let catalog = Catalog::built_in().unwrap();
+        let [gauge] = &gauges(&spot, catalog.find("TCG104SVLELVNN-AN31").unwrap())[..] else { panic!() };
+        assert_eq!(gauge.limits.iter().map(|limit| limit.1).collect::<Vec<_>>(), [0.2, 0.4, 0.5]);
+        assert!(gauge.low < gauge.value && gauge.value < gauge.limits[1].0 && gauge.limits[1].0 < gauge.high);
+    }
+}

@@ -1,0 +1,199 @@
+//! A record as a page shows it.
+
+use super::canvas::Point;
+use super::gauge::{Gauge, gauges};
+use super::outline::Outline;
+use super::wording::{self, Weight};
+use crate::finding::Finding;
+use crate::inspection::Record;
+use crate::judge::{Outcome, Row, Verdict};
+use crate::panel::{Pattern, SizeMm};
+use crate::standard::Standard;
+
+/// A shattered panel has thousands of findings, and a page shows the weightiest.
+const MOST_FINDINGS: usize = super::files::MOST_CROPS;
+
+pub(crate) struct RecordView<'a> {
+    pub record: &'a Record,
+    pub verdict: Badge,
+    pub rows: Vec<RowView<'a>>,
+    /// The weightiest come first.
+    pub findings: Vec<FindingView<'a>>,
+    pub active: SizeMm,
+    /// The judged area beyond the active one, on each side.
+    pub border: SizeMm,
+}
+
+/// A word with its sign, so that nothing rests on color alone.
+#[derive(Clone, Copy)]
+pub(crate) struct Badge {
+    pub class: &'static str,
+    pub sign: &'static str,
+    pub words: &'static str,
+}
+
+pub(crate) struct RowView<'a> {
+    pub row: &'a Row,
+    /// The name of the datasheet's table that begins with this row.
+    pub heading: Option<&'a str>,
+    /// Its name, less that of its table.
+    pub label: &'a str,
+    pub is_band: bool,
+    pub limit: String,
+    pub outcome: Badge,
+    /// The findings in it that the page shows, each with whether it is in doubt.
+    pub findings: Vec<(usize, bool)>,
+}
+
+pub(crate) struct FindingView<'a> {
+    pub finding: &'a Finding,
+    pub number: usize,
+    pub kind: String,
+    pub place: String,
+    pub size: String,
+    pub doubt: Option<String>,
+    pub weight: Badge,
+    /// SVG path data in millimetres.
+    pub outline: String,
+    /// Each axis's symbol, its path data and where the symbol stands.
+    pub axes: Vec<(&'static str, String, Point)>,
+    /// How far the outline reaches from the center.
+    pub reach_mm: f64,
+    pub frame: Pattern,
+    pub gauges: Vec<Gauge>,
+    /// The address of its magnified picture.
+    pub crop: Option<String>,
+}
+
+impl<'a> RecordView<'a> {
+    /// `crop` gives the address of a finding's picture from its number.
+    pub fn new(record: &'a Record, crop: impl Fn(usize) -> Option<String>) -> Self {
+        let weights = wording::weights(record);
+        let shown = wording::weightiest(&weights, MOST_FINDINGS);
+        let geometry = record.standard.geometry();
+        let (active, judged) = (geometry.active_area(), geometry.judged_area());
+        Self {
+            record,
+            verdict: record.judgement.verdict.into(),
+            rows: RowView::all(&record.judgement.rows, &record.standard, &shown),
+            findings: shown
+                .iter()
+                .map(|&index| FindingView::new(record, index, weights[index], crop(index + 1)))
+                .collect(),
+            active,
+            border: SizeMm {
+                width: (judged.width - active.width) / 2.0,
+                height: (judged.height - active.height) / 2.0,
+            },
+        }
+    }
+
+    /// The few findings that weigh as much as any.
+    pub fn weightiest(&self) -> impl Iterator<Item = &FindingView<'a>> {
+        const MOST: usize = 6;
+        self.findings.iter().take(MOST).take_while(|each| each.weight.class == self.findings[0].weight.class)
+    }
+
+    /// The size of the map's markers and numbers, in millimetres.
+    pub fn marker_mm(&self) -> f64 {
+        const MARKERS_ACROSS: f64 = 60.0;
+        self.active.width / MARKERS_ACROSS
+    }
+}
+
+impl<'a> RowView<'a> {
+    /// `shown` are the places of the findings that the page has.
+    pub fn all(rows: &'a [Row], standard: &'a Standard, shown: &[usize]) -> Vec<Self> {
+        let mut views: Vec<Self> = rows.iter().map(|row| Self::new(row, shown)).collect();
+        for table in &standard.terms().tables {
+            let mut heading = Some(table.name.as_str());
+            for view in views.iter_mut().filter(|view| !view.is_band) {
+                if let Some(band) =
+                    view.label.strip_prefix(&table.name).and_then(|rest| rest.strip_prefix(", "))
+                {
+                    (view.heading, view.label, view.is_band) = (heading.take(), band, true);
+                }
+            }
+        }
+        views
+    }
+
+    fn new(row: &'a Row, shown: &[usize]) -> Self {
+        let sure = row.findings.iter().map(|&number| (number, false));
+        let all = sure.chain(row.findings_in_doubt.iter().map(|&number| (number, true)));
+        let outcome = match row.outcome {
+            Outcome::Pass => Badge { words: "within", ..Verdict::Pass.into() },
+            Outcome::Review => Badge { words: "to review", ..Verdict::Review.into() },
+            Outcome::Fail => Badge { words: "over", ..Verdict::Fail.into() },
+            Outcome::Neglected => Badge::neutral("not counted"),
+        };
+        let findings = all.filter(|(number, _)| shown.iter().any(|index| index + 1 == *number)).collect();
+        Self {
+            row,
+            heading: None,
+            label: &row.name,
+            is_band: false,
+            limit: wording::limit(row),
+            outcome,
+            findings,
+        }
+    }
+}
+
+impl<'a> FindingView<'a> {
+    fn new(record: &'a Record, index: usize, weight: Weight, crop: Option<String>) -> Self {
+        let finding = &record.findings[index];
+        let outline = Outline::of(finding, &record.standard.geometry());
+        let axes = outline
+            .axes
+            .iter()
+            .filter_map(|axis| Some((axis.symbol, path(&axis.points), *axis.points.last()?)));
+        let badge = match weight {
+            Weight::Fails => Verdict::Fail.into(),
+            Weight::NeedsReview => Verdict::Review.into(),
+            Weight::Counted => Verdict::Pass.into(),
+            Weight::Neglected => Badge::neutral(""),
+        };
+        Self {
+            finding,
+            number: index + 1,
+            kind: wording::kind(finding.kind),
+            place: wording::place(finding),
+            size: wording::size(finding),
+            doubt: wording::doubt(finding),
+            weight: Badge { words: weight.words(), ..badge },
+            outline: outline.edges.iter().map(|edge| path(edge)).collect(),
+            axes: axes.collect(),
+            reach_mm: outline.reach_from([finding.x_mm, finding.y_mm]),
+            frame: finding.seen_in.unwrap_or_else(|| super::crop::usual_frame(finding.kind)),
+            gauges: gauges(finding, &record.standard),
+            crop,
+        }
+    }
+
+    pub fn needs_review(&self) -> bool {
+        self.weight.class == Badge::from(Verdict::Review).class
+    }
+}
+
+impl Badge {
+    pub fn neutral(words: &'static str) -> Self {
+        Self { class: "neutral", sign: "–", words }
+    }
+}
+
+impl From<Verdict> for Badge {
+    fn from(verdict: Verdict) -> Self {
+        let (class, sign) = match verdict {
+            Verdict::Pass => ("pass", "✓"),
+            Verdict::Review => ("review", "?"),
+            Verdict::Fail => ("fail", "✕"),
+        };
+        Self { class, sign, words: wording::verdict(verdict) }
+    }
+}
+
+fn path(points: &[Point]) -> String {
+    let points: Vec<String> = points.iter().map(|[x, y]| format!("{x:.3} {y:.3}")).collect();
+    format!("M{}", points.join("L"))
+}

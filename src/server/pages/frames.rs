@@ -1,0 +1,86 @@
+//! Close-ups of the stored frames, so that a browser never fetches a whole one.
+
+use std::sync::Arc;
+
+use axum::Extension;
+use axum::extract::{Path, Query, State};
+use axum::http::header::{CACHE_CONTROL, CONTENT_TYPE};
+use axum::response::IntoResponse;
+use serde::Deserialize;
+use tokio::sync::Mutex;
+
+use crate::capture::CaptureSet;
+use crate::error::{Error, ErrorCode, Result};
+use crate::inspection::{Inspection, Record};
+use crate::panel::{Pattern, PointMm};
+use crate::report;
+use crate::server::failure::{Answer, Failure};
+use crate::server::{Shared, analysis};
+
+/// The set that was looked at last. One is kept, since it takes hundreds of megabytes.
+#[derive(Clone, Default)]
+pub(super) struct Recent(Arc<Mutex<Option<Arc<Opened>>>>);
+
+struct Opened {
+    id: String,
+    set: CaptureSet,
+    inspection: Inspection,
+}
+
+/// In millimetres on the panel.
+#[derive(Deserialize)]
+pub(super) struct Square {
+    x: f64,
+    y: f64,
+    side: f64,
+}
+
+/// Larger than any panel.
+const FARTHEST_MM: f64 = 2000.0;
+const LEAST_SIDE_MM: f64 = 0.1;
+
+pub(super) async fn close_up(
+    State(service): State<Shared>,
+    Extension(recent): Extension<Recent>,
+    Path((id, pattern)): Path<(String, Pattern)>,
+    Query(Square { x, y, side }): Query<Square>,
+) -> Answer<impl IntoResponse> {
+    if !([x, y].iter().all(|place| place.abs() < FARTHEST_MM) && (LEAST_SIDE_MM..FARTHEST_MM).contains(&side))
+    {
+        return Err(Failure::malformed("`x`, `y` and `side` are millimetres on the panel"));
+    }
+    let opened = recent.open(&service, id).await?;
+    let png = service.compute(move || {
+        let Opened { set, inspection, .. } = &*opened;
+        let absent =
+            || Error::new(ErrorCode::NotFound, format!("there is no {pattern} frame"), "Choose another.");
+        let (frame, geometry) =
+            (set.frame(pattern).ok_or_else(absent)?, inspection.record.standard.geometry());
+        let locate = |point| inspection.registration.locate(point);
+        report::close_up(set, &frame.image, &geometry, (PointMm { x, y }, side), &locate)
+    });
+    Ok(([(CONTENT_TYPE, "image/png"), (CACHE_CONTROL, "private, max-age=600")], png.await?))
+}
+
+impl Recent {
+    /// A record does not keep where its panel lay in the frames, so that is found again.
+    async fn open(&self, service: &Shared, id: String) -> Result<Arc<Opened>> {
+        let mut recent = self.0.lock().await;
+        if let Some(opened) = recent.take().filter(|opened| opened.id == id) {
+            return Ok(recent.insert(opened).clone());
+        }
+        let has_frames = service.store.summary(&id).await?.frames_dropped_at.is_none();
+        let record: Option<Record> = service.store.record(&id).await?;
+        let record = record.filter(|_| has_frames).ok_or_else(|| {
+            Error::new(
+                ErrorCode::NotFound,
+                "this inspection has no frames to show",
+                "Its crops may still be there.",
+            )
+        })?;
+        let (folder, shared) = (service.store.lay_out(&id).await?, service.clone());
+        let examine = move || analysis::examine(folder.path(), Some(&record.standard), &shared.catalog);
+        let (set, inspection) = service.compute(examine).await?;
+        Ok(recent.insert(Arc::new(Opened { id, set, inspection })).clone())
+    }
+}

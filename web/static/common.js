@@ -1,0 +1,60 @@
+// What the pages' scripts share.
+
+/**
+ * @typedef {object} Trouble The service's one shape of error.
+ * @property {string} message
+ * @property {string} hint
+ */
+
+/** @type {Trouble} */
+export const UNREACHABLE = { message: "The service does not answer", hint: "Check the network, and try again." };
+
+/**
+ * The element with an id, which the page's template is known to have.
+ * @template {Element} T
+ * @param {string} id
+ * @param {new () => T} type
+ * @returns {T}
+ */
+export function element(id, type) {
+  const found = document.getElementById(id);
+  if (!(found instanceof type)) throw new Error(`the page lacks #${id}`);
+  return found;
+}
+
+/** @param {Trouble} trouble */
+export function showTrouble({ message, hint }) {
+  const notice = element("trouble", HTMLElement);
+  notice.textContent = `${message.charAt(0).toUpperCase()}${message.slice(1)}. ${hint}`;
+  notice.hidden = false;
+}
+
+/**
+ * Posts JSON to the API. On an error it shows that, and gives null.
+ * @param {string} path
+ * @param {object} body
+ * @returns {Promise<Record<string, unknown> | null>}
+ */
+export async function post(path, body) {
+  try {
+    const headers = { "Content-Type": "application/json" };
+    const response = await fetch(path, { method: "POST", headers, body: JSON.stringify(body) });
+    const answer = await response.json();
+    if (response.ok) return answer;
+    showTrouble(answer.error);
+  } catch {
+    showTrouble(UNREACHABLE);
+  }
+  return null;
+}
+
+/**
+ * Shows times in the reader's zone, and names it.
+ * @param {ParentNode} root
+ */
+export function localizeTimes(root) {
+  const format = new Intl.DateTimeFormat(undefined, {
+    year: "numeric", month: "short", day: "numeric", hour: "2-digit", minute: "2-digit", timeZoneName: "short",
+  });
+  for (const time of root.querySelectorAll("time")) time.textContent = format.format(new Date(time.dateTime));
+}

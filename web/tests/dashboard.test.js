@@ -1,0 +1,169 @@
+// A day's work in headless Chromium. The tests run in order, on one store.
+
+import assert from "node:assert/strict";
+import fs from "node:fs";
+import path from "node:path";
+import { after, afterEach, before, test } from "node:test";
+
+import { Site, barriers } from "./site.js";
+
+const MARKUP = '<script>window.hacked = 1</script>"><img src=x>';
+const site = new Site();
+let page, failing, doubtful, failedPage;
+
+before(async () => {
+  await site.start();
+  page = await site.newPage();
+  failing = site.simulate("failing", "circular_particle:1:0.8,bright_dot:1:1");
+  doubtful = site.simulate("doubtful", "dark_spot:1:0.5");
+});
+afterEach(() => assert.deepEqual(site.errors.splice(0), []));
+after(() => site.stop());
+
+/** The browser logs each answer with an error status, also one that a page explains. */
+async function expectStatus(status) {
+  await page.locator("#trouble").waitFor();
+  assert.match(site.errors.splice(0).join(), new RegExp(`^[^,]*status of ${status}[^,]*$`));
+  return page.textContent("#trouble");
+}
+
+test("an empty store says how to get the first result", async () => {
+  const response = await page.goto("/");
+  assert.match(await page.textContent("main"), /No panel has been inspected yet/);
+  assert.match(response.headers()["content-security-policy"], /default-src 'none'; script-src 'self';/);
+});
+
+test("an upload that cannot be judged gets the gate's advice", async () => {
+  await page.goto("/upload");
+  await page.setInputFiles("#files", failing.filter((file) => file.endsWith("white.tiff")));
+  await page.selectOption("[name=panel]", "SMALL-1");
+  await page.click("text=Inspect >> nth=-1");
+  assert.match(await expectStatus(422), /no black frame.*Capture it/);
+});
+
+test("an upload leads to its verdict, and markup in a serial stays text", async () => {
+  await page.goto("/upload");
+  await page.setInputFiles("#files", failing);
+  await page.fill("#upload [name=serial]", MARKUP);
+  await page.fill("[name=lot]", "L&1");
+  await page.click("#upload button");
+  await page.waitForURL("**/inspections/*");
+  failedPage = new URL(page.url()).pathname;
+  assert.match(await page.textContent(".reason"), /Circular particle, 0.5 < d: 1 found, 0 accepted/);
+  assert.match(await page.textContent(".facts time"), /GMT\+9/);
+  for (const address of [failedPage, `${failedPage}/certificate`, "/", "/inspections", "/lot?lot=L%261"]) {
+    await page.goto(address);
+    assert.ok((await page.textContent("main")).includes(MARKUP), address);
+    assert.equal(await page.evaluate(() => window.hacked), undefined);
+  }
+});
+
+test("a row leads to its finding, magnified, and the ruler measures it", async () => {
+  await page.goto(failedPage);
+  await page.click(".standard tr.fail a");
+  assert.match(await page.textContent(".finding.chosen"), /circular particle/);
+  assert.equal(await page.locator(".map .chosen").count(), 1);
+  await page.click("#zoom-in");
+  await page.selectOption("#frame", "unlit");
+  await page.locator('#picture[href*="/unlit?"]').waitFor();
+  const side = Number(await page.getAttribute("#picture", "width"));
+  assert.ok(side > 0.5 && side < 2, `${side} mm`);
+
+  await page.check("#use-ruler");
+  await page.locator("#viewer").scrollIntoViewIfNeeded();
+  const box = await page.locator("#viewer").boundingBox();
+  await page.mouse.move(box.x + box.width / 4, box.y + box.height / 2);
+  await page.mouse.down();
+  await page.mouse.move(box.x + (3 * box.width) / 4, box.y + box.height / 2);
+  await page.mouse.up();
+  const length = Number((await page.textContent("#readout")).match(/[\d.]+/)[0]);
+  assert.ok(Math.abs(length - side / 2) < 0.01, `${length} of ${side} mm`);
+});
+
+test("new results arrive live, and filters live in the URL", async () => {
+  await page.goto("/inspections");
+  const result = await site.post(doubtful, { serial: "CLOSE-1", station: "Line 1" });
+  assert.equal(result.verdict, "review");
+  await page.getByRole("link", { name: "CLOSE-1" }).waitFor();
+  await page.selectOption("[name=kind]", "dark_spot");
+  await page.click("#filters button");
+  await page.waitForURL(/kind=dark_spot/);
+  assert.deepEqual(await page.locator(".serial a").allTextContents(), ["CLOSE-1"]);
+  const csv = await (await page.request.get(await page.getAttribute("text=Export CSV", "href"))).text();
+  assert.ok(csv.includes("CLOSE-1") && !csv.includes("hacked"), csv);
+});
+
+test("no page has a serious barrier", async () => {
+  const others = ["/", "/inspections", "/reviews", "/reviews/next", "/upload", "/standards", "/lot?lot=L%261", "/sign-in"];
+  const found = [];
+  for (const address of [failedPage, `${failedPage}/certificate`, ...others]) {
+    await page.goto(address);
+    found.push(...(await barriers(page)));
+  }
+  assert.deepEqual(found, []);
+});
+
+test("a review from the keyboard is judged anew, and a second reviewer does not overwrite it", async () => {
+  const first = await site.newPage();
+  for (const each of [page, first]) {
+    await each.goto("/reviews/next");
+    await each.fill("[name=reviewer]", "day shift");
+    await each.keyboard.press("Escape");
+  }
+  assert.equal(await first.locator(".side-by-side img").count(), 9);
+  const record = new URL(first.url()).pathname.replace("/review", "");
+  for (const size of ["0.47", "0.43"]) {
+    await first.keyboard.press(size === "0.47" ? "s" : "Tab");
+    await first.keyboard.press("Control+A");
+    await first.keyboard.type(size);
+  }
+  await first.keyboard.press("Enter");
+  await first.getByText("Nothing waits for a person").waitFor();
+  await first.close();
+
+  await page.keyboard.press("d");
+  assert.match(await expectStatus(409), /at version 1, not 0/);
+  await page.goto(record);
+  assert.match(await page.textContent("h1"), /PASS/);
+  assert.match(await page.textContent("main"), /review by day shift; #1 re-measured, a 0.47 mm, b 0.43 mm; now PASS/);
+});
+
+test("a certificate prints without its button, and a saved report needs no other file", async () => {
+  await page.goto(`${failedPage}/certificate`);
+  assert.equal((await page.pdf()).subarray(0, 5).toString(), "%PDF-");
+  await page.emulateMedia({ media: "print" });
+  assert.equal(await page.locator("#print").isVisible(), false);
+  await page.emulateMedia({ media: "screen" });
+
+  assert.throws(() => site.run("inspect failing --standards standards --out report"), { status: 1 });
+  await page.goto("about:blank");
+  await page.setContent(fs.readFileSync(path.join(site.folder, "report/report.html"), "utf8"));
+  const widths = await page.locator("img").evaluateAll((images) => images.map((image) => image.naturalWidth));
+  assert.deepEqual(widths, [560, 560]);
+});
+
+test("a page of another site cannot post a review", async () => {
+  const headers = { Origin: "http://127.0.0.1:1", "Content-Type": "application/json" };
+  const body = JSON.stringify({ version: 0, reviewer: "nobody", disposition: "pass", comment: "forged" });
+  const response = await fetch(`${site.url}/api/v1${failedPage}/reviews`, { method: "POST", headers, body });
+  assert.equal(response.status, 403);
+});
+
+test("once there is an account, pages ask to sign in, and signing out ends that", async () => {
+  site.run("user add quality --role viewer", "a long enough password\n");
+  await page.goto(failedPage);
+  await page.fill("[name=name]", "quality");
+  await page.fill("[name=password]", "not the password");
+  await page.keyboard.press("Enter");
+  assert.match(await expectStatus(401), /name or the password is wrong/);
+  await page.fill("[name=password]", "a long enough password");
+  await page.keyboard.press("Enter");
+  await page.waitForURL(`**${failedPage}`);
+  assert.equal(await page.getByRole("link", { name: "Review", exact: true }).count(), 0);
+
+  await page.waitForLoadState("networkidle");
+  await page.click("#sign-out");
+  await page.waitForURL("**/sign-in");
+  await page.goto("/inspections");
+  assert.match(page.url(), /sign-in\?next=%2Finspections$/);
+});
