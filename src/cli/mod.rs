@@ -3,6 +3,7 @@
 mod accounts;
 mod backup;
 mod cameras;
+mod demo;
 mod inspect;
 mod judge;
 mod measure;
@@ -45,6 +46,7 @@ enum Command {
     Simulate(simulate::Arguments),
     Standards(standards::Arguments),
     Serve(Box<serve::Arguments>),
+    Demo(demo::Arguments),
     User(accounts::UserArguments),
     Token(accounts::TokenArguments),
     Backup(backup::BackupArguments),
@@ -77,6 +79,7 @@ fn dispatch(command: Command, output: &Output) -> Result<ExitCode> {
         Command::Simulate(arguments) => simulate::run(&arguments, output),
         Command::Standards(arguments) => standards::run(arguments, output),
         Command::Serve(arguments) => in_runtime(serve::run(*arguments, output)),
+        Command::Demo(arguments) => in_runtime(demo::run(arguments, output)),
         Command::User(arguments) => in_runtime(accounts::user(arguments, output)),
         Command::Token(arguments) => in_runtime(accounts::token(arguments, output)),
         Command::Backup(arguments) => in_runtime(backup::backup(arguments, output)),

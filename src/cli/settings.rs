@@ -93,6 +93,11 @@ impl Location {
 }
 
 impl Stated {
+    /// The usual settings, on a port of this machine.
+    pub fn local(data: PathBuf, port: u16) -> Self {
+        Self { data: Some(data), listen: Some(format!("127.0.0.1:{port}")), ..Self::default() }
+    }
+
     /// Fills in from the file what flags and environment leave open. Its paths start at its own folder.
     pub fn with_file(self, location: &Location) -> Result<Self> {
         let file = location.config.as_deref().map(read).transpose()?.unwrap_or_default();
