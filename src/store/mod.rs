@@ -7,6 +7,7 @@ mod accounts;
 mod amendments;
 mod backup;
 mod blobs;
+mod bucket;
 mod columns;
 mod database;
 mod events;
@@ -31,6 +32,7 @@ use tokio::sync::{RwLock, watch};
 
 pub(crate) use accounts::{AccountKind, Role};
 pub(crate) use amendments::{Amendment, AmendmentKind};
+pub(crate) use bucket::{Bucket, Object};
 pub(crate) use columns::word;
 pub(crate) use events::Event;
 pub(crate) use fault::blocking;
