@@ -2,6 +2,7 @@
 
 mod error;
 mod text;
+mod tls;
 
 mod panel;
 
@@ -24,6 +25,8 @@ mod report;
 mod store;
 
 mod station;
+
+mod jobs;
 
 mod server;
 

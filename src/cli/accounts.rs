@@ -5,10 +5,10 @@ use std::path::Path;
 
 use serde_json::json;
 
+use super::location::Location;
 use super::output::Output;
-use super::settings::Location;
 use crate::error::{Error, ErrorCode, Result};
-use crate::store::{AccountKind, Role, Store, word};
+use crate::store::{AccountKind, Role, Site, Store, word};
 use crate::text::printable;
 
 /// Manage the people who may sign in to the service
@@ -65,45 +65,45 @@ enum TokenAction {
 }
 
 pub(super) async fn user(arguments: UserArguments, output: &Output) -> Result<()> {
-    let folder = arguments.location.folder()?;
+    let site = arguments.location.site()?;
     match arguments.action {
         UserAction::Add { name, role } => {
             let password = password()?;
-            change(&folder, async |store| store.add_user(&name, role, password).await).await?;
+            change(&site, async |store| store.add_user(&name, role, password).await).await?;
             let text = || format!("Added {} as {}.\n", printable(&name), word(role));
             output.show(&json!({ "name": name, "role": role }), text)
         }
         UserAction::Password { name } => {
             let password = password()?;
-            change(&folder, async |store| store.set_password(&name, password).await).await?;
+            change(&site, async |store| store.set_password(&name, password).await).await?;
             output.show(&json!({ "name": name }), || format!("Set the password of {}.\n", printable(&name)))
         }
-        UserAction::List => list(&folder, AccountKind::User, output).await,
-        UserAction::Remove { name } => remove(&folder, &name, AccountKind::User, output).await,
+        UserAction::List => list(&site, AccountKind::User, output).await,
+        UserAction::Remove { name } => remove(&site, &name, AccountKind::User, output).await,
     }
 }
 
 pub(super) async fn token(arguments: TokenArguments, output: &Output) -> Result<()> {
-    let folder = arguments.location.folder()?;
+    let site = arguments.location.site()?;
     match arguments.action {
         TokenAction::Add { name, role } => {
-            let token = change(&folder, async |store| store.add_token(&name, role).await).await?;
+            let token = change(&site, async |store| store.add_token(&name, role).await).await?;
             output.show(&json!({ "name": name, "role": role, "token": token }), || format!("{token}\n"))
         }
-        TokenAction::List => list(&folder, AccountKind::Token, output).await,
-        TokenAction::Remove { name } => remove(&folder, &name, AccountKind::Token, output).await,
+        TokenAction::List => list(&site, AccountKind::Token, output).await,
+        TokenAction::Remove { name } => remove(&site, &name, AccountKind::Token, output).await,
     }
 }
 
-async fn change<T>(folder: &Path, change: impl AsyncFnOnce(&Store) -> Result<T>) -> Result<T> {
-    let store = Store::open(folder).await?;
+async fn change<T>(site: &Site, change: impl AsyncFnOnce(&Store) -> Result<T>) -> Result<T> {
+    let store = Store::open_at(site).await?;
     let outcome = change(&store).await;
     store.close().await;
     outcome
 }
 
-async fn list(folder: &Path, kind: AccountKind, output: &Output) -> Result<()> {
-    let accounts = Store::open_to_read(folder).await?.accounts(kind).await?;
+async fn list(site: &Site, kind: AccountKind, output: &Output) -> Result<()> {
+    let accounts = Store::open_to_read_at(site).await?.accounts(kind).await?;
     output.show(&json!({ "accounts": accounts }), || {
         let lines = accounts.iter().map(|account| {
             format!("{:<9} {:.0}  {}\n", word(account.role), account.created_at, printable(&account.name))
@@ -112,8 +112,8 @@ async fn list(folder: &Path, kind: AccountKind, output: &Output) -> Result<()> {
     })
 }
 
-async fn remove(folder: &Path, name: &str, kind: AccountKind, output: &Output) -> Result<()> {
-    change(folder, async |store| store.remove_account(name, kind).await).await?;
+async fn remove(site: &Site, name: &str, kind: AccountKind, output: &Output) -> Result<()> {
+    change(site, async |store| store.remove_account(name, kind).await).await?;
     output.show(&json!({ "name": name }), || format!("Removed {}.\n", printable(name)))
 }
 

@@ -1,9 +1,9 @@
-//! `panelproof backup`, `restore` and `verify`
+//! `panelproof backup`, `restore`, `verify` and `move`
 
 use std::path::PathBuf;
 
+use super::location::Location;
 use super::output::Output;
-use super::settings::Location;
 use crate::error::{Error, ErrorCode, Result};
 use crate::store::{Audit, Store};
 use crate::text::printable;
@@ -42,24 +42,49 @@ pub(super) struct VerifyArguments {
     location: Location,
 }
 
+/// Copy a stopped store's records into an empty PostgreSQL database, and its frames into a bucket
+#[derive(clap::Args)]
+#[command(after_help = "\
+The folder keeps all that it had.
+
+Example:
+  panelproof move --data /var/lib/panelproof --database postgres://qa@db/panelproof --bucket s3://frames/line-1")]
+pub(super) struct MoveArguments {
+    #[command(flatten)]
+    location: Location,
+}
+
 pub(super) async fn backup(arguments: BackupArguments, output: &Output) -> Result<()> {
-    let store = Store::open_to_read(&arguments.location.folder()?).await?;
+    let store = Store::open_to_read_at(&arguments.location.site()?).await?;
     let hint = "All else was copied. `panelproof restore --files-only` mends the store from an older backup.";
     report(&store.back_up(&arguments.backup).await?, "Backed up", hint, output)
 }
 
 pub(super) async fn restore(arguments: RestoreArguments, output: &Output) -> Result<()> {
-    let (backup, folder) = (Store::open_to_read(&arguments.backup).await?, arguments.location.folder()?);
+    let (backup, site) = (Store::open_to_read(&arguments.backup).await?, arguments.location.site()?);
     let hint = "All else was restored. Take these files from another backup, with --files-only.";
     if arguments.files_only {
-        report(&Store::open_to_read(&folder).await?.mend_from(&backup).await?, "Whole again:", hint, output)
-    } else {
-        report(&backup.restore_to(&folder).await?, "Restored", hint, output)
+        let store = Store::open_to_read_at(&site).await?;
+        return report(&store.mend_from(&backup).await?, "Whole again:", hint, output);
     }
+    if site.shared.is_some() {
+        let hint = "Restore it into a folder without --database, and then run `panelproof move`.";
+        return Err(Error::new(ErrorCode::InvalidArguments, "a backup is restored into a folder", hint));
+    }
+    report(&backup.restore_to(&site.folder).await?, "Restored", hint, output)
+}
+
+pub(super) async fn move_store(arguments: MoveArguments, output: &Output) -> Result<()> {
+    let site = arguments.location.site()?;
+    let shared = site.shared.as_ref().ok_or_else(|| {
+        Error::new(ErrorCode::InvalidArguments, "there is nowhere to move to", "Name it with --database.")
+    })?;
+    let hint = "All else was moved. `panelproof restore --files-only` puts back files from a backup.";
+    report(&Store::move_to(&site, shared).await?, "Moved", hint, output)
 }
 
 pub(super) async fn verify(arguments: VerifyArguments, output: &Output) -> Result<()> {
-    let store = Store::open_to_read(&arguments.location.folder()?).await?;
+    let store = Store::open_to_read_at(&arguments.location.site()?).await?;
     let hint =
         "`panelproof restore BACKUP --files-only` puts back files. For damaged records, restore it all.";
     report(&store.verify().await?, "Verified", hint, output)

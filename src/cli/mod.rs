@@ -6,6 +6,7 @@ mod cameras;
 mod demo;
 mod inspect;
 mod judge;
+mod location;
 mod measure;
 mod operator;
 mod output;
@@ -15,6 +16,7 @@ mod settings;
 mod simulate;
 mod standards;
 mod station;
+mod worker;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -46,12 +48,14 @@ enum Command {
     Simulate(simulate::Arguments),
     Standards(standards::Arguments),
     Serve(Box<serve::Arguments>),
+    Worker(worker::Arguments),
     Demo(demo::Arguments),
     User(accounts::UserArguments),
     Token(accounts::TokenArguments),
     Backup(backup::BackupArguments),
     Restore(backup::RestoreArguments),
     Verify(backup::VerifyArguments),
+    Move(backup::MoveArguments),
     Station(station::Arguments),
     Patterns(patterns::Arguments),
     Cameras(cameras::Arguments),
@@ -79,6 +83,8 @@ fn dispatch(command: Command, output: &Output) -> Result<ExitCode> {
         Command::Simulate(arguments) => simulate::run(&arguments, output),
         Command::Standards(arguments) => standards::run(arguments, output),
         Command::Serve(arguments) => in_runtime(serve::run(*arguments, output)),
+        Command::Worker(arguments) => in_runtime(worker::run(arguments, output)),
+        Command::Move(arguments) => in_runtime(backup::move_store(arguments, output)),
         Command::Demo(arguments) => in_runtime(demo::run(arguments, output)),
         Command::User(arguments) => in_runtime(accounts::user(arguments, output)),
         Command::Token(arguments) => in_runtime(accounts::token(arguments, output)),

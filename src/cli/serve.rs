@@ -5,8 +5,9 @@ use tracing::Level;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
 
+use super::location::Location;
 use super::output::Output;
-use super::settings::{Location, Stated};
+use super::settings::Stated;
 use super::standards;
 use crate::error::Result;
 use crate::server;
@@ -25,17 +26,19 @@ pub(super) async fn run(arguments: Arguments, output: &Output) -> Result<()> {
     let stated = arguments.stated.with_file(&arguments.location)?;
     let catalog = standards::catalog(stated.standards.as_deref())?;
     let settings = stated.checked()?;
+    start_logging();
+    server::serve(settings, catalog, |url| {
+        output.show(&json!({ "url": url }), || format!("Listening on {url}\n"))
+    })
+    .await
+}
 
-    // Only our own lines, which we know to hold no secrets.
+/// Only our own lines, which we know to hold no secrets.
+pub(super) fn start_logging() {
     let ours = Targets::new().with_target(env!("CARGO_CRATE_NAME"), Level::INFO);
     let log = tracing_subscriber::fmt::layer()
         .with_target(false)
         .with_writer(std::io::stderr)
         .log_internal_errors(false);
     tracing_subscriber::registry().with(log).with(ours).init();
-
-    server::serve(settings, catalog, |url| {
-        output.show(&json!({ "url": url }), || format!("Listening on {url}\n"))
-    })
-    .await
 }

@@ -10,8 +10,10 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use serde::Deserialize;
 
+use super::location::Location;
 use crate::error::{Error, ErrorCode, Result};
 use crate::server::{Settings, Tls, Webhook};
+use crate::store::{SharedSite, Site};
 use crate::text;
 
 const LISTEN: &str = "127.0.0.1:8080";
@@ -28,23 +30,19 @@ const LARGEST_FILE: u64 = 1 << 20;
 /// A shorter key could be guessed from one signed message.
 const SHORTEST_WEBHOOK_KEY: usize = 16;
 
-/// Where the store is, for every command that uses one.
-#[derive(clap::Args)]
-pub(super) struct Location {
-    /// The store's folder [default: panelproof-data]
-    #[arg(long, env = "PANELPROOF_DATA", value_name = "DIR", global = true)]
-    data: Option<PathBuf>,
-    /// A TOML file of settings, whose keys are the flags of `serve` with _ for -
-    #[arg(long, env = "PANELPROOF_CONFIG", value_name = "FILE", global = true)]
-    config: Option<PathBuf>,
-}
-
 /// Both the flags of `serve` and the keys of the file.
 #[derive(clap::Args, Default, Deserialize)]
 pub(super) struct Stated {
-    /// As a flag, it belongs to [`Location`].
+    /// As flags, these three belong to [`Location`].
     #[arg(skip)]
     data: Option<PathBuf>,
+    #[arg(skip)]
+    database: Option<String>,
+    #[arg(skip)]
+    bucket: Option<String>,
+    /// With --database: queue the sets in this NATS server, for `panelproof worker` to inspect
+    #[arg(long, env = "PANELPROOF_BROKER", value_name = "URL", hide_env_values = true)]
+    broker: Option<String>,
     /// Port 0 takes any free port [default: 127.0.0.1:8080]
     #[arg(long, env = "PANELPROOF_LISTEN", value_name = "ADDRESS:PORT")]
     listen: Option<String>,
@@ -86,16 +84,14 @@ pub(super) struct Stated {
     webhook_secret_file: Option<PathBuf>,
 }
 
-impl Location {
-    pub fn folder(&self) -> Result<PathBuf> {
-        Ok(Stated::default().with_file(self)?.folder())
-    }
-}
-
 impl Stated {
     /// The usual settings, on a port of this machine.
     pub fn local(data: PathBuf, port: u16) -> Self {
         Self { data: Some(data), listen: Some(format!("127.0.0.1:{port}")), ..Self::default() }
+    }
+
+    pub fn for_jobs(broker: Option<String>, standards: Option<PathBuf>) -> Self {
+        Self { broker, standards, ..Self::default() }
     }
 
     /// Fills in from the file what flags and environment leave open. Its paths start at its own folder.
@@ -105,6 +101,9 @@ impl Stated {
         let path = |flag: Option<PathBuf>, key: Option<PathBuf>| flag.or(key.map(|path| base.join(path)));
         Ok(Self {
             data: path(location.data.clone(), file.data),
+            database: location.database.clone().or(file.database),
+            bucket: location.bucket.clone().or(file.bucket),
+            broker: self.broker.or(file.broker),
             listen: self.listen.or(file.listen),
             standards: path(self.standards, file.standards),
             tls_cert: path(self.tls_cert, file.tls_cert),
@@ -121,8 +120,25 @@ impl Stated {
         })
     }
 
-    fn folder(&self) -> PathBuf {
-        self.data.clone().unwrap_or_else(|| DATA.into())
+    pub fn site(&self) -> Result<Site> {
+        if self.database.is_none() && self.bucket.is_some() {
+            return Err(wrong("a bucket needs a database".to_owned()));
+        }
+        let shared =
+            self.database.clone().map(|database| SharedSite { database, bucket: self.bucket.clone() });
+        Ok(Site { folder: self.data.clone().unwrap_or_else(|| DATA.into()), shared })
+    }
+
+    /// The store and the broker through which processes share their work.
+    pub fn shared_jobs(&self) -> Result<(Site, String)> {
+        match (&self.database, &self.broker) {
+            (Some(_), Some(broker)) => Ok((self.site()?, broker.clone())),
+            _ => Err(wrong("workers need both a database and a broker".to_owned())),
+        }
+    }
+
+    pub fn min_free_bytes(&self) -> u64 {
+        self.min_free_mb.unwrap_or(MIN_FREE_MB).saturating_mul(MEGABYTE)
     }
 
     pub fn checked(self) -> Result<Settings> {
@@ -134,7 +150,9 @@ impl Stated {
         let days =
             self.keep_pass_frames_days.map(|days| within("keep_pass_frames_days", days, 0.0..=36_500.0));
         Ok(Settings {
-            data: self.folder(),
+            site: self.site()?,
+            broker: self.broker.as_ref().map(|_| self.shared_jobs()).transpose()?.map(|(_, broker)| broker),
+            min_free_bytes: self.min_free_bytes(),
             listen: address(self.listen.as_deref().unwrap_or(LISTEN))?,
             tls: both(self.tls_cert, self.tls_key, "tls_cert and tls_key")?
                 .map(|(certificates, key)| Tls { certificates, key }),
@@ -147,7 +165,7 @@ impl Stated {
                 1..=100_000,
             )? * MEGABYTE,
             upload_timeout: Duration::from_secs(timeout),
-            min_free_bytes: self.min_free_mb.unwrap_or(MIN_FREE_MB).saturating_mul(MEGABYTE),
+
             keep_pass_frames: days.transpose()?.map(|days| Duration::from_secs_f64(days * SECONDS_A_DAY)),
             webhook: both(self.webhook_url, self.webhook_secret_file, "webhook_url and webhook_secret_file")?
                 .map(|(address, file)| webhook(&address, &file))

@@ -21,6 +21,7 @@ use tokio_util::sync::CancellationToken;
 
 use super::{Settings, Tls};
 use crate::error::{Error, ErrorCode, Result};
+use crate::tls::cryptography;
 
 /// With their files, these stay under the usual limit of 1,024 descriptors. Further clients wait.
 const MOST_CONNECTIONS: usize = 400;
@@ -102,16 +103,11 @@ fn acceptor(tls: &Tls) -> Result<TlsAcceptor> {
         .and_then(Iterator::collect)
         .map_err(|cause| unusable(&tls.certificates, cause))?;
     let key = PrivateKeyDer::from_pem_file(&tls.key).map_err(|cause| unusable(&tls.key, cause))?;
-    let config = rustls::ServerConfig::builder_with_provider(cryptography())
+    let config = rustls::ServerConfig::builder_with_provider(cryptography().into())
         .with_safe_default_protocol_versions()
         .and_then(|builder| builder.with_no_client_auth().with_single_cert(certificates, key))
         .map_err(|cause| unusable(&tls.certificates, cause))?;
     Ok(TlsAcceptor::from(Arc::new(config)))
-}
-
-#[expect(deprecated, reason = "ring has no post-quantum key exchange, but builds with only a C compiler")]
-pub(super) fn cryptography() -> Arc<rustls::crypto::CryptoProvider> {
-    Arc::new(rustls::crypto::ring::default_provider())
 }
 
 fn unusable(path: &Path, cause: impl std::fmt::Display) -> Error {

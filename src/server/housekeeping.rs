@@ -1,4 +1,4 @@
-//! The background task that saves disk space.
+//! The background task that saves disk space and sums up past days.
 
 use std::time::Duration;
 
@@ -29,6 +29,8 @@ pub(super) async fn run(service: Shared) {
 /// Tells whether there may be more to do.
 async fn step(service: &Service) -> Result<bool> {
     let store = &service.store;
+    let Some(_turn) = store.try_turn("housekeeping").await? else { return Ok(false) };
+    let summed = store.sum_next_day().await?;
     let dropped = match service.settings.keep_pass_frames {
         Some(kept) => store.drop_old_frames(ago(kept)).await?,
         None => 0,
@@ -37,8 +39,8 @@ async fn step(service: &Service) -> Result<bool> {
         tracing::info!(inspections = dropped, "dropped the frames of old passes");
     }
     store.sweep().await?;
-    let deferral = if service.queue.len() > 0 { LONGEST_DEFERRAL } else { PAUSE };
-    Ok(store.compress_next(ago(deferral)).await? || dropped > 0)
+    let deferral = if service.backlog().await? > 0 { LONGEST_DEFERRAL } else { PAUSE };
+    Ok(store.compress_next(ago(deferral)).await? || dropped > 0 || summed)
 }
 
 pub(super) fn ago(time: Duration) -> Timestamp {

@@ -1,7 +1,5 @@
 //! Counters for Prometheus. Labels hold only our own words, never a caller's.
 
-use std::time::Duration;
-
 use axum::extract::{MatchedPath, Request, State};
 use axum::middleware::Next;
 use axum::response::Response;
@@ -13,6 +11,8 @@ use prometheus_client::registry::Registry;
 
 use super::{Service, Shared};
 use crate::error::{Error, Result};
+use crate::jobs::Outcome;
+use crate::store::word;
 
 const BUCKETS_SECONDS: [f64; 9] = [0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 32.0, 64.0];
 
@@ -31,13 +31,14 @@ impl Metrics {
         Self { requests, verdicts, refusals, analysis: Histogram::new(BUCKETS_SECONDS) }
     }
 
-    pub fn count_verdict(&self, verdict: String, time: Duration) {
-        self.verdicts.get_or_create(&vec![("verdict", verdict)]).inc();
-        self.analysis.observe(time.as_secs_f64());
-    }
-
-    pub fn count_refusal(&self, code: String) {
-        self.refusals.get_or_create(&vec![("code", code)]).inc();
+    pub fn count(&self, outcome: &Outcome) {
+        match outcome {
+            Outcome::Judged { verdict, seconds } => {
+                self.verdicts.get_or_create(&vec![("verdict", word(verdict))]).inc();
+                self.analysis.observe(*seconds);
+            }
+            Outcome::Refused { code } => _ = self.refusals.get_or_create(&vec![("code", word(code))]).inc(),
+        }
     }
 }
 
@@ -62,7 +63,7 @@ pub(super) async fn exposition(service: &Service) -> Result<String> {
     registry.register("refusals", "Captures that could not be judged", metrics.refusals.clone());
     registry.register("analysis_seconds", "From stored frames to a stored verdict", metrics.analysis.clone());
     for (name, help, value) in [
-        ("queue_sets", "Sets that are arriving, waiting or being inspected", service.queue.len() as i64),
+        ("queue_sets", "Sets that are arriving, waiting or being inspected", service.backlog().await? as i64),
         ("queue_capacity_sets", "Sets past which a post gets 503", service.settings.queue as i64),
         ("free_bytes", "Room on the store's disk", store.free_bytes()?.cast_signed()),
         ("webhook_backlog_events", "Events that the webhook has yet to take", backlog),

@@ -3,9 +3,10 @@
 //! A post is written to the store first and inspected from there, so a restart finishes what was accepted.
 
 mod access;
-mod analysis;
+
 mod body;
 mod connections;
+mod dispatch;
 mod download;
 mod failure;
 mod housekeeping;
@@ -27,7 +28,8 @@ use tokio_util::task::TaskTracker;
 
 pub(crate) use settings::{Settings, Tls, Webhook};
 
-use crate::error::{Error, Result};
+use crate::error::Result;
+use crate::jobs::{Broker, Signals};
 use crate::standard::Catalog;
 use crate::store::Store;
 use connections::Listener;
@@ -44,6 +46,7 @@ struct Service {
     catalog: Catalog,
     store: Store,
     queue: Queue,
+    broker: Option<Broker>,
     metrics: Metrics,
     sign_ins: Throttle,
     side_jobs: Semaphore,
@@ -61,10 +64,15 @@ pub(crate) async fn serve(
     ready: impl FnOnce(&str) -> Result<()>,
 ) -> Result<()> {
     let listener = Listener::bind(&settings).await?;
-    let store = Store::open(&settings.data).await?;
+    let store = Store::open_at(&settings.site).await?;
     let _claim = store.claim().await?;
+    let broker = match &settings.broker {
+        Some(urls) => Some(Broker::connect(urls, &store).await?),
+        None => None,
+    };
     let service = Arc::new(Service {
-        queue: Queue::new(settings.queue, store.unfinished().await?),
+        queue: Queue::new(settings.queue),
+        broker,
         settings,
         catalog,
         store,
@@ -75,9 +83,8 @@ pub(crate) async fn serve(
         stopping: CancellationToken::new(),
     });
     access::log_mode(&service).await?;
-    let mut signals = stop_signals()?;
-    let workers: Vec<_> =
-        (0..service.settings.workers).map(|_| tokio::spawn(queue::work(service.clone()))).collect();
+    let signals = Signals::listen()?;
+    let workers = dispatch::start(&service).await?;
     let chores = [tokio::spawn(housekeeping::run(service.clone())), webhook::start(service.clone()).await?];
     ready(&listener.url())?;
 
@@ -85,18 +92,12 @@ pub(crate) async fn serve(
         listener.serve(routes::router(&service), &service.stopping).await;
         service.writes.close();
         service.writes.wait().await;
-        service.queue.close();
+        service.queue.closed.cancel();
         futures_util::future::join_all(workers).await;
         chores.iter().for_each(tokio::task::JoinHandle::abort);
         service.store.close().await;
     };
-    let impatience = async {
-        signals().await;
-        tracing::info!("finishing the work in hand; a second signal leaves it to the next start");
-        service.stopping.cancel();
-        signals().await;
-    };
-    tokio::select! { () = serving => {}, () = impatience => {} }
+    signals.guard(serving, &service.stopping).await;
     Ok(())
 }
 
@@ -115,18 +116,4 @@ impl Service {
 async fn next_change(changes: &mut watch::Receiver<()>) {
     const AT_THE_LATEST: Duration = Duration::from_secs(1);
     let _ = tokio::time::timeout(AT_THE_LATEST, changes.changed()).await;
-}
-
-#[cfg(unix)]
-fn stop_signals() -> Result<impl AsyncFnMut()> {
-    use tokio::signal::unix::{SignalKind, signal};
-    let mut terminate = signal(SignalKind::terminate()).map_err(Error::internal)?;
-    let mut interrupt = signal(SignalKind::interrupt()).map_err(Error::internal)?;
-    Ok(async move || tokio::select! { _ = terminate.recv() => {}, _ = interrupt.recv() => {} })
-}
-
-#[cfg(windows)]
-fn stop_signals() -> Result<impl AsyncFnMut()> {
-    let mut interrupt = tokio::signal::windows::ctrl_c().map_err(Error::internal)?;
-    Ok(async move || _ = interrupt.recv().await)
 }

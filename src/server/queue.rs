@@ -6,8 +6,9 @@ use std::time::Duration;
 use tokio::sync::{Mutex, OwnedSemaphorePermit, Semaphore, mpsc};
 use tokio_util::sync::CancellationToken;
 
-use super::{Shared, analysis};
+use super::Shared;
 use crate::error::{Error, ErrorCode, Result};
+use crate::jobs::Analyst;
 
 /// Time for a disk to be freed or to come back.
 const RETRY_AFTER: Duration = Duration::from_secs(10);
@@ -20,7 +21,8 @@ pub(super) struct Queue {
     places: Arc<Semaphore>,
     entrance: mpsc::UnboundedSender<Job>,
     jobs: Mutex<mpsc::UnboundedReceiver<Job>>,
-    closed: CancellationToken,
+    /// Lets the workers end once no job is left.
+    pub closed: CancellationToken,
 }
 
 pub(super) struct Job {
@@ -29,27 +31,26 @@ pub(super) struct Job {
 }
 
 impl Queue {
-    /// `unfinished` are the inspections that an earlier run left. They are taken even past the capacity.
-    pub fn new(capacity: usize, unfinished: Vec<String>) -> Self {
+    pub fn new(capacity: usize) -> Self {
         let (entrance, jobs) = mpsc::unbounded_channel();
         let places = Arc::new(Semaphore::new(capacity));
-        let queue =
-            Self { capacity, places, entrance, jobs: Mutex::new(jobs), closed: CancellationToken::new() };
+        Self { capacity, places, entrance, jobs: Mutex::new(jobs), closed: CancellationToken::new() }
+    }
+
+    /// Takes up the inspections that an earlier run left, even past the capacity.
+    pub fn resume(&self, unfinished: Vec<String>) {
         for id in unfinished {
-            queue.push(Job { id, place: queue.reserve().ok() });
+            self.push(Job { id, place: self.reserve().ok() });
         }
-        queue
     }
 
     pub fn reserve(&self) -> Result<Place> {
-        self.places.clone().try_acquire_owned().map_err(|_| {
-            let message = format!("the queue is full, with {} sets", self.capacity);
-            Error::new(
-                ErrorCode::Busy,
-                message,
-                "Nothing was stored. Post again after the time in Retry-After.",
-            )
-        })
+        self.places.clone().try_acquire_owned().map_err(|_| self.refusal())
+    }
+
+    pub fn refusal(&self) -> Error {
+        let message = format!("the queue is full, with {} sets", self.capacity);
+        Error::new(ErrorCode::Busy, message, "Nothing was stored. Post again after the time in Retry-After.")
     }
 
     pub fn push(&self, job: Job) {
@@ -59,11 +60,6 @@ impl Queue {
 
     pub fn len(&self) -> usize {
         self.capacity - self.places.available_permits()
-    }
-
-    /// Lets the workers end once no job is left.
-    pub fn close(&self) {
-        self.closed.cancel();
     }
 
     async fn next(&self) -> Option<Job> {
@@ -78,8 +74,14 @@ impl Queue {
 
 /// One worker.
 pub(super) async fn work(service: Shared) {
+    let (store, catalog) = (service.store.clone(), service.catalog.clone());
+    let analyst = Analyst { store, catalog, min_free_bytes: service.settings.min_free_bytes };
     while let Some(mut job) = service.queue.next().await {
-        if let Err(error) = analysis::attempt(&service, &mut job).await {
+        let mut count = |outcome| {
+            service.metrics.count(&outcome);
+            job.place = None;
+        };
+        if let Err(error) = analyst.attempt(&job.id, &mut count).await {
             tracing::error!(id = job.id, cause = ?error.message, "an inspection failed and will be tried again");
             let service = service.clone();
             tokio::spawn(async move {

@@ -6,9 +6,13 @@ use std::time::Duration;
 
 use axum::http::Uri;
 
+use crate::store::Site;
+
 pub(crate) struct Settings {
     pub listen: SocketAddr,
-    pub data: PathBuf,
+    pub site: Site,
+    /// The NATS server through which workers take the sets. Without it, this process inspects them.
+    pub broker: Option<String>,
     pub tls: Option<Tls>,
     /// The scheme and host under which a proxy offers the service.
     pub public_url: Option<String>,

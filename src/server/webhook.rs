@@ -9,10 +9,10 @@ use ring::hmac;
 use tokio::task::JoinHandle;
 use ureq::tls::{RootCerts, TlsConfig};
 
-use super::connections::cryptography;
 use super::{Service, Shared, Webhook, next_change};
 use crate::error::{Error, Result};
 use crate::store::{Event, blocking};
+use crate::tls::cryptography;
 
 const CALL_TIMEOUT: Duration = Duration::from_secs(15);
 /// The pause doubles from the first to the longest.
@@ -48,6 +48,7 @@ async fn run(service: &Service, webhook: &Webhook) {
 
 /// Tells whether there was an event.
 async fn deliver_next(service: &Service, webhook: &Webhook, agent: &ureq::Agent) -> Result<bool> {
+    let Some(_turn) = service.store.try_turn("webhook").await? else { return Ok(false) };
     let delivered = service.store.delivered_event().await?.unwrap_or(0);
     let Some(event) = service.store.events_after(delivered).await?.into_iter().next() else {
         return Ok(false);
@@ -82,7 +83,7 @@ fn signature(key: &[u8], content: &str) -> String {
 fn agent() -> ureq::Agent {
     let tls = TlsConfig::builder()
         .root_certs(RootCerts::PlatformVerifier)
-        .unversioned_rustls_crypto_provider(cryptography());
+        .unversioned_rustls_crypto_provider(cryptography().into());
     let config = ureq::Agent::config_builder().tls_config(tls.build()).timeout_global(Some(CALL_TIMEOUT));
     config.proxy(None).max_redirects(0).http_status_as_error(false).build().into()
 }

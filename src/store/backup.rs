@@ -2,12 +2,17 @@
 
 use std::fs::{self, File};
 use std::path::Path;
+use std::sync::Arc;
 
-use super::blobs::{Blobs, move_durably, remove_if_there};
+use super::blobs::Blobs;
 use super::database::Database;
-use super::fault::{OnDisk, damaged};
-use super::{Audit, BACKUP_MARK, DATABASE_FILE, SCRATCH_FOLDER, Store, create_private_folder};
+use super::fault::OnDisk;
+use super::shelf::{move_durably, remove_if_there};
+use super::{Audit, BACKUP_MARK, DATABASE_FILE, SCRATCH_FOLDER, Staging, Store, create_private_folder};
 use crate::error::{Error, ErrorCode, Result};
+
+/// The name of a file on its way from one store to another.
+const COPY: &str = "copy";
 
 impl Store {
     /// `folder` is new, empty, or an earlier backup of this store, to which only the new files are added.
@@ -28,14 +33,17 @@ impl Store {
 
     /// Replaces the files that are missing or damaged with those of a backup. No record is touched.
     pub async fn mend_from(&self, backup: &Self) -> Result<Audit> {
-        let _reading = self.hold_files().await?;
-        let source = backup.blobs.clone();
-        self.each_file(move |blobs, hash| blobs.check(hash).or_else(|_| blobs.copy_from(&source, hash))).await
+        let _reading = self.hold_to_read_all().await?;
+        let (source, staging) = (backup.blobs.clone(), Arc::new(self.staging()?));
+        let mend = move |blobs: &Blobs, hash: &str| {
+            blobs.check(hash).or_else(|_| blobs.copy_from(&source, hash, &staging.path().join(COPY)))
+        };
+        self.each_file(mend).await
     }
 
     /// The database takes its place last, so that a copy which is cut short names no file that it lacks.
     async fn copy_to(&self, folder: &Path) -> Result<Audit> {
-        let _reading = self.hold_files().await?;
+        let _reading = self.hold_to_read_all().await?;
         let scratch = folder.join(SCRATCH_FOLDER);
         let snapshot = scratch.join(DATABASE_FILE);
         fs::create_dir_all(&scratch).on_disk("create the folder", &scratch)?;
@@ -44,12 +52,8 @@ impl Store {
         let file = File::options().write(true).open(&snapshot);
         file.and_then(|file| file.sync_all()).on_disk("write", &snapshot)?;
 
-        let frozen = Self::new(&self.folder, Database::open_to_read(&scratch).await?);
-        let copies = Blobs::new(folder);
-        let copy = move |blobs: &Blobs, hash: &str| {
-            if copies.contains(hash) { Ok(()) } else { copies.copy_from(blobs, hash) }
-        };
-        let audit = frozen.each_file(copy).await;
+        let frozen = Self { database: Database::open_to_read(&scratch).await?, ..self.clone() };
+        let audit = frozen.copy_files(Blobs::in_folder(folder), Staging::inside(folder)?).await;
         frozen.close().await;
         let audit = audit?;
         move_durably(&snapshot, &folder.join(DATABASE_FILE))?;
@@ -57,8 +61,17 @@ impl Store {
         Ok(audit)
     }
 
-    async fn id(&self) -> Result<String> {
-        self.database.property("id").await?.ok_or_else(|| damaged("the store has no id"))
+    /// Copies the files that `target` lacks, by way of a scratch folder on its disk.
+    pub(super) async fn copy_files(&self, target: Blobs, staging: Staging) -> Result<Audit> {
+        let staging = Arc::new(staging);
+        let copy = move |blobs: &Blobs, hash: &str| {
+            if target.contains(hash)? {
+                Ok(())
+            } else {
+                target.copy_from(blobs, hash, &staging.path().join(COPY))
+            }
+        };
+        self.each_file(copy).await
     }
 }
 

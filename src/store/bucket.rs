@@ -51,7 +51,7 @@ impl Bucket {
             Error::new(ErrorCode::InvalidArguments, message, "Write it as s3://BUCKET/PREFIX.")
         })?;
         // It fails only when a provider is installed already.
-        let _ = rustls::crypto::ring::default_provider().install_default();
+        let _ = crate::tls::cryptography().install_default();
         let objects = settings()?.with_bucket_name(name).build().map_err(|cause| failed(url, cause))?;
         Ok(Self { url: url.trim_end_matches('/').to_owned(), objects: Arc::new(objects), prefix })
     }
@@ -129,7 +129,8 @@ fn settings() -> Result<AmazonS3Builder> {
         let hint = format!("Set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or {MACHINE_ROLE}=true on AWS.");
         return Err(Error::new(ErrorCode::InvalidArguments, "there are no credentials for S3", hint));
     }
-    let limits = [(ClientConfigKey::Timeout, LONGEST_REQUEST), (ClientConfigKey::ReadTimeout, LONGEST_SILENCE)];
+    let limits =
+        [(ClientConfigKey::Timeout, LONGEST_REQUEST), (ClientConfigKey::ReadTimeout, LONGEST_SILENCE)];
     Ok(limits.into_iter().fold(settings, |settings, (key, time)| {
         settings.with_config(AmazonS3ConfigKey::Client(key), format!("{}s", time.as_secs()))
     }))

@@ -1,32 +1,41 @@
-//! The connections and the schema.
+//! The connections, to SQLite or to PostgreSQL.
 
 use std::path::Path;
 use std::time::Duration;
 
-use sqlx::SqlSafeStr;
-use sqlx::migrate::{Migration, MigrationType, Migrator};
-use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
+use sqlx::Executor;
+use sqlx::any::AnyPoolOptions;
 
-use super::fault::{OnDisk, blocking, damaged};
-use super::{DATABASE_FILE, lock_file};
+use super::fault::{OnDisk, blocking};
+use super::{DATABASE_FILE, lock_file, schema};
 use crate::error::{Error, ErrorCode, Result};
 
-pub(super) type Engine = sqlx::Sqlite;
+pub(super) type Engine = sqlx::Any;
 pub(super) type Row = <Engine as sqlx::Database>::Row;
+pub(super) type Pool = sqlx::Pool<Engine>;
 pub(super) type Transaction = sqlx::Transaction<'static, Engine>;
-pub(super) type Sql = sqlx::QueryBuilder<Engine>;
 
-/// In their order. Each runs in a transaction of its own.
-const MIGRATIONS: [(&str, &str); 1] = [("records", include_str!("migrations/0001_records.sql"))];
 const READERS: u32 = 8;
-/// How long to wait for a write by another process, such as `panelproof user`.
-const BUSY_TIMEOUT: Duration = Duration::from_secs(30);
+/// Each post that is being stored takes one while its files are sent.
+const LOCK_HOLDERS: u32 = 8;
+/// How long a query waits for a connection, and for a PostgreSQL that is down.
+const PATIENCE: Duration = Duration::from_secs(30);
+/// The timeout is the wait for a write by another process, such as `panelproof user`.
+const SQLITE_READING: &str = "PRAGMA busy_timeout = 30000";
+const SQLITE_WRITING: &str =
+    "PRAGMA busy_timeout = 30000; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL";
+/// Writers take turns as they do in SQLite, so that events are numbered in the order of their commits.
+/// One that freezes in its turn is cut off.
+const POSTGRES_TURN: &str =
+    "SET LOCAL idle_in_transaction_session_timeout = '60s'; SELECT pg_advisory_xact_lock(7070, 1)";
 
 #[derive(Clone)]
 pub(super) struct Database {
-    pub readers: sqlx::Pool<Engine>,
-    /// One connection, so that writers wait in line instead of polling SQLite's lock.
-    pub writer: sqlx::Pool<Engine>,
+    pub readers: Pool,
+    /// One connection, so that writers wait in line instead of polling for the lock.
+    pub writer: Pool,
+    /// Connections that hold advisory locks. Only PostgreSQL has them.
+    pub lock_holders: Option<Pool>,
 }
 
 impl Database {
@@ -36,17 +45,8 @@ impl Database {
         }
         let (lock, path) = (lock_file(folder, "schema.lock")?, folder.to_owned());
         let _migrating = blocking(move || lock.lock().map(|()| lock).on_disk("lock", &path)).await?;
-
-        let options = options(folder)
-            .create_if_missing(true)
-            .journal_mode(SqliteJournalMode::Wal)
-            .synchronous(SqliteSynchronous::Full);
-        let database = Self::connect(options);
-        let migrated = migrator().run(&database.writer).await;
-        migrated.map_err(|cause| damaged(format_args!("cannot set up {}: {cause}", folder.display())))?;
-        if database.property("id").await?.is_none() {
-            database.set_property("id", &uuid::Uuid::now_v7().to_string()).await?;
-        }
+        let database = Self::sqlite(folder, "rwc", SQLITE_WRITING)?;
+        schema::bring_up_to_date(&database).await?;
         Ok(database)
     }
 
@@ -59,36 +59,71 @@ impl Database {
                 "Name the folder of a store or a backup.",
             ));
         }
-        let database = Self::connect(options(folder).read_only(true));
-        let (found, known) = (database.schema_version().await?, MIGRATIONS.len() as i64);
-        if found > known {
+        let database = Self::sqlite(folder, "ro", SQLITE_READING)?;
+        if let Err(error) = schema::require_known(&database, folder.display()).await {
             database.close().await;
-            let folder = folder.display();
-            let message =
-                format!("{folder} has schema version {found}, and this program knows up to {known}");
-            let hint = "Use the newer panelproof that wrote it. The store was not changed.";
-            return Err(Error::new(ErrorCode::InvalidStore, message, hint));
+            return Err(error);
         }
         Ok(database)
     }
 
-    fn connect(options: SqliteConnectOptions) -> Self {
-        let pool = |size| SqlitePoolOptions::new().max_connections(size).connect_lazy_with(options.clone());
-        Self { readers: pool(READERS), writer: pool(1) }
+    /// Messages leave `url` out, as it may hold a password.
+    pub async fn connect(url: &str) -> Result<Self> {
+        sqlx::any::install_default_drivers();
+        let unusable = |cause: &dyn std::fmt::Display| {
+            let hint = "Check that it runs, and write its address as postgres://USER:PASSWORD@HOST/DATABASE.";
+            Error::new(ErrorCode::InvalidStore, format!("cannot connect to PostgreSQL: {cause}"), hint)
+        };
+        if !["postgres://", "postgresql://"].iter().any(|scheme| url.starts_with(scheme)) {
+            return Err(unusable(&"its address has another scheme"));
+        }
+        // A pool would try for long, and then tell only that it timed out.
+        let trial = tokio::time::timeout(PATIENCE, <sqlx::AnyConnection as sqlx::Connection>::connect(url));
+        let trial = trial.await.map_err(|cause| unusable(&cause))?.map_err(|cause| unusable(&cause))?;
+        sqlx::Connection::close(trial).await?;
+
+        let pool = |size| pool_options(size).connect_lazy(url);
+        let database =
+            Self { readers: pool(READERS)?, writer: pool(1)?, lock_holders: Some(pool(LOCK_HOLDERS)?) };
+        schema::require_known(&database, "the database").await?;
+        schema::bring_up_to_date(&database).await?;
+        Ok(database)
     }
 
-    async fn schema_version(&self) -> Result<i64> {
-        let table = sqlx::query("SELECT 1 FROM sqlite_master WHERE name = '_sqlx_migrations'");
-        if table.fetch_optional(&self.readers).await?.is_none() {
-            return Ok(0);
-        }
-        let latest = sqlx::query_scalar("SELECT COALESCE(MAX(version), 0) FROM _sqlx_migrations");
-        Ok(latest.fetch_one(&self.readers).await?)
+    fn sqlite(folder: &Path, mode: &str, pragmas: &'static str) -> Result<Self> {
+        sqlx::any::install_default_drivers();
+        let path = folder.join(DATABASE_FILE);
+        // A form writes a space as `+`, which the driver would not read back.
+        let escaped: String = form_urlencoded::byte_serialize(path.as_os_str().as_encoded_bytes()).collect();
+        let url = format!("sqlite:{}?mode={mode}", escaped.replace('+', "%20"));
+        let pool = |size| {
+            let options = pool_options(size).after_connect(move |connection, _| {
+                Box::pin(async move { connection.execute(pragmas).await.map(drop) })
+            });
+            options.connect_lazy(&url)
+        };
+        Ok(Self { readers: pool(READERS)?, writer: pool(1)?, lock_holders: None })
+    }
+
+    pub fn is_postgres(&self) -> bool {
+        self.lock_holders.is_some()
     }
 
     /// Takes the write lock at once: a transaction that has read cannot wait for it later.
     pub async fn begin(&self) -> Result<Transaction> {
-        Ok(self.writer.begin_with("BEGIN IMMEDIATE").await?)
+        if !self.is_postgres() {
+            return Ok(self.writer.begin_with("BEGIN IMMEDIATE").await?);
+        }
+        let mut transaction = self.writer.begin().await?;
+        transaction.execute(POSTGRES_TURN).await?;
+        Ok(transaction)
+    }
+
+    /// All that it reads is of one instant.
+    pub async fn begin_reading(&self) -> Result<Transaction> {
+        let begin =
+            if self.is_postgres() { "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY" } else { "BEGIN" };
+        Ok(self.readers.begin_with(begin).await?)
     }
 
     pub async fn property(&self, name: &str) -> Result<Option<String>> {
@@ -102,34 +137,24 @@ impl Database {
         Ok(())
     }
 
-    /// What the engine finds wrong with its own file.
+    /// What SQLite finds wrong with its own file. PostgreSQL has tools of its own for that.
     pub async fn flaws(&self) -> Result<Vec<String>> {
+        if self.is_postgres() {
+            return Ok(Vec::new());
+        }
         let mut flaws: Vec<String> =
             sqlx::query_scalar("PRAGMA integrity_check").fetch_all(&self.readers).await?;
         flaws.retain(|line| line != "ok");
         Ok(flaws)
     }
 
-    /// Writes the database, as it is at one instant, to a new file.
-    pub async fn snapshot(&self, path: &Path) -> Result<()> {
-        let path = std::path::absolute(path).on_disk("find", path)?;
-        sqlx::query("VACUUM INTO $1").bind(path.to_string_lossy().as_ref()).execute(&self.readers).await?;
-        Ok(())
-    }
-
     pub async fn close(&self) {
-        self.readers.close().await;
-        self.writer.close().await;
+        for pool in [&self.readers, &self.writer].into_iter().chain(&self.lock_holders) {
+            pool.close().await;
+        }
     }
 }
 
-fn options(folder: &Path) -> SqliteConnectOptions {
-    SqliteConnectOptions::new().filename(folder.join(DATABASE_FILE)).busy_timeout(BUSY_TIMEOUT)
-}
-
-fn migrator() -> Migrator {
-    let migrations = (1..).zip(MIGRATIONS).map(|(version, (name, sql))| {
-        Migration::new(version, name.into(), MigrationType::Simple, sql.into_sql_str(), false)
-    });
-    Migrator::with_migrations(migrations.collect())
+fn pool_options(size: u32) -> AnyPoolOptions {
+    AnyPoolOptions::new().max_connections(size).acquire_timeout(PATIENCE)
 }

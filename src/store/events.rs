@@ -1,9 +1,9 @@
 //! The numbered log of results and amendments that streams and the webhook follow.
 
-use super::Store;
 use super::columns::json;
 use super::database::Transaction;
 use super::summary::summary_of;
+use super::{Store, days};
 use crate::error::Result;
 
 const EVENTS_A_READ: i64 = 100;
@@ -51,8 +51,11 @@ impl Store {
     }
 }
 
+/// Every change that statistics can see comes by here.
 pub(super) async fn announce(transaction: &mut Transaction, topic: &str, id: &str) -> Result<()> {
-    let body = json(&summary_of(&mut **transaction, id).await?)?;
+    let summary = summary_of(&mut **transaction, id).await?;
+    days::outdate(transaction, summary.received_at.as_millisecond()).await?;
+    let body = json(&summary)?;
     let insert = sqlx::query("INSERT INTO events (topic, body) VALUES ($1, $2)").bind(topic).bind(body);
     insert.execute(&mut **transaction).await?;
     Ok(())

@@ -6,6 +6,9 @@ use std::path::Path;
 use crate::error::{Error, ErrorCode, Result};
 
 const SQLITE_FULL: &str = "13";
+const POSTGRES_FULL: &str = "53100";
+const POSTGRES_NUL_IN_TEXT: &str = "22021";
+const POSTGRES_KEY_TOO_LONG: &str = "54000";
 
 pub(super) trait OnDisk<T> {
     /// `action` is a verb such as "read" or "write".
@@ -24,10 +27,15 @@ impl<T> OnDisk<T> for io::Result<T> {
 #[doc(hidden)]
 impl From<sqlx::Error> for Error {
     fn from(cause: sqlx::Error) -> Self {
-        if cause.as_database_error().and_then(|error| error.code()).is_some_and(|code| code == SQLITE_FULL) {
-            return full();
+        match cause.as_database_error().and_then(|error| error.code()).as_deref() {
+            Some(SQLITE_FULL | POSTGRES_FULL) => full(),
+            Some(POSTGRES_NUL_IN_TEXT | POSTGRES_KEY_TOO_LONG) => Self::new(
+                ErrorCode::InvalidRequest,
+                "a text holds a NUL character, or is too long to be looked up",
+                "Check the serial number, the lot and the station's name.",
+            ),
+            _ => damaged(format_args!("the store's database failed: {cause}")),
         }
-        damaged(format_args!("the store's database failed: {cause}"))
     }
 }
 

@@ -45,7 +45,7 @@ impl Store {
         rows.into_iter().map(file).collect()
     }
 
-    /// The bytes as they were posted. Reading them blocks.
+    /// The bytes as they were posted. Opening and reading them blocks.
     pub fn read(&self, file: &StoredFile) -> Result<Box<dyn Read + Send>> {
         self.blobs.open(&file.hash)
     }
@@ -69,7 +69,7 @@ impl Store {
         files: &[NewFile],
         commit: impl Future<Output = Result<T>>,
     ) -> Result<T> {
-        let adding = self.adding.read().await;
+        let adding = self.hold_to_add(files.iter().map(|file| file.staged.hash.as_str())).await?;
         let outcome = match self.move_in(files).await {
             Ok(()) => commit.await,
             Err(error) => Err(error),

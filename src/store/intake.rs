@@ -85,6 +85,12 @@ impl Store {
         Ok(ids.fetch_all(&self.database.readers).await?)
     }
 
+    /// How many sets wait for their verdict.
+    pub async fn waiting(&self) -> Result<usize> {
+        let count = sqlx::query_scalar::<_, i64>("SELECT COUNT(*) FROM inspections WHERE status = 'queued'");
+        Ok(usize::try_from(count.fetch_one(&self.database.readers).await?).unwrap_or_default())
+    }
+
     /// Changes the count of attempts at an inspection, and tells it.
     pub async fn count_attempts(&self, id: &str, change: i64) -> Result<i64> {
         let mut transaction = self.database.begin().await?;

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::columns::word;
-use super::database::Sql;
+use super::sql::Sql;
 use super::{Status, Store, Summary};
 use crate::capture::Labels;
 use crate::error::{Error, ErrorCode, Result};
@@ -91,7 +91,9 @@ impl Filter {
         } else {
             ("inspections i", "i.received_at", "i.seq")
         };
-        sql.push(format_args!(" FROM {tables} {join} WHERE i.seq = {seq}"));
+        // PostgreSQL would plan for `i.seq = i.seq` as for a rare condition.
+        let link = if kind_leads { "i.seq = k.inspection" } else { "1 = 1" };
+        sql.push(format_args!(" FROM {tables} {join} WHERE {link}"));
         if let Some(kind) = self.kind {
             let others = "k.received_at = i.received_at AND k.inspection = i.seq";
             if kind_leads {
@@ -110,12 +112,25 @@ impl Filter {
             let hidden = if is_indexed { "" } else { " || ''" };
             sql.push(format_args!(" AND i.{column}{hidden} = ")).push_bind(value);
         }
+        self.push_period(sql, time);
+        (time, seq)
+    }
+
+    /// As [`Self::push_source`], for a table of daily sums.
+    pub(super) fn push_summed_source(&self, sql: &mut Sql, (table, alias): (&str, &str)) {
+        sql.push(format_args!(" FROM {table} {alias} WHERE count > 0"));
+        for (column, value) in self.equalities() {
+            sql.push(format_args!(" AND {column} = ")).push_bind(value);
+        }
+        self.push_period(sql, "received_at");
+    }
+
+    fn push_period(&self, sql: &mut Sql, time: &str) {
         for (comparison, limit) in [(">=", self.from), ("<", self.to)] {
             if let Some(limit) = limit {
                 sql.push(format_args!(" AND {time} {comparison} ")).push_bind(limit.as_millisecond());
             }
         }
-        (time, seq)
     }
 
     /// Columns with their values, the one that leaves the fewest rows first.

@@ -1,26 +1,36 @@
-//! Records, reviews and frames, durably: an SQLite file, and a folder of files that are named by their hash.
+//! Records, reviews and frames, durably: in SQLite or PostgreSQL, with files that are named by their hash.
 //!
-//! A file reaches the disk before the row that names it, so a row never points at nothing. Queries keep to
-//! SQL that PostgreSQL also takes; what is particular to SQLite stands in `database`, `backup` and the migrations.
+//! A file is stored before the row that names it, so a row never points at nothing. Queries keep to SQL that both
+//! engines take; what is particular to one stands in `database`, `schema`, `locks` and `tables`.
 
 mod accounts;
 mod amendments;
 mod backup;
 mod blobs;
+#[allow(dead_code)]
 mod bucket;
 mod columns;
 mod database;
+mod days;
 mod events;
 mod fault;
 mod files;
 mod intake;
 mod listing;
+mod locks;
 mod places;
 mod results;
+#[allow(dead_code)]
+mod runs;
+mod schema;
 mod secrets;
+mod shared;
+mod shelf;
+mod sql;
 mod staging;
 mod statistics;
 mod summary;
+mod tables;
 mod upkeep;
 mod verify;
 
@@ -32,6 +42,7 @@ use tokio::sync::{RwLock, watch};
 
 pub(crate) use accounts::{AccountKind, Role};
 pub(crate) use amendments::{Amendment, AmendmentKind};
+#[allow(unused_imports)]
 pub(crate) use bucket::{Bucket, Object};
 pub(crate) use columns::word;
 pub(crate) use events::Event;
@@ -41,6 +52,7 @@ pub(crate) use intake::Submission;
 pub(crate) use listing::{Filter, Order, Page};
 pub(crate) use places::Sighting;
 pub(crate) use results::StandardVersion;
+pub(crate) use shared::{SharedSite, Site};
 pub(crate) use staging::{StagedFile, Staging};
 pub(crate) use statistics::{Count, Group, Grouping, Statistics};
 pub(crate) use summary::{Status, Summary};
@@ -88,12 +100,15 @@ impl Store {
     }
 
     fn new(folder: &Path, database: Database) -> Self {
-        let (blobs, changes) = (Blobs::new(folder), watch::Sender::new(()));
+        let (blobs, changes) = (Blobs::in_folder(folder), watch::Sender::new(()));
         Self { folder: folder.to_owned(), database, blobs, adding: Arc::default(), changes }
     }
 
-    /// Makes this process the one that serves the store while the result lives, and clears what a crash left.
-    pub async fn claim(&self) -> Result<File> {
+    /// Clears what a crash left. An SQLite store is served by this process alone while the result lives.
+    pub async fn claim(&self) -> Result<Option<File>> {
+        if self.database.is_postgres() {
+            return self.clear_stale_scratch().map(|()| None);
+        }
         let lock = lock_file(&self.folder, "serve.lock")?;
         if lock.try_lock().is_err() {
             let message = format!("another process is serving {}", self.folder.display());
@@ -103,17 +118,19 @@ impl Store {
                 "Stop it, or name another --data folder.",
             ));
         }
-        let scratch = self.folder.join(SCRATCH_FOLDER);
-        if scratch.exists() {
-            fs::remove_dir_all(&scratch).on_disk("clear", &scratch)?;
-        }
+        self.clear_scratch()?;
         self.sweep().await?;
-        Ok(lock)
+        Ok(Some(lock))
     }
 
     /// Wakes whenever this process has stored a result, its pictures or an amendment.
     pub fn changes(&self) -> watch::Receiver<()> {
         self.changes.subscribe()
+    }
+
+    /// Wakes those who wait for a change, when another process has told of one.
+    pub fn note_change(&self) {
+        self.changes.send_replace(());
     }
 
     pub fn free_bytes(&self) -> Result<u64> {
@@ -122,6 +139,11 @@ impl Store {
 
     pub async fn check_health(&self) -> Result<()> {
         self.database.property("id").await.map(drop)
+    }
+
+    /// It stays the same through backups and moves.
+    pub async fn id(&self) -> Result<String> {
+        self.database.property("id").await?.ok_or_else(|| fault::damaged("the store has no id"))
     }
 
     pub async fn close(&self) {
@@ -136,7 +158,7 @@ fn create_private_folder(folder: &Path) -> Result<()> {
     std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
     builder.recursive(true).create(folder).on_disk("create the folder", folder)?;
     // Its own name must survive a power cut too, but its parent need not be ours to read.
-    let _ = blobs::sync_folder(&folder.join(".."));
+    let _ = shelf::sync_folder(&folder.join(".."));
     Ok(())
 }
 

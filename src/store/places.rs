@@ -2,7 +2,8 @@
 
 use sqlx::Row as _;
 
-use super::database::{Row, Sql};
+use super::database::Row;
+use super::sql::Sql;
 use super::{Filter, Store};
 use crate::error::Result;
 

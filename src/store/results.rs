@@ -7,8 +7,9 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::columns::{from_json, json, now, time, word};
-use super::database::{Sql, Transaction};
+use super::database::Transaction;
 use super::events::announce;
+use super::sql::Sql;
 use super::summary::summary_of;
 use super::{Status, Store};
 use crate::error::{Error, ErrorCode, Result};
@@ -112,10 +113,10 @@ async fn write_findings(
     let numbered: Vec<(i64, &Finding)> = (1..).zip(findings).collect();
     for chunk in numbered.chunks(FINDINGS_A_STATEMENT) {
         let mut sql = Sql::new("INSERT INTO findings ");
-        sql.push_values(chunk, |mut row, (number, finding)| {
-            row.push_bind(inspection).push_bind(*number).push_bind(finding.kind.name());
-            row.push_bind(finding.x_mm).push_bind(finding.y_mm);
-        });
+        sql.push_rows(chunk.iter().map(|(number, finding)| {
+            let (kind, x, y) = (finding.kind.name(), finding.x_mm, finding.y_mm);
+            [inspection.into(), (*number).into(), kind.into(), x.into(), y.into()]
+        }));
         sql.build().execute(&mut **transaction).await?;
     }
     let kinds: BTreeSet<&str> = findings.iter().map(|finding| finding.kind.name()).collect();

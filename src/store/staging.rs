@@ -4,11 +4,16 @@ use std::fs::{self, File};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use std::time::Duration;
+
 use tempfile::TempDir;
 
 use super::fault::{OnDisk, full};
 use super::{SCRATCH_FOLDER, Store};
 use crate::error::Result;
+
+/// No upload or inspection takes this long.
+const STALE: Duration = Duration::from_secs(2 * 24 * 60 * 60);
 
 /// A scratch folder, removed with all that is left in it.
 pub(crate) struct Staging(TempDir);
@@ -23,11 +28,26 @@ pub(crate) struct StagedFile {
 
 impl Store {
     pub fn staging(&self) -> Result<Staging> {
-        let parent = self.folder.join(SCRATCH_FOLDER);
-        fs::create_dir_all(&parent)
-            .and_then(|()| TempDir::new_in(&parent))
-            .map(Staging)
-            .on_disk("write in", &parent)
+        Staging::inside(&self.folder)
+    }
+
+    pub(super) fn clear_scratch(&self) -> Result<()> {
+        let scratch = self.folder.join(SCRATCH_FOLDER);
+        if scratch.exists() { fs::remove_dir_all(&scratch).on_disk("clear", &scratch) } else { Ok(()) }
+    }
+
+    /// Where others may be using the scratch folder, only what a crash left long ago is cleared.
+    pub(super) fn clear_stale_scratch(&self) -> Result<()> {
+        let scratch = self.folder.join(SCRATCH_FOLDER);
+        fs::create_dir_all(&scratch).on_disk("create the folder", &scratch)?;
+        for entry in scratch.read_dir().on_disk("read", &scratch)?.flatten() {
+            let changed = entry.metadata().and_then(|facts| facts.modified());
+            if changed.is_ok_and(|time| time.elapsed().is_ok_and(|age| age > STALE)) {
+                // Another process that starts now may be clearing it too.
+                let _ = fs::remove_dir_all(entry.path());
+            }
+        }
+        Ok(())
     }
 
     pub fn require_free(&self, bytes: u64) -> Result<()> {
@@ -36,6 +56,14 @@ impl Store {
 }
 
 impl Staging {
+    pub(super) fn inside(store: &Path) -> Result<Self> {
+        let parent = store.join(SCRATCH_FOLDER);
+        fs::create_dir_all(&parent)
+            .and_then(|()| TempDir::new_in(&parent))
+            .map(Self)
+            .on_disk("write in", &parent)
+    }
+
     pub fn path(&self) -> &Path {
         self.0.path()
     }

@@ -1,16 +1,19 @@
 //! Yield and defects over the inspections that a filter selects.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 use sqlx::Row as _;
 use utoipa::ToSchema;
 
 use super::columns::time;
-use super::database::{Row, Sql};
+use super::database::Row;
+use super::days::{MILLISECONDS_A_DAY, Stretch};
+use super::sql::Sql;
 use super::{Filter, Store};
 use crate::error::Result;
 
 const MILLISECONDS_A_MINUTE: i64 = 60_000;
-const MILLISECONDS_A_DAY: i64 = 24 * 60 * MILLISECONDS_A_MINUTE;
 
 /// In the order of the fields of [`Tally`].
 const COUNTED: [&str; 9] = [
@@ -81,6 +84,12 @@ pub(crate) struct Count {
     pub count: i64,
 }
 
+#[derive(Clone, Copy)]
+enum Counted {
+    Inspections,
+    Findings,
+}
+
 type Counts = [i64; COUNTED.len()];
 
 impl Store {
@@ -91,11 +100,12 @@ impl Store {
         grouping: Grouping,
         utc_offset_minutes: i16,
     ) -> Result<Statistics> {
+        let stretches = self.stretches(filter).await?;
         let (groups, kinds, reasons, refusals) = tokio::try_join!(
             self.counts(filter, grouping, utc_offset_minutes),
-            self.count_by("f.kind", "LEFT JOIN findings f ON f.inspection = i.seq", filter),
-            self.count_by("i.deciding_row", "", filter),
-            self.count_by("i.error_code", "", filter),
+            self.count_by("f.kind", Counted::Findings, &stretches),
+            self.count_by("i.deciding_row", Counted::Inspections, &stretches),
+            self.count_by("i.error_code", Counted::Inspections, &stretches),
         )?;
         let total: Counts = std::array::from_fn(|index| groups.iter().map(|(_, counts)| counts[index]).sum());
         Ok(Statistics {
@@ -118,42 +128,65 @@ impl Store {
         grouping: Grouping,
         utc_offset_minutes: i16,
     ) -> Result<Vec<(Option<String>, Counts)>> {
-        let mut sql = Sql::new("SELECT ");
         let offset = i64::from(utc_offset_minutes) * MILLISECONDS_A_MINUTE;
-        match grouping {
-            Grouping::Day => sql.push(format_args!("(i.received_at + {offset}) / {MILLISECONDS_A_DAY}")),
-            Grouping::Lot => sql.push("i.lot || ''"),
-            Grouping::Station => sql.push("i.station || ''"),
-            Grouping::Panel => sql.push("i.panel || ''"),
+        let (column, sums_tell_it) = match grouping {
+            Grouping::Day => (format!("(i.received_at + {offset}) / {MILLISECONDS_A_DAY}"), offset == 0),
+            Grouping::Lot => ("i.lot || ''".to_owned(), false),
+            Grouping::Station => ("i.station || ''".to_owned(), true),
+            Grouping::Panel => ("i.panel || ''".to_owned(), true),
         };
-        for condition in COUNTED {
-            sql.push(format_args!(", COUNT(*) FILTER (WHERE {condition})"));
-        }
-        filter.push_source(&mut sql, "");
-        let rows = sql.push(" GROUP BY 1 ORDER BY 1").build().fetch_all(&self.database.readers).await?;
+        let whole = || vec![Stretch { filter: filter.clone(), is_summed: false }];
+        let stretches = if sums_tell_it { self.stretches(filter).await? } else { whole() };
 
-        let mut groups = Vec::new();
-        for row in &rows {
-            let mut counts = Counts::default();
-            for (index, count) in counts.iter_mut().enumerate() {
-                *count = row.try_get(index + 1)?;
+        let mut groups: BTreeMap<Option<String>, Counts> = BTreeMap::new();
+        for stretch in &stretches {
+            for row in self.grouped(&column, &COUNTED, Counted::Inspections, stretch).await? {
+                for (index, count) in groups.entry(key(&row, grouping)?).or_default().iter_mut().enumerate() {
+                    *count += row.try_get::<i64, _>(index + 1)?;
+                }
             }
-            groups.push((key(row, grouping)?, counts));
         }
-        Ok(groups)
+        Ok(groups.into_iter().collect())
     }
 
-    async fn count_by(
+    /// The commonest value first.
+    async fn count_by(&self, column: &str, counted: Counted, stretches: &[Stretch]) -> Result<Vec<Count>> {
+        let mut counts: BTreeMap<String, i64> = BTreeMap::new();
+        for stretch in stretches {
+            for row in self.grouped(column, &["1 = 1"], counted, stretch).await? {
+                if let Some(name) = row.try_get::<Option<String>, _>(0)? {
+                    *counts.entry(name).or_default() += row.try_get::<i64, _>(1)?;
+                }
+            }
+        }
+        let mut counts: Vec<Count> = counts.into_iter().map(|(name, count)| Count { name, count }).collect();
+        counts.sort_by_key(|each| std::cmp::Reverse(each.count));
+        Ok(counts)
+    }
+
+    /// A row for each value of `column`, with how many meet each condition.
+    async fn grouped(
         &self,
-        column: &'static str,
-        join: &'static str,
-        filter: &Filter,
-    ) -> Result<Vec<Count>> {
-        let mut sql = Sql::new(format!("SELECT {column}, COUNT(*)"));
-        filter.push_source(&mut sql, join);
-        sql.push(" GROUP BY 1 ORDER BY 2 DESC, 1");
-        let rows: Vec<(Option<String>, i64)> = sql.build_query_as().fetch_all(&self.database.readers).await?;
-        Ok(rows.into_iter().filter_map(|(name, count)| Some(Count { name: name?, count })).collect())
+        column: &str,
+        conditions: &[&str],
+        counted: Counted,
+        stretch: &Stretch,
+    ) -> Result<Vec<Row>> {
+        let mut sql = Sql::new(format!("SELECT {column}"));
+        let number = if stretch.is_summed { "SUM(count)" } else { "COUNT(*)" };
+        for condition in conditions {
+            sql.push(format_args!(", CAST(COALESCE({number} FILTER (WHERE {condition}), 0) AS BIGINT)"));
+        }
+        let (sums, join) = match counted {
+            Counted::Inspections => (("daily_inspections", "i"), ""),
+            Counted::Findings => (("daily_findings", "f"), "LEFT JOIN findings f ON f.inspection = i.seq"),
+        };
+        if stretch.is_summed {
+            stretch.filter.push_summed_source(&mut sql, sums);
+        } else {
+            stretch.filter.push_source(&mut sql, join);
+        }
+        Ok(sql.push(" GROUP BY 1").build().fetch_all(&self.database.readers).await?)
     }
 }
 

@@ -3,11 +3,9 @@
 use jiff::Timestamp;
 
 use super::columns::now;
-use super::{Store, blocking, lock_file};
+use super::{Store, blocking};
 use crate::error::{ErrorCode, Result};
 
-/// Whoever reads all the files shares this lock, and none is deleted meanwhile.
-pub(super) const READING_LOCK: &str = "reading.lock";
 /// Small enough that a post does not wait long for the write lock.
 const BATCH: i64 = 200;
 
@@ -66,29 +64,44 @@ impl Store {
         if sqlx::query("SELECT 1 FROM loose_files LIMIT 1").fetch_optional(readers).await?.is_none() {
             return Ok(());
         }
-        let _alone = self.adding.write().await;
-        let lock = lock_file(&self.folder, READING_LOCK)?;
-        if lock.try_lock().is_err() {
-            return Ok(());
-        }
+        while self.delete_unnamed().await? == BATCH as usize {}
+        let mut transaction = self.database.begin().await?;
         let sql =
-            "SELECT hash FROM loose_files l WHERE NOT EXISTS (SELECT 1 FROM files f WHERE f.hash = l.hash)";
-        let unnamed: Vec<String> = sqlx::query_scalar(sql).fetch_all(readers).await?;
+            "DELETE FROM loose_files WHERE EXISTS (SELECT 1 FROM files f WHERE f.hash = loose_files.hash)";
+        sqlx::query(sql).execute(&mut *transaction).await?;
+        Ok(transaction.commit().await?)
+    }
+
+    /// Tells how many it deleted.
+    async fn delete_unnamed(&self) -> Result<usize> {
+        let candidates = self.unnamed().await?;
+        if candidates.is_empty() {
+            return Ok(0);
+        }
+        let (_hold, mut doomed) = self.hold_to_delete(candidates).await?;
+        // A post may have named some of them before the hold began.
+        let unnamed = self.unnamed().await?;
+        doomed.retain(|hash| unnamed.contains(hash));
         // The files go first, since on a full disk that makes the room to note it.
-        let (blobs, doomed) = (self.blobs.clone(), unnamed.clone());
-        blocking(move || doomed.iter().try_for_each(|hash| blobs.remove(hash))).await?;
+        let (blobs, hashes) = (self.blobs.clone(), doomed.clone());
+        blocking(move || hashes.iter().try_for_each(|hash| blobs.remove(hash))).await?;
 
         let mut transaction = self.database.begin().await?;
-        for hash in &unnamed {
+        for hash in &doomed {
             for sql in
                 ["DELETE FROM loose_files WHERE hash = $1", "DELETE FROM uncompressed_files WHERE hash = $1"]
             {
                 sqlx::query(sql).bind(hash).execute(&mut *transaction).await?;
             }
         }
+        transaction.commit().await?;
+        Ok(doomed.len())
+    }
+
+    async fn unnamed(&self) -> Result<Vec<String>> {
         let sql =
-            "DELETE FROM loose_files WHERE EXISTS (SELECT 1 FROM files f WHERE f.hash = loose_files.hash)";
-        sqlx::query(sql).execute(&mut *transaction).await?;
-        Ok(transaction.commit().await?)
+            "SELECT hash FROM loose_files l WHERE NOT EXISTS (SELECT 1 FROM files f WHERE f.hash = l.hash)
+                   ORDER BY hash LIMIT $1";
+        Ok(sqlx::query_scalar(sql).bind(BATCH).fetch_all(&self.database.readers).await?)
     }
 }

@@ -1,15 +1,12 @@
 //! Checking that all that was stored can still be read, and is what it was.
 
-use std::fs::File;
-
 use futures_util::TryStreamExt;
 use serde::Serialize;
 
 use super::blobs::Blobs;
 use super::columns::from_json;
-use super::fault::OnDisk;
-use super::upkeep::READING_LOCK;
-use super::{Amendment, Store, blocking, lock_file};
+
+use super::{Amendment, Store, blocking};
 use crate::error::{ErrorCode, Result};
 use crate::inspection::Record;
 
@@ -26,7 +23,7 @@ pub(crate) struct Audit {
 impl Store {
     /// Reads every record and hashes every file.
     pub async fn verify(&self) -> Result<Audit> {
-        let _reading = self.hold_files().await?;
+        let _reading = self.hold_to_read_all().await?;
         let mut audit = self.each_file(|blobs, hash| blobs.check(hash)).await?;
         audit.problems.extend(self.database.flaws().await?);
 
@@ -50,14 +47,6 @@ impl Store {
             }
         }
         Ok(())
-    }
-
-    /// Keeps a running service from deleting files while the result lives.
-    pub(super) async fn hold_files(&self) -> Result<Option<File>> {
-        // A folder that cannot be written, such as a backup on read-only media, has no service.
-        let Ok(lock) = lock_file(&self.folder, READING_LOCK) else { return Ok(None) };
-        let folder = self.folder.clone();
-        blocking(move || lock.lock_shared().map(|()| Some(lock)).on_disk("lock", &folder)).await
     }
 
     /// Calls `visit` on each content. One that is damaged is noted, and the others go on.

@@ -3,7 +3,7 @@ use crate::site::Site;
 
 #[test]
 fn a_backup_of_a_live_store_restores_records_files_accounts_and_queued_work() {
-    let site = Site::new();
+    let site = Site::on_sqlite();
     let (server, token) = (site.serve(""), site.token("mei", "admin"));
     let client = server.with_token(&token);
     let first = client.inspect(&passing("A"));
@@ -48,7 +48,7 @@ fn verify_names_damaged_files_and_a_backup_mends_them_in_the_live_store() {
 
 #[test]
 fn neither_backup_nor_restore_overwrites_what_is_not_theirs() {
-    let site = Site::new();
+    let site = Site::on_sqlite();
     site.token("mine", "station");
     site.json("token add theirs --data other", 0);
     site.json("backup copy", 0);

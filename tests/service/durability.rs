@@ -70,7 +70,7 @@ fn what_was_answered_outlives_each_kill_and_retries_add_nothing() {
 
 #[test]
 fn a_start_clears_the_files_that_a_crash_left_between_disk_and_record() {
-    let site = Site::new();
+    let site = Site::on_sqlite();
     site.serve("").stop();
     site.write("panelproof-data/incoming/upload/0", "half a frame");
     site.write("panelproof-data/files/ab/abcd", "a frame that no record names");
@@ -107,7 +107,7 @@ fn sigterm_finishes_the_upload_in_flight_and_the_queue() {
 
 #[test]
 fn a_store_from_a_newer_version_is_refused_untouched() {
-    let site = Site::new();
+    let site = Site::on_sqlite();
     site.serve("").stop();
     site.run_sql("UPDATE _sqlx_migrations SET version = 999 WHERE version = 1");
     let database = || std::fs::read(site.path("panelproof-data/records.sqlite")).unwrap();
@@ -121,7 +121,7 @@ fn a_store_from_a_newer_version_is_refused_untouched() {
 
 #[test]
 fn a_store_is_served_by_one_process() {
-    let site = Site::new();
+    let site = Site::on_sqlite();
     let _first = site.serve("");
     assert_eq!(site.json("serve --listen 127.0.0.1:0", 2)["error"]["code"], "invalid_store");
 }

@@ -2,7 +2,7 @@ use serde_json::json;
 
 use crate::client::INSPECTIONS;
 use crate::sets::{failing, passing, unusable};
-use crate::site::{Server, Site};
+use crate::site::{Server, Site, eventually};
 
 /// A fails and then passes, B passes, and C is refused.
 fn filled(site: &Site) -> Server {
@@ -76,6 +76,49 @@ fn first_pass_yield_counts_each_serials_first_verdict() {
             server.get(&format!("/api/v1/statistics?to=2020-01-03&utc_offset_minutes={offset}")).json(200);
         assert_eq!((&old["groups"][0]["key"], &old["total"]["pass"]), (&json!(day), &json!(1)));
     }
+}
+
+#[test]
+fn sums_of_past_days_give_the_same_statistics_and_follow_a_review() {
+    const DAY: i64 = 86_400_000;
+    let site = Site::new();
+    let server = site.serve("");
+    let forms = [passing("0"), failing("1").text("station", "east"), failing("2"), passing("3")];
+    let paths = forms.map(|form| server.inspect(&form));
+    server.post(&unusable("4"));
+    let midnight = jiff::Timestamp::now().as_millisecond() / DAY * DAY - 4 * DAY;
+    // Two a day, at midnight and at noon.
+    site.run_sql(&format!("UPDATE inspections SET received_at = {midnight} + (seq - 1) * {}", DAY / 2));
+    let time = |days: f64| jiff::Timestamp::from_millisecond(midnight + (days * DAY as f64) as i64).unwrap();
+    let periods = [(0.0, 9.0), (0.25, 2.0), (1.0, 1.25), (0.5, 2.25)];
+    let ask = |more: &str| {
+        let path = |(from, to)| format!("/api/v1/statistics?from={}&to={}&{more}", time(from), time(to));
+        periods.map(|period| server.get(&path(period)).json(200))
+    };
+    // Asking by lot reads every inspection.
+    let agree = || {
+        for (summed, read) in ask("by=station").iter().zip(ask("by=lot")) {
+            assert_eq!(summed["total"], read["total"]);
+        }
+    };
+    let unsummed = ask("by=day");
+    // A sum that is altered shows that the sums are what is read.
+    eventually(|| {
+        site.run_sql("UPDATE daily_findings SET count = count + 100");
+        let kinds = ask("by=day")[0]["kinds"].clone();
+        site.run_sql("UPDATE daily_findings SET count = count % 100");
+        (kinds == json!([{"name": "bright_dot", "count": 202}, {"name": "dark_spot", "count": 202}]))
+            .then_some(())
+    });
+    assert_eq!(ask("by=day"), unsummed);
+    assert_eq!(unsummed.each_ref().map(|each| each["total"]["inspections"].as_i64().unwrap()), [4, 3, 1, 3]);
+    assert_eq!(ask("station=east")[0]["total"]["fail"], 1);
+    agree();
+
+    let review = json!({"version": 0, "reviewer": "Mei", "disposition": "review", "comment": "Look again."});
+    server.post_json(&format!("{}/reviews", paths[2]), &review).json(201);
+    assert_eq!(ask("by=day")[0]["total"]["open_reviews"], 1);
+    agree();
 }
 
 #[test]

@@ -23,7 +23,7 @@ pub fn small_standard() -> String {
 }
 
 fn simulate(defects: &str) -> Files {
-    let site = Site::new();
+    let site = Site::on_sqlite();
     let options = format!("--scale 5.7 --patterns gray --defects {defects}");
     site.json(&format!("simulate --panel {PANEL} --standards standards --out set {options}"), 0);
     let file = |name: &str| (name.to_owned(), std::fs::read(site.path("set").join(name)).unwrap());

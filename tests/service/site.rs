@@ -1,5 +1,6 @@
 //! A folder with a store, and the processes that use it.
 
+use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io::{BufRead, BufReader};
 use std::ops::Deref;
@@ -8,32 +9,52 @@ use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
 use serde_json::Value;
-use sqlx::Connection;
+
 use tempfile::TempDir;
 
 use crate::client::Client;
+use crate::postgres;
 use crate::sets::small_standard;
 
 const PROGRAM: &str = env!("CARGO_BIN_EXE_panelproof");
 pub const SERVE: &str = "serve --json --listen 127.0.0.1:0 --standards standards";
 
-pub struct Site(TempDir);
+const DATABASE: &str = "PANELPROOF_DATABASE";
+
+pub struct Site {
+    folder: TempDir,
+    variables: BTreeMap<&'static str, String>,
+}
 
 /// It is killed when it is dropped.
+pub struct Process(pub Child);
+
 pub struct Server {
-    process: Child,
+    process: Process,
     client: Client,
 }
 
 impl Site {
+    /// On the engine that the suite runs on.
     pub fn new() -> Self {
-        let site = Self(tempfile::tempdir().unwrap());
+        let mut site = Self::on_sqlite();
+        site.variables.extend(postgres::new_database().map(|url| (DATABASE, url)));
+        site
+    }
+
+    /// For what only a store in a folder does.
+    pub fn on_sqlite() -> Self {
+        let site = Self { folder: tempfile::tempdir().unwrap(), variables: BTreeMap::new() };
         site.write("standards/small.toml", small_standard());
         site
     }
 
+    pub fn set_variable(&mut self, name: &'static str, value: &str) {
+        self.variables.insert(name, value.to_owned());
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
+        self.folder.path().join(name)
     }
 
     pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
@@ -43,7 +64,11 @@ impl Site {
 
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(PROGRAM);
-        command.current_dir(&self.0).env_clear().args(arguments.split_whitespace());
+        command
+            .current_dir(&self.folder)
+            .env_clear()
+            .envs(&self.variables)
+            .args(arguments.split_whitespace());
         command
     }
 
@@ -71,39 +96,43 @@ impl Site {
     pub fn serve_with_file_limit(&self, blocks: u32) -> Server {
         let mut shell = Command::new("sh");
         let script = format!("trap '' XFSZ; ulimit -f {blocks}; exec \"$0\" {SERVE}");
-        shell.current_dir(&self.0).env_clear().args(["-c", &script, PROGRAM]);
+        shell.current_dir(&self.folder).env_clear().envs(&self.variables).args(["-c", &script, PROGRAM]);
         self.start(shell)
     }
 
-    pub fn start(&self, mut command: Command) -> Server {
+    pub fn start(&self, command: Command) -> Server {
+        let (process, greeting) = self.launch(command);
+        Server {
+            process,
+            client: Client::new(greeting["url"].as_str().unwrap_or_else(|| panic!("{greeting}"))),
+        }
+    }
+
+    /// Starts a command that logs, and waits for its line of JSON.
+    pub fn launch(&self, mut command: Command) -> (Process, Value) {
         let log = File::options().create(true).append(true).open(self.path("log")).unwrap();
-        let mut process = command.stdout(Stdio::piped()).stderr(log).spawn().unwrap();
-        let greeting = BufReader::new(process.stdout.take().unwrap()).lines().next();
-        let mut server = Server { process, client: Client::new("") };
-        let greeting: Value = serde_json::from_str(&greeting.unwrap().unwrap()).unwrap();
-        server.client = Client::new(greeting["url"].as_str().unwrap_or_else(|| panic!("{greeting}")));
-        server
+        let mut process = Process(command.stdout(Stdio::piped()).stderr(log).spawn().unwrap());
+        let greeting = BufReader::new(process.0.stdout.take().unwrap()).lines().next();
+        (process, serde_json::from_str(&greeting.unwrap().unwrap()).unwrap())
     }
 
     pub fn log(&self) -> String {
         fs::read_to_string(self.path("log")).unwrap()
     }
 
-    /// Every file under a folder of the store, sorted.
+    /// Every file under a folder of the store, sorted, but for the one that holds a shared store's id.
     pub fn files(&self, folder: &str) -> Vec<PathBuf> {
         let mut files = files_under(&self.path("panelproof-data").join(folder));
+        files.retain(|file| {
+            !fs::read(file).is_ok_and(|content| uuid::Uuid::try_parse_ascii(&content).is_ok())
+        });
         files.sort();
         files
     }
 
-    pub fn run_sql(&self, sql: &'static str) {
-        let file =
-            sqlx::sqlite::SqliteConnectOptions::new().filename(self.path("panelproof-data/records.sqlite"));
-        tokio::runtime::Runtime::new().unwrap().block_on(async {
-            let mut connection = sqlx::SqliteConnection::connect_with(&file).await.unwrap();
-            sqlx::query(sql).execute(&mut connection).await.unwrap();
-            connection.close().await.unwrap();
-        });
+    pub fn run_sql(&self, sql: &str) {
+        let file = format!("sqlite:{}", self.path("panelproof-data/records.sqlite").display());
+        postgres::run_sql(self.variables.get(DATABASE).unwrap_or(&file), sql);
     }
 }
 
@@ -116,13 +145,13 @@ fn files_under(path: &Path) -> Vec<PathBuf> {
 
 impl Server {
     pub fn signal_to_stop(&self) {
-        let script = format!("kill -TERM {}", self.process.id());
+        let script = format!("kill -TERM {}", self.process.0.id());
         assert!(Command::new("sh").args(["-c", &script]).status().unwrap().success());
     }
 
     #[track_caller]
     pub fn assert_clean_exit(mut self) {
-        assert!(eventually(|| self.process.try_wait().unwrap()).success());
+        assert!(eventually(|| self.process.0.try_wait().unwrap()).success());
     }
 
     #[track_caller]
@@ -140,10 +169,10 @@ impl Deref for Server {
     }
 }
 
-impl Drop for Server {
+impl Drop for Process {
     fn drop(&mut self) {
-        self.process.kill().unwrap();
-        self.process.wait().unwrap();
+        self.0.kill().unwrap();
+        self.0.wait().unwrap();
     }
 }
 

@@ -12,10 +12,11 @@ use tokio::sync::Mutex;
 use crate::capture::CaptureSet;
 use crate::error::{Error, ErrorCode, Result};
 use crate::inspection::{Inspection, Record};
+use crate::jobs;
 use crate::panel::{Pattern, PointMm};
 use crate::report;
+use crate::server::Shared;
 use crate::server::failure::{Answer, Failure};
-use crate::server::{Shared, analysis};
 
 /// The set that was looked at last. One is kept, since it takes hundreds of megabytes.
 #[derive(Clone, Default)]
@@ -79,7 +80,7 @@ impl Recent {
             )
         })?;
         let (folder, shared) = (service.store.lay_out(&id).await?, service.clone());
-        let examine = move || analysis::examine(folder.path(), Some(&record.standard), &shared.catalog);
+        let examine = move || jobs::examine(folder.path(), Some(&record.standard), &shared.catalog);
         let (set, inspection) = service.compute(examine).await?;
         Ok(recent.insert(Arc::new(Opened { id, set, inspection })).clone())
     }

@@ -9,6 +9,8 @@ use axum::http::header::{CONTENT_LENGTH, CONTENT_TYPE};
 use axum::response::{IntoResponse, Response};
 use utoipa::ToSchema;
 
+use tokio::task::block_in_place;
+
 use super::inspections::wait_until;
 use crate::capture::write_archive;
 use crate::error::{ErrorCode, Result};
@@ -65,7 +67,7 @@ pub(super) async fn archive(State(service): State<Shared>, Path(id): Path<String
         return Err(absent(&summary, "files", "Its post was no capture set; its `error` tells why."));
     }
     let open = |file: &StoredFile| Ok((format!("{id}/{}", file.name), file.bytes, service.store.read(file)?));
-    let contents = files.iter().map(open).collect::<Result<Vec<_>>>()?;
+    let contents = block_in_place(|| files.iter().map(open).collect::<Result<Vec<_>>>())?;
     let modified = summary.received_at.as_second().unsigned_abs();
     let body = streamed(move |output| write_archive(output, contents, modified));
     Ok(attachment(&format!("{id}.tar"), "application/x-tar", body))
@@ -126,7 +128,7 @@ async fn set_files(service: &Service, id: &str) -> Answer<(Summary, Vec<StoredFi
 }
 
 fn content(service: &Service, file: &StoredFile) -> Result<Body> {
-    let mut content = service.store.read(file)?;
+    let mut content = block_in_place(|| service.store.read(file))?;
     Ok(streamed(move |output| io::copy(&mut content, output).map(drop)))
 }
 

@@ -11,12 +11,13 @@ use utoipa::openapi::{KnownFormat, ObjectBuilder, RefOr, Schema, SchemaFormat, T
 
 use super::inspections::{Inspection, detail, pending, wait_until};
 use crate::error::{Error, Result};
+use crate::jobs::Outcome;
 use crate::panel::Pattern;
+use crate::server::Shared;
 use crate::server::access::Caller;
 use crate::server::failure::{Answer, Failure};
-use crate::server::queue::{Job, Place};
+use crate::server::queue::Place;
 use crate::server::upload::{self, Upload};
-use crate::server::{Shared, analysis};
 use crate::store::{Role, Status, Summary, blocking};
 
 const LONGEST_KEY: usize = 255;
@@ -51,7 +52,7 @@ pub(super) async fn post(
 ) -> Answer<Response> {
     let key = idempotency_key(request.headers())?;
     let patience = if prefers_async(request.headers()) { Duration::ZERO } else { LONGEST_WAIT };
-    let place = service.queue.reserve()?;
+    let place = service.reserve().await?;
     let upload = upload::receive(&service, request).await?;
     // In a task of its own, so that a client which hangs up cannot leave a set stored and not queued.
     let id = service.writes.spawn(accept(service.clone(), upload, caller, key, place));
@@ -82,8 +83,8 @@ async fn accept(
     let receipt = service.store.accept(&submission).await?;
     match &submission.refusal {
         _ if !receipt.is_new => {}
-        Some(error) => analysis::note_refusal(&service, &receipt.id, error),
-        None => service.queue.push(Job { id: receipt.id.clone(), place: Some(place) }),
+        Some(error) => service.metrics.count(&Outcome::logged_refusal(&receipt.id, error)),
+        None => service.dispatch(receipt.id.clone(), place).await,
     }
     Ok(receipt.id)
 }

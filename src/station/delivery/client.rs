@@ -50,10 +50,9 @@ pub struct Receipt {
 }
 
 impl Client {
-    #[expect(deprecated, reason = "ring has no post-quantum key exchange, but builds with only a C compiler")]
     pub fn new(url: &str, settings: &ServerSettings) -> Result<Self> {
         let roots = settings.ca_file.as_deref().map_or(Ok(RootCerts::PlatformVerifier), read_certificates)?;
-        let provider = Arc::new(rustls::crypto::ring::default_provider());
+        let provider = Arc::new(crate::tls::cryptography());
         let config = Agent::config_builder()
             .tls_config(
                 TlsConfig::builder().unversioned_rustls_crypto_provider(provider).root_certs(roots).build(),

@@ -1,0 +1,145 @@
+//! One stored set becomes its result and then its pictures. It can be cut off anywhere and begun again.
+
+use std::path::{MAIN_SEPARATOR, Path};
+use std::time::Instant;
+
+use serde::{Deserialize, Serialize};
+
+use crate::capture::{CaptureFolder, CaptureSet};
+use crate::error::{Error, ErrorCode, Result};
+use crate::inspection::{Inspection, Options, Record, inspect};
+use crate::judge::Verdict;
+use crate::report;
+use crate::standard::{Catalog, Standard};
+use crate::store::{NewFile, Purpose, Store, blocking, word};
+
+/// A set that takes the process down must not do so at every start.
+const MOST_ATTEMPTS: i64 = 10;
+
+pub(crate) struct Analyst {
+    pub store: Store,
+    pub catalog: Catalog,
+    /// Pictures are not drawn while the disk has less room.
+    pub min_free_bytes: u64,
+}
+
+/// What came of a set, for those who count.
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Outcome {
+    Judged { verdict: Verdict, seconds: f64 },
+    Refused { code: ErrorCode },
+}
+
+impl Analyst {
+    /// `tell` is called as soon as the set has its outcome. An error means that the job is still to be done.
+    pub async fn attempt(&self, id: &str, tell: &mut (impl FnMut(Outcome) + Send)) -> Result<()> {
+        if !self.store.summary(id).await?.unfinished {
+            return Ok(());
+        }
+        let attempts = self.store.count_attempts(id, 1).await?;
+        if attempts > MOST_ATTEMPTS {
+            return self.set_aside(id, "the process that worked on it ended", tell).await;
+        }
+        let Err(error) = self.analyse(id, tell).await else { return Ok(()) };
+        // A full disk or a bucket that is down is not the set's fault, however long it lasts.
+        if error.code == ErrorCode::StorageFull || self.store.check_files().await.is_err() {
+            self.store.count_attempts(id, -1).await?;
+        } else if attempts == MOST_ATTEMPTS {
+            return self.set_aside(id, &error.message, tell).await;
+        }
+        Err(error)
+    }
+
+    async fn set_aside(&self, id: &str, cause: &str, tell: &mut impl FnMut(Outcome)) -> Result<()> {
+        let error = Error::new(
+            ErrorCode::Internal,
+            format!("the service failed {MOST_ATTEMPTS} times at this set, last because {cause}"),
+            "Post the set again with a new idempotency key.",
+        );
+        self.refuse(id, &error, tell).await?;
+        self.store.finish(id, &[]).await
+    }
+
+    async fn analyse(&self, id: &str, tell: &mut impl FnMut(Outcome)) -> Result<()> {
+        let (store, started) = (&self.store, Instant::now());
+        // There is one if only the pictures are missing. They then show what it found, by its standard.
+        let stored: Option<Record> = store.record(id).await?;
+        let standard = stored.as_ref().map(|record| record.standard.clone());
+        let (folder, catalog) = (store.lay_out(id).await?, self.catalog.clone());
+        let seen = blocking(move || {
+            examine(folder.path(), standard.as_ref(), &catalog)
+                .map_err(|error| without_path(error, folder.path()))
+        });
+        let (set, mut inspection) = match seen.await {
+            Ok(seen) => seen,
+            Err(error) if stored.is_some() || error.code == ErrorCode::Io => return Err(error),
+            Err(error) => return self.refuse(id, &error, tell).await,
+        };
+        match stored {
+            Some(record) => inspection.record = record,
+            None => {
+                store.complete(id, &inspection.record).await?;
+                let (serial, verdict) = (&inspection.record.serial, inspection.record.judgement.verdict);
+                tracing::info!(id, serial = ?serial.as_deref().unwrap_or_default(), verdict = word(verdict), "inspected");
+                tell(Outcome::Judged { verdict, seconds: started.elapsed().as_secs_f64() });
+            }
+        }
+        self.draw(id, set, inspection).await
+    }
+
+    async fn refuse(&self, id: &str, error: &Error, tell: &mut impl FnMut(Outcome)) -> Result<()> {
+        self.store.refuse(id, error).await?;
+        tell(Outcome::logged_refusal(id, error));
+        Ok(())
+    }
+
+    async fn draw(&self, id: &str, set: CaptureSet, inspection: Inspection) -> Result<()> {
+        self.store.require_free(self.min_free_bytes)?;
+        let staging = self.store.staging()?;
+        let (_staging, files) = blocking(move || {
+            let locate = |point| inspection.registration.locate(point);
+            report::save_pictures(staging.path(), &inspection.record, &set, &locate)?;
+            staging.collect().map(|files| (staging, files))
+        })
+        .await?;
+        let picture = |(name, staged)| NewFile { name, purpose: Purpose::Picture, staged };
+        self.store.finish(id, &files.into_iter().map(picture).collect::<Vec<_>>()).await
+    }
+}
+
+impl Outcome {
+    pub fn logged_refusal(id: &str, error: &Error) -> Self {
+        tracing::warn!(id, code = word(error.code), cause = ?error.message, "refused");
+        Self::Refused { code: error.code }
+    }
+}
+
+/// The same steps as `panelproof inspect`.
+pub(crate) fn examine(
+    folder: &Path,
+    standard: Option<&Standard>,
+    catalog: &Catalog,
+) -> Result<(CaptureSet, Inspection)> {
+    let folder = CaptureFolder::open(folder)?;
+    let standard = match (standard, folder.panel()) {
+        (Some(standard), _) => standard,
+        (None, Some(panel)) => catalog.find(panel)?,
+        (None, None) => {
+            let hint = "Send it in the field `panel`, or in the manifest.";
+            return Err(Error::new(ErrorCode::UnknownPanel, "the panel's part number is not stated", hint));
+        }
+    };
+    let loading = Instant::now();
+    let set = folder.load()?;
+    let inspection =
+        inspect(&set, standard, &Options { load_time: Some(loading.elapsed()), ..Options::default() })?;
+    Ok((set, inspection))
+}
+
+/// The scratch folder means nothing to a station.
+fn without_path(error: Error, folder: &Path) -> Error {
+    let folder = folder.display().to_string();
+    let message = error.message.replace(&format!("{folder}{MAIN_SEPARATOR}"), "").replace(&folder, "the set");
+    Error { message, ..error }
+}
