@@ -69,7 +69,7 @@ pub fn inspect(set: &CaptureSet, standard: &Standard, options: &Options) -> Resu
 }
 
 /// What vision may know of a standard, which is none of its limits.
-fn subject(standard: &Standard) -> Subject {
+pub(crate) fn subject(standard: &Standard) -> Subject {
     let terms = standard.terms();
     Subject {
         geometry: terms.geometry,

@@ -5,9 +5,17 @@ mod inspect;
 mod lot;
 mod record;
 mod rejudge;
+#[allow(dead_code)]
+mod replay;
+#[allow(dead_code)]
+mod what_if;
 
 pub(crate) use correction::{Correction, correct};
 pub use inspect::{Inspection, Options, inspect};
 pub(crate) use lot::lot_date;
 pub use record::{FrameHash, Record};
 pub(crate) use rejudge::{judge_file, judge_json, judge_record};
+#[allow(unused_imports)]
+pub(crate) use replay::{Replayer, judge_what_if};
+#[allow(unused_imports)]
+pub(crate) use what_if::{blind_spots, changing_row, limits_out_of_sight, needs_frames};

@@ -21,11 +21,11 @@ const MAX_FILE_BYTES: u64 = 256 << 20;
 const NEEDS_GRAY: &str =
     "This panel's standard asks for inspection at gray, and the capture has no gray frame.";
 
-/// A record in which only `findings` is required.
-#[derive(Deserialize)]
-struct Saved {
+/// A record in which only `findings` is required. `S` is what its standard is read as.
+#[derive(Default, Deserialize)]
+pub(super) struct Saved<S = IgnoredAny> {
     format: Option<u32>,
-    panel: Option<String>,
+    pub panel: Option<String>,
     serial: Option<String>,
     lot: Option<String>,
     station: Option<String>,
@@ -38,20 +38,23 @@ struct Saved {
     #[serde(default)]
     findings_cut: bool,
     #[serde(default)]
-    optics: Vec<OpticalValue>,
+    pub optics: Vec<OpticalValue>,
     #[serde(default)]
     assumptions: Vec<String>,
     #[serde(default)]
     unchecked: Vec<String>,
     #[serde(default)]
-    reservations: Vec<String>,
+    pub reservations: Vec<String>,
     #[serde(default)]
     frames: Vec<FrameHash>,
+    pub standard: Option<S>,
     // These belong to the earlier judgement, which the new one replaces.
     #[serde(rename = "id")]
     _id: Option<IgnoredAny>,
     #[serde(rename = "path")]
     _path: Option<IgnoredAny>,
+    #[serde(rename = "run")]
+    _run: Option<IgnoredAny>,
     #[serde(rename = "software")]
     _software: Option<IgnoredAny>,
     #[serde(rename = "verdict")]
@@ -62,8 +65,6 @@ struct Saved {
     _rows: Option<IgnoredAny>,
     #[serde(rename = "timings")]
     _timings: Option<IgnoredAny>,
-    #[serde(rename = "standard")]
-    _standard: Option<IgnoredAny>,
     // The service adds these to a result.
     #[serde(rename = "status")]
     _status: Option<IgnoredAny>,
@@ -104,11 +105,12 @@ pub(crate) fn judge_json(json: &str, source: &str, panel: Option<&str>, catalog:
 
 /// Judges a record's findings anew. It goes by way of the saved form, so that a file and a record never differ.
 pub(crate) fn judge_record(record: &Record, standard: &Standard) -> Result<Record> {
-    let json = serde_json::to_string(record).map_err(Error::internal)?;
-    judge_saved(parse(&json, "the record")?, standard)
+    let (saved, _) = Saved::of(record.clone());
+    saved.check("the record")?;
+    judge_saved(saved, standard)
 }
 
-fn judge_saved(saved: Saved, standard: &Standard) -> Result<Record> {
+pub(super) fn judge_saved<S>(saved: Saved<S>, standard: &Standard) -> Result<Record> {
     let mut evidence = Evidence {
         findings: saved.findings.listed,
         findings_cut: saved.findings_cut,
@@ -139,19 +141,52 @@ fn parse(json: &str, source: &str) -> Result<Saved> {
         let hint = "Correct the file; `panelproof judge --help` shows its form.";
         problem.into_error(ErrorCode::InvalidFindings, source, hint)
     })?;
-    if saved.findings.too_many {
-        let message = format!("{source} lists more findings than the limit of {MAX_FINDINGS}");
-        return Err(Error::new(ErrorCode::TooLarge, message, "List one panel's findings at a time."));
-    }
-    if let Some(format) = saved.format.filter(|format| *format > FORMAT) {
-        let message = format!("{source} has format {format}, and this program reads up to {FORMAT}");
-        return Err(Error::new(
-            ErrorCode::InvalidFindings,
-            message,
-            "Use the version of panelproof that wrote it.",
-        ));
-    }
+    saved.check(source)?;
     Ok(saved)
+}
+
+impl Saved {
+    /// A record's evidence, and the standard that judged it.
+    pub fn of(record: Record) -> (Self, Standard) {
+        let saved = Self {
+            format: Some(record.format),
+            panel: Some(record.panel),
+            serial: record.serial,
+            lot: record.lot,
+            station: record.station,
+            captured_at: record.captured_at,
+            conditions: record.conditions,
+            findings: Findings { too_many: record.findings.len() > MAX_FINDINGS, listed: record.findings },
+            capture: record.capture,
+            simulated: record.simulated,
+            findings_cut: record.findings_cut,
+            optics: record.optics,
+            assumptions: record.assumptions,
+            unchecked: record.unchecked,
+            reservations: record.judgement.reservations,
+            frames: record.frames,
+            ..Self::default()
+        };
+        (saved, record.standard)
+    }
+}
+
+impl<S> Saved<S> {
+    pub fn check(&self, source: &str) -> Result<()> {
+        if self.findings.too_many {
+            let message = format!("{source} lists more findings than the limit of {MAX_FINDINGS}");
+            return Err(Error::new(ErrorCode::TooLarge, message, "List one panel's findings at a time."));
+        }
+        if let Some(format) = self.format.filter(|format| *format > FORMAT) {
+            let message = format!("{source} has format {format}, and this program reads up to {FORMAT}");
+            return Err(Error::new(
+                ErrorCode::InvalidFindings,
+                message,
+                "Use the version of panelproof that wrote it.",
+            ));
+        }
+        Ok(())
+    }
 }
 
 /// The standard may have come to need `gray` since the capture. A bare list does not tell its frames.

@@ -5,6 +5,7 @@ mod classify;
 mod coverage;
 mod debug;
 mod detect;
+pub(crate) mod floors;
 mod frames;
 mod gate;
 mod math;
@@ -35,6 +36,7 @@ use crate::finding::{Finding, rounded};
 use crate::panel::Geometry;
 
 /// What vision knows of the panel before it looks, which is none of its limits.
+#[derive(serde::Serialize)]
 pub(crate) struct Subject {
     pub geometry: Geometry,
     /// White over black. It stands in for exposures that are not stated.

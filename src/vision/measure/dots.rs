@@ -17,7 +17,7 @@ type Dot = (i32, i32);
 /// A larger patch is measured as a shape. Either way it is past every limit.
 const MOST_DOTS: usize = 60;
 /// The least change that is listed, as a share of a dot fully lit: for a black dot, and a bright one.
-const LEAST_DIMMING: f64 = 0.25;
+const LEAST_DIMMING: f64 = crate::vision::floors::BLACK_DOT_DIMMING;
 const LEAST_LEAK: f64 = 0.01;
 /// A little over all of a dot's light, since dots differ and the model errs.
 const MOST_CHANGE: f64 = 1.2;

@@ -6,6 +6,7 @@ use crate::capture::Light;
 use crate::finding::Finding;
 use crate::panel::{CameraPoint, Pattern, PointMm};
 use crate::vision::detect::{Detection, Scan};
+use crate::vision::floors;
 use crate::vision::frames::Frames;
 use crate::vision::math::{Binned, Cell, Plane};
 use crate::vision::measure::Place;
@@ -17,8 +18,6 @@ use crate::vision::register::Registration;
 const CELL_MM: f64 = 0.8;
 /// Follows a lens's fall-off and a backlight's slope.
 const DEGREE: usize = 4;
-/// What the eye just notices is listed, and less is not.
-const LEAST_SEMU: f64 = 1.0;
 /// A cell keeps this many panel pixels from the edge, where the model is least sure.
 const EDGE_MARGIN: f64 = 1.0;
 /// Dust in the camera shades every frame alike. `unlit` shows it with a share of its depth in this range.
@@ -69,7 +68,7 @@ pub fn on_panel(
     let mut findings = Vec::new();
     for patch in field.patches(marks) {
         let finding = field.finding(&patch);
-        let is_mura = finding.semu >= Some(LEAST_SEMU)
+        let is_mura = finding.semu >= Some(floors::MURA_SEMU)
             && patch.share_in(|(x, y)| reflected.at(x, y).exp()).0.abs() < REFLECTED_SHARE
             && (detection.shadows.is_some() || !is_camera_dust(&patch, &finding, frames, seen.side, notes));
         findings.extend(is_mura.then_some(finding));
