@@ -91,6 +91,8 @@ pub enum ErrorCode {
     TooManyAttempts,
     /// The service cannot take this now, and will later.
     Busy,
+    /// A run was stopped before it was through.
+    Interrupted,
     /// The service failed for a reason of its own.
     Internal,
 }

@@ -26,6 +26,8 @@ mod store;
 
 mod station;
 
+mod batch;
+
 mod jobs;
 
 mod server;

@@ -58,6 +58,12 @@ impl CaptureFolder {
         self.manifest.frames.iter().map(|entry| (entry.pattern, entry.path.as_path()))
     }
 
+    /// The memory that the frames will take, by their headers. One that cannot be read counts for nothing.
+    pub(crate) fn decoded_bytes(&self) -> u64 {
+        let present = self.files().filter(|(_, path)| path.is_file());
+        present.filter_map(|(_, path)| PictureFile::open(path).ok()).map(|file| file.decoded_bytes()).sum()
+    }
+
     /// Reads, hashes and decodes the frames, in parallel.
     ///
     /// # Errors

@@ -5,10 +5,10 @@ pub(super) const FRAME_PIXELS: u64 = 256_000_000;
 /// Pixels along one side of a frame, which is also all that JPEG can state.
 pub(super) const FRAME_SIDE: u64 = 65_535;
 /// Bytes in one frame's file: the largest frame as uncompressed 16-bit color with alpha.
-pub(super) const FILE_BYTES: u64 = 2 << 30;
+pub(crate) const FILE_BYTES: u64 = 2 << 30;
 /// Bytes of all decoded frames together: every pattern at 150 MP in 16-bit color.
-pub(super) const SET_BYTES: u64 = 10 << 30;
+pub(crate) const SET_BYTES: u64 = 10 << 30;
 /// Bytes in a manifest.
 pub(super) const MANIFEST_BYTES: u64 = 1 << 20;
 /// Files and folders beside the frames. More than this is an archive and not one set.
-pub(super) const FOLDER_ENTRIES: usize = 10_000;
+pub(crate) const FOLDER_ENTRIES: usize = 10_000;

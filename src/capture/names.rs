@@ -1,5 +1,6 @@
 //! Which file shows which pattern, when no manifest says.
 
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::manifest::Entry;
@@ -68,31 +69,41 @@ pub(super) fn file_name(path: &Path) -> String {
     path.file_name().unwrap_or_default().to_string_lossy().into_owned()
 }
 
-fn has_picture_ending(path: &Path) -> bool {
+pub(crate) fn has_picture_ending(path: &Path) -> bool {
     path.extension()
         .is_some_and(|ending| PICTURE_ENDINGS.iter().any(|known| ending.eq_ignore_ascii_case(known)))
 }
 
-pub(super) fn patterns_in(path: &Path) -> Vec<Pattern> {
-    let words = words(&file_name(path));
-    let pattern_at = |index: usize| {
+pub(crate) fn patterns_in(path: &Path) -> Vec<Pattern> {
+    pattern_spans(&file_name(path)).into_iter().map(|(_, pattern)| pattern).collect()
+}
+
+/// The patterns that a name tells, each with where it stands.
+pub(crate) fn pattern_spans(name: &str) -> Vec<(Range<usize>, Pattern)> {
+    let words = words(name);
+    let pattern_at = |(index, word): (usize, &Range<usize>)| {
         // Two words may be one pattern's name, as in "side-lit".
-        let joined = words.get(index + 1).and_then(|next| pattern_named(&format!("{}{next}", words[index])));
-        joined.or_else(|| pattern_named(&words[index]))
+        let joined = words.get(index + 1).and_then(|next| {
+            let pattern = pattern_named(&[&name[word.clone()], &name[next.clone()]].concat())?;
+            Some((word.start..next.end, pattern))
+        });
+        joined.or_else(|| Some((word.clone(), pattern_named(&name[word.clone()])?)))
     };
-    (0..words.len()).filter_map(pattern_at).collect()
+    words.iter().enumerate().filter_map(pattern_at).collect()
 }
 
 /// Runs of Latin letters, also split where a capital follows a small letter.
-fn words(name: &str) -> Vec<String> {
-    let mut spaced = String::new();
-    for letter in name.chars() {
-        if letter.is_ascii_uppercase() && spaced.ends_with(|last: char| last.is_ascii_lowercase()) {
-            spaced.push(' ');
+fn words(name: &str) -> Vec<Range<usize>> {
+    let mut words: Vec<Range<usize>> = Vec::new();
+    for (place, letter) in name.char_indices().filter(|(_, letter)| letter.is_ascii_alphabetic()) {
+        let is_hump =
+            letter.is_ascii_uppercase() && name[..place].ends_with(|last: char| last.is_ascii_lowercase());
+        match words.last_mut() {
+            Some(word) if word.end == place && !is_hump => word.end += 1,
+            _ => words.push(place..place + 1),
         }
-        spaced.push(if letter.is_ascii_alphabetic() { letter } else { ' ' });
     }
-    spaced.split_whitespace().map(str::to_owned).collect()
+    words
 }
 
 /// A word in every name, as "Green" in `Green line_white.png`, is not what tells the frames apart.

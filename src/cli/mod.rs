@@ -11,6 +11,7 @@ mod measure;
 mod operator;
 mod output;
 mod patterns;
+mod rejudge;
 mod serve;
 mod settings;
 mod simulate;
@@ -45,6 +46,7 @@ enum Command {
     Inspect(inspect::Arguments),
     Judge(judge::Arguments),
     Measure(measure::Arguments),
+    Rejudge(rejudge::Arguments),
     Simulate(simulate::Arguments),
     Standards(standards::Arguments),
     Serve(Box<serve::Arguments>),
@@ -80,6 +82,7 @@ fn dispatch(command: Command, output: &Output) -> Result<ExitCode> {
         Command::Inspect(arguments) => inspect::run(arguments, output),
         Command::Judge(arguments) => judge::run(arguments, output),
         Command::Measure(arguments) => measure::run(arguments, output),
+        Command::Rejudge(arguments) => rejudge::run(arguments, output),
         Command::Simulate(arguments) => simulate::run(&arguments, output),
         Command::Standards(arguments) => standards::run(arguments, output),
         Command::Serve(arguments) => in_runtime(serve::run(*arguments, output)),

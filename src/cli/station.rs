@@ -160,7 +160,7 @@ impl Arguments {
 }
 
 /// The first Ctrl-C or SIGTERM lets the panel in hand finish and switches it off. A second ends the program.
-fn stop_on_signal() -> Result<Arc<AtomicBool>> {
+pub(super) fn stop_on_signal() -> Result<Arc<AtomicBool>> {
     let stop = Arc::new(AtomicBool::new(false));
     for signal in [signal_hook::consts::SIGINT, signal_hook::consts::SIGTERM] {
         signal_hook::flag::register_conditional_default(signal, Arc::clone(&stop))

@@ -11,6 +11,7 @@ mod replay;
 mod what_if;
 
 pub(crate) use correction::{Correction, correct};
+pub(crate) use inspect::subject;
 pub use inspect::{Inspection, Options, inspect};
 pub(crate) use lot::lot_date;
 pub use record::{FrameHash, Record};

@@ -3,6 +3,7 @@
 mod errors;
 mod inspect;
 mod judge;
+mod rejudge;
 mod simulate;
 mod standards;
 mod station;

@@ -13,6 +13,7 @@ mod limits;
 mod pages;
 mod postgres;
 mod posting;
+mod rejudge;
 mod reviews;
 mod scale;
 mod search;

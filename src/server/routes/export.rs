@@ -9,6 +9,7 @@ use tokio::runtime::Handle;
 
 use super::query::Query;
 use super::search::{LARGEST_LIMIT, Selection, Statuses};
+use crate::report::Spreadsheet;
 use crate::server::Shared;
 use crate::server::download::{attachment, streamed};
 use crate::server::failure::Answer;
@@ -36,9 +37,6 @@ const COLUMNS: [&str; 19] = [
     "error/code",
     "error/message",
 ];
-/// Without it, Excel takes the file for the local code page.
-const BYTE_ORDER_MARK: &str = "\u{feff}";
-const FORMULA_STARTS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
 
 /// Export inspections as CSV, newest first
 #[utoipa::path(
@@ -58,27 +56,23 @@ pub(super) async fn csv(
 }
 
 fn write(store: &Store, filter: &Filter, output: &mut dyn Write) -> io::Result<()> {
-    output.write_all(BYTE_ORDER_MARK.as_bytes())?;
-    let mut table = csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(output);
-    table.write_record(COLUMNS.map(|path| path.replace('/', "_")))?;
+    let mut table = Spreadsheet::new(output, COLUMNS.map(|path| path.replace('/', "_")))?;
     let mut cursor = None;
     loop {
         let page = Handle::current().block_on(store.list(filter, Order::Newest, cursor, LARGEST_LIMIT));
         let page = page.map_err(io::Error::other)?;
         for summary in page.items {
             let summary = json!(summary);
-            table.write_record(COLUMNS.map(|path| cell(summary.pointer(&format!("/{path}")))))?;
+            table.row(COLUMNS.map(|path| cell(summary.pointer(&format!("/{path}")))))?;
         }
-        let Some(next) = page.next else { return table.flush() };
+        let Some(next) = page.next else { return table.finish() };
         cursor = Some(next.parse().map_err(io::Error::other)?);
     }
 }
 
-/// An apostrophe keeps a spreadsheet from running text as a formula.
 fn cell(value: Option<&Value>) -> String {
     match value {
         None | Some(Value::Null) => String::new(),
-        Some(Value::String(text)) if text.trim_start().starts_with(FORMULA_STARTS) => format!("'{text}"),
         Some(Value::String(text)) => text.clone(),
         Some(other) => other.to_string(),
     }

@@ -19,14 +19,19 @@ const PATIENCE: Duration = Duration::from_secs(120);
 const VIRTUAL: &str = "patterns = ['gray', 'unlit', 'sidelit']\ncamera.kind = 'virtual'\ndisplay.settle_ms = 0\n\
     virtual = { camera = 'mono', scale = 3.3, defect_rate = 0 }\n";
 
-/// With a standard for a panel of 128 × 96 pixels, and a station for it.
-fn desk_with(settings: &str) -> Desk {
-    let desk = Desk::new();
+/// For a panel of 128 × 96 pixels.
+pub fn small_standard() -> String {
     let standard = include_str!("../../../standards/TCG104SVLELVNN-AN31.toml")
         .replace("TCG104SVLELVNN-AN31", "SMALL")
         .replace("columns = 800\nrows = 600", "columns = 128\nrows = 96");
     let lines: Vec<_> = standard.lines().filter(|line| !line.starts_with("viewing_area_mm")).collect();
-    desk.write("standards/small.toml", lines.join("\n"));
+    lines.join("\n")
+}
+
+/// With that standard, and a station for it.
+fn desk_with(settings: &str) -> Desk {
+    let desk = Desk::new();
+    desk.write("standards/small.toml", small_standard());
     desk.write("station.toml", format!("panel = 'SMALL'\n{settings}"));
     desk
 }
@@ -83,7 +88,7 @@ impl Drop for Running {
     }
 }
 
-fn program(desk: &Desk, arguments: &str) -> Command {
+pub fn program(desk: &Desk, arguments: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_panelproof"));
     command.current_dir(desk.path("")).env_remove("PANELPROOF_TOKEN").args(arguments.split_whitespace());
     command

@@ -1,0 +1,147 @@
+//! Brings a set's files into one folder, from wherever they are.
+
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Component, Path, PathBuf};
+use std::sync::Mutex;
+
+use tempfile::TempDir;
+
+use super::archive::with_store;
+use super::lock;
+use super::task::{Container, Member, Source};
+use super::unpack::Unpacker;
+use crate::capture::limits;
+use crate::error::{Error, ErrorCode, Result};
+use crate::store::{Bucket, Purpose};
+
+pub(super) enum Fetched {
+    /// In the archive.
+    Folder(PathBuf),
+    Copy(TempDir),
+    /// An earlier result's JSON.
+    Result(String),
+}
+
+pub(super) struct Fetcher {
+    scratch: PathBuf,
+    unpacker: Unpacker,
+    /// The one that was used last, with its address. It keeps its connections.
+    bucket: Mutex<Option<(String, Bucket)>>,
+}
+
+impl Fetcher {
+    pub fn new(scratch: PathBuf) -> Self {
+        Self { unpacker: Unpacker::new(scratch.clone()), scratch, bucket: Mutex::default() }
+    }
+
+    pub fn fetch(&self, source: &Source) -> Result<Fetched> {
+        match source {
+            Source::Folder(folder) => Ok(Fetched::Folder(folder.0.clone())),
+            Source::Members { container, members } => self.gather(container, members).map(Fetched::Copy),
+            Source::Stored { store, id } => self.stored(&store.0, id).map(Fetched::Copy),
+            Source::Findings { file, place } => place.read(&file.0).map(Fetched::Result),
+            Source::Broken(error) => Err(error.clone()),
+        }
+    }
+
+    fn gather(&self, container: &Container, members: &[Member]) -> Result<TempDir> {
+        check_size(members)?;
+        let copy = self.new_folder()?;
+        let folder = copy.path();
+        match container {
+            Container::Pack(pack) => self.unpacker.unpack(pack, members, folder)?,
+            Container::Folder(root) => {
+                for member in members {
+                    let original = root.0.join(&member.path.0);
+                    let linked = place_in(folder, &member.name.0).and_then(|place| link(&original, &place));
+                    linked.map_err(|cause| Error::io("read", &original, cause))?;
+                }
+            }
+            Container::Bucket { url } => {
+                let bucket = self.bucket(url)?;
+                for member in members {
+                    let content = bucket.read(&member.path.0.to_string_lossy())?;
+                    save(content, member.bytes, folder, &member.name.0)?;
+                }
+            }
+        }
+        Ok(copy)
+    }
+
+    fn stored(&self, folder: &Path, id: &str) -> Result<TempDir> {
+        let copy = self.new_folder()?;
+        with_store(folder, |store, runtime| {
+            let files = runtime.block_on(store.files(id))?;
+            let mut of_the_set = files.iter().filter(|file| file.purpose != Purpose::Picture);
+            of_the_set
+                .try_for_each(|file| save(store.read(file)?, file.bytes, copy.path(), Path::new(&file.name)))
+        })?;
+        Ok(copy)
+    }
+
+    fn bucket(&self, url: &str) -> Result<Bucket> {
+        let mut last = lock(&self.bucket);
+        match &*last {
+            Some((known, bucket)) if known == url => Ok(bucket.clone()),
+            _ => Ok(last.insert((url.to_owned(), Bucket::open(url)?)).1.clone()),
+        }
+    }
+
+    fn new_folder(&self) -> Result<TempDir> {
+        let folder = fs::create_dir_all(&self.scratch).and_then(|()| tempfile::tempdir_in(&self.scratch));
+        folder.map_err(|cause| Error::io("write in", &self.scratch, cause))
+    }
+}
+
+/// Copies no more than the stated length, however much the content would inflate to.
+pub(super) fn save(content: impl Read, bytes: u64, folder: &Path, name: &Path) -> Result<()> {
+    let copy = || {
+        // Two files of one name are two captures, and one must not silently replace the other.
+        let mut file = File::create_new(place_in(folder, name)?)?;
+        // Asking for one byte more reaches the end, where a zip file's checksum is tested.
+        let copied = io::copy(&mut content.take(bytes.saturating_add(1)), &mut file)?;
+        if copied == bytes {
+            return Ok(());
+        }
+        Err(io::Error::other(format!("it is not the {bytes} bytes long that it is listed as")))
+    };
+    copy().map_err(|cause| {
+        let hint = "Check the archive for damage, and the free space on the disk of --out.";
+        Error::new(ErrorCode::Io, format!("cannot copy {} out of the archive: {cause}", name.display()), hint)
+    })
+}
+
+/// Creates the folders on the way. A task may come from another process, so its names are checked here too.
+fn place_in(folder: &Path, name: &Path) -> io::Result<PathBuf> {
+    if !name.components().all(|step| matches!(step, Component::Normal(_))) {
+        return Err(io::Error::other("its name leads out of the set"));
+    }
+    let place = folder.join(name);
+    fs::create_dir_all(place.parent().unwrap_or(folder))?;
+    Ok(place)
+}
+
+fn check_size(members: &[Member]) -> Result<()> {
+    let total = members.iter().fold(0_u64, |sum, member| sum.saturating_add(member.bytes));
+    let message = if let Some(file) = members.iter().find(|member| member.bytes > limits::FILE_BYTES) {
+        format!("{} has {} bytes, and the limit is {}", file.name.0.display(), file.bytes, limits::FILE_BYTES)
+    } else if total > limits::SET_BYTES || members.len() > limits::FOLDER_ENTRIES {
+        let (files, bytes) = (limits::FOLDER_ENTRIES, limits::SET_BYTES);
+        format!("the set holds over {files} files or {bytes} bytes")
+    } else {
+        return Ok(());
+    };
+    Err(Error::new(ErrorCode::TooLarge, message, "Keep only one panel's frames in a set."))
+}
+
+#[cfg(unix)]
+fn link(original: &Path, place: &Path) -> io::Result<()> {
+    std::os::unix::fs::symlink(original, place)
+}
+
+/// Windows lets few users make links.
+#[cfg(not(unix))]
+fn link(original: &Path, place: &Path) -> io::Result<()> {
+    fs::copy(original, place).map(drop)
+}

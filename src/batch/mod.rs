@@ -1,0 +1,35 @@
+//! Many sets at a go: finding them in an archive, judging each once, and telling what changed.
+//!
+//! An [`Archive`] yields a [`Task`] for each set. A [`Crew`] turns tasks into [`Line`]s, each with a [`Performer`].
+//! The output folder's `results.jsonl` is the only record of what is done, so a run can be cut off anywhere.
+
+mod archive;
+mod budget;
+mod comparison;
+mod crew;
+mod fetch;
+mod journal;
+mod line;
+mod out_folder;
+mod perform;
+mod plan;
+mod progress;
+mod run;
+mod summary;
+mod task;
+mod unpack;
+mod wording;
+
+pub(crate) use archive::Archive;
+pub(crate) use crew::{Crew, Threads};
+pub(crate) use line::Line;
+pub(crate) use perform::Performer;
+pub(crate) use run::Run;
+pub(crate) use task::Task;
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// A panic is caught and becomes its set's error, which must not stop the other sets.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -1,0 +1,122 @@
+//! A task becomes its line.
+
+use std::collections::HashMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::{MAIN_SEPARATOR, Path, PathBuf};
+use std::time::Instant;
+
+use super::budget::Budget;
+use super::fetch::{Fetched, Fetcher};
+use super::line::{Brief, Refusal, Versions};
+use super::{Line, Task};
+use crate::capture::CaptureFolder;
+use crate::error::{Error, Result};
+use crate::inspection::{Options, Record, Replayer, inspect};
+use crate::standard::{Catalog, Standard};
+
+/// The peak of an inspection over its decoded frames' bytes, with room for sets of only two frames.
+const MEMORY_FOR_EACH_FRAME_BYTE: u64 = 2;
+/// What an inspection takes however small its frames are.
+const MEMORY_FOR_EACH_SET: u64 = 64 << 20;
+
+/// Does tasks, on any number of threads at once.
+pub(crate) struct Performer {
+    catalog: Catalog,
+    /// By part number. Hashing a standard takes longer than judging by it.
+    versions: HashMap<String, Versions>,
+    budget: Budget,
+    fetcher: Fetcher,
+    replayer: Replayer,
+}
+
+impl Performer {
+    /// Sets that are not folders on disk are copied to `scratch` while they are inspected.
+    pub fn new(catalog: Catalog, scratch: PathBuf, memory_bytes: u64) -> Self {
+        let versions = |standard: &Standard| (standard.part_number().to_owned(), Versions::of(standard));
+        Self {
+            versions: catalog.standards().map(versions).collect(),
+            catalog,
+            budget: Budget::new(memory_bytes),
+            fetcher: Fetcher::new(scratch),
+            replayer: Replayer::default(),
+        }
+    }
+
+    /// Blocks until the set is judged. Whatever goes wrong is in the line.
+    pub fn perform(&self, task: &Task) -> Line {
+        self.finish(task, self.fetch(task))
+    }
+
+    pub(super) fn catalog(&self) -> &Catalog {
+        &self.catalog
+    }
+
+    /// Of the present standard for a part number as the catalog writes it.
+    pub(super) fn versions(&self, panel: &str) -> Option<&Versions> {
+        self.versions.get(panel)
+    }
+
+    pub(super) fn fetch(&self, task: &Task) -> Result<Fetched> {
+        guarded(|| self.fetcher.fetch(&task.source))
+    }
+
+    pub(super) fn finish(&self, task: &Task, fetched: Result<Fetched>) -> Line {
+        let outcome = match fetched {
+            Ok(Fetched::Result(json)) => self.judge_findings(task, &json),
+            Ok(Fetched::Folder(folder)) => self.judge_frames(task, &folder),
+            Ok(Fetched::Copy(folder)) => self.judge_frames(task, folder.path()),
+            Err(error) => return Line::failed(task, error),
+        };
+        let versions = |panel: &str| self.versions(panel).cloned();
+        match outcome {
+            Ok(record) => Line::judged(task, &record, versions(&record.panel)),
+            Err(refusal) => Line::refused(task, &refusal, refusal.panel.as_deref().and_then(versions)),
+        }
+    }
+
+    fn judge_findings(&self, task: &Task, json: &str) -> std::result::Result<Record, Refusal> {
+        guarded(|| self.replayer.judge(json, task.panel.as_deref(), &self.catalog)).map_err(|error| {
+            let (panel, serial) =
+                Brief::parse(json.as_bytes()).map(|saved| (saved.panel, saved.serial)).unwrap_or_default();
+            Refusal { panel: self.part_number(task, panel.as_deref()), serial, error }
+        })
+    }
+
+    fn judge_frames(&self, task: &Task, path: &Path) -> std::result::Result<Record, Refusal> {
+        let folder = CaptureFolder::open(path);
+        let stated = folder.as_ref().ok();
+        let serial = stated.and_then(CaptureFolder::serial).or(task.serial.as_deref()).map(str::to_owned);
+        let panel = self.part_number(task, stated.and_then(CaptureFolder::panel));
+        let record = guarded(|| self.inspect(task, &folder?, serial.clone()));
+        record.map_err(|error| Refusal { panel, serial, error: in_archive(error, path, task) })
+    }
+
+    fn inspect(&self, task: &Task, folder: &CaptureFolder, serial: Option<String>) -> Result<Record> {
+        let standard = self.catalog.choose(task.panel.as_deref(), folder.panel())?;
+        let _share =
+            self.budget.take(folder.decoded_bytes() * MEMORY_FOR_EACH_FRAME_BYTE + MEMORY_FOR_EACH_SET);
+        let loading = Instant::now();
+        let set = folder.load()?;
+        let options = Options { serial, load_time: Some(loading.elapsed()), ..Options::default() };
+        Ok(inspect(&set, standard, &options)?.record)
+    }
+
+    fn part_number(&self, task: &Task, stated: Option<&str>) -> Option<String> {
+        let known = self.catalog.choose(task.panel.as_deref(), stated).ok();
+        known.map(Standard::part_number).or(stated).map(str::to_owned)
+    }
+}
+
+/// A fault of ours at one set must not cost the rest of the archive.
+fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(work))
+        .unwrap_or_else(|_| Err(Error::internal("the program failed at this set")))
+}
+
+/// Names the set as its line does, wherever its files lay.
+fn in_archive(error: Error, folder: &Path, task: &Task) -> Error {
+    let folder = folder.display().to_string();
+    let message =
+        error.message.replace(&format!("{folder}{MAIN_SEPARATOR}"), "").replace(&folder, &task.path);
+    Error { message, ..error }
+}

@@ -1,0 +1,237 @@
+//! One pass over the finished results gives the counts, the two CSV files and the page.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::{self, Write};
+use std::path::Path;
+use std::time::Instant;
+
+use serde::{Serialize, Serializer};
+
+use super::archive::LeftOut;
+use super::comparison::{Baseline, Change, Comparison, Step};
+use super::journal::scan;
+use super::line::{Brief, Fate, SOFTWARE};
+use super::out_folder::{CHANGES, OutFolder, PAGE, RESULTS, TABLE};
+use crate::error::{Error, Result};
+use crate::finding::rounded;
+use crate::inspection::limits_out_of_sight;
+use crate::report::Spreadsheet;
+use crate::standard::Catalog;
+use crate::store::word;
+
+/// The most sets that one list of a summary names. The CSV files name all.
+const MOST_LISTED: usize = 200;
+
+const COLUMNS: [&str; 14] = [
+    "path",
+    "panel",
+    "serial",
+    "lot",
+    "station",
+    "captured_at",
+    "verdict",
+    "reason",
+    "finding_count",
+    "simulated",
+    "judged_from",
+    "standard_version",
+    "error_code",
+    "error_hint",
+];
+const CHANGE_COLUMNS: [&str; 7] = ["path", "panel", "serial", "before", "after", "changed_by", "reason"];
+
+/// What came of a run.
+#[derive(Debug, Serialize)]
+pub(crate) struct Summary {
+    pub(super) archive: String,
+    pub(super) out: String,
+    pub(super) software: &'static str,
+    pub(super) sets: usize,
+    pub(super) simulated: usize,
+    pub(super) work: Work,
+    pub(super) seconds: f64,
+    pub(super) verdicts: BTreeMap<Fate, usize>,
+    /// By part number.
+    pub(super) standards: BTreeMap<String, Applied>,
+    pub(super) warnings: Vec<String>,
+    pub(super) comparison: Option<Comparison>,
+    pub(super) errors: Sample<Unjudged>,
+    pub(super) left_out: LeftOut,
+}
+
+/// How this run came by its lines.
+#[derive(Debug, Default, Serialize)]
+pub(super) struct Work {
+    pub from_frames: usize,
+    pub from_findings: usize,
+    /// Known to be broken before any frame was read.
+    pub unreadable: usize,
+    pub kept: usize,
+}
+
+#[derive(Debug, Serialize)]
+pub(super) struct Applied {
+    pub version: String,
+    pub verdicts: BTreeMap<Fate, usize>,
+}
+
+#[derive(Debug, Serialize)]
+pub(super) struct Unjudged {
+    pub path: String,
+    pub error: Error,
+}
+
+/// The first few by their paths, in whatever order they came.
+#[derive(Debug)]
+pub(super) struct Sample<T>(BTreeMap<String, T>);
+
+impl Summary {
+    pub(super) fn new(archive: String, out: &Path, work: Work, left_out: LeftOut) -> Self {
+        Self {
+            archive,
+            out: out.display().to_string(),
+            software: SOFTWARE,
+            sets: 0,
+            simulated: 0,
+            work,
+            seconds: 0.0,
+            verdicts: Fate::tally(),
+            standards: BTreeMap::new(),
+            warnings: Vec::new(),
+            comparison: None,
+            errors: Sample::default(),
+            left_out,
+        }
+    }
+
+    /// Counts the results, and writes the reports beside them.
+    pub(super) fn complete(
+        mut self,
+        out: &OutFolder,
+        baseline: Option<&Baseline>,
+        catalog: &Catalog,
+        started: Instant,
+    ) -> Result<Self> {
+        self.comparison = baseline.map(Comparison::new);
+        out.replace(TABLE, |table| match baseline {
+            Some(_) => out.replace(CHANGES, |changes| self.read(out, baseline, table, changes)),
+            None => self.read(out, None, table, io::sink()),
+        })?;
+        for standard in self.standards.keys().filter_map(|panel| catalog.find(panel).ok()) {
+            let warning = |sentence| format!("{}: {sentence}", standard.part_number());
+            self.warnings.extend(limits_out_of_sight(standard).into_iter().map(warning));
+        }
+        self.seconds = rounded(started.elapsed().as_secs_f64());
+        let cannot_write = |cause| Error::io("write", &out.file(PAGE), cause);
+        out.replace(PAGE, |page| page.write_all(self.html()?.as_bytes()).map_err(cannot_write))?;
+        Ok(self)
+    }
+
+    fn read(
+        &mut self,
+        out: &OutFolder,
+        baseline: Option<&Baseline>,
+        table: &File,
+        changes: impl Write,
+    ) -> Result<()> {
+        let results = out.file(RESULTS);
+        let cannot_write = |cause| Error::io("write the tables of", &results, cause);
+        let mut table = Spreadsheet::new(table, COLUMNS).map_err(cannot_write)?;
+        let mut changes = Spreadsheet::new(changes, CHANGE_COLUMNS).map_err(cannot_write)?;
+        let parse = |_, line: &[u8]| {
+            let brief = Brief::parse(line).ok_or_else(|| Error::io("read", &results, "a line is damaged"))?;
+            let step = baseline.map(|baseline| baseline.step(&brief, line)).transpose()?;
+            Ok((brief, step))
+        };
+        scan(&results, parse, |parsed: Result<(Brief, Option<Step>)>| {
+            let (brief, step) = parsed?;
+            write_result(&mut table, &brief).map_err(cannot_write)?;
+            if let Some(Step::Changed(change)) = &step {
+                write_change(&mut changes, change).map_err(cannot_write)?;
+            }
+            if let (Some(comparison), Some(step)) = (&mut self.comparison, step) {
+                comparison.add(step);
+            }
+            self.count(brief);
+            Ok(())
+        })?;
+        table.finish().and_then(|()| changes.finish()).map_err(cannot_write)
+    }
+
+    fn count(&mut self, brief: Brief) {
+        self.sets += 1;
+        self.simulated += usize::from(brief.simulated == Some(true));
+        *self.verdicts.entry(brief.fate()).or_default() += 1;
+        if let (Some(panel), Some(version)) = (&brief.panel, brief.standard_version()) {
+            let new = || Applied { version: String::new(), verdicts: Fate::tally() };
+            let applied = self.standards.entry(panel.clone()).or_insert_with(new);
+            *applied.verdicts.entry(brief.fate()).or_default() += 1;
+            // A refusal outlasts a change of limits, and so may name an older version.
+            if brief.verdict.is_some() || applied.version.is_empty() {
+                version.clone_into(&mut applied.version);
+            }
+        }
+        if let Some(error) = brief.error {
+            self.errors.offer(brief.path.clone(), Unjudged { path: brief.path, error });
+        }
+    }
+}
+
+fn write_result(table: &mut Spreadsheet<impl Write>, brief: &Brief) -> io::Result<()> {
+    let stated = [&brief.panel, &brief.serial, &brief.lot, &brief.station, &brief.captured_at];
+    let stated = stated.map(|label| label.as_deref().unwrap_or_default());
+    let finding_count =
+        brief.findings.as_ref().map(|findings| findings.len().to_string()).unwrap_or_default();
+    let simulated = brief.simulated.map(|simulated| simulated.to_string()).unwrap_or_default();
+    let judged_from = word(brief.verdict.and(brief.run.as_ref()).map(|basis| basis.judged_from));
+    let code = word(brief.error.as_ref().map(|error| error.code));
+    let outcome = [
+        brief.fate().name(),
+        brief.explanation(),
+        &finding_count,
+        &simulated,
+        &judged_from,
+        brief.standard_version().unwrap_or_default(),
+        &code,
+        brief.error.as_ref().map_or("", |error| &error.hint),
+    ];
+    table.row([brief.path.as_str()].into_iter().chain(stated).chain(outcome))
+}
+
+fn write_change(table: &mut Spreadsheet<impl Write>, change: &Change) -> io::Result<()> {
+    let Change { path, serial, panel, before, after, changed_by, reason } = change;
+    let [panel, serial] = [panel, serial].map(|label| label.as_deref().unwrap_or_default());
+    table.row([path, panel, serial, before.name(), after.name(), changed_by, reason])
+}
+
+impl Work {
+    pub fn sets(&self) -> usize {
+        self.from_frames + self.from_findings + self.unreadable + self.kept
+    }
+}
+
+impl<T> Sample<T> {
+    pub fn offer(&mut self, path: String, item: T) {
+        self.0.insert(path, item);
+        if self.0.len() > MOST_LISTED {
+            self.0.pop_last();
+        }
+    }
+
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &T> {
+        self.0.values()
+    }
+}
+
+impl<T> Default for Sample<T> {
+    fn default() -> Self {
+        Self(BTreeMap::new())
+    }
+}
+
+impl<T: Serialize> Serialize for Sample<T> {
+    fn serialize<S: Serializer>(&self, format: S) -> std::result::Result<S::Ok, S::Error> {
+        format.collect_seq(self.iter())
+    }
+}

@@ -1,0 +1,58 @@
+//! `panelproof rejudge`
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use super::output::Output;
+use super::standards::StandardsOption;
+use super::station::stop_on_signal;
+use crate::batch::{Archive, Run};
+use crate::error::Result;
+
+/// Judge every set in an archive again, and tell which verdicts changed
+#[derive(clap::Args)]
+#[command(after_help = "\
+The same command goes on with a run that was stopped. Where only a standard's limits have changed since,
+it judges the saved findings and decodes no frame. A broken set is named, and the rest go on.
+
+Examples:
+  panelproof rejudge captures/2025 --out runs/2025
+  panelproof rejudge runs/2025 --standards tighter --out runs/2025-tighter")]
+pub(super) struct Arguments {
+    /// Folders of sets, a .zip, .tar or .tar.gz file, a service's store, s3://BUCKET/PREFIX or an earlier run
+    archive: PathBuf,
+    /// Save results.jsonl, results.csv and summary.html in this folder
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// The part number, in place of the one in each capture.json
+    #[arg(long, value_name = "PART")]
+    panel: Option<String>,
+    #[command(flatten)]
+    standards: StandardsOption,
+    /// Compare with this earlier run or store
+    #[arg(long, value_name = "DIR")]
+    against: Option<PathBuf>,
+    /// Judge a store's saved findings, and decode no frame
+    #[arg(long)]
+    findings_only: bool,
+    /// The memory that the sets in work may take between them. A larger set is worked on alone
+    #[arg(long, value_name = "MB", default_value_t = 4096, value_parser = clap::value_parser!(u32).range(1..))]
+    memory_mb: u32,
+}
+
+pub(super) fn run(arguments: Arguments, output: &Output) -> Result<ExitCode> {
+    let archive = Archive::open(&arguments.archive)?;
+    let stop = stop_on_signal()?;
+    let run = Run {
+        archive: if arguments.findings_only { archive.findings_only()? } else { archive },
+        out: arguments.out,
+        catalog: arguments.standards.catalog()?,
+        panel: arguments.panel,
+        against: arguments.against.as_deref().map(Archive::open).transpose()?,
+        memory_bytes: u64::from(arguments.memory_mb) << 20,
+        stop: &stop,
+    };
+    let summary = run.execute(None)?;
+    output.show(&summary, || summary.text())?;
+    Ok(ExitCode::SUCCESS)
+}
