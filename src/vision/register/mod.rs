@@ -4,6 +4,7 @@
 
 mod count;
 mod edges;
+mod lock;
 mod mesh;
 mod orientation;
 mod outline;

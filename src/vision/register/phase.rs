@@ -6,6 +6,7 @@ use rayon::prelude::*;
 use rustfft::num_complex::Complex;
 
 use super::Projection;
+use super::lock::{Lock, Witnesses};
 use crate::capture::Light;
 use crate::panel::{CameraPoint, PanelPoint};
 use crate::vision::frames::Frames;
@@ -15,6 +16,7 @@ use crate::vision::math::{Polynomial, dot, median, spread};
 type Wave = (usize, f64);
 
 /// Across, the pixels show only to a camera that answers their colors unequally; else the dots must serve.
+/// On each axis the coarser wave comes first.
 const WAVES: [Wave; 3] = [(0, 1.0), (0, 3.0), (1, 1.0)];
 const TILES_ACROSS: usize = 20;
 const TILES_DOWN: usize = 15;
@@ -33,21 +35,17 @@ struct Tile {
     phases: [f64; 3],
 }
 
-struct Lock {
-    correction: Polynomial,
-    /// In panel pixels.
-    scatter: f32,
-}
-
 /// Returns the tiles' scatter about the map in panel pixels, or `None` if the lattice does not show both ways.
 pub fn lock_to_lattice(frames: &Frames, projection: &mut Projection) -> Option<f64> {
+    let witnesses = Witnesses::find(&frames.white(), projection);
     let mut locks = [None, None];
     for side in TILE_SIDES {
-        let tiles =
-            measure_tiles(frames, projection, side.min(projection.rows.min(projection.columns) / 4.0));
+        let side = side.min(projection.rows.min(projection.columns) / 4.0);
+        let tiles = measure_tiles(frames, projection, side);
         locks = [0, 1].map(|axis| {
-            let waves = (0..WAVES.len()).filter(|&wave| WAVES[wave].0 == axis);
-            waves.filter_map(|wave| lock(&tiles, wave)).min_by(|a, b| a.scatter.total_cmp(&b.scatter))
+            let waves = (0..WAVES.len())
+                .filter(|&wave| WAVES[wave].0 == axis && !looks_even(WAVES[wave], projection, side));
+            witnesses.choose(axis, waves.filter_map(|wave| lock(&tiles, wave)))
         });
         if locks.iter().all(|lock| lock.as_ref().is_some_and(|lock| lock.scatter < GOOD_SCATTER)) {
             break;
@@ -56,6 +54,15 @@ pub fn lock_to_lattice(frames: &Frames, projection: &mut Projection) -> Option<f
     let scatter = locks.iter().try_fold(0.0_f32, |worst, lock| Some(worst.max(lock.as_ref()?.scatter)));
     projection.correction = locks.map(|lock| lock.map_or_else(Polynomial::zero, |lock| lock.correction));
     scatter.map(f64::from)
+}
+
+/// Whether the sensor samples a wave at nearly one phase all over a tile, which then takes the mean light for it.
+fn looks_even((axis, cycles): Wave, projection: &Projection, side: f64) -> bool {
+    /// Cycles a tile that Hann's window cannot tell from none.
+    const MAIN_LOBE: f64 = 2.0;
+    let slopes = projection.slopes_at(projection.to_camera(projection.middle()));
+    let folded = (slopes.row(axis) * cycles).map(|frequency| frequency - frequency.round());
+    folded.norm() * side * projection.pixels_per_panel_pixel() < MAIN_LOBE
 }
 
 fn measure_tiles(frames: &Frames, projection: &Projection, side: f64) -> Vec<Tile> {

@@ -3,6 +3,7 @@
 mod cameras;
 mod gate;
 mod kinds;
+mod whole_scales;
 
 use proptest::test_runner::{Config, RngSeed};
 
