@@ -4,12 +4,14 @@
     service.py PROGRAM answer SET...   a post, against `inspect` plus writing and syncing the same bytes
     service.py PROGRAM load SET...     8 clients post 60 sets
     service.py PROGRAM million         lists and statistics on 1,000,000 made-up records
+    service.py PROGRAM trial SET...    a tighter standard on 100,000 copies of these sets' records, all of one part
 """
 
 import collections
 import contextlib
 import json
 import os
+import re
 import sqlite3
 import subprocess
 import sys
@@ -24,6 +26,7 @@ ROUNDS = 3
 CLIENTS, SETS, QUEUE = 8, 60, 4
 MOST_RETRIES, RETRY_SECONDS = 300, 2
 RECORDS, RECORDS_A_DAY, REQUESTS = 1_000_000, 10_000, 11
+TRIED = 100_000
 FIRST_MILLISECOND = 1_767_225_600_000  # 2026-01-01
 
 SEED = f"""
@@ -35,9 +38,20 @@ SELECT i + 1, printf('%036d', i), {FIRST_MILLISECOND} + i * {86_400_000 // RECOR
     'done', 0, 'PART-' || (i / 500 % 5), 'S' || i, 'L' || (i / 500), 'line-' || (i % 4), 1, verdict, verdict,
     'Every row is within its limit.', CASE WHEN verdict <> 'pass' THEN 'Row ' || (i % 7) END, 2, 1, '000000000000'
 FROM made;
-INSERT INTO findings SELECT seq, 1, CASE WHEN seq % 1000 = 0 THEN 'line' ELSE 'dust' END, 1, 1 FROM inspections;
-INSERT INTO findings SELECT seq, 2, CASE WHEN seq % 3 = 0 THEN 'dark_spot' ELSE 'bright_dot' END, 1, 1 FROM inspections;
+INSERT INTO findings (inspection, number, kind, x_mm, y_mm)
+SELECT seq, 1, CASE WHEN seq % 1000 = 0 THEN 'line' ELSE 'dust' END, 1, 1 FROM inspections;
+INSERT INTO findings (inspection, number, kind, x_mm, y_mm)
+SELECT seq, 2, CASE WHEN seq % 3 = 0 THEN 'dark_spot' ELSE 'bright_dot' END, 1, 1 FROM inspections;
 INSERT INTO kinds SELECT kind, received_at, seq FROM findings JOIN inspections ON seq = inspection ORDER BY 1, 2;
+"""
+COPIES = f"""
+WITH RECURSIVE n(i) AS (SELECT MAX(seq) + 1 FROM inspections UNION ALL SELECT i + 1 FROM n WHERE i < {TRIED})
+INSERT INTO inspections (seq, id, serial, received_at, posted_by, digest, status, unfinished, panel, simulated, verdict,
+    first_verdict, standard_version)
+SELECT i, printf('%036d', i), 'S' || i, received_at - {TRIED} + i, '', '', status, 0, panel, simulated, verdict, 1,
+    standard_version
+FROM n JOIN inspections ON seq = 1 + i % {{sets}};
+INSERT INTO results SELECT seq, record FROM inspections JOIN results ON inspection = 1 + seq % {{sets}} WHERE seq > {{sets}};
 """
 QUERIES = [
     "inspections",
@@ -71,6 +85,11 @@ def serve(program, folder, *options):
 
 def get(url):
     return urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url).read()
+
+
+def memory(pid, name):
+    lines = Path(f"/proc/{pid}/status").read_text().splitlines()
+    return " ".join(next(line for line in lines if name in line).split())
 
 
 def frames(folder):
@@ -127,8 +146,8 @@ def load(program, folder, sets):
         with ThreadPoolExecutor(CLIENTS) as clients:
             seconds, answers = timed(lambda: sum(clients.map(post_until_taken, range(SETS)), []))
         stored = len(json.loads(get(api + "inspections?limit=1000"))["items"])
-        peak = next(line for line in Path(f"/proc/{pid}/status").read_text().splitlines() if "VmHWM" in line)
-        print(f"{dict(collections.Counter(answers))} in {seconds:.0f} s, {stored} stored, {' '.join(peak.split())}")
+        peak = memory(pid, "VmHWM")
+        print(f"{dict(collections.Counter(answers))} in {seconds:.0f} s, {stored} stored, {peak}")
 
 
 def million(program, folder, _):
@@ -140,8 +159,24 @@ def million(program, folder, _):
             print(f"median {median(times):7.1f} ms, most {max(times):7.1f} ms  {query}", flush=True)
 
 
+def trial(program, folder, sets):
+    with serve(program, folder) as (api, _):
+        (panel,) = {json.loads(post(api, capture, number)[1])["panel"] for number, capture in enumerate(sets)}
+    with contextlib.closing(sqlite3.connect(folder / "data/records.sqlite")) as database:
+        # The next service must not spend its time and memory on drawing and compressing what this one left.
+        database.executescript("BEGIN; UPDATE inspections SET unfinished = 0; DELETE FROM uncompressed_files; COMMIT;")
+        database.executescript(f"BEGIN; {COPIES.format(sets=len(sets))} COMMIT;")
+    with serve(program, folder) as (api, pid):
+        toml = re.sub(r"bright_singles = \d+", "bright_singles = 0", get(f"{api}standards/{panel}/toml").decode())
+        body, headers = json.dumps({"toml": toml}).encode(), {"Content-Type": "application/json"}
+        for _ in range(ROUNDS):
+            seconds, reply = timed(get, urllib.request.Request(f"{api}standards/{panel}/trials", body, headers))
+            tried = json.loads(reply)
+            print(f"{tried['changed_count']} of {tried['panels']} change, {seconds:.1f} s, {memory(pid, 'VmHWM')}")
+
+
 if __name__ == "__main__":
-    measurements = {"answer": answer, "load": load, "million": million}
+    measurements = {"answer": answer, "load": load, "million": million, "trial": trial}
     if len(sys.argv) < 3 or sys.argv[2] not in measurements:
         sys.exit(__doc__)
     with tempfile.TemporaryDirectory() as work:

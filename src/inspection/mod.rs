@@ -15,7 +15,7 @@ pub(crate) use inspect::subject;
 pub use inspect::{Inspection, Options, inspect};
 pub(crate) use lot::lot_date;
 pub use record::{FrameHash, Record};
-pub(crate) use rejudge::{judge_file, judge_json, judge_record};
+pub(crate) use rejudge::{Grounds, judge_file, judge_json, judge_record};
 #[allow(unused_imports)]
 pub(crate) use replay::{Replayer, judge_what_if};
 #[allow(unused_imports)]

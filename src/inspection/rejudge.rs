@@ -22,7 +22,7 @@ const NEEDS_GRAY: &str =
     "This panel's standard asks for inspection at gray, and the capture has no gray frame.";
 
 /// A record in which only `findings` is required. `S` is what its standard is read as.
-#[derive(Default, Deserialize)]
+#[derive(Clone, Default, Deserialize)]
 pub(super) struct Saved<S = IgnoredAny> {
     format: Option<u32>,
     pub panel: Option<String>,
@@ -88,6 +88,17 @@ pub(super) struct Saved<S = IgnoredAny> {
     _frames_dropped_at: Option<IgnoredAny>,
     #[serde(rename = "amendments")]
     _amendments: Option<IgnoredAny>,
+}
+
+/// What a stored record's verdict rests on. Reading it skips the rows and the standard, which are most of the text.
+#[derive(Clone, Deserialize)]
+#[serde(transparent)]
+pub(crate) struct Grounds(Saved);
+
+impl Grounds {
+    pub fn judged(self, standard: &Standard) -> Result<Record> {
+        judge_saved(self.0, standard)
+    }
 }
 
 /// Judges the findings in a JSON file by the catalog's standard for `panel`, or for the file's own panel.
@@ -222,7 +233,7 @@ fn complete(evidence: &mut Evidence, geometry: &Geometry) {
 }
 
 /// A list that stops taking memory at the limit.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Findings {
     listed: Vec<Finding>,
     too_many: bool,

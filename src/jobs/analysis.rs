@@ -66,7 +66,7 @@ impl Analyst {
         // There is one if only the pictures are missing. They then show what it found, by its standard.
         let stored: Option<Record> = store.record(id).await?;
         let standard = stored.as_ref().map(|record| record.standard.clone());
-        let (folder, catalog) = (store.lay_out(id).await?, self.catalog.clone());
+        let (folder, catalog) = (store.lay_out(id).await?, store.catalog_in_force(&self.catalog).await?);
         let seen = blocking(move || {
             examine(folder.path(), standard.as_ref(), &catalog)
                 .map_err(|error| without_path(error, folder.path()))

@@ -33,6 +33,7 @@ pub(super) enum Need {
     Post,
     Read,
     Review,
+    Admin,
 }
 
 impl Caller {
@@ -40,7 +41,8 @@ impl Caller {
         match self.role {
             Role::Station => matches!(need, Need::AnyRole | Need::Post),
             Role::Viewer => matches!(need, Need::AnyRole | Need::Read),
-            Role::Reviewer | Role::Admin => true,
+            Role::Reviewer => !matches!(need, Need::Admin),
+            Role::Admin => true,
         }
     }
 

@@ -10,12 +10,14 @@ mod dispatch;
 mod download;
 mod failure;
 mod housekeeping;
+mod in_force;
 mod metrics;
 mod pages;
 mod queue;
 mod routes;
 mod settings;
 mod throttle;
+mod trial;
 mod upload;
 mod webhook;
 
@@ -43,6 +45,7 @@ const SIDE_JOBS: usize = 2;
 /// What the handlers and the background tasks share.
 struct Service {
     settings: Settings,
+    /// The files' standards. `in_force` gives those to apply.
     catalog: Catalog,
     store: Store,
     queue: Queue,

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::{MAX_FILE_BYTES, Standard};
 use crate::error::{Error, ErrorCode, Result};
@@ -16,7 +17,7 @@ const SUGGESTIONS: usize = 3;
 /// The built-in standards, and those of a folder that add to them or replace them.
 #[derive(Debug, Clone)]
 pub struct Catalog {
-    entries: BTreeMap<String, Entry>,
+    entries: BTreeMap<String, Arc<Entry>>,
 }
 
 #[derive(Debug, Clone)]
@@ -24,7 +25,7 @@ pub(crate) struct Entry {
     pub standard: Standard,
     /// The file's text, with its comments.
     pub toml: String,
-    /// `None` when it is built in.
+    /// `None` when it is built in or comes from a store.
     pub file: Option<PathBuf>,
 }
 
@@ -36,7 +37,7 @@ impl Catalog {
             let standard = Standard::parse(toml, name)?;
             entries.insert(
                 key(standard.part_number()),
-                Entry { standard, toml: (*toml).to_owned(), file: None },
+                Arc::new(Entry { standard, toml: (*toml).to_owned(), file: None }),
             );
         }
         Ok(Self { entries })
@@ -49,9 +50,9 @@ impl Catalog {
             let standard = Standard::parse(&toml, &file.display().to_string())?;
             let part = standard.part_number().to_owned();
             let replaced =
-                self.entries.insert(key(&part), Entry { standard, toml, file: Some(file.clone()) });
+                self.entries.insert(key(&part), Arc::new(Entry { standard, toml, file: Some(file.clone()) }));
             if let Some(other) =
-                replaced.and_then(|entry| entry.file).filter(|other| other.parent() == file.parent())
+                replaced.and_then(|entry| entry.file.clone()).filter(|other| other.parent() == file.parent())
             {
                 let message = format!("{} and {} are both for {part}", other.display(), file.display());
                 return Err(Error::new(
@@ -74,6 +75,12 @@ impl Catalog {
         self.entries().map(|entry| &entry.standard)
     }
 
+    /// Each takes the place of the standard with its part number.
+    pub(crate) fn with_entries(mut self, entries: impl Iterator<Item = Arc<Entry>>) -> Self {
+        self.entries.extend(entries.map(|entry| (key(entry.standard.part_number()), entry)));
+        self
+    }
+
     /// The standard for the part that the user names, or else for the one that the input states.
     pub(crate) fn choose(&self, named: Option<&str>, stated: Option<&str>) -> Result<&Standard> {
         self.find(named.or(stated).ok_or_else(|| {
@@ -83,11 +90,11 @@ impl Catalog {
     }
 
     pub(crate) fn entries(&self) -> impl Iterator<Item = &Entry> {
-        self.entries.values()
+        self.entries.values().map(Arc::as_ref)
     }
 
     pub(crate) fn entry(&self, part_number: &str) -> Result<&Entry> {
-        self.entries.get(&key(part_number)).ok_or_else(|| self.unknown(part_number))
+        self.entries.get(&key(part_number)).map(Arc::as_ref).ok_or_else(|| self.unknown(part_number))
     }
 
     fn unknown(&self, part_number: &str) -> Error {

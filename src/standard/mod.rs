@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use band::{Accept, Band, Interval};
 pub use catalog::Catalog;
+pub(crate) use catalog::Entry;
 pub(crate) use terms::{DotLimits, Table, Terms};
 
 use crate::error::{ErrorCode, Result};

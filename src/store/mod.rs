@@ -4,11 +4,13 @@
 //! engines take; what is particular to one stands in `database`, `schema`, `locks` and `tables`.
 
 mod accounts;
+mod adoptions;
 mod amendments;
 mod backup;
 mod blobs;
 #[allow(dead_code)]
 mod bucket;
+mod cases;
 mod columns;
 mod database;
 mod days;
@@ -41,15 +43,19 @@ use std::sync::Arc;
 use tokio::sync::{RwLock, watch};
 
 pub(crate) use accounts::{AccountKind, Role};
+pub(crate) use adoptions::Adoption;
 pub(crate) use amendments::{Amendment, AmendmentKind};
 #[allow(unused_imports)]
 pub(crate) use bucket::{Bucket, Object};
+pub(crate) use cases::Case;
 pub(crate) use columns::word;
 pub(crate) use events::Event;
 pub(crate) use fault::blocking;
 pub(crate) use files::{NewFile, Purpose, StoredFile};
 pub(crate) use intake::Submission;
 pub(crate) use listing::{Filter, Order, Page};
+#[cfg(test)]
+pub(crate) use places::InCamera;
 pub(crate) use places::Sighting;
 pub(crate) use results::StandardVersion;
 pub(crate) use shared::{SharedSite, Site};
@@ -77,6 +83,7 @@ pub(crate) struct Store {
     /// Shared by those who add files, and held alone by the sweep that deletes them.
     adding: Arc<RwLock<()>>,
     changes: watch::Sender<()>,
+    adopted: adoptions::Adopted,
 }
 
 impl Store {
@@ -101,7 +108,14 @@ impl Store {
 
     fn new(folder: &Path, database: Database) -> Self {
         let (blobs, changes) = (Blobs::in_folder(folder), watch::Sender::new(()));
-        Self { folder: folder.to_owned(), database, blobs, adding: Arc::default(), changes }
+        Self {
+            folder: folder.to_owned(),
+            database,
+            blobs,
+            adding: Arc::default(),
+            changes,
+            adopted: Default::default(),
+        }
     }
 
     /// Clears what a crash left. An SQLite store is served by this process alone while the result lives.

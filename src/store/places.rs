@@ -6,6 +6,7 @@ use super::database::Row;
 use super::sql::Sql;
 use super::{Filter, Store};
 use crate::error::Result;
+use crate::panel::CameraPoint;
 
 /// Bounds the work when the panels are shattered.
 const MOST_ROWS: usize = 30_000;
@@ -17,12 +18,22 @@ pub(crate) struct Sighting {
     pub station: Option<String>,
     /// In millimetres.
     pub place: Option<[f64; 2]>,
+    pub in_camera: Option<InCamera>,
+}
+
+/// Where the station's camera saw a finding.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct InCamera {
+    pub point: CameraPoint,
+    pub mm_per_pixel: f64,
 }
 
 impl Store {
     /// Of the `most` newest inspections that are a panel's first, so that one panel never counts twice.
     pub async fn sightings(&self, filter: &Filter, most: usize) -> Result<Vec<Sighting>> {
-        let mut sql = Sql::new("SELECT n.seq, n.station, f.x_mm, f.y_mm FROM (SELECT i.seq, i.station");
+        let mut sql =
+            Sql::new("SELECT n.seq, n.station, f.x_mm, f.y_mm, f.camera_x, f.camera_y, f.mm_per_pixel");
+        sql.push(" FROM (SELECT i.seq, i.station");
         let (time, _) = filter.push_source(&mut sql, "");
         sql.push(format_args!(" AND i.first_verdict = 1 ORDER BY {time} DESC LIMIT {most}) n"));
         sql.push(format_args!(" LEFT JOIN findings f ON f.inspection = n.seq LIMIT {MOST_ROWS}"));
@@ -33,11 +44,15 @@ impl Store {
 
 impl Sighting {
     fn from_row(row: &Row) -> Result<Self> {
-        let (x, y): (Option<f64>, Option<f64>) = (row.try_get("x_mm")?, row.try_get("y_mm")?);
+        let number = |column: &str| row.try_get::<Option<f64>, _>(column);
+        let point = number("camera_x")?.zip(number("camera_y")?).map(|(x, y)| CameraPoint { x, y });
         Ok(Self {
             inspection: row.try_get("seq")?,
             station: row.try_get("station")?,
-            place: x.zip(y).map(Into::into),
+            place: number("x_mm")?.zip(number("y_mm")?).map(Into::into),
+            in_camera: point
+                .zip(number("mm_per_pixel")?)
+                .map(|(point, mm_per_pixel)| InCamera { point, mm_per_pixel }),
         })
     }
 }

@@ -9,13 +9,14 @@ use utoipa::ToSchema;
 use super::columns::{from_json, json, now, time, word};
 use super::database::Transaction;
 use super::events::announce;
-use super::sql::Sql;
+use super::sql::{Cell, Sql};
 use super::summary::summary_of;
 use super::{Status, Store};
 use crate::error::{Error, ErrorCode, Result};
 use crate::finding::Finding;
 use crate::inspection::Record;
 use crate::standard::Standard;
+use crate::vision::Seating;
 
 /// Far below what an engine allows in the values of one statement.
 const FINDINGS_A_STATEMENT: usize = 500;
@@ -41,7 +42,7 @@ impl Store {
         write_verdict(&mut transaction, id, record).await?;
         let insert = sqlx::query("INSERT INTO results VALUES ($1, $2)").bind(queued.seq).bind(json(record)?);
         insert.execute(&mut *transaction).await?;
-        write_findings(&mut transaction, queued.seq, queued.received_at, &record.findings).await?;
+        write_findings(&mut transaction, queued.seq, queued.received_at, record).await?;
         announce(&mut transaction, "inspection", id).await?;
         self.publish(transaction).await
     }
@@ -108,14 +109,18 @@ async fn write_findings(
     transaction: &mut Transaction,
     inspection: i64,
     received_at: Timestamp,
-    findings: &[Finding],
+    record: &Record,
 ) -> Result<()> {
+    let findings = &record.findings;
+    let seating =
+        record.capture.as_ref().and_then(|capture| Seating::of(capture, record.standard.geometry()));
     let numbered: Vec<(i64, &Finding)> = (1..).zip(findings).collect();
     for chunk in numbered.chunks(FINDINGS_A_STATEMENT) {
         let mut sql = Sql::new("INSERT INTO findings ");
         sql.push_rows(chunk.iter().map(|(number, finding)| {
             let (kind, x, y) = (finding.kind.name(), finding.x_mm, finding.y_mm);
-            [inspection.into(), (*number).into(), kind.into(), x.into(), y.into()]
+            let own = [inspection.into(), (*number).into(), kind.into(), x.into(), y.into()];
+            own.into_iter().chain(camera_cells(seating.as_ref(), finding))
         }));
         sql.build().execute(&mut **transaction).await?;
     }
@@ -125,6 +130,13 @@ async fn write_findings(
         insert.bind(received_at.as_millisecond()).bind(inspection).execute(&mut **transaction).await?;
     }
     Ok(())
+}
+
+/// `camera_x`, `camera_y` and `mm_per_pixel`.
+fn camera_cells(seating: Option<&Seating>, finding: &Finding) -> [Cell; 3] {
+    let Some(seating) = seating else { return [Cell::Null, Cell::Null, Cell::Null] };
+    let point = seating.locate(finding.center());
+    [point.x, point.y, seating.mm_per_pixel].map(Cell::from)
 }
 
 pub(super) async fn write_refusal(transaction: &mut Transaction, id: &str, error: &Error) -> Result<()> {

@@ -10,8 +10,9 @@ use super::fault::damaged;
 use crate::error::{Error, ErrorCode, Result};
 
 /// In their order. Each runs in a transaction of its own.
-const MIGRATIONS: [(&str, &str); 2] = [
+const MIGRATIONS: [(&str, &str); 3] = [
     ("records", include_str!("migrations/0001_records.sql")),
+    ("adoptions and camera places", include_str!("migrations/0002_adoptions_and_camera_places.sql")),
     ("scale", include_str!("migrations/0003_scale.sql")),
 ];
 

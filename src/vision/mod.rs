@@ -17,12 +17,14 @@ mod observation;
 mod photo;
 mod refusal;
 mod register;
+mod seating;
 mod stopwatch;
 
 pub use observation::{CaptureFigures, StageTiming};
 pub(crate) use observation::{DebugPicture, Observation};
 pub(crate) use photo::measure;
 pub(crate) use register::Registration;
+pub(crate) use seating::Seating;
 
 use self::classify::Classifier;
 use self::detect::Detection;
@@ -115,6 +117,7 @@ fn figures(map: &Registration, model: &Model, white_level: f32) -> CaptureFigure
         white_level: rounded(white_level.into()),
         registration_error_pixels: rounded(map.error.unwrap_or(0.5) * map.scale),
         slip_mm: rounded(farthest_slip * map.scale * map.mm_per_pixel()),
+        corners_pixels: Some(map.projection.corners().map(|corner| [corner.x, corner.y].map(rounded))),
     }
 }
 

@@ -48,6 +48,9 @@ pub struct CaptureFigures {
     pub registration_error_pixels: f64,
     /// The farthest that the panel moved between frames. It is corrected.
     pub slip_mm: f64,
+    /// The x and y of the active area's corners in the white frame, clockwise from the panel's top left.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub corners_pixels: Option<[[f64; 2]; 4]>,
 }
 
 /// How long one stage took.

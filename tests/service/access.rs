@@ -6,6 +6,7 @@ use crate::site::Site;
 
 const PASSWORD: &str = "four unrelated plain words";
 const SESSION: &str = "/api/v1/session";
+const ADOPTIONS: &str = "/api/v1/standards/{panel}/adoptions";
 const ROLES: [&str; 4] = ["station", "viewer", "reviewer", "admin"];
 
 fn sign_in(client: &Client, name: &str, password: &str) -> Reply {
@@ -17,7 +18,8 @@ fn roles_for(method: &str, path: &str) -> &'static [&'static str] {
     match (method, path) {
         ("post", INSPECTIONS) => &["station", "reviewer", "admin"],
         (_, SESSION | "/api/v1/judge" | "/api/v1/openapi.json") => &ROLES,
-        _ if path.starts_with("/api/v1/standards") => &ROLES,
+        ("post", ADOPTIONS) => &["admin"],
+        ("get", _) if path.starts_with("/api/v1/standards") && path != ADOPTIONS => &ROLES,
         ("post", _) => &["reviewer", "admin"],
         _ => &["viewer", "reviewer", "admin"],
     }

@@ -20,3 +20,4 @@ mod search;
 mod sets;
 mod settings;
 mod site;
+mod what_if;

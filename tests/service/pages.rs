@@ -1,10 +1,11 @@
 //! The dashboard as the server sends it. What needs a browser is tested in `web/tests`.
 
+use std::io::Cursor;
 use std::time::{Duration, Instant};
 
 use serde_json::json;
 
-use crate::sets::{PANEL, failing, passing, unusable};
+use crate::sets::{Form, PANEL, failing, passing, unusable};
 use crate::site::Site;
 
 #[test]
@@ -44,6 +45,43 @@ fn a_close_up_shows_the_place_that_was_asked_for() {
     // The spot is 0.9 mm across, which is 25 pixels.
     assert!(x.abs_diff(280).max(y.abs_diff(280)) < 14, "{x}, {y}");
     server.get(&format!("{path}&side=NaN")).error(400, "invalid_request");
+}
+
+/// The frames of the set in `set`, as a camera that stands `shift` of its pixels to the right would take them.
+fn shifted(site: &Site, shift: u32) -> Form {
+    let manifest = std::fs::read(site.path("set/capture.json")).unwrap();
+    ["white", "black", "gray"].iter().fold(
+        Form::default().file("manifest", "capture.json", &manifest),
+        |form, pattern| {
+            let name = format!("{pattern}.png");
+            let (frame, mut png) =
+                (image::open(site.path("set").join(&name)).unwrap(), Cursor::new(Vec::new()));
+            frame
+                .crop_imm(shift, 0, frame.width(), frame.height())
+                .write_to(&mut png, image::ImageFormat::Png)
+                .unwrap();
+            form.file(pattern, &name, png.get_ref())
+        },
+    )
+}
+
+#[test]
+fn a_mark_that_moves_with_the_panels_in_the_frame_points_at_the_process() {
+    let site = Site::new();
+    let options = "--scale 5.7 --patterns gray --format png --defects bright_dot:1";
+    site.json(&format!("simulate --panel {PANEL} --standards standards --out set {options}"), 0);
+    let server = site.serve("");
+    for (shifts, cause) in [
+        ([0; 4], "Shift a panel in the fixture"),
+        ([12, 18, 24, 30], "however the panel is seated, so look at the process"),
+    ] {
+        for (number, shift) in shifts.into_iter().enumerate() {
+            server.post(&shifted(&site, shift).text("serial", &format!("{shift}-{number}"))).json(201);
+        }
+        let overview = server.get("/");
+        assert_eq!(overview.text(200).matches("A defect recurs").count(), 1);
+        assert!(overview.text(200).contains(cause), "{}", overview.text(200));
+    }
 }
 
 #[test]

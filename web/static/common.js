@@ -25,7 +25,8 @@ export function element(id, type) {
 /** @param {Trouble} trouble */
 export function showTrouble({ message, hint }) {
   const notice = element("trouble", HTMLElement);
-  notice.textContent = `${message.charAt(0).toUpperCase()}${message.slice(1)}. ${hint}`;
+  const stop = message.endsWith("?") ? "" : ".";
+  notice.textContent = `${message.charAt(0).toUpperCase()}${message.slice(1)}${stop} ${hint}`;
   notice.hidden = false;
 }
 

@@ -16,7 +16,7 @@ macro_rules! embedded {
     };
 }
 
-const FILES: [(&str, &str, &str); 10] = [
+const FILES: [(&str, &str, &str); 12] = [
     ("style.css", "text/css; charset=utf-8", STYLE),
     embedded!("icon.svg", "image/svg+xml"),
     embedded!("common.js", SCRIPT),
@@ -25,8 +25,10 @@ const FILES: [(&str, &str, &str); 10] = [
     embedded!("page.js", SCRIPT),
     embedded!("review.js", SCRIPT),
     embedded!("sign-in.js", SCRIPT),
+    embedded!("trial.js", SCRIPT),
     embedded!("upload.js", SCRIPT),
     embedded!("viewer.js", SCRIPT),
+    embedded!("what-if.js", SCRIPT),
 ];
 
 pub(super) async fn file(Path(name): Path<String>) -> Answer<impl IntoResponse> {

@@ -33,8 +33,11 @@ pub(super) async fn show(
 ) -> Page {
     let Query(selection, paging) = query?;
     let cursor = paging.cursor.map(|cursor| cursor.parse()).transpose()?;
-    let found =
-        service.store.list(&selection.filter(&service, Statuses::Any)?, Order::Newest, cursor, ROWS).await?;
+    let catalog = service.in_force().await?;
+    let found = service
+        .store
+        .list(&selection.filter(&service, Statuses::Any).await?, Order::Newest, cursor, ROWS)
+        .await?;
     let sent = sent.unwrap_or_default();
     let pairs = form_urlencoded::parse(sent.as_bytes()).into_owned();
     let is_filter = |(name, value): &(String, String)| {
@@ -45,7 +48,7 @@ pub(super) async fn show(
         items: found.items,
         next: found.next,
         filters: pairs.filter(is_filter).collect(),
-        panels: service.catalog.standards().map(Standard::part_number).collect(),
+        panels: catalog.standards().map(Standard::part_number).collect(),
     })
 }
 

@@ -9,8 +9,10 @@ mod inspection;
 mod list;
 mod lot;
 mod overview;
+mod recurrence;
 mod review;
 mod shell;
+mod standards;
 
 use axum::extract::{Request, State};
 use axum::http::HeaderValue;
@@ -41,7 +43,8 @@ pub(super) fn router(service: &Shared) -> Router<Shared> {
         .route("/reviews/next", get(review::next))
         .route("/lot", get(lot::show))
         .route("/upload", get(forms::upload))
-        .route("/standards", get(forms::standards))
+        .route("/standards", get(standards::list))
+        .route("/standards/{panel}/what-if", get(standards::what_if))
         .route_layer(from_fn_with_state(service.clone(), admit))
         .route("/sign-in", get(forms::sign_in))
         .route("/static/{name}", get(assets::file))

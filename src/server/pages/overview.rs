@@ -71,11 +71,12 @@ pub(super) async fn show(
         Some(panel) => heat_map(&service, filter, panel).await?,
         None => None,
     };
+    let catalog = service.in_force().await?;
     page(&Overview {
         shell,
         days,
         panel: panel.unwrap_or_default(),
-        panels: service.catalog.standards().map(Standard::part_number).collect(),
+        panels: catalog.standards().map(Standard::part_number).collect(),
         chart: statistics.total.first_pass_yield.map(|mean| ControlChart::new(&statistics.groups, mean)),
         statistics,
         heat,
@@ -99,7 +100,8 @@ async fn stations(service: &Service, filter: &Filter) -> Result<Vec<(Group, Summ
 }
 
 async fn heat_map(service: &Service, mut filter: Filter, panel: String) -> Result<Option<HeatMap>> {
-    let Ok(standard) = service.catalog.find(&panel) else { return Ok(None) };
+    let catalog = service.in_force().await?;
+    let Ok(standard) = catalog.find(&panel) else { return Ok(None) };
     filter.labels.panel = Some(panel.clone());
     let sightings = service.store.sightings(&filter, MOST_MAPPED).await?;
     Ok(Some(HeatMap::new(panel, standard.geometry().active_area(), &sightings)))

@@ -36,6 +36,10 @@ impl Shell {
         self.caller.as_ref().is_some_and(|caller| caller.may(Need::Review))
     }
 
+    pub fn may_adopt(&self) -> bool {
+        self.caller.as_ref().is_some_and(|caller| caller.may(Need::Admin))
+    }
+
     pub fn may_post(&self) -> bool {
         self.caller.as_ref().is_some_and(|caller| caller.may(Need::Post))
     }

@@ -50,7 +50,7 @@ pub(super) async fn csv(
     State(service): State<Shared>,
     Query(selection, _): Query<Selection>,
 ) -> Answer<Response> {
-    let filter = selection.filter(&service, Statuses::Done)?;
+    let filter = selection.filter(&service, Statuses::Done).await?;
     let body = streamed(move |output| write(&service.store, &filter, output));
     Ok(attachment("inspections.csv", "text/csv; charset=utf-8", body))
 }

@@ -5,6 +5,7 @@ mod export;
 mod files;
 mod inspections;
 mod posting;
+mod proposals;
 mod query;
 mod reviews;
 mod search;
@@ -63,6 +64,7 @@ fn api(service: &Shared) -> OpenApiRouter<Shared> {
         .routes(routes!(inspections::show))
         .routes(routes!(standards::list))
         .routes(routes!(standards::show))
+        .routes(routes!(proposals::text))
         .routes(routes!(session::show, session::sign_out))
         .routes(routes!(status::openapi));
     let for_posters = OpenApiRouter::new()
@@ -76,10 +78,14 @@ fn api(service: &Shared) -> OpenApiRouter<Shared> {
         .routes(routes!(files::map))
         .routes(routes!(files::crop))
         .routes(routes!(files::archive))
+        .routes(routes!(proposals::history))
         .routes(routes!(events::stream))
         .routes(routes!(status::metrics));
-    let for_reviewers =
-        OpenApiRouter::new().routes(routes!(reviews::review)).routes(routes!(reviews::rejudge));
+    let for_reviewers = OpenApiRouter::new()
+        .routes(routes!(reviews::review))
+        .routes(routes!(reviews::rejudge))
+        .routes(routes!(proposals::try_standard));
+    let for_admins = OpenApiRouter::new().routes(routes!(proposals::adopt));
     OpenApiRouter::with_openapi(<Document as utoipa::OpenApi>::openapi())
         .routes(routes!(status::health))
         .routes(routes!(session::sign_in))
@@ -87,6 +93,7 @@ fn api(service: &Shared) -> OpenApiRouter<Shared> {
         .merge(for_posters.route_layer(admit(Need::Post)))
         .merge(for_readers.route_layer(admit(Need::Read)))
         .merge(for_reviewers.route_layer(admit(Need::Review)))
+        .merge(for_admins.route_layer(admit(Need::Admin)))
 }
 
 /// Adds what all routes share: the way to authenticate and the shape of errors.

@@ -100,7 +100,7 @@ pub(super) async fn rejudge(
 ) -> Answer<(StatusCode, Json<Amendment>)> {
     let standing = standing(&service, &id).await?;
     let comment = stated(request.and_then(|request| request.0?.comment));
-    let standard = service.catalog.find(&standing.record.panel)?.clone();
+    let standard = service.in_force().await?.find(&standing.record.panel)?.clone();
     let result = service.compute(move || judge_record(&standing.record, &standard)).await?;
     let amendment = Amendment::new(AmendmentKind::Rejudgement, standing.version, standing.decision, result);
     store(&service, &id, Amendment { by: caller.name, comment, ..amendment }).await
@@ -123,6 +123,6 @@ async fn store(service: &Service, id: &str, amendment: Amendment) -> Answer<(Sta
     Ok((StatusCode::CREATED, Json(amendment)))
 }
 
-fn stated(text: Option<String>) -> Option<String> {
+pub(super) fn stated(text: Option<String>) -> Option<String> {
     text.filter(|text| !text.trim().is_empty())
 }

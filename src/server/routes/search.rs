@@ -102,7 +102,7 @@ pub(super) async fn list(
         return Err(Failure::malformed("`limit` must be 1 or more"));
     }
     let cursor = paging.cursor.map(|cursor| cursor.parse()).transpose()?;
-    let filter = selection.filter(&service, Statuses::Done)?;
+    let filter = selection.filter(&service, Statuses::Done).await?;
     Ok(Json(service.store.list(&filter, paging.order.unwrap_or_default(), cursor, limit).await?))
 }
 
@@ -120,7 +120,7 @@ pub(super) async fn statistics(
     Query(selection, breakdown): Query<Selection, Breakdown>,
 ) -> Answer<Json<PeriodStatistics>> {
     let offset = selection.utc_offset_minutes.unwrap_or(0);
-    let mut filter = selection.filter(&service, Statuses::Any)?;
+    let mut filter = selection.filter(&service, Statuses::Any).await?;
     let usual_start =
         filter.to.and_then(|to| to.checked_sub(USUAL_PERIOD).ok()).unwrap_or_else(|| ago(USUAL_PERIOD));
     let from = *filter.from.get_or_insert(usual_start);
@@ -129,12 +129,12 @@ pub(super) async fn statistics(
 }
 
 impl Selection {
-    pub fn filter(self, service: &Service, usual: Statuses) -> Answer<Filter> {
+    pub async fn filter(self, service: &Service, usual: Statuses) -> Answer<Filter> {
         let offset = Offset::from_seconds(60 * i32::from(self.utc_offset_minutes.unwrap_or(0)))
             .map_err(|_| Failure::malformed("`utc_offset_minutes` is more than a day"))?;
         let trimmed = |label: Option<String>| label.map(|label| label.trim().to_owned());
-        let spelled =
-            |panel: String| service.catalog.find(&panel).map_or(panel, |known| known.part_number().into());
+        let catalog = service.in_force().await?;
+        let spelled = |panel: String| catalog.find(&panel).map_or(panel, |known| known.part_number().into());
         Ok(Filter {
             labels: Labels {
                 panel: self.panel.map(spelled),

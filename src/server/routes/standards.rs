@@ -8,7 +8,7 @@ use utoipa::openapi::{ArrayBuilder, ObjectBuilder, Ref, RefOr, Schema, Type};
 use utoipa::{IntoParams, ToSchema};
 
 use super::query::Query;
-use crate::error::{Error, ErrorCode};
+use crate::error::ErrorCode;
 use crate::inspection::{Record, judge_json};
 use crate::server::Shared;
 use crate::server::failure::Answer;
@@ -46,6 +46,7 @@ pub(super) struct Which {
     responses((status = 200, description = "One item a part number", body = StandardList))
 )]
 pub(super) async fn list(State(service): State<Shared>) -> Answer<Json<StandardList>> {
+    let catalog = service.in_force().await?;
     let mut used = service.store.standard_versions().await?;
     let item = |standard: &Standard| ListedStandard {
         panel: standard.part_number().to_owned(),
@@ -53,7 +54,7 @@ pub(super) async fn list(State(service): State<Shared>) -> Answer<Json<StandardL
         version: standard.version(),
         versions: used.extract_if(.., |version| version.panel == standard.part_number()).collect(),
     };
-    Ok(Json(StandardList { items: service.catalog.standards().map(item).collect() }))
+    Ok(Json(StandardList { items: catalog.standards().map(item).collect() }))
 }
 
 /// Fetch a standard
@@ -69,11 +70,10 @@ pub(super) async fn show(
     Path(panel): Path<String>,
     Query(which, _): Query<Which>,
 ) -> Answer<Json<Standard>> {
-    let present =
-        service.catalog.find(&panel).map_err(|error| Error { code: ErrorCode::NotFound, ..error })?;
+    let present = service.standard_in_force(&panel).await?.standard;
     Ok(Json(match which.version.filter(|version| *version != present.version()) {
         Some(version) => service.store.standard(present.part_number(), &version).await?,
-        None => present.clone(),
+        None => present,
     }))
 }
 
@@ -88,11 +88,11 @@ pub(super) async fn show(
 )]
 pub(super) async fn judge(State(service): State<Shared>, body: Bytes) -> Answer<Json<Record>> {
     const SOURCE: &str = "the body";
-    let shared = service.clone();
+    let catalog = service.in_force().await?;
     let record = service.compute(move || {
         let json = text::decode(&body)
             .map_err(|problem| problem.into_error(ErrorCode::InvalidFindings, SOURCE, "Send it as UTF-8."))?;
-        judge_json(&json, SOURCE, None, &shared.catalog)
+        judge_json(&json, SOURCE, None, &catalog)
     });
     Ok(Json(record.await?))
 }

@@ -23,7 +23,7 @@ pub(super) const FIRST_DISTORTION_TERM: usize = 8;
 
 impl Projection {
     /// From the corners of the active area, clockwise from its top left.
-    pub(super) fn from_corners(corners: [CameraPoint; 4], panel: [f64; 2], frame: [usize; 2]) -> Self {
+    pub fn from_corners(corners: [CameraPoint; 4], panel: [f64; 2], frame: [usize; 2]) -> Self {
         let center = CameraPoint { x: (frame[0] - 1) as f64 / 2.0, y: (frame[1] - 1) as f64 / 2.0 };
         let mut projection = Self {
             columns: panel[0],

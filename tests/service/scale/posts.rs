@@ -5,6 +5,7 @@ use crate::client::Client;
 use crate::postgres::run_sql;
 use crate::sets::{Form, PASSING, failing, file, passing};
 use crate::site::{Site, eventually};
+use crate::what_if::{adopt, in_force, with_bright_singles};
 
 fn form(number: usize) -> Form {
     [passing, failing][number % 2](&format!("S{number}"))
@@ -96,4 +97,17 @@ fn a_process_with_another_bucket_or_without_keys_is_refused() {
     keyless.env_remove("AWS_ACCESS_KEY_ID").env("AWS_METADATA_ENDPOINT", "http://127.0.0.1:9");
     let told = String::from_utf8(keyless.output().unwrap().stderr).unwrap();
     assert!(told.contains("there are no credentials for S3"), "{told}");
+}
+
+#[test]
+#[ignore = "needs PostgreSQL, nats-server and S3"]
+fn a_standard_adopted_through_one_service_is_applied_by_every_process() {
+    let cluster = Cluster::new();
+    let (east, west, _worker) = (cluster.service("east"), cluster.service("west"), cluster.worker("one"));
+    assert_eq!(west.post(&passing("A")).json(201)["verdict"], "pass");
+    let earlier = in_force(&west);
+    let adopted = adopt(&east, &with_bright_singles(0), &earlier).json(201);
+    assert_eq!(in_force(&west), adopted["version"]);
+    assert_eq!(west.post(&passing("B")).json(201)["verdict"], "fail");
+    adopt(&west, &with_bright_singles(1), &earlier).error(409, "conflict");
 }
