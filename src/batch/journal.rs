@@ -81,10 +81,19 @@ impl Key {
 impl Index {
     /// A file that is not there has no lines.
     pub fn read(file: &Path, performer: &Performer) -> Result<Self> {
+        Self::read_with(Brief::parse, file, performer)
+    }
+
+    /// Quicker, for a file whose lines are only compared with and never kept.
+    pub fn skim(file: &Path, performer: &Performer) -> Result<Self> {
+        Self::read_with(Brief::skim, file, performer)
+    }
+
+    fn read_with(parse: fn(&[u8]) -> Option<Brief>, file: &Path, performer: &Performer) -> Result<Self> {
         let mut index = Self { file: file.to_owned(), entries: HashMap::new(), is_untidy: false };
         let Ok(facts) = file.metadata() else { return Ok(index) };
         let entry = |place, line: &[u8]| {
-            let brief = Brief::parse(line)?;
+            let brief = parse(line)?;
             let fingerprint = Key::of(brief.run.as_ref().map_or("", |basis| &basis.fingerprint));
             let standing = standing(&brief, performer);
             Some((Key::of(&brief.path), Entry { place, fate: brief.fate(), fingerprint, standing }))

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 
 use super::Task;
@@ -13,6 +12,8 @@ use crate::judge::Verdict;
 use crate::standard::Standard;
 
 pub(super) const SOFTWARE: &str = concat!(env!("CARGO_PKG_NAME"), " ", env!("CARGO_PKG_VERSION"));
+/// A result with a few findings fits in this.
+const USUAL_BYTES: usize = 16 << 10;
 
 /// What came of a [`Task`].
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -70,7 +71,7 @@ pub(super) struct Brief {
     pub simulated: Option<bool>,
     pub verdict: Option<Verdict>,
     pub reason: Option<String>,
-    pub findings: Option<Vec<IgnoredAny>>,
+    pub finding_count: Option<usize>,
     pub error: Option<Error>,
 }
 
@@ -82,12 +83,15 @@ pub(super) struct Refusal {
     pub error: Error,
 }
 
+/// All that a [`Brief`] holds comes before a record's rows.
 #[derive(Serialize)]
 struct Written<'a, T> {
     path: &'a str,
+    run: Basis,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    finding_count: Option<usize>,
     #[serde(flatten)]
     outcome: &'a T,
-    run: Basis,
 }
 
 impl Line {
@@ -97,14 +101,19 @@ impl Line {
     }
 
     pub(super) fn judged(task: &Task, record: &Record, versions: Option<Versions>) -> Self {
-        Self::new(task, record, versions)
+        Self::new(task, record, Some(record.findings.len()), versions)
     }
 
     pub(super) fn refused(task: &Task, refusal: &Refusal, versions: Option<Versions>) -> Self {
-        Self::new(task, refusal, versions)
+        Self::new(task, refusal, None, versions)
     }
 
-    fn new(task: &Task, outcome: &impl Serialize, versions: Option<Versions>) -> Self {
+    fn new(
+        task: &Task,
+        outcome: &impl Serialize,
+        finding_count: Option<usize>,
+        versions: Option<Versions>,
+    ) -> Self {
         let is_saved = matches!(task.source, Source::Findings { .. });
         let run = Basis {
             fingerprint: task.fingerprint.clone(),
@@ -112,9 +121,12 @@ impl Line {
             judged_from: if is_saved { Evidence::Findings } else { Evidence::Frames },
             versions,
         };
+        let written = Written { path: &task.path, run, finding_count, outcome };
+        let mut json = Vec::with_capacity(USUAL_BYTES);
         // Text and numbers always make JSON, and the run refuses an empty line.
-        let json = serde_json::to_string(&Written { path: &task.path, outcome, run }).unwrap_or_default();
-        Self { path: task.path.clone(), json }
+        let json =
+            serde_json::to_writer(&mut json, &written).ok().and_then(|()| String::from_utf8(json).ok());
+        Self { path: task.path.clone(), json: json.unwrap_or_default() }
     }
 }
 
@@ -130,6 +142,13 @@ impl Brief {
     pub fn parse(line: &[u8]) -> Option<Self> {
         let brief: Self = serde_json::from_str(std::str::from_utf8(line).ok()?).ok()?;
         (brief.verdict.is_some() != brief.error.is_some()).then_some(brief)
+    }
+
+    /// Reads only up to the rows, a twentieth of a line, and so does not notice a line that is torn after them.
+    pub fn skim(line: &[u8]) -> Option<Self> {
+        const ROWS: &[u8] = b",\"rows\":[";
+        let start = line.windows(ROWS.len()).position(|bytes| bytes == ROWS);
+        start.and_then(|start| Self::parse(&[&line[..start], b"}"].concat())).or_else(|| Self::parse(line))
     }
 
     pub fn fate(&self) -> Fate {

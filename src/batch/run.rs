@@ -60,7 +60,7 @@ impl Run<'_> {
 
         let baseline = match (against, own_verdicts) {
             (Some(against), _) => Some(against),
-            (None, Some(file)) => Some(Baseline::new(self.archive.name(), Index::read(&file, &performer)?)),
+            (None, Some(file)) => Some(Baseline::new(self.archive.name(), Index::skim(&file, &performer)?)),
             (None, None) => Baseline::previous(plan.previous),
         };
         let summary = Summary::new(self.archive.name(), &self.out, work, left_out);
@@ -150,7 +150,7 @@ impl Ledger {
 
 fn baseline(other: &Archive, out: &OutFolder, performer: &Performer) -> Result<Baseline> {
     let file = other.verdicts(&out.file(SCRATCH).join("against.jsonl"))?;
-    let index = Index::read(&file, performer)?;
+    let index = Index::skim(&file, performer)?;
     if index.entries.is_empty() {
         let message = format!("{} holds no result to compare with", other.name());
         return Err(Error::new(ErrorCode::NotFound, message, "Give --against an earlier run or a store."));

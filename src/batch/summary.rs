@@ -140,7 +140,7 @@ impl Summary {
         let mut table = Spreadsheet::new(table, COLUMNS).map_err(cannot_write)?;
         let mut changes = Spreadsheet::new(changes, CHANGE_COLUMNS).map_err(cannot_write)?;
         let parse = |_, line: &[u8]| {
-            let brief = Brief::parse(line).ok_or_else(|| Error::io("read", &results, "a line is damaged"))?;
+            let brief = Brief::skim(line).ok_or_else(|| Error::io("read", &results, "a line is damaged"))?;
             let step = baseline.map(|baseline| baseline.step(&brief, line)).transpose()?;
             Ok((brief, step))
         };
@@ -181,8 +181,7 @@ impl Summary {
 fn write_result(table: &mut Spreadsheet<impl Write>, brief: &Brief) -> io::Result<()> {
     let stated = [&brief.panel, &brief.serial, &brief.lot, &brief.station, &brief.captured_at];
     let stated = stated.map(|label| label.as_deref().unwrap_or_default());
-    let finding_count =
-        brief.findings.as_ref().map(|findings| findings.len().to_string()).unwrap_or_default();
+    let finding_count = brief.finding_count.map(|count| count.to_string()).unwrap_or_default();
     let simulated = brief.simulated.map(|simulated| simulated.to_string()).unwrap_or_default();
     let judged_from = word(brief.verdict.and(brief.run.as_ref()).map(|basis| basis.judged_from));
     let code = word(brief.error.as_ref().map(|error| error.code));

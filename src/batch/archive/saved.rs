@@ -31,7 +31,7 @@ struct Amended {
 
 pub(super) fn results(file: &Path, visit: Visit) -> Result<()> {
     let task = |place, line: &[u8]| {
-        let Brief { path, serial, error, .. } = Brief::parse(line)?;
+        let Brief { path, serial, error, .. } = Brief::skim(line)?;
         Some(match error {
             Some(error) => broken(path, serial, error),
             None => findings(path, file, place, line),
