@@ -5,9 +5,7 @@ mod inspect;
 mod lot;
 mod record;
 mod rejudge;
-#[allow(dead_code)]
 mod replay;
-#[allow(dead_code)]
 mod what_if;
 
 pub(crate) use correction::{Correction, correct};
@@ -16,7 +14,5 @@ pub use inspect::{Inspection, Options, inspect};
 pub(crate) use lot::lot_date;
 pub use record::{FrameHash, Record};
 pub(crate) use rejudge::{Grounds, judge_file, judge_json, judge_record};
-#[allow(unused_imports)]
-pub(crate) use replay::{Replayer, judge_what_if};
-#[allow(unused_imports)]
-pub(crate) use what_if::{blind_spots, changing_row, limits_out_of_sight, needs_frames};
+pub(crate) use replay::Replayer;
+pub(crate) use what_if::{blind_spots, changing_row, limits_out_of_sight};

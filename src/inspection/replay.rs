@@ -19,16 +19,8 @@ pub(crate) struct Replayer {
     standards: RwLock<Vec<(String, Arc<Standard>)>>,
 }
 
-/// Judges a record's findings by a proposed standard, whose blind spots become reservations.
-///
-/// It is an error if the change takes the frames.
-pub(crate) fn judge_what_if(record: Record, proposed: &Standard) -> Result<Record> {
-    let (saved, recorded_under) = Saved::of(record);
-    replay(saved, &recorded_under, proposed)
-}
-
 impl Replayer {
-    /// As [`judge_what_if`], by the catalog's standard for `panel` or for the result's own panel.
+    /// Judges a result's findings by the catalog's standard for `panel` or for the result's own panel.
     pub fn judge(&self, json: &str, panel: Option<&str>, catalog: &Catalog) -> Result<Record> {
         let saved: Saved<&RawValue> = serde_json::from_str(json).map_err(unreadable)?;
         saved.check("the saved result")?;
@@ -52,7 +44,12 @@ impl Replayer {
     }
 }
 
-fn replay<S>(mut saved: Saved<S>, recorded_under: &Standard, proposed: &Standard) -> Result<Record> {
+/// The proposed standard's blind spots become reservations. It is an error if the change takes the frames.
+pub(super) fn replay<S>(
+    mut saved: Saved<S>,
+    recorded_under: &Standard,
+    proposed: &Standard,
+) -> Result<Record> {
     if let Some(sentence) = needs_frames(recorded_under, proposed) {
         let hint = "Judge the frames again, or leave these terms as they were.";
         return Err(Error::new(ErrorCode::MissingFrame, sentence, hint));

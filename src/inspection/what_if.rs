@@ -58,7 +58,7 @@ pub(crate) fn blind_spots(recorded_under: &Standard, proposed: &Standard) -> Vec
 }
 
 /// Says so if the proposed standard changes how marks are found, and not only how they are counted.
-pub(crate) fn needs_frames(recorded_under: &Standard, proposed: &Standard) -> Option<String> {
+pub(super) fn needs_frames(recorded_under: &Standard, proposed: &Standard) -> Option<String> {
     let (old, new) = (subject(recorded_under), subject(proposed));
     let terms = [
         ("geometry", old.geometry != new.geometry),

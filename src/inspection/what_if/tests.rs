@@ -1,6 +1,8 @@
 use super::*;
 use crate::finding::Finding;
-use crate::inspection::{Record, Replayer, judge_json, judge_record, judge_what_if};
+use crate::inspection::rejudge::Saved;
+use crate::inspection::replay::replay;
+use crate::inspection::{Record, Replayer, judge_json, judge_record};
 use crate::judge::judge;
 use crate::panel::PointMm;
 use crate::standard::Catalog;
@@ -19,6 +21,11 @@ fn record_with_a_spot() -> Record {
     let json = r#"{"panel": "TCG104SVLELVNN-AN31", "serial": "A1",
         "findings": [{"kind": "dark_spot", "x_mm": 80, "y_mm": 33, "a_mm": 0.3, "b_mm": 0.3}]}"#;
     judge_json(json, "a list", None, &Catalog::built_in().unwrap()).unwrap()
+}
+
+fn judge_what_if(record: Record, proposed: &Standard) -> crate::error::Result<Record> {
+    let (saved, recorded_under) = Saved::of(record);
+    replay(saved, &recorded_under, proposed)
 }
 
 #[test]
