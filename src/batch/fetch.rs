@@ -6,14 +6,15 @@ use std::path::{Component, Path, PathBuf};
 use std::sync::Mutex;
 
 use tempfile::TempDir;
+use tokio::runtime::Handle;
 
-use super::archive::with_store;
+use super::archive::{SharedStore, with_store};
 use super::lock;
 use super::task::{Container, Member, Source};
 use super::unpack::Unpacker;
 use crate::capture::limits;
 use crate::error::{Error, ErrorCode, Result};
-use crate::store::{Bucket, Purpose};
+use crate::store::{Bucket, Purpose, Store};
 
 pub(super) enum Fetched {
     /// In the archive.
@@ -25,6 +26,7 @@ pub(super) enum Fetched {
 
 pub(super) struct Fetcher {
     scratch: PathBuf,
+    pub shared: Option<SharedStore>,
     unpacker: Unpacker,
     /// The one that was used last, with its address. It keeps its connections.
     bucket: Mutex<Option<(String, Bucket)>>,
@@ -32,14 +34,21 @@ pub(super) struct Fetcher {
 
 impl Fetcher {
     pub fn new(scratch: PathBuf) -> Self {
-        Self { unpacker: Unpacker::new(scratch.clone()), scratch, bucket: Mutex::default() }
+        Self { unpacker: Unpacker::new(scratch.clone()), scratch, shared: None, bucket: Mutex::default() }
     }
 
     pub fn fetch(&self, source: &Source) -> Result<Fetched> {
         match source {
             Source::Folder(folder) => Ok(Fetched::Folder(folder.0.clone())),
             Source::Members { container, members } => self.gather(container, members).map(Fetched::Copy),
-            Source::Stored { store, id } => self.stored(&store.0, id).map(Fetched::Copy),
+            Source::Stored { store, id } => {
+                with_store(&store.0, |store, runtime| self.stored(store, runtime, id))
+            }
+            Source::Shared { id } => {
+                let shared =
+                    self.shared.as_ref().ok_or_else(|| Error::internal("no shared store is open"))?;
+                self.stored(&shared.store, &shared.runtime, id)
+            }
             Source::Findings { file, place } => place.read(&file.0).map(Fetched::Result),
             Source::Broken(error) => Err(error.clone()),
         }
@@ -69,15 +78,12 @@ impl Fetcher {
         Ok(copy)
     }
 
-    fn stored(&self, folder: &Path, id: &str) -> Result<TempDir> {
-        let copy = self.new_folder()?;
-        with_store(folder, |store, runtime| {
-            let files = runtime.block_on(store.files(id))?;
-            let mut of_the_set = files.iter().filter(|file| file.purpose != Purpose::Picture);
-            of_the_set
-                .try_for_each(|file| save(store.read(file)?, file.bytes, copy.path(), Path::new(&file.name)))
-        })?;
-        Ok(copy)
+    fn stored(&self, store: &Store, runtime: &Handle, id: &str) -> Result<Fetched> {
+        let (copy, files) = (self.new_folder()?, runtime.block_on(store.files(id))?);
+        for file in files.iter().filter(|file| file.purpose != Purpose::Picture) {
+            save(store.read(file)?, file.bytes, copy.path(), Path::new(&file.name))?;
+        }
+        Ok(Fetched::Copy(copy))
     }
 
     fn bucket(&self, url: &str) -> Result<Bucket> {

@@ -11,7 +11,7 @@ use crate::inspection::{Record, subject};
 use crate::judge::Verdict;
 use crate::standard::Standard;
 
-pub(super) const SOFTWARE: &str = concat!(env!("CARGO_PKG_NAME"), " ", env!("CARGO_PKG_VERSION"));
+pub(crate) const SOFTWARE: &str = concat!(env!("CARGO_PKG_NAME"), " ", env!("CARGO_PKG_VERSION"));
 /// A result with a few findings fits in this.
 const USUAL_BYTES: usize = 16 << 10;
 
@@ -98,6 +98,10 @@ impl Line {
     /// The line of a task that could not be done, such as one that a queue has given up on.
     pub fn failed(task: &Task, error: Error) -> Self {
         Self::refused(task, &Refusal { panel: None, serial: task.serial.clone(), error }, None)
+    }
+
+    pub fn error(&self) -> Option<Error> {
+        Brief::parse(self.json.as_bytes())?.error
     }
 
     pub(super) fn judged(task: &Task, record: &Record, versions: Option<Versions>) -> Self {

@@ -20,9 +20,9 @@ mod task;
 mod unpack;
 mod wording;
 
-pub(crate) use archive::Archive;
+pub(crate) use archive::{Archive, SharedStore};
 pub(crate) use crew::{Crew, Threads};
-pub(crate) use line::Line;
+pub(crate) use line::{Line, SOFTWARE};
 pub(crate) use perform::Performer;
 pub(crate) use run::Run;
 pub(crate) use task::Task;

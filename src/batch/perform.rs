@@ -8,7 +8,7 @@ use std::time::Instant;
 use super::budget::Budget;
 use super::fetch::{Fetched, Fetcher};
 use super::line::{Brief, Refusal, Versions};
-use super::{Line, Task};
+use super::{Line, SharedStore, Task};
 use crate::capture::CaptureFolder;
 use crate::error::{Error, Result};
 use crate::inspection::{Options, Record, Replayer, inspect};
@@ -40,6 +40,11 @@ impl Performer {
             fetcher: Fetcher::new(scratch),
             replayer: Replayer::default(),
         }
+    }
+
+    pub fn with_store(mut self, shared: Option<SharedStore>) -> Self {
+        self.fetcher.shared = shared;
+        self
     }
 
     /// Blocks until the set is judged. Whatever goes wrong is in the line.

@@ -48,7 +48,8 @@ impl Run<'_> {
         let started = Instant::now();
         let panel = self.panel.as_deref().map(|panel| self.catalog.find(panel)).transpose()?;
         let mut out = self.claim_out()?;
-        let performer = Performer::new(self.catalog.clone(), out.file(SCRATCH), self.memory_bytes);
+        let performer = Performer::new(self.catalog.clone(), out.file(SCRATCH), self.memory_bytes)
+            .with_store(self.archive.shared_store().cloned());
         let against = self.against.as_ref().map(|other| baseline(other, &out, &performer)).transpose()?;
 
         let mut planner = Planner::new(&out, panel.map(|panel| panel.part_number().to_owned()), &performer)?;

@@ -33,6 +33,8 @@ pub(crate) enum Source {
     Members { container: Container, members: Vec<Member> },
     /// An inspection's frames in a service's store.
     Stored { store: AnyPath, id: String },
+    /// The same in the store that the run and its workers share.
+    Shared { id: String },
     /// A result in a file of results, whose findings are judged again.
     Findings { file: AnyPath, place: Place },
     /// It is known already why it cannot be judged.

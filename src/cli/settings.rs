@@ -129,12 +129,11 @@ impl Stated {
         Ok(Site { folder: self.data.clone().unwrap_or_else(|| DATA.into()), shared })
     }
 
-    /// The store and the broker through which processes share their work.
-    pub fn shared_jobs(&self) -> Result<(Site, String)> {
-        match (&self.database, &self.broker) {
-            (Some(_), Some(broker)) => Ok((self.site()?, broker.clone())),
-            _ => Err(wrong("workers need both a database and a broker".to_owned())),
+    pub fn checked_broker(&self) -> Result<Option<String>> {
+        if self.database.is_none() && self.broker.is_some() {
+            return Err(wrong("a broker needs a database".to_owned()));
         }
+        Ok(self.broker.clone())
     }
 
     pub fn min_free_bytes(&self) -> u64 {
@@ -151,7 +150,7 @@ impl Stated {
             self.keep_pass_frames_days.map(|days| within("keep_pass_frames_days", days, 0.0..=36_500.0));
         Ok(Settings {
             site: self.site()?,
-            broker: self.broker.as_ref().map(|_| self.shared_jobs()).transpose()?.map(|(_, broker)| broker),
+            broker: self.checked_broker()?,
             min_free_bytes: self.min_free_bytes(),
             listen: address(self.listen.as_deref().unwrap_or(LISTEN))?,
             tls: both(self.tls_cert, self.tls_key, "tls_cert and tls_key")?

@@ -9,7 +9,7 @@ use super::location::Location;
 use super::output::Output;
 use super::settings::Stated;
 use super::{serve, standards};
-use crate::error::Result;
+use crate::error::{Error, ErrorCode, Result};
 use crate::jobs::{self, WorkerSettings};
 
 /// Inspect the sets that services and re-judgements queue in NATS, live posts first
@@ -37,9 +37,12 @@ pub(super) struct Arguments {
 pub(super) async fn run(arguments: Arguments, output: &Output) -> Result<()> {
     let stated = Stated::for_jobs(arguments.broker, arguments.standards).with_file(&arguments.location)?;
     let catalog = standards::catalog(stated.standards.as_deref())?;
-    let (site, broker) = stated.shared_jobs()?;
+    let broker = stated.checked_broker()?.ok_or_else(|| {
+        let hint = "Give it the service's --database, --bucket and --broker, or the same --config.";
+        Error::new(ErrorCode::InvalidArguments, "a worker needs a broker", hint)
+    })?;
     let settings = WorkerSettings {
-        site,
+        site: stated.site()?,
         broker,
         sets: arguments.sets.into(),
         lease: Duration::from_secs(arguments.lease_seconds.into()),

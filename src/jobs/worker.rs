@@ -8,8 +8,10 @@ use async_nats::jetstream::{AckKind, Message};
 use futures_util::TryStreamExt;
 use tokio_util::sync::CancellationToken;
 
+use super::assistant::Assistant;
 use super::broker::failed;
 use super::{Analyst, Broker, Lane, Signals};
+use crate::batch::SharedStore;
 use crate::error::{ErrorCode, Result};
 use crate::standard::Catalog;
 use crate::store::{Site, Store};
@@ -34,6 +36,7 @@ pub(crate) struct WorkerSettings {
 
 struct Worker {
     analyst: Analyst,
+    assistant: Assistant,
     broker: Broker,
     lease: Duration,
     stopping: CancellationToken,
@@ -49,6 +52,7 @@ pub(crate) async fn work(
     store.claim().await?;
     let worker = Arc::new(Worker {
         broker: Broker::connect(&settings.broker, &store).await?,
+        assistant: Assistant::new(SharedStore::new(store.clone()).await?),
         analyst: Analyst { store, catalog, min_free_bytes: settings.min_free_bytes },
         lease: settings.lease,
         stopping: CancellationToken::new(),
@@ -120,7 +124,9 @@ impl Worker {
                 let id = String::from_utf8_lossy(&job.payload);
                 self.analyst.attempt(&id, &mut |outcome| self.broker.tell_outcome(&outcome)).await
             }
-            Lane::Rejudge => Ok(()),
+            Lane::Rejudge => {
+                self.assistant.attempt(&job.payload, job.info().map_err(failed)?.delivered).await
+            }
         }
     }
 }

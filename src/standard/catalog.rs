@@ -70,6 +70,14 @@ impl Catalog {
         self.entry(part_number).map(|entry| &entry.standard)
     }
 
+    /// Just these, without the text of their files.
+    pub(crate) fn of(standards: Vec<Standard>) -> Self {
+        let entry = |standard: Standard| {
+            (key(standard.part_number()), Entry { standard, toml: String::new(), file: None }.into())
+        };
+        Self { entries: standards.into_iter().map(entry).collect() }
+    }
+
     /// Every standard, in the order of their part numbers.
     pub fn standards(&self) -> impl Iterator<Item = &Standard> {
         self.entries().map(|entry| &entry.standard)

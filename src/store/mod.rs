@@ -8,7 +8,6 @@ mod adoptions;
 mod amendments;
 mod backup;
 mod blobs;
-#[allow(dead_code)]
 mod bucket;
 mod cases;
 mod columns;
@@ -22,7 +21,6 @@ mod listing;
 mod locks;
 mod places;
 mod results;
-#[allow(dead_code)]
 mod runs;
 mod schema;
 mod secrets;
@@ -45,8 +43,7 @@ use tokio::sync::{RwLock, watch};
 pub(crate) use accounts::{AccountKind, Role};
 pub(crate) use adoptions::Adoption;
 pub(crate) use amendments::{Amendment, AmendmentKind};
-#[allow(unused_imports)]
-pub(crate) use bucket::{Bucket, Object};
+pub(crate) use bucket::Bucket;
 pub(crate) use cases::Case;
 pub(crate) use columns::word;
 pub(crate) use events::Event;

@@ -31,14 +31,19 @@ impl Store {
         Staging::inside(&self.folder)
     }
 
+    /// The folder for files that need not outlast this process.
+    pub fn scratch(&self) -> PathBuf {
+        self.folder.join(SCRATCH_FOLDER)
+    }
+
     pub(super) fn clear_scratch(&self) -> Result<()> {
-        let scratch = self.folder.join(SCRATCH_FOLDER);
+        let scratch = self.scratch();
         if scratch.exists() { fs::remove_dir_all(&scratch).on_disk("clear", &scratch) } else { Ok(()) }
     }
 
     /// Where others may be using the scratch folder, only what a crash left long ago is cleared.
     pub(super) fn clear_stale_scratch(&self) -> Result<()> {
-        let scratch = self.folder.join(SCRATCH_FOLDER);
+        let scratch = self.scratch();
         fs::create_dir_all(&scratch).on_disk("create the folder", &scratch)?;
         for entry in scratch.read_dir().on_disk("read", &scratch)?.flatten() {
             let changed = entry.metadata().and_then(|facts| facts.modified());

@@ -12,6 +12,7 @@ use std::io::ErrorKind;
 use std::path::{Component, Path, PathBuf};
 
 pub(super) use left_out::LeftOut;
+pub(crate) use saved::SharedStore;
 pub(super) use saved::with_store;
 
 use super::Task;
@@ -19,11 +20,11 @@ use super::out_folder::{RESULTS, STATE};
 use super::task::Format;
 use crate::error::{Error, ErrorCode, Result};
 use finder::Finder;
+use saved::StorePlace;
 
 const STORE_FILE: &str = "records.sqlite";
 
 /// Paths are absolute, with their links followed.
-#[derive(Debug)]
 pub(crate) enum Archive {
     Folder(PathBuf),
     Pack(PathBuf, Format),
@@ -31,7 +32,7 @@ pub(crate) enum Archive {
         url: String,
     },
     Store {
-        folder: PathBuf,
+        place: StorePlace,
         findings_only: bool,
     },
     /// The `results.jsonl` of an earlier run.
@@ -46,7 +47,7 @@ impl Archive {
         }
         let path = given.canonicalize().map_err(|cause| Error::io("read", given, cause))?;
         if path.join(STORE_FILE).is_file() {
-            Ok(Self::Store { folder: path, findings_only: false })
+            Ok(Self::Store { place: StorePlace::Folder(path), findings_only: false })
         } else if path.join(STATE).is_file() && path.join(RESULTS).is_file() {
             Ok(Self::Results(path.join(RESULTS)))
         } else if path.is_dir() {
@@ -61,10 +62,21 @@ impl Archive {
         }
     }
 
+    pub fn of_shared(store: SharedStore) -> Self {
+        Self::Store { place: StorePlace::Shared(store), findings_only: false }
+    }
+
+    pub(super) fn shared_store(&self) -> Option<&SharedStore> {
+        match self {
+            Self::Store { place: StorePlace::Shared(shared), .. } => Some(shared),
+            _ => None,
+        }
+    }
+
     /// The same archive, with its saved findings in place of its frames.
     pub fn findings_only(self) -> Result<Self> {
         match self {
-            Self::Store { folder, .. } => Ok(Self::Store { folder, findings_only: true }),
+            Self::Store { place, .. } => Ok(Self::Store { place, findings_only: true }),
             Self::Results(_) => Ok(self),
             _ => Err(self.without_results()),
         }
@@ -74,19 +86,19 @@ impl Archive {
     pub(super) fn name(&self) -> String {
         match self {
             Self::Bucket { url } => url.clone(),
-            Self::Folder(path)
-            | Self::Pack(path, _)
-            | Self::Store { folder: path, .. }
-            | Self::Results(path) => path.display().to_string(),
+            Self::Store { place, .. } => place.name(),
+            Self::Folder(path) | Self::Pack(path, _) | Self::Results(path) => path.display().to_string(),
         }
     }
 
     /// Whether writing in a folder would change it.
     pub(super) fn is_touched_by(&self, out: &Path) -> bool {
         match self {
-            Self::Folder(folder) | Self::Store { folder, .. } => out.starts_with(folder),
+            Self::Folder(folder) | Self::Store { place: StorePlace::Folder(folder), .. } => {
+                out.starts_with(folder)
+            }
             Self::Results(file) => file.parent() == Some(out) && out.join(RESULTS).exists(),
-            Self::Pack(..) | Self::Bucket { .. } => false,
+            Self::Pack(..) | Self::Bucket { .. } | Self::Store { .. } => false,
         }
     }
 
@@ -104,9 +116,9 @@ impl Archive {
             Self::Pack(file, format) => walk::lone_pack(file, *format, &mut finder).map(|()| None),
             Self::Bucket { url } => walk::bucket(url, &mut finder).map(|()| None),
             Self::Results(file) => saved::results(file, finder.visit).map(|()| Some(file.clone())),
-            Self::Store { folder, findings_only } => {
+            Self::Store { place, findings_only } => {
                 let copy = scratch.join("stored.jsonl");
-                saved::store(folder, *findings_only, &copy, finder.visit).map(|()| Some(copy))
+                saved::store(place, *findings_only, &copy, finder.visit).map(|()| Some(copy))
             }
         }?;
         Ok((finder.left_out, verdicts))
@@ -116,8 +128,8 @@ impl Archive {
     pub(super) fn verdicts(&self, copy: &Path) -> Result<PathBuf> {
         match self {
             Self::Results(file) => Ok(file.clone()),
-            Self::Store { folder, .. } => {
-                saved::store(folder, true, copy, &mut |_| Ok(())).map(|()| copy.into())
+            Self::Store { place, .. } => {
+                saved::store(place, true, copy, &mut |_| Ok(())).map(|()| copy.into())
             }
             _ => Err(self.without_results()),
         }

@@ -2,13 +2,13 @@
 
 use std::fs::File;
 use std::io::{BufWriter, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use futures_util::{StreamExt, TryStreamExt, stream};
 use serde::Deserialize;
 use serde_json::json;
 use serde_json::value::RawValue;
-use tokio::runtime::Runtime;
+use tokio::runtime::Handle;
 
 use super::finder::broken;
 use crate::batch::Task;
@@ -23,6 +23,48 @@ const PAGE: usize = 500;
 const QUERIES: usize = 8;
 
 type Visit<'a> = &'a mut dyn FnMut(Task) -> Result<()>;
+
+/// A store in PostgreSQL that is open, for threads that wait on it.
+#[derive(Clone)]
+pub(crate) struct SharedStore {
+    pub store: Store,
+    pub runtime: Handle,
+    id: String,
+}
+
+pub(crate) enum StorePlace {
+    Folder(PathBuf),
+    Shared(SharedStore),
+}
+
+impl SharedStore {
+    pub async fn new(store: Store) -> Result<Self> {
+        Ok(Self { id: store.id().await?, store, runtime: Handle::current() })
+    }
+}
+
+impl StorePlace {
+    pub fn name(&self) -> String {
+        match self {
+            Self::Folder(folder) => folder.display().to_string(),
+            Self::Shared(shared) => format!("the shared store {}", shared.id),
+        }
+    }
+
+    fn source(&self, id: &str) -> Source {
+        match self {
+            Self::Folder(folder) => Source::Stored { store: AnyPath(folder.clone()), id: id.to_owned() },
+            Self::Shared(_) => Source::Shared { id: id.to_owned() },
+        }
+    }
+
+    fn with<T>(&self, work: impl FnOnce(&Store, &Handle) -> Result<T>) -> Result<T> {
+        match self {
+            Self::Folder(folder) => with_store(folder, work),
+            Self::Shared(shared) => work(&shared.store, &shared.runtime),
+        }
+    }
+}
 
 #[derive(Deserialize)]
 struct Amended {
@@ -58,10 +100,10 @@ fn findings(path: String, file: &Path, place: Place, line: &[u8]) -> Task {
 }
 
 /// Visits each inspection, oldest first, and writes its result as it now stands to `copy`.
-pub(super) fn store(folder: &Path, findings_only: bool, copy: &Path, visit: Visit) -> Result<()> {
+pub(super) fn store(store: &StorePlace, findings_only: bool, copy: &Path, visit: Visit) -> Result<()> {
     let cannot_write = |cause| Error::io("write", copy, cause);
     let (mut output, mut offset) = (BufWriter::new(File::create(copy).map_err(cannot_write)?), 0);
-    each_stored(folder, |summary, record| {
+    each_stored(store, |summary, record| {
         let line = stored_line(&summary, record.as_deref());
         if let Some(line) = &line {
             writeln!(output, "{line}").map_err(cannot_write)?;
@@ -71,7 +113,7 @@ pub(super) fn store(folder: &Path, findings_only: bool, copy: &Path, visit: Visi
         let Summary { id, serial, error, frames_dropped_at, .. } = summary;
         visit(match line.filter(|_| record.is_some()) {
             _ if !findings_only && frames_dropped_at.is_none() => {
-                let source = Source::Stored { store: AnyPath(folder.to_owned()), id: id.clone() };
+                let source = store.source(&id);
                 Task { fingerprint: fingerprint([&id]), path: id, panel: None, serial, source }
             }
             Some(line) => findings(id, copy, place, line.as_bytes()),
@@ -90,10 +132,10 @@ fn stored_line(summary: &Summary, record: Option<&RawValue>) -> Option<String> {
 }
 
 fn each_stored(
-    folder: &Path,
+    place: &StorePlace,
     mut visit: impl FnMut(Summary, Option<Box<RawValue>>) -> Result<()>,
 ) -> Result<()> {
-    with_store(folder, |store, runtime| {
+    place.with(|store, runtime| {
         let mut cursor = None;
         loop {
             let page = runtime.block_on(store.list(&Filter::default(), Order::Oldest, cursor, PAGE))?;
@@ -122,12 +164,15 @@ fn still_queued() -> Error {
 /// Opens a store for as long as `work` takes, and gives it a runtime to wait on.
 pub(in crate::batch) fn with_store<T>(
     folder: &Path,
-    work: impl FnOnce(&Store, &Runtime) -> Result<T>,
+    work: impl FnOnce(&Store, &Handle) -> Result<T>,
 ) -> Result<T> {
-    let runtime =
-        tokio::runtime::Builder::new_current_thread().enable_all().build().map_err(Error::internal)?;
+    let runtime = tokio::runtime::Builder::new_multi_thread()
+        .worker_threads(1)
+        .enable_all()
+        .build()
+        .map_err(Error::internal)?;
     let store = runtime.block_on(Store::open_to_read(folder))?;
-    let outcome = work(&store, &runtime);
+    let outcome = work(&store, runtime.handle());
     runtime.block_on(store.close());
     outcome
 }

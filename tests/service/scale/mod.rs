@@ -3,3 +3,4 @@
 mod cluster;
 mod moving;
 mod posts;
+mod rejudging;

@@ -13,7 +13,8 @@ fn a_store_moves_whole_into_postgres_and_comes_back_by_a_backup() {
     client.post(&unusable("C"));
     let review = json!({"version": 0, "disposition": "pass", "comment": "Accepted by the customer."});
     client.post_json(&format!("{}/reviews", paths[1]), &review).json(201);
-    let pages = [&paths[0], &paths[1], "/api/v1/inspections?status=any", "/api/v1/statistics?from=2020-01-01"];
+    let pages =
+        [&paths[0], &paths[1], "/api/v1/inspections?status=any", "/api/v1/statistics?from=2020-01-01"];
     let before = pages.map(|path| client.get(path).json(200));
 
     let move_it = format!("move {}", cluster.store_options("panelproof-data"));
