@@ -53,6 +53,10 @@ pub enum ErrorCode {
     InvalidManifest,
     /// A list of findings is malformed.
     InvalidFindings,
+    /// A calibration or a meter's file is malformed, or none can be made of these frames.
+    InvalidCalibration,
+    /// A CSV file is malformed.
+    InvalidTable,
     /// A station's file is malformed, or names something that cannot be had.
     InvalidStation,
     /// A station's camera is silent, unplugged or refuses a setting.

@@ -22,6 +22,8 @@ mod inspection;
 
 mod report;
 
+mod qualify;
+
 mod store;
 
 mod station;
@@ -39,7 +41,7 @@ pub use capture::{CaptureFolder, CaptureSet};
 pub use cli::run as run_command_line;
 pub use error::{Error, ErrorCode};
 pub use finding::{Dot, Finding, Kind, Uncertainty};
-pub use inspection::{FrameHash, Inspection, Options, Record, inspect};
+pub use inspection::{CalibrationUse, FrameHash, Inspection, Options, Record, inspect};
 pub use judge::{Judgement, OpticalValue, Outcome, Row, Verdict, judge};
 pub use panel::{Color, DotAddress, Geometry, Pattern, PointMm, SizeMm};
 pub use standard::{Catalog, Standard};

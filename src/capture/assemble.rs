@@ -26,6 +26,7 @@ pub(super) fn capture_set(manifest: &Manifest, pictures: Vec<Picture>) -> Result
         simulated: manifest.simulated,
         origin: manifest.origin.clone(),
         camera,
+        calibration: manifest.calibration.clone(),
         frames,
         assumptions,
         hashes,

@@ -45,6 +45,17 @@ impl<'a> Light<'a> {
         }
     }
 
+    /// Red, green and blue. A pixel with one value has it three times.
+    #[inline]
+    pub fn colors(&self, x: usize, y: usize) -> [f32; 3] {
+        let index = y * self.width + x;
+        match self.pixels {
+            Pixels::Rgb8(counts) => color_at(counts, index).map(|count| self.levels.light(count)),
+            Pixels::Rgb16(counts) => color_at(counts, index).map(|count| self.levels.light(count)),
+            Pixels::Gray8(_) | Pixels::Gray16(_) => [self.at(x, y); 3],
+        }
+    }
+
     /// Whether the pixel may have seen more light than [`Self::at`] gives.
     #[inline]
     pub fn is_clipped(&self, x: usize, y: usize) -> bool {

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Value;
 
-use super::{Bayer, Origin, Transfer, limits, names};
+use super::{Bayer, Calibration, Origin, Transfer, limits, names};
 use crate::error::{Error, ErrorCode, Result};
 use crate::panel::Pattern;
 use crate::text::{self, Problem};
@@ -28,6 +28,7 @@ pub(super) struct Manifest {
     pub simulated: bool,
     pub origin: Origin,
     pub camera: StatedCamera,
+    pub calibration: Option<Box<Calibration>>,
     /// At most one a pattern. Empty when the manifest leaves that to the file names.
     pub frames: Vec<Entry>,
 }
@@ -57,6 +58,8 @@ pub(super) struct Document {
     pub simulated: Option<bool>,
     pub camera: Option<StatedCamera>,
     pub frames: Option<Vec<StatedFrame>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub calibration: Option<Box<Calibration>>,
 }
 
 #[derive(Debug, Default, Clone, Copy, Serialize, Deserialize)]
@@ -104,6 +107,7 @@ impl Manifest {
             simulated: document.simulated.unwrap_or(false),
             origin: Origin { lot, station, captured_at, conditions },
             camera,
+            calibration: document.calibration.map(|each| each.checked().map(Box::new)).transpose()?,
             frames: entries(&document.frames.unwrap_or_default(), folder, files)?,
         })
     }

@@ -2,6 +2,7 @@
 
 mod archive;
 mod assemble;
+mod calibration;
 mod decode;
 mod file;
 mod folder;
@@ -16,6 +17,10 @@ mod save;
 mod set;
 
 pub(crate) use archive::{is_archive, unpack, write_archive};
+pub(crate) use calibration::{
+    Calibration, CameraSurvey, ColorMatrix, FORMAT as CALIBRATION_FORMAT, Factor, LevelProposal, Reference,
+    Shading,
+};
 pub use folder::CaptureFolder;
 pub(crate) use folder::{load_frame, load_picture};
 pub(crate) use image::{Image, Pixels};

@@ -79,6 +79,7 @@ pub(crate) fn arrange(
         simulated: Some(manifest.simulated),
         camera: Some(manifest.camera),
         frames: Some(frames),
+        calibration: manifest.calibration,
     };
     let manifest = serde_json::to_string_pretty(&document).map_err(Error::internal)? + "\n";
     Ok(Arrangement { labels, manifest, names })

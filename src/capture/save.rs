@@ -50,6 +50,7 @@ impl CaptureSet {
             simulated: Some(self.simulated),
             camera: Some(StatedCamera { transfer: Some(transfer), bayer, bits, black_level, mm_per_pixel }),
             frames: Some(frames),
+            calibration: self.calibration.clone(),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Image;
+use super::{Calibration, Image};
 use crate::panel::Pattern;
 
 /// The frames of one panel, and what the station said about them.
@@ -14,6 +14,7 @@ pub struct CaptureSet {
     pub(crate) serial: Option<String>,
     pub(crate) simulated: bool,
     pub(crate) camera: Camera,
+    pub(crate) calibration: Option<Box<Calibration>>,
     pub(crate) frames: Vec<Frame>,
     /// What was not stated and had to be assumed, as sentences.
     pub(crate) assumptions: Vec<String>,
@@ -75,6 +76,7 @@ impl CaptureSet {
             serial: None,
             simulated: false,
             camera,
+            calibration: None,
             frames,
             assumptions: Vec::new(),
             origin: Origin::default(),
@@ -89,6 +91,19 @@ impl CaptureSet {
     /// Each frame's BLAKE3 hash in hexadecimal: of its file, or of its samples if it came from none.
     pub fn hashes(&self) -> impl Iterator<Item = (Pattern, String)> {
         self.hashes.iter().map(|(pattern, hash)| (*pattern, hash.to_string()))
+    }
+}
+
+impl Bayer {
+    /// The index of a pixel's color: 0 for red, 1 for green and 2 for blue.
+    pub fn color_at(self, x: usize, y: usize) -> usize {
+        let (red_x, red_y) = match self {
+            Self::Rggb => (0, 0),
+            Self::Grbg => (1, 0),
+            Self::Gbrg => (0, 1),
+            Self::Bggr => (1, 1),
+        };
+        (x + red_x) % 2 + (y + red_y) % 2
     }
 }
 

@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use super::output::Output;
 use super::standards::StandardsOption;
-use crate::capture::{self, CaptureFolder};
+use crate::capture::{self, Calibration, CaptureFolder};
 use crate::error::Result;
 use crate::inspection::{Options, inspect};
 use crate::report;
@@ -29,6 +29,9 @@ pub(super) struct Arguments {
     serial: Option<String>,
     #[command(flatten)]
     standards: StandardsOption,
+    /// A file from `panelproof calibrate`, in place of the calibration in capture.json
+    #[arg(long, value_name = "FILE")]
+    calibration: Option<PathBuf>,
     /// Save result.json, a map of the panel and a crop of each finding in this folder
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -44,8 +47,10 @@ pub(super) fn run(arguments: Arguments, output: &Output) -> Result<ExitCode> {
     let folder =
         CaptureFolder::open(unpacked.as_ref().map_or(arguments.set.as_path(), |folder| folder.path()))?;
     let standard = catalog.choose(arguments.panel.as_deref(), folder.panel())?;
+    let calibration = arguments.calibration.as_deref().map(Calibration::load).transpose()?;
     let loading = Instant::now();
-    let set = folder.load()?;
+    let mut set = folder.load()?;
+    set.calibration = calibration.map(Box::new).or(set.calibration);
     let options = Options {
         serial: arguments.serial,
         load_time: Some(loading.elapsed()),

@@ -2,6 +2,7 @@
 
 mod accounts;
 mod backup;
+mod calibrate;
 mod cameras;
 mod demo;
 mod inspect;
@@ -59,6 +60,7 @@ enum Command {
     Verify(backup::VerifyArguments),
     Move(backup::MoveArguments),
     Station(station::Arguments),
+    Calibrate(calibrate::Arguments),
     Patterns(patterns::Arguments),
     Cameras(cameras::Arguments),
 }
@@ -95,6 +97,7 @@ fn dispatch(command: Command, output: &Output) -> Result<ExitCode> {
         Command::Restore(arguments) => in_runtime(backup::restore(arguments, output)),
         Command::Verify(arguments) => in_runtime(backup::verify(arguments, output)),
         Command::Station(arguments) => station::run(&arguments, output),
+        Command::Calibrate(arguments) => calibrate::run(arguments, output),
         Command::Patterns(arguments) => patterns::run(&arguments, output),
         Command::Cameras(arguments) => cameras::run(&arguments, output),
     }

@@ -64,9 +64,10 @@ pub(super) fn run(arguments: Arguments, output: &Output) -> Result<ExitCode> {
     };
     let (archive, stop) = (open(&arguments.archive)?, stop_on_signal()?);
     let run = Run {
+        catalog: arguments.standards.on_top_of(archive.standards()?)?,
         archive: if arguments.findings_only { archive.findings_only()? } else { archive },
         out: arguments.out,
-        catalog: arguments.standards.catalog()?,
+
         panel: arguments.panel,
         against: arguments.against.as_deref().map(open).transpose()?,
         memory_bytes: u64::from(arguments.memory_mb) << 20,

@@ -65,6 +65,10 @@ impl StandardsOption {
     pub fn catalog(&self) -> Result<Catalog> {
         catalog(self.standards.as_deref())
     }
+
+    pub fn on_top_of(&self, base: Catalog) -> Result<Catalog> {
+        self.standards.iter().try_fold(base, |catalog, folder| catalog.with_folder(folder))
+    }
 }
 
 pub(super) fn catalog(folder: Option<&Path>) -> Result<Catalog> {

@@ -2,6 +2,8 @@
 
 use std::time::{Duration, Instant};
 
+use super::CalibrationUse;
+use super::optics::optics;
 use super::record::{Evidence, FrameHash, Record};
 use crate::capture::CaptureSet;
 use crate::error::Result;
@@ -38,12 +40,14 @@ pub fn inspect(set: &CaptureSet, standard: &Standard, options: &Options) -> Resu
     let seen = vision::observe(set, &subject(standard), options.debug_pictures)?;
 
     let judging = Instant::now();
+    let (calibration, applied) = CalibrationUse::of(set, &seen).unzip();
+    let optics = optics(&seen.photometry, standard, applied.flatten().as_ref());
     let evidence = Evidence {
         findings: seen.findings,
         findings_cut: seen.findings_cut,
-        optics: Vec::new(),
+        optics: optics.values,
         assumptions: [set.assumptions.clone(), seen.notes.assumptions].concat(),
-        unchecked: seen.notes.unchecked,
+        unchecked: [seen.notes.unchecked, optics.absent].concat(),
         reservations: seen.notes.reservations,
     };
     let judged = Record::new(evidence, standard)?;
@@ -61,6 +65,7 @@ pub fn inspect(set: &CaptureSet, standard: &Standard, options: &Options) -> Resu
         conditions: origin.conditions,
         simulated: set.simulated,
         capture: Some(seen.capture),
+        calibration,
         frames: set.hashes().map(|(pattern, blake3)| FrameHash { pattern, blake3 }).collect(),
         timings,
         ..judged

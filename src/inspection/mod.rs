@@ -1,17 +1,21 @@
 //! The one function that every entry point calls, and its record.
 
+mod calibration_use;
 mod correction;
 mod inspect;
 mod lot;
+mod optics;
 mod record;
 mod rejudge;
 mod replay;
 mod what_if;
 
+pub use calibration_use::CalibrationUse;
 pub(crate) use correction::{Correction, correct};
 pub(crate) use inspect::subject;
 pub use inspect::{Inspection, Options, inspect};
 pub(crate) use lot::lot_date;
+pub(crate) use optics::vignetting;
 pub use record::{FrameHash, Record};
 pub(crate) use rejudge::{Grounds, judge_file, judge_json, judge_record};
 pub(crate) use replay::Replayer;

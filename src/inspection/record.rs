@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use super::CalibrationUse;
 use crate::error::Result;
 use crate::finding::Finding;
 use crate::judge::{Judgement, OpticalValue, judge};
@@ -59,6 +60,9 @@ pub struct Record {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<Object>)]
     pub capture: Option<CaptureFigures>,
+    /// The calibration that came with the frames.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub calibration: Option<CalibrationUse>,
     /// The frames that were inspected.
     pub frames: Vec<FrameHash>,
     /// How long each stage took. Nothing else differs between runs.
@@ -117,6 +121,7 @@ impl Record {
             assumptions,
             unchecked,
             capture: None,
+            calibration: None,
             frames: Vec::new(),
             timings: Vec::new(),
             standard: standard.clone(),

@@ -6,6 +6,7 @@ use std::path::Path;
 use serde::Deserialize;
 use serde::de::{Deserializer, IgnoredAny, SeqAccess, Visitor};
 
+use super::CalibrationUse;
 use super::record::{Evidence, FORMAT, FrameHash, Record};
 use crate::error::{Error, ErrorCode, Result};
 use crate::finding::Finding;
@@ -33,6 +34,7 @@ pub(super) struct Saved<S = IgnoredAny> {
     conditions: Option<serde_json::Value>,
     findings: Findings,
     capture: Option<CaptureFigures>,
+    calibration: Option<CalibrationUse>,
     #[serde(default)]
     simulated: bool,
     #[serde(default)]
@@ -142,6 +144,7 @@ pub(super) fn judge_saved<S>(saved: Saved<S>, standard: &Standard) -> Result<Rec
         conditions: saved.conditions,
         simulated: saved.simulated,
         capture: saved.capture,
+        calibration: saved.calibration,
         frames: saved.frames,
         ..Record::new(evidence, standard)?
     })
@@ -169,6 +172,7 @@ impl Saved {
             conditions: record.conditions,
             findings: Findings { too_many: record.findings.len() > MAX_FINDINGS, listed: record.findings },
             capture: record.capture,
+            calibration: record.calibration,
             simulated: record.simulated,
             findings_cut: record.findings_cut,
             optics: record.optics,

@@ -7,6 +7,7 @@ mod crop;
 mod files;
 mod gauge;
 mod map;
+mod optics;
 mod outline;
 mod resample;
 mod sheet;

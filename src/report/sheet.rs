@@ -30,7 +30,7 @@ pub(crate) fn standard_text(standard: &Standard) -> String {
     let heading = format!("{}  {}  {spec}", terms.part_number, terms.technology);
     let rows = empty_rows(standard).into_iter().map(|row| vec![row.name.clone(), wording::limit(&row)]);
     let handed_on = terms.bands_counted_as_circular().map(|name| vec![name, "as circular".to_owned()]);
-    let (rated, minutes) = (printable(&terms.optics.brightness_rated), terms.optics.warm_up_minutes);
+    let (rated, minutes) = (terms.optics.brightness_rated.words(), terms.optics.warm_up_minutes);
     [
         format!("{}\n{}\n", printable(&heading), geometry(&terms.geometry)),
         table("Acceptable numbers (sizes in mm)", rows.chain(handed_on).collect()),

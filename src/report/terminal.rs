@@ -1,5 +1,6 @@
 //! A record as one screen of text.
 
+use super::optics::OpticalView;
 use super::wording::{self, Weight};
 use crate::finding::Finding;
 use crate::inspection::Record;
@@ -25,7 +26,13 @@ pub(crate) fn record_text(record: &Record, colored: bool) -> String {
     text += &shortened("Deciding rows", columns(judgement.deciding_rows().into_iter().map(row).collect()));
     text += &shortened("Reservations", judgement.reservations.clone());
     text += &weightiest_findings(record);
-    text += &shortened("Optics", record.optics.iter().map(optical_value).collect());
+    text += &shortened("Optics", columns(record.optics.iter().map(optical_value).collect()));
+    if let Some(calibration) = &record.calibration {
+        text += &shortened(
+            "Calibration",
+            [vec![calibration.version.clone()], calibration.flags.clone()].concat(),
+        );
+    }
     text += &shortened("Assumed", record.assumptions.clone());
     text += &shortened("Not inspected", record.unchecked.clone());
     text
@@ -126,9 +133,7 @@ fn finding(index: usize, finding: &Finding, weight: Option<Weight>) -> Vec<Strin
     cells
 }
 
-fn optical_value(value: &OpticalValue) -> String {
-    let min = value.min.map(|min| format!(", at least {min}")).unwrap_or_default();
-    let max = value.max.map(|max| format!(", at most {max}")).unwrap_or_default();
-    let standing = if value.calibrated { "" } else { " (not calibrated, so not judged)" };
-    format!("{} {}{min}{max}{standing}", value.name, value.value)
+fn optical_value(value: &OpticalValue) -> Vec<String> {
+    let OpticalView { title, measured, limits, standing } = OpticalView::new(value);
+    vec![title, measured, limits, standing.to_owned()]
 }

@@ -2,6 +2,7 @@
 
 use super::canvas::Point;
 use super::gauge::{Gauge, gauges};
+use super::optics::OpticalView;
 use super::outline::Outline;
 use super::wording::{self, Weight};
 use crate::finding::Finding;
@@ -66,6 +67,10 @@ pub(crate) struct FindingView<'a> {
 }
 
 impl<'a> RecordView<'a> {
+    pub fn optics(&self) -> Vec<OpticalView> {
+        self.record.optics.iter().map(OpticalView::new).collect()
+    }
+
     /// `crop` gives the address of a finding's picture from its number.
     pub fn new(record: &'a Record, crop: impl Fn(usize) -> Option<String>) -> Self {
         let weights = wording::weights(record);

@@ -27,9 +27,9 @@ pub(super) fn full_light(specimen: &Specimen) -> Plane {
     let down = backlight(specimen, 1, light.height);
     light.par_rows().for_each(|(row, dots)| {
         let mut random = stream(specimen.seed, Purpose::DotSpread, row);
-        for (dot, across) in dots.iter_mut().zip(&across) {
+        for ((dot, across), tint) in dots.iter_mut().zip(&across).zip(specimen.tint.iter().cycle()) {
             let own = 1.0 + specimen.dot_spread * random.sample::<f64, _>(StandardNormal);
-            *dot = (across * down[row] * own) as f32;
+            *dot = (across * down[row] * own * tint) as f32;
         }
     });
     for defect in &specimen.defects {

@@ -15,6 +15,8 @@ pub(crate) struct Rig {
     pub shots: Vec<Shot>,
     /// Decides the noise and the faulty pixels.
     pub seed: u64,
+    /// Another take has the same camera, with other noise and flicker.
+    pub take: u64,
 }
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -161,6 +163,7 @@ impl Rig {
             room: Room::default(),
             shots: patterns.map(Shot::of).collect(),
             seed: 0,
+            take: 0,
         }
     }
 
@@ -169,6 +172,11 @@ impl Rig {
         let area = geometry.judged_area();
         let pixels_a_mm = fill * (width as f64 / area.width).min(height as f64 / area.height);
         Self { width, height, ..Self::for_panel(geometry, pixels_a_mm * geometry.pixel_pitch().width) }
+    }
+
+    /// Decides what differs from one take to the next.
+    pub(super) fn seed_of_take(&self) -> u64 {
+        self.seed ^ self.take.rotate_right(24)
     }
 
     /// Takes just these frames. A pattern that was already among them keeps its exposure and slip.

@@ -27,7 +27,7 @@ pub(super) fn expose(frame: &mut Plane, rig: &Rig, shot: &Shot, white: f64) {
     let gain_range = (sensor.noise * sensor.gain_spread * 12_f64.sqrt()) as f32;
     frame.par_rows().for_each(|(y, row)| {
         let mut fixed = stream(rig.seed, Purpose::PixelGain, y);
-        let mut fresh = stream(rig.seed, Purpose::Noise, shot.pattern as usize * rig.height + y);
+        let mut fresh = stream(rig.seed_of_take(), Purpose::Noise, shot.pattern as usize * rig.height + y);
         let gains = [0, 1].map(|x| (white * time * response.gain(response.channel(x, y))) as f32);
         for (x, value) in row.iter_mut().enumerate() {
             let signal = value.max(0.0) * gains[x % 2] * (1.0 + gain_range * (fixed.random::<f32>() - 0.5));

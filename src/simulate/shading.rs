@@ -18,7 +18,7 @@ const DECENTERING: [f64; 2] = [0.02, -0.015];
 
 /// Only the backlight flickers, so a frame with the panel off has no bands.
 pub(super) fn shade(frame: &mut Plane, rig: &Rig, view: &View, shot: &Shot, is_lit: bool) {
-    let phase = stream(rig.seed, Purpose::Flicker, shot.pattern as usize).random_range(0.0..TAU);
+    let phase = stream(rig.seed_of_take(), Purpose::Flicker, shot.pattern as usize).random_range(0.0..TAU);
     let has_bands = is_lit && rig.room.flicker_period > 0.0;
     // A longer exposure averages over more pulses.
     let depth = rig.room.flicker * (WHITE_EXPOSURE_MS / shot.exposure_ms).min(1.0);

@@ -10,6 +10,8 @@ pub(crate) struct Specimen {
     pub geometry: Geometry,
     /// White over black.
     pub contrast: f64,
+    /// The light of its red, green and blue dots, as shares of the usual.
+    pub tint: [f64; 3],
     pub opening: Opening,
     /// The standard deviation of the dots' brightness, as a share of it.
     pub dot_spread: f64,
@@ -41,6 +43,7 @@ impl Specimen {
         Self {
             geometry: *geometry,
             contrast: 800.0,
+            tint: [1.0; 3],
             opening: Opening { width: 0.78, height: 0.86, corner_width: 0.35, corner_height: 0.14 },
             dot_spread: 0.008,
             unevenness: 0.06,

@@ -51,9 +51,20 @@ pub(crate) struct Table {
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Optics {
-    pub brightness_rated: String,
+    pub brightness_rated: Rated,
     pub warm_up_minutes: u32,
     pub limits: BTreeMap<OpticalQuantity, OpticalLimit>,
+}
+
+/// Where a datasheet rates the brightness.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Rated {
+    #[serde(rename = "at the center")]
+    Center,
+    #[serde(rename = "as the mean of 5 points")]
+    FivePoints,
+    #[serde(rename = "as the mean over the viewing area")]
+    Area,
 }
 
 /// What the datasheets' optical tables rate.
@@ -144,6 +155,12 @@ impl Terms {
 
 impl OpticalQuantity {
     pub fn name(self) -> String {
+        serde_json::to_value(self).unwrap_or_default().as_str().unwrap_or_default().to_owned()
+    }
+}
+
+impl Rated {
+    pub fn words(self) -> String {
         serde_json::to_value(self).unwrap_or_default().as_str().unwrap_or_default().to_owned()
     }
 }

@@ -15,7 +15,7 @@ use super::plan::Plan;
 use super::serials::{Intake, checked_serial};
 use super::settings::SerialSource;
 use super::{Event, Settings, Summary, locked, trigger};
-use crate::capture::Origin;
+use crate::capture::{Calibration, Origin};
 use crate::error::{Error, ErrorCode, Result};
 use crate::finding::rounded;
 use crate::standard::Standard;
@@ -33,6 +33,7 @@ struct Line<'a> {
     settings: &'a Settings,
     standard: &'a Standard,
     plan: Plan,
+    calibration: Option<Box<Calibration>>,
     count: Option<u64>,
     courier: Courier<'a>,
     intake: Arc<Intake>,
@@ -57,6 +58,7 @@ pub(crate) fn run(
         settings,
         standard,
         plan: Plan::new(settings, standard),
+        calibration: settings.calibration.as_deref().map(Calibration::load).transpose()?.map(Box::new),
         count,
         courier: Courier::new(settings, standard, tell)?,
         intake: Arc::default(),
@@ -150,6 +152,7 @@ impl Line<'_> {
             photographer.with_panel(serial, |photographer| photographer.capture(&self.plan, self.tell))?;
         set.panel = Some(self.standard.part_number().to_owned());
         set.serial = Some(serial.to_owned());
+        set.calibration = self.calibration.clone();
         set.simulated = self.settings.is_virtual();
         let Settings { name, lot, .. } = self.settings;
         set.origin = Origin { lot: lot.clone(), station: name.clone(), captured_at, conditions: None };

@@ -3,8 +3,10 @@
 mod encoding;
 mod lenient;
 mod parse;
+mod table;
 mod words;
 
 pub(crate) use encoding::{decode, read};
 pub(crate) use parse::{Problem, from_json, from_toml};
+pub(crate) use table::{Column, Table, TableRow};
 pub(crate) use words::{nearest, printable, same_word};

@@ -1,7 +1,7 @@
 //! The frames of a capture set as linear light.
 
 use super::math::{Binned, median, quantile};
-use crate::capture::{Bayer, CaptureSet, Image, Levels, Light};
+use crate::capture::{Bayer, CameraSurvey, CaptureSet, Image, Levels, Light};
 use crate::error::{Error, ErrorCode, Result};
 use crate::panel::Pattern;
 
@@ -12,6 +12,8 @@ pub struct Frames<'a> {
     levels: Levels,
     /// Frames that are there but cannot serve.
     set_aside: Vec<Pattern>,
+    /// What a calibration knows of the camera, once it is known to be this one.
+    pub camera: Option<&'a CameraSurvey>,
 }
 
 /// The two frames that every set has, small enough to search whole.
@@ -42,6 +44,7 @@ impl<'a> Frames<'a> {
             black,
             levels: Levels::survey(&brightest, &set.camera),
             set_aside: Vec::new(),
+            camera: None,
         };
         let mut thumbnails =
             Thumbnails { white: thumbnail(&frames.white()), black: thumbnail(&frames.black()) };
@@ -74,8 +77,24 @@ impl<'a> Frames<'a> {
 
     /// A frame's exposure as a multiple of `white`'s, where both are stated.
     pub fn exposure(&self, pattern: Pattern) -> Option<f32> {
-        let stated = |pattern| self.set.frame(pattern)?.exposure_ms;
-        Some((stated(pattern)? / stated(Pattern::White)?) as f32).filter(|ratio| ratio.is_normal())
+        Some((self.exposure_ms(pattern)? / self.exposure_ms(Pattern::White)?) as f32)
+            .filter(|ratio| ratio.is_normal())
+    }
+
+    pub fn exposure_ms(&self, pattern: Pattern) -> Option<f64> {
+        self.set.frame(pattern)?.exposure_ms
+    }
+
+    pub fn bayer(&self) -> Option<Bayer> {
+        self.set.camera.bayer
+    }
+
+    /// Takes up the set's calibration, or tells why it is another camera's.
+    pub fn adopt_calibration(&mut self) -> Option<String> {
+        let survey = &self.set.calibration.as_ref()?.camera;
+        let difference = super::camera::difference(survey, self.set, self);
+        self.camera = difference.is_none().then_some(survey);
+        difference
     }
 
     /// Pixels repeat their response to color every this many pixels, across and down.

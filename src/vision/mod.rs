@@ -1,6 +1,8 @@
-//! Frames give findings, in named stages: gate, register, model, detect, measure, classify, border, mura.
+//! Frames give findings, in named stages: gate, register, model, detect, measure, classify, border, mura,
+//! photometry.
 
 mod border;
+mod camera;
 mod classify;
 mod coverage;
 mod debug;
@@ -15,14 +17,17 @@ mod mura;
 mod nearness;
 mod observation;
 mod photo;
+mod photometry;
 mod refusal;
 mod register;
 mod seating;
 mod stopwatch;
 
+pub(crate) use camera::survey_camera;
 pub use observation::{CaptureFigures, StageTiming};
 pub(crate) use observation::{DebugPicture, Observation};
 pub(crate) use photo::measure;
+pub(crate) use photometry::{Estimate, Obstacle, Photometry, Spot};
 pub(crate) use register::Registration;
 pub(crate) use seating::Seating;
 
@@ -59,6 +64,7 @@ pub(crate) fn observe(set: &CaptureSet, subject: &Subject, debug_pictures: bool)
     let admitted =
         gate::admit(&mut frames, &thumbnails, &subject.geometry, set.camera.mm_per_pixel, &mut notes)?;
     coverage::note_missing_frames(&frames, subject, &mut notes);
+    let another_camera = frames.adopt_calibration();
     watch.lap("gate");
 
     let mut map = register::register(&frames, &admitted.outline, &subject.geometry, &mut notes)?;
@@ -87,9 +93,14 @@ pub(crate) fn observe(set: &CaptureSet, subject: &Subject, debug_pictures: bool)
     findings.extend(mura::on_panel(&frames, &map, &model, &detection, &findings, &mut notes));
     watch.lap("mura");
 
+    let photometry = photometry::measure(&frames, &map, &model);
+    watch.lap("photometry");
+
     Ok(Observation {
         findings: in_reading_order(findings),
         findings_cut: measured.cut,
+        photometry,
+        another_camera,
         notes,
         capture: figures(&map, &model, admitted.white_level),
         timings: watch.laps(),

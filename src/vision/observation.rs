@@ -11,6 +11,9 @@ pub(crate) struct Observation {
     pub findings: Vec<Finding>,
     /// Whether there were more marks than are measured and listed.
     pub findings_cut: bool,
+    pub photometry: super::Photometry,
+    /// Why the set's calibration is not of this camera, as the end of a sentence.
+    pub another_camera: Option<String>,
     pub notes: Notes,
     pub capture: CaptureFigures,
     pub timings: Vec<StageTiming>,

@@ -19,6 +19,7 @@ use super::Task;
 use super::out_folder::{RESULTS, STATE};
 use super::task::Format;
 use crate::error::{Error, ErrorCode, Result};
+use crate::standard::Catalog;
 use finder::Finder;
 use saved::StorePlace;
 
@@ -64,6 +65,13 @@ impl Archive {
 
     pub fn of_shared(store: SharedStore) -> Self {
         Self::Store { place: StorePlace::Shared(store), findings_only: false }
+    }
+
+    /// The built-in standards, and in their place those that were adopted if this is a store.
+    pub fn standards(&self) -> Result<Catalog> {
+        let built_in = Catalog::built_in()?;
+        let Self::Store { place, .. } = self else { return Ok(built_in) };
+        place.with(|store, runtime| runtime.block_on(store.catalog_in_force(&built_in)))
     }
 
     pub(super) fn shared_store(&self) -> Option<&SharedStore> {

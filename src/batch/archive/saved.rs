@@ -58,7 +58,7 @@ impl StorePlace {
         }
     }
 
-    fn with<T>(&self, work: impl FnOnce(&Store, &Handle) -> Result<T>) -> Result<T> {
+    pub fn with<T>(&self, work: impl FnOnce(&Store, &Handle) -> Result<T>) -> Result<T> {
         match self {
             Self::Folder(folder) => with_store(folder, work),
             Self::Shared(shared) => work(&shared.store, &shared.runtime),

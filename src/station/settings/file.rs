@@ -31,9 +31,14 @@ impl Settings {
 
     /// A station that is started from another folder must still find its spool.
     fn start_paths_at(&mut self, home: &Path) {
-        let Self { camera, display, hooks, serials, server, spool, .. } = self;
-        let paths =
-            [&mut camera.folder, &mut serials.token_file, &mut server.token_file, &mut server.ca_file];
+        let Self { calibration, camera, display, hooks, serials, server, spool, .. } = self;
+        let paths = [
+            calibration,
+            &mut camera.folder,
+            &mut serials.token_file,
+            &mut server.token_file,
+            &mut server.ca_file,
+        ];
         for path in paths.into_iter().flatten().chain([&mut spool.folder]) {
             *path = home.join(&path);
         }

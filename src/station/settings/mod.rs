@@ -22,6 +22,8 @@ pub(crate) struct Settings {
     pub name: Option<String>,
     pub panel: Option<String>,
     pub lot: Option<String>,
+    /// A file from `panelproof calibrate`.
+    pub calibration: Option<PathBuf>,
     /// Empty for all that the station can show.
     pub patterns: Vec<Pattern>,
     pub exposure_ms: BTreeMap<Pattern, f64>,

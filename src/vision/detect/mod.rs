@@ -12,6 +12,7 @@ pub(super) use scan::Scan;
 
 use self::lines::Line;
 use self::scan::{Scanner, block_side};
+use super::camera::dust_shadows;
 use super::frames::Frames;
 use super::math::{Binned, Cell, Mask};
 use super::model::{Model, smooth_light};
@@ -24,7 +25,7 @@ use crate::panel::Pattern;
 pub(super) struct Detection {
     /// White comes first.
     pub scans: Vec<Scan>,
-    /// The shadows of dust in the camera, as factors, if there is a flat frame.
+    /// The shadows of dust in the camera, as factors, from a flat frame or a calibration.
     pub shadows: Option<Binned>,
     pub lines: Vec<Finding>,
     /// The strongest come first.
@@ -57,7 +58,7 @@ const DEVIATIONS_WHEN_SHATTERED: f32 = 3.0;
 impl Detection {
     /// Candidates that are nearer to each other than `bridged_gap_mm` are one.
     pub fn run(frames: &Frames, map: &Registration, model: &Model, bridged_gap_mm: f64) -> Result<Self> {
-        let shadows = camera_shadows(frames, map);
+        let shadows = camera_shadows(frames, map).or_else(|| dust_shadows(frames.camera?, block_side(map)));
         let scanner = Scanner { map, model, shadows: shadows.as_ref() };
         let unmoved = scanner.design(&frames.white(), model.white());
         let scan = |pattern: Pattern| {

@@ -2,7 +2,7 @@
 
 use super::coarse::coarse_mark;
 use super::margin::{less_background, take_out_light_from_beyond, weights};
-use super::sensor_faults::mask_spikes;
+use super::sensor_faults::{mask_known, mask_spikes};
 use super::window::{Area, Pixel, View, Window};
 use super::{Change, Footprint, Form, Mark, Place};
 use crate::panel::{CameraPoint, PanelPoint, Pattern};
@@ -76,6 +76,9 @@ impl<'a> LitScene<'a> {
         };
         window.views = self.views(&window, &points, center, blur);
         if !window.developed {
+            if let Some(camera) = self.frames.camera {
+                mask_known(&mut window, camera);
+            }
             mask_spikes(&mut window, self.frames.mosaic_period());
         }
         Some(window)

@@ -1,6 +1,7 @@
 //! Hot and weak camera pixels, which are sharper than anything that the lens can draw.
 
-use super::window::{Effect, Window};
+use super::window::{Area, Effect, Window};
+use crate::capture::CameraSurvey;
 use crate::vision::math::{Cell, Plane};
 
 /// A spike stands out by this many deviations of the noise.
@@ -23,8 +24,22 @@ pub fn mask_spikes(window: &mut Window, mosaic_period: usize) {
                     < NEIGHBORS_BY_CHANCE * noise + LEAST_SPREAD[mosaic_period - 1] * size
         }));
     }
+    mask(window, &spikes);
+}
+
+/// Takes out the pixels that a calibration lists, which need not stand out in these frames to bend a measurement.
+pub fn mask_known(window: &mut Window, camera: &CameraSurvey) {
+    let Area { left, top, width, height, .. } = window.area;
+    let cells = camera.bad_pixels().map(|(x, y)| (x.wrapping_sub(left), y.wrapping_sub(top)));
+    let inside = cells.filter(|&(x, y)| x < width && y < height);
+    let known: Vec<usize> =
+        inside.filter_map(|cell| window.pixels.iter().position(|pixel| pixel.cell == cell)).collect();
+    mask(window, &known);
+}
+
+fn mask(window: &mut Window, pixels: &[usize]) {
     for view in &mut window.views {
-        for &pixel in &spikes {
+        for &pixel in pixels {
             (view.residual[pixel], view.weight[pixel]) = (0.0, 0.0);
         }
     }

@@ -76,6 +76,14 @@ impl Lattice {
     pub fn mean(&self) -> f32 {
         self.coefficients.at(0, 0)
     }
+
+    /// The variance that noise gives a wave's cosine or sine at the panel's middle.
+    pub fn wave_variance(&self) -> f32 {
+        /// A quadratic's value at the middle varies this many times as much as a plain mean does.
+        const OF_A_QUADRATIC: f32 = 3.5;
+        let samples = (ZONES_ACROSS * ZONES_DOWN * RUNS_A_ZONE * RUN) as f32;
+        2.0 * OF_A_QUADRATIC * self.noise.variance(self.mean()) / samples
+    }
 }
 
 impl Noise {

@@ -70,7 +70,7 @@ pub fn on_panel(
         let finding = field.finding(&patch);
         let is_mura = finding.semu >= Some(floors::MURA_SEMU)
             && patch.share_in(|(x, y)| reflected.at(x, y).exp()).0.abs() < REFLECTED_SHARE
-            && (detection.shadows.is_some() || !is_camera_dust(&patch, &finding, frames, seen.side, notes));
+            && (frames.has(Pattern::Flat) || !is_camera_dust(&patch, &finding, frames, seen.side, notes));
         findings.extend(is_mura.then_some(finding));
     }
     findings

@@ -1,0 +1,146 @@
+//! The camera's readings and a calibration give the optical values. What cannot be measured is told, with the reason.
+
+use nalgebra::{Matrix3, Vector3};
+
+use super::calibration_use::Applied;
+use crate::capture::{Calibration, ColorMatrix, Factor};
+use crate::judge::OpticalValue;
+use crate::standard::{Rated, Standard};
+use crate::vision::{Estimate, Obstacle, Photometry, Spot};
+
+/// How far a camera's gain and shutter stray between two daily checks, as a share.
+const STATION_DRIFT: f64 = 0.02;
+/// How even a flat light can be taken to be.
+const FLAT_EVENNESS: f64 = 0.02;
+/// In x and y: how far the spectra of one part's panels differ in a way that three channels cannot see.
+const SPECTRAL_SPREAD: f64 = 0.003;
+const COLOR_NAMES: [&str; 4] = ["white", "red", "green", "blue"];
+
+const NOT_CALIBRATED: Obstacle = "the station is not calibrated for it on this part";
+const RESPONSE_TIMES: &str = "Rise and fall times: a camera that takes still frames cannot see them.";
+
+#[derive(Default)]
+pub(super) struct Optics {
+    pub values: Vec<OpticalValue>,
+    /// A sentence for each that is absent.
+    pub absent: Vec<String>,
+}
+
+pub(super) fn optics(seen: &Photometry, standard: &Standard, applied: Option<&Applied>) -> Optics {
+    let calibration = applied.map(|applied| applied.calibration);
+    let for_part = calibration.filter(|calibration| calibration.panel == standard.part_number());
+    let is_valid = applied.is_some_and(|applied| applied.is_valid);
+    let mut optics = Optics::default();
+
+    let correction = for_part.and_then(|calibration| calibration.contrast);
+    let contrast =
+        seen.contrast.map(|contrast| vec![("contrast_ratio".to_owned(), corrected(contrast, correction))]);
+    optics.add("Contrast ratio", contrast, is_valid && correction.is_some());
+    let uniformity = uniformity(seen, calibration).map(|value| vec![("uniformity".to_owned(), value)]);
+    optics.add("Uniformity", uniformity, is_valid);
+    let brightness =
+        brightness(seen, standard, for_part).map(|value| vec![("brightness_cd_m2".to_owned(), value)]);
+    optics.add("Brightness", brightness, is_valid);
+    optics.add("Chromaticity", chromaticities(seen, for_part), is_valid);
+    optics.absent.push(RESPONSE_TIMES.to_owned());
+    optics
+}
+
+impl Optics {
+    fn add(&mut self, title: &str, measured: Result<Vec<(String, Estimate)>, Obstacle>, calibrated: bool) {
+        let is_number =
+            |(_, each): &(String, Estimate)| each.value.is_finite() && each.uncertainty.is_finite();
+        match measured {
+            Ok(values) if values.iter().all(is_number) => {
+                let value = |(name, each): (_, Estimate)| {
+                    OpticalValue::new(name, each.value, each.uncertainty, calibrated)
+                };
+                self.values.extend(values.into_iter().map(value));
+            }
+            Ok(_) => self.absent.push(format!("{title}: a place where it is measured is dark.")),
+            Err(obstacle) => self.absent.push(format!("{title}: {obstacle}.")),
+        }
+    }
+}
+
+/// The camera's own uncertainty stays, since most of it is this capture's noise.
+fn corrected(contrast: Estimate, correction: Option<Factor>) -> Estimate {
+    let Some(Factor { factor, uncertainty }) = correction else { return contrast };
+    let value = factor * contrast.value;
+    Estimate { value, uncertainty: value * uncertainty.hypot(contrast.uncertainty / contrast.value) }
+}
+
+/// The least of five points over the greatest.
+fn uniformity(seen: &Photometry, calibration: Option<&Calibration>) -> Result<Estimate, Obstacle> {
+    let spots = seen.five_points.as_ref().map_err(|obstacle| *obstacle)?;
+    let lens = |spot: &Spot| spot.flat.or_else(|| vignetting(calibration?, spot));
+    let lights: Option<Vec<f64>> = spots.iter().map(|spot| Some(spot.light / lens(spot)?)).collect();
+    let lights = lights.ok_or(
+        "without a flat frame or a calibration, the lens's fall-off cannot be told from the panel's",
+    )?;
+    let least = lights.iter().copied().fold(f64::INFINITY, f64::min);
+    let value = least / lights.iter().copied().fold(0.0, f64::max);
+    // Both the least and the greatest may be off, and in opposite ways.
+    Ok(Estimate { value, uncertainty: value * FLAT_EVENNESS.hypot(2.0 * roughest(spots)) })
+}
+
+fn brightness(
+    seen: &Photometry,
+    standard: &Standard,
+    calibration: Option<&Calibration>,
+) -> Result<Estimate, Obstacle> {
+    let five_points = seen.five_points.as_ref().map_err(|obstacle| *obstacle)?;
+    let (calibration, factor) =
+        calibration.and_then(|each| Some((each, each.luminance?))).ok_or(NOT_CALIBRATED)?;
+    if !seen.has_exposure {
+        return Err("the exposure of white is not stated");
+    }
+    let (spots, evenness) = match standard.terms().optics.brightness_rated {
+        Rated::Center => (&five_points[..1], 0.0),
+        Rated::FivePoints => (&five_points[..], FLAT_EVENNESS),
+        Rated::Area => (seen.area.as_deref().map_err(|obstacle| *obstacle)?, FLAT_EVENNESS),
+    };
+    let lights = spots.iter().map(|spot| Some(spot.light / vignetting(calibration, spot)?));
+    let value = factor.factor * lights.sum::<Option<f64>>().ok_or(NOT_CALIBRATED)? / spots.len() as f64;
+    let share = factor.uncertainty.hypot(STATION_DRIFT).hypot(evenness).hypot(roughest(spots));
+    Ok(Estimate { value, uncertainty: share * value })
+}
+
+fn chromaticities(
+    seen: &Photometry,
+    calibration: Option<&Calibration>,
+) -> Result<Vec<(String, Estimate)>, Obstacle> {
+    let colors = seen.colors?;
+    let matrix = calibration.and_then(|calibration| calibration.color).ok_or(NOT_CALIBRATED)?;
+    let named = COLOR_NAMES.iter().zip(colors).flat_map(|(name, channels)| {
+        let [x, y] = chromaticity(&matrix, channels);
+        [(format!("{name}_x"), x), (format!("{name}_y"), y)]
+    });
+    Ok(named.collect())
+}
+
+fn chromaticity(matrix: &ColorMatrix, channels: [Estimate; 3]) -> [Estimate; 2] {
+    let to_xyz = Matrix3::from_fn(|row, column| matrix.to_xyz[row][column]);
+    let xy = |camera: Vector3<f64>| {
+        let xyz = to_xyz * camera;
+        xyz / xyz.sum()
+    };
+    let camera = Vector3::from(channels.map(|channel| channel.value));
+    [0, 1].map(|axis| {
+        let value = xy(camera)[axis];
+        let shift =
+            |channel: usize| xy(camera + Vector3::ith(channel, channels[channel].uncertainty))[axis] - value;
+        Estimate {
+            value,
+            uncertainty: (0..3).map(shift).fold(matrix.uncertainty.hypot(SPECTRAL_SPREAD), f64::hypot),
+        }
+    })
+}
+
+pub(crate) fn vignetting(calibration: &Calibration, spot: &Spot) -> Option<f64> {
+    calibration.camera.vignetting.at(spot.place).map(f64::from)
+}
+
+fn roughest(spots: &[Spot]) -> f64 {
+    spots.iter().map(|spot| spot.roughness.abs()).fold(0.0, f64::max)
+}

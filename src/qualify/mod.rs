@@ -1,0 +1,12 @@
+//! Proving a station: its calibration, and studies of how well it measures.
+
+mod calibrate;
+mod limit_samples;
+mod meter;
+
+pub(crate) use calibrate::{Sources, calibrate};
+pub(crate) use limit_samples::propose_levels;
+pub(crate) use meter::MeterReadings;
+
+#[cfg(test)]
+mod tests;

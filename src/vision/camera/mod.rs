@@ -1,0 +1,75 @@
+//! The camera by itself: what dark and flat frames tell of it, and whether a set came from the same one.
+
+mod bad_pixels;
+mod flat;
+
+use super::frames::Frames;
+use crate::capture::{CameraSurvey, CaptureSet, Light};
+use crate::error::{Error, ErrorCode, Result};
+use crate::panel::Pattern;
+
+pub(super) use flat::dust_shadows;
+
+/// Hot pixels that are looked for. Each camera has its own.
+const FINGERPRINT_PIXELS: usize = 20;
+const FEWEST_TO_TELL: usize = 3;
+/// One can be looked for when it would gather this share of full scale.
+const LEAST_VISIBLE: f32 = 0.01;
+/// It shows with this share of that, which allows for a sensor that is 12 °C cooler.
+const LEAST_SHARE: f32 = 0.3;
+
+/// Needs the `dark` and `flat` frames.
+pub(crate) fn survey_camera(set: &CaptureSet) -> Result<CameraSurvey> {
+    let (frames, _) = Frames::survey(set)?;
+    let needed = |pattern: Pattern| {
+        frames.light(pattern).ok_or_else(|| {
+            let hint = "Capture `dark` with the lens covered, and `flat` of an even light at about half of full scale.";
+            Error::new(ErrorCode::MissingFrame, format!("a calibration needs the {pattern} frame"), hint)
+        })
+    };
+    let (dark, flat) = (needed(Pattern::Dark)?, needed(Pattern::Flat)?);
+    let dark_ms = frames.exposure_ms(Pattern::Dark).unwrap_or(f64::INFINITY) as f32;
+    let (vignetting, dust) = flat::shadings(&flat)?;
+    let hot_pixels = bad_pixels::hot(&dark, frames.mosaic_period())?;
+    Ok(CameraSurvey {
+        width: flat.width,
+        height: flat.height,
+        bayer: set.camera.bayer,
+        transfer: set.camera.transfer,
+        hot_pixels: hot_pixels.into_iter().map(|(x, y, counts)| (x, y, counts / dark_ms)).collect(),
+        weak_pixels: bad_pixels::weak(&flat, frames.mosaic_period())?,
+        vignetting,
+        dust,
+    })
+}
+
+/// Why these frames are not from the surveyed camera, as the end of a sentence.
+pub(super) fn difference(survey: &CameraSurvey, set: &CaptureSet, frames: &Frames) -> Option<String> {
+    let black = frames.black();
+    if (black.width, black.height) != (survey.width, survey.height) {
+        let CameraSurvey { width, height, .. } = survey;
+        return Some(format!(
+            "it is for {width} × {height} pixels, and these frames have {} × {}",
+            black.width, black.height
+        ));
+    }
+    if (set.camera.bayer, set.camera.transfer) != (survey.bayer, survey.transfer) {
+        return Some("it is for another mosaic or transfer".to_owned());
+    }
+    let (sought, found) = hot_pixels_found(survey, &black, frames)?;
+    let is_another = sought >= FEWEST_TO_TELL && (found as f32) < LEAST_SHARE * sought as f32;
+    is_another.then(|| format!("only {found} of its {sought} hottest pixels are hot in these frames"))
+}
+
+fn hot_pixels_found(survey: &CameraSurvey, black: &Light, frames: &Frames) -> Option<(usize, usize)> {
+    let share_a_count = frames.exposure_ms(Pattern::Black)? as f32 / black.levels.full_scale;
+    let (mut sought, mut found) = (0, 0);
+    for &(x, y, counts_a_ms) in survey.hot_pixels.iter().take(FINGERPRINT_PIXELS) {
+        let expected = (counts_a_ms * share_a_count).min(1.0);
+        if expected >= LEAST_VISIBLE && x < black.width && y < black.height {
+            let excess = black.at(x, y) - bad_pixels::neighborhood(black, (x, y), frames.mosaic_period());
+            (sought, found) = (sought + 1, found + usize::from(excess > LEAST_SHARE * expected));
+        }
+    }
+    Some((sought, found))
+}

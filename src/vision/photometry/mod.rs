@@ -1,0 +1,143 @@
+//! How much light the panel gives, in the camera's own units. What cannot be told has its reason instead.
+
+mod contrast;
+mod probe;
+
+use self::probe::{Probe, Reading};
+use super::frames::Frames;
+use super::model::Model;
+use super::register::Registration;
+use crate::panel::{CameraPoint, PanelPoint, Pattern};
+
+/// Why a value cannot be had, as the end of a sentence.
+pub(crate) type Obstacle = &'static str;
+
+/// Places across and down, as shares of the active area: the center, and then the centers of its quarters.
+const FIVE_POINTS: [[f64; 2]; 5] = [[0.5, 0.5], [0.25, 0.25], [0.75, 0.25], [0.25, 0.75], [0.75, 0.75]];
+/// The mean over the area is that of a grid with this many places each way.
+const AREA_STEPS: usize = 4;
+
+const DEVELOPED: Obstacle = "the camera develops its pictures, so its counts are not in proportion to light";
+const NO_EXPOSURES: Obstacle = "the exposures are not stated";
+
+#[derive(Debug)]
+pub(crate) struct Photometry {
+    /// Whether the light of a [`Spot`] is by the millisecond.
+    pub has_exposure: bool,
+    pub contrast: Result<Estimate, Obstacle>,
+    /// The center comes first.
+    pub five_points: Result<Vec<Spot>, Obstacle>,
+    pub area: Result<Vec<Spot>, Obstacle>,
+    /// The camera's red, green and blue at the center, for the white, red, green and blue patterns.
+    pub colors: Result<[[Estimate; 3]; 4], Obstacle>,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Estimate {
+    pub value: f64,
+    /// The half-width of its 95% interval.
+    pub uncertainty: f64,
+}
+
+/// White at one place.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Spot {
+    pub place: CameraPoint,
+    /// In counts a millisecond, or in counts if the exposure is not stated.
+    pub light: f64,
+    /// The share by which it differs from the smooth light around it, as flicker bands make it do.
+    pub roughness: f64,
+    /// The flat frame's counts there.
+    pub flat: Option<f64>,
+}
+
+struct Meter<'a> {
+    frames: &'a Frames<'a>,
+    map: &'a Registration,
+    model: &'a Model,
+    /// Black over white, if it is known.
+    leak: Option<f64>,
+}
+
+pub(super) fn measure(frames: &Frames, map: &Registration, model: &Model) -> Photometry {
+    let has_exposure = frames.exposure_ms(Pattern::White).is_some();
+    if !frames.white().levels.is_linear() {
+        let (contrast, colors) = (Err(DEVELOPED), Err(DEVELOPED));
+        return Photometry {
+            has_exposure,
+            contrast,
+            five_points: Err(DEVELOPED),
+            area: Err(DEVELOPED),
+            colors,
+        };
+    }
+    let mut meter = Meter { frames, map, model, leak: None };
+    let contrast = contrast::ratio(frames, model, map, &meter.probe(FIVE_POINTS[0]).read(&frames.black()));
+    meter.leak = contrast.ok().map(|contrast| contrast.value.recip());
+
+    let share = |step: usize| (step as f64 + 0.5) / AREA_STEPS as f64;
+    let grid = (0..AREA_STEPS * AREA_STEPS).map(|index| [index % AREA_STEPS, index / AREA_STEPS].map(share));
+    Photometry {
+        has_exposure,
+        contrast,
+        five_points: Ok(FIVE_POINTS.map(|place| meter.spot(place)).into()),
+        area: Ok(grid.map(|place| meter.spot(place)).collect()),
+        colors: meter.colors(),
+    }
+}
+
+impl Meter<'_> {
+    fn probe(&self, [across, down]: [f64; 2]) -> Probe {
+        let projection = &self.map.projection;
+        let point = PanelPoint { u: across * projection.columns, v: down * projection.rows };
+        Probe::new(self.frames, projection.to_camera(point), projection.rows * self.map.scale)
+    }
+
+    fn spot(&self, place: [f64; 2]) -> Spot {
+        let (probe, white) = (self.probe(place), self.frames.white());
+        let seen = probe.read(&white);
+        let smooth = f64::from(self.model.shading.sample(probe.center) * white.levels.full_scale);
+        let exposure_ms = self.frames.exposure_ms(Pattern::White).unwrap_or(1.0);
+        let stray = self.stray_light(&probe, &seen).map_or(0.0, probe::blend);
+        Spot {
+            place: probe.center,
+            light: probe::blend(seen.counts) / exposure_ms - stray,
+            roughness: probe::blend(seen.counts) / smooth - 1.0,
+            flat: self.frames.light(Pattern::Flat).map(|flat| probe::blend(probe.read(&flat).counts)),
+        }
+    }
+
+    /// Room light in counts a millisecond: what `black` shows beyond the panel's own leak.
+    fn stray_light(&self, probe: &Probe, white: &Reading) -> Option<[f64; 3]> {
+        let (white_ms, black_ms) =
+            (self.frames.exposure_ms(Pattern::White)?, self.frames.exposure_ms(Pattern::Black)?);
+        let (black, leak) = (probe.read(&self.frames.black()), self.leak?);
+        let stray = |color: usize| black.counts[color] / black_ms - leak * white.counts[color] / white_ms;
+        Some([0, 1, 2].map(|color| stray(color).max(0.0)))
+    }
+
+    fn colors(&self) -> Result<[[Estimate; 3]; 4], Obstacle> {
+        if self.frames.channels() == 1 {
+            return Err("the camera sees no color");
+        }
+        let (probe, white) = (self.probe(FIVE_POINTS[0]), self.frames.white());
+        let black_ms = self.frames.exposure_ms(Pattern::Black).ok_or(NO_EXPOSURES)?;
+        let stray = self.stray_light(&probe, &probe.read(&white));
+        let glow = probe.read(&self.frames.black()).counts.map(|counts| counts / black_ms);
+        let color = |pattern: Pattern| {
+            let light = self.frames.light(pattern).ok_or("it takes the red, green and blue frames")?;
+            let (seen, exposure_ms) =
+                (probe.read(&light), self.frames.exposure_ms(pattern).ok_or(NO_EXPOSURES)?);
+            if seen.is_clipped() {
+                return Err("a color frame is clipped");
+            }
+            let step = f64::from(light.levels.least_step() * light.levels.full_scale);
+            Ok([0, 1, 2].map(|color| Estimate {
+                value: seen.counts[color] / exposure_ms - stray.map_or(0.0, |stray| stray[color]),
+                // The black level is known to half a step, and room light that was not told from the leak stays in.
+                uncertainty: step / 2.0 / exposure_ms + if stray.is_none() { glow[color].abs() } else { 0.0 },
+            }))
+        };
+        Ok([color(Pattern::White)?, color(Pattern::Red)?, color(Pattern::Green)?, color(Pattern::Blue)?])
+    }
+}
