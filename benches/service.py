@@ -3,7 +3,7 @@
 
     service.py PROGRAM answer SET...   a post, against `inspect` plus writing and syncing the same bytes
     service.py PROGRAM load SET...     8 clients post 60 sets
-    service.py PROGRAM million         lists and statistics on 1,000,000 made-up records
+    service.py PROGRAM million SET     lists, statistics and pages on 1,000,000 made-up records and that set's
     service.py PROGRAM trial SET...    a tighter standard on 100,000 copies of these sets' records, all of one part
 """
 
@@ -27,15 +27,18 @@ CLIENTS, SETS, QUEUE = 8, 60, 4
 MOST_RETRIES, RETRY_SECONDS = 300, 2
 RECORDS, RECORDS_A_DAY, REQUESTS = 1_000_000, 10_000, 11
 TRIED = 100_000
-FIRST_MILLISECOND = 1_767_225_600_000  # 2026-01-01
+DAY = 86_400_000
+FIRST_MILLISECOND = int(1000 * time.time()) - RECORDS // RECORDS_A_DAY * DAY
+START, NEXT_DAY, NEXT_MONTH = [time.strftime("%F", time.gmtime((FIRST_MILLISECOND + days * DAY) / 1000)) for days in (31, 32, 61)]
 
 SEED = f"""
 WITH RECURSIVE n(i) AS (SELECT 0 UNION ALL SELECT i + 1 FROM n WHERE i < {RECORDS - 1}),
 made AS (SELECT i, CASE WHEN i % 97 = 0 THEN 'review' WHEN i % 13 = 0 THEN 'fail' ELSE 'pass' END AS verdict FROM n)
 INSERT INTO inspections (seq, id, received_at, posted_by, digest, status, unfinished, panel, serial, lot, station,
     simulated, verdict, disposition, reason, deciding_row, finding_count, first_verdict, standard_version)
-SELECT i + 1, printf('%036d', i), {FIRST_MILLISECOND} + i * {86_400_000 // RECORDS_A_DAY}, '', printf('%064d', i),
-    'done', 0, 'PART-' || (i / 500 % 5), 'S' || i, 'L' || (i / 500), 'line-' || (i % 4), 1, verdict, verdict,
+SELECT i + 1, printf('%036d', i), {FIRST_MILLISECOND} + i * {DAY // RECORDS_A_DAY}, '', printf('%064d', i),
+    'done', 0, CASE WHEN i / 500 % 5 = 0 THEN '{{panel}}' ELSE 'PART-' || (i / 500 % 5) END,
+    'S' || i, 'L' || (i / 500), 'line-' || (i % 4), 1, verdict, verdict,
     'Every row is within its limit.', CASE WHEN verdict <> 'pass' THEN 'Row ' || (i % 7) END, 2, 1, '000000000000'
 FROM made;
 INSERT INTO findings (inspection, number, kind, x_mm, y_mm)
@@ -53,23 +56,28 @@ SELECT i, printf('%036d', i), 'S' || i, received_at - {TRIED} + i, '', '', statu
 FROM n JOIN inspections ON seq = 1 + i % {{sets}};
 INSERT INTO results SELECT seq, record FROM inspections JOIN results ON inspection = 1 + seq % {{sets}} WHERE seq > {{sets}};
 """
+WHOLE_LOT = f"""
+INSERT INTO results SELECT seq, (SELECT record FROM results) FROM inspections WHERE lot = 'L{RECORDS // 500 - 1}';
+"""
+PAGES = [f"?days={days}" for days in (1, 7, 30, 90)] + ["inspections", "reviews", "standards", "upload"]
+PAGES += [f"lot?lot=L{RECORDS // 500 - 1}", f"inspections/{RECORDS - 1:036}/review"]
 QUERIES = [
     "inspections",
-    f"inspections?cursor={FIRST_MILLISECOND + 86_400_000}_0",
+    f"inspections?cursor={FIRST_MILLISECOND + DAY}_0",
     "inspections?serial=S123456",
     "inspections?lot=L77&verdict=fail",
     "inspections?panel=PART-3&verdict=fail",
-    "inspections?station=line-2&to=2026-02-01",
+    f"inspections?station=line-2&to={START}",
     "inspections?disposition=review&order=oldest",
     "inspections?kind=line",
     "inspections?kind=dust&verdict=review",
     "inspections?status=refused",
     "inspections?station=line-2&panel=NO-SUCH&verdict=pass",
     "inspections?kind=dark_spot&station=no-such",
-    "statistics?from=2026-02-01&to=2026-02-02",
-    "statistics?from=2026-02-01&to=2026-02-02&by=lot",
-    "statistics?from=2026-02-01&to=2026-02-02&station=line-1",
-    "statistics?from=2026-02-01&to=2026-03-03",
+    f"statistics?from={START}&to={NEXT_DAY}",
+    f"statistics?from={START}&to={NEXT_DAY}&by=lot",
+    f"statistics?from={START}&to={NEXT_DAY}&station=line-1",
+    f"statistics?from={START}&to={NEXT_MONTH}",
 ]
 
 
@@ -150,13 +158,21 @@ def load(program, folder, sets):
         print(f"{dict(collections.Counter(answers))} in {seconds:.0f} s, {stored} stored, {peak}")
 
 
-def million(program, folder, _):
+def million(program, folder, sets):
     with serve(program, folder) as (api, _):
-        with contextlib.closing(sqlite3.connect(folder / "data/records.sqlite")) as database:
-            database.executescript(f"PRAGMA cache_size = -500000; BEGIN; {SEED} COMMIT;")
-        for query in QUERIES:
-            times = [1000 * timed(get, api + query)[0] for _ in range(REQUESTS)]
-            print(f"median {median(times):7.1f} ms, most {max(times):7.1f} ms  {query}", flush=True)
+        with contextlib.closing(sqlite3.connect(folder / "data/records.sqlite", timeout=60)) as database:
+            seed = SEED.format(panel=json.loads((sets[0] / "capture.json").read_text())["panel"])
+            database.executescript(f"PRAGMA cache_size = -500000; BEGIN; {seed} COMMIT;")
+            real = json.loads(post(api, sets[0], "REAL")[1])["id"]
+            # The newest lot gets whole records, which its report and the review page read.
+            database.executescript(f"BEGIN; {WHOLE_LOT} COMMIT;")
+            while database.execute("SELECT COUNT(*) FROM summed_days").fetchone()[0] < RECORDS // RECORDS_A_DAY:
+                time.sleep(1)
+        pages = PAGES + [f"inspections/{real}", f"inspections/{real}/certificate"]
+        site = api.removesuffix("api/v1/")
+        for url in [api + query for query in QUERIES] + [site + page for page in pages]:
+            times = [1000 * timed(get, url)[0] for _ in range(REQUESTS)]
+            print(f"median {median(times):7.1f} ms, most {max(times):7.1f} ms  /{url.removeprefix(site)}", flush=True)
 
 
 def trial(program, folder, sets):

@@ -26,7 +26,7 @@ pub(crate) struct Calibration {
     pub expires_at: Timestamp,
     pub camera: CameraSurvey,
     pub reference: Reference,
-    /// In cd/m² for a count a millisecond, where the lens is brightest.
+    /// In cd/m² for a count a millisecond, where the lens is brightest. With `color`, for a unit of its Y.
     pub luminance: Option<Factor>,
     /// The meter's contrast ratio over the camera's.
     pub contrast: Option<Factor>,

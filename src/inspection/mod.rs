@@ -15,7 +15,7 @@ pub(crate) use correction::{Correction, correct};
 pub(crate) use inspect::subject;
 pub use inspect::{Inspection, Options, inspect};
 pub(crate) use lot::lot_date;
-pub(crate) use optics::vignetting;
+pub(crate) use optics::luminous;
 pub use record::{FrameHash, Record};
 pub(crate) use rejudge::{Grounds, judge_file, judge_json, judge_record};
 pub(crate) use replay::Replayer;

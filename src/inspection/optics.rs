@@ -14,6 +14,8 @@ const STATION_DRIFT: f64 = 0.02;
 const FLAT_EVENNESS: f64 = 0.02;
 /// In x and y: how far the spectra of one part's panels differ in a way that three channels cannot see.
 const SPECTRAL_SPREAD: f64 = 0.003;
+/// Without a color matrix, the camera weighs colors otherwise than the eye, and errs so much within a part's limits.
+const COLOR_BLINDNESS: f64 = 0.03;
 const COLOR_NAMES: [&str; 4] = ["white", "red", "green", "blue"];
 
 const NOT_CALIBRATED: Obstacle = "the station is not calibrated for it on this part";
@@ -74,7 +76,7 @@ fn corrected(contrast: Estimate, correction: Option<Factor>) -> Estimate {
 fn uniformity(seen: &Photometry, calibration: Option<&Calibration>) -> Result<Estimate, Obstacle> {
     let spots = seen.five_points.as_ref().map_err(|obstacle| *obstacle)?;
     let lens = |spot: &Spot| spot.flat.or_else(|| vignetting(calibration?, spot));
-    let lights: Option<Vec<f64>> = spots.iter().map(|spot| Some(spot.light / lens(spot)?)).collect();
+    let lights: Option<Vec<f64>> = spots.iter().map(|spot| Some(spot.light() / lens(spot)?)).collect();
     let lights = lights.ok_or(
         "without a flat frame or a calibration, the lens's fall-off cannot be told from the panel's",
     )?;
@@ -100,9 +102,10 @@ fn brightness(
         Rated::FivePoints => (&five_points[..], FLAT_EVENNESS),
         Rated::Area => (seen.area.as_deref().map_err(|obstacle| *obstacle)?, FLAT_EVENNESS),
     };
-    let lights = spots.iter().map(|spot| Some(spot.light / vignetting(calibration, spot)?));
+    let lights = spots.iter().map(|spot| luminous(calibration, spot));
     let value = factor.factor * lights.sum::<Option<f64>>().ok_or(NOT_CALIBRATED)? / spots.len() as f64;
-    let share = factor.uncertainty.hypot(STATION_DRIFT).hypot(evenness).hypot(roughest(spots));
+    let tint = if calibration.color.is_some() { 0.0 } else { COLOR_BLINDNESS };
+    let share = factor.uncertainty.hypot(STATION_DRIFT).hypot(evenness).hypot(tint).hypot(roughest(spots));
     Ok(Estimate { value, uncertainty: share * value })
 }
 
@@ -137,7 +140,13 @@ fn chromaticity(matrix: &ColorMatrix, channels: [Estimate; 3]) -> [Estimate; 2] 
     })
 }
 
-pub(crate) fn vignetting(calibration: &Calibration, spot: &Spot) -> Option<f64> {
+/// A spot's light without the lens's fall-off, and weighed as by the eye if the calibration knows how.
+pub(crate) fn luminous(calibration: &Calibration, spot: &Spot) -> Option<f64> {
+    let to_y = |matrix: ColorMatrix| Vector3::from(matrix.to_xyz[1]).dot(&spot.colors.into());
+    Some(calibration.color.map_or(spot.light(), to_y) / vignetting(calibration, spot)?)
+}
+
+fn vignetting(calibration: &Calibration, spot: &Spot) -> Option<f64> {
     calibration.camera.vignetting.at(spot.place).map(f64::from)
 }
 

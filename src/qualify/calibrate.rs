@@ -10,7 +10,7 @@ use crate::capture::{
     CALIBRATION_FORMAT, Calibration, CaptureSet, ColorMatrix, Factor, LevelProposal, Reference,
 };
 use crate::error::{Error, ErrorCode, Result};
-use crate::inspection::{subject, vignetting};
+use crate::inspection::{luminous, subject};
 use crate::panel::Color;
 use crate::standard::Standard;
 use crate::vision::{self, Obstacle, Photometry};
@@ -57,8 +57,7 @@ pub(crate) fn calibrate(
     };
     let (meter, light, mut gaps) = (sources.meter.unwrap_or_default(), &seen.photometry, Vec::new());
     let mut note = |title: &str, obstacle: Obstacle| gaps.push(format!("{title}: {obstacle}."));
-    calibration.luminance =
-        luminance(light, &meter, &calibration).map_err(|why| note("Brightness", why)).ok();
+
     calibration.contrast = contrast(light, &meter).map_err(|why| note("Contrast ratio", why)).ok();
     calibration.color = match (light.colors, meter.colors()) {
         (Ok(camera), Some(read)) => {
@@ -69,6 +68,8 @@ pub(crate) fn calibrate(
             None
         }
     };
+    calibration.luminance =
+        luminance(light, &meter, &calibration).map_err(|why| note("Brightness", why)).ok();
     Ok((calibration, gaps))
 }
 
@@ -79,10 +80,10 @@ fn luminance(
 ) -> std::result::Result<Factor, Obstacle> {
     let white_cd_m2 = meter.white_cd_m2.ok_or("the meter's white_cd_m2 is not given")?;
     let center = seen.five_points.as_ref().map_err(|obstacle| *obstacle)?[0];
-    let lens = vignetting(calibration, &center)
+    let light = luminous(calibration, &center)
         .filter(|_| seen.has_exposure)
         .ok_or("the exposure of white is not stated")?;
-    let factor = Some(white_cd_m2 * lens / center.light).filter(|factor| factor.is_finite() && *factor > 0.0);
+    let factor = Some(white_cd_m2 / light).filter(|factor| factor.is_finite() && *factor > 0.0);
     let factor = factor.ok_or("the panel's center is dark")?;
     Ok(Factor { factor, uncertainty: meter.luminance_uncertainty.hypot(center.roughness) })
 }

@@ -91,6 +91,21 @@ fn contrast_is_within_a_tenth_from_half_to_one_and_a_half_times_the_rating_and_i
 }
 
 #[test]
+fn through_a_soft_lens_and_uneven_room_light_contrast_is_absent_or_within_its_interval() {
+    let mut given = 0;
+    for (seed, blur) in [(1, 1.5), (2, 1.9), (3, 2.2), (4, 2.4), (5, 2.5)] {
+        let mut rig = rig(Preset::ShopFloor, seed).with_patterns(&[Pattern::White, Pattern::Black]);
+        (rig.lens.blur, rig.lens.corner_blur) = (blur, 1.0);
+        let record = record(&capture(&rig, &panel(), None));
+        if value(&record, "contrast_ratio").is_some() {
+            assert_near(&record, "contrast_ratio", panel().contrast, f64::INFINITY);
+            given += 1;
+        }
+    }
+    assert!((1..5).contains(&given), "{given}");
+}
+
+#[test]
 fn what_a_station_cannot_measure_is_absent_with_its_reason() {
     let told = |set: &CaptureSet| {
         let record = record(set);
@@ -162,7 +177,7 @@ fn a_dim_panel_goes_to_review_only_under_a_calibration_that_holds() {
         let told = record.calibration.as_ref().unwrap();
         assert!(matches!(&told.flags[..], [only] if only.contains(flag)), "{told:?}");
         assert_eq!((told.applied, value(&record, "brightness_cd_m2").is_some()), (applied, applied));
-        assert_eq!(record.judgement.verdict, Verdict::Pass);
+        assert_eq!(record.judgement.verdict, Verdict::Pass, "{flag}: {:?}", record.findings);
     }
 }
 

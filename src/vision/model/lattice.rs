@@ -19,6 +19,8 @@ pub struct Lattice {
     pub slip: Slip,
     /// A row for each of the quadratic's terms, with a value for each term of the waves.
     coefficients: Plane,
+    /// The variance of the runs' mean errors.
+    unevenness: f32,
     middle: PanelPoint,
 }
 
@@ -77,12 +79,17 @@ impl Lattice {
         self.coefficients.at(0, 0)
     }
 
-    /// The variance that noise gives a wave's cosine or sine at the panel's middle.
-    pub fn wave_variance(&self) -> f32 {
+    /// The variance of a wave's cosine or sine at the panel's middle, by its cycles across a pixel.
+    pub fn wave_variance(&self, across: i32) -> f32 {
         /// A quadratic's value at the middle varies this many times as much as a plain mean does.
         const OF_A_QUADRATIC: f32 = 3.5;
-        let samples = (ZONES_ACROSS * ZONES_DOWN * RUNS_A_ZONE * RUN) as f32;
-        2.0 * OF_A_QUADRATIC * self.noise.variance(self.mean()) / samples
+        /// A run is no whole number of cycles, so this share of its mean's variance reaches any wave.
+        const SPILL: f32 = 0.05;
+        let of_noise = self.noise.variance(self.mean()) / RUN as f32;
+        // A wave that only goes down is the same all along a run, and so takes up the run's uneven light.
+        let of_a_run =
+            if across == 0 { self.unevenness.max(of_noise) } else { of_noise + SPILL * self.unevenness };
+        2.0 * OF_A_QUADRATIC * of_a_run / (ZONES_ACROSS * ZONES_DOWN * RUNS_A_ZONE) as f32
     }
 }
 
@@ -151,6 +158,10 @@ impl Design {
             .zip(&errors)
             .map(|(expected, error)| expected + error.max(-limit).min(limit))
             .collect();
+        let tamed_mean =
+            |run: &[f32]| run.iter().map(|error| error.max(-limit).min(limit)).sum::<f32>() / RUN as f32;
+        let squares = errors.chunks(RUN).map(|run| tamed_mean(run).powi(2));
+        let unevenness = squares.sum::<f32>() / (errors.len() / RUN) as f32;
         // What a whole run has in common is uneven light, which every window takes out by itself.
         for run in errors.chunks_mut(RUN) {
             let mean = run.iter().sum::<f32>() / RUN as f32;
@@ -163,6 +174,7 @@ impl Design {
             noise,
             slip: self.slip,
             coefficients: self.solve(&tamed),
+            unevenness,
             middle: self.middle,
         }
     }

@@ -54,15 +54,15 @@ fn leak_of_lattice(model: &Model, map: &Registration) -> Option<(f64, f64)> {
     for (white, black) in model.white().lattices.iter().zip(&black.lattices) {
         let (in_white, in_black) = (white.near(middle), black.near(middle));
         let pairs = white.waves.amplitudes(&in_white).zip(black.waves.amplitudes(&in_black));
-        waves.extend(
-            pairs.map(|((_, white), (_, leak))| [white.norm_sqr(), leak.norm_sqr(), black.wave_variance()]),
-        );
+        waves.extend(pairs.map(|(((across, _), white), (_, leak))| {
+            [white.norm_sqr(), leak.norm_sqr(), black.wave_variance(across)]
+        }));
     }
     let strongest = waves.iter().map(|[white, ..]| *white).fold(0.0, f32::max);
     waves.retain(|[white, ..]| *white >= LEAST_STRENGTH.powi(2) * strongest);
     let sum = |term: fn([f32; 3]) -> f32| waves.iter().map(|wave| f64::from(term(*wave))).sum::<f64>();
-    let power = sum(|[white, ..]| white);
-    // Noise adds its variance to both the cosine and the sine.
-    let leak = (sum(|[_, black, variance]| black - 2.0 * variance).max(0.0) / power).sqrt();
-    Some((leak, sum(|[white, _, variance]| white * variance).sqrt() / power))
+    // Each wave counts by how sure it is. Noise adds its variance to both the cosine and the sine.
+    let power = sum(|[white, _, variance]| white / variance);
+    let leak = (sum(|[_, black, variance]| black / variance - 2.0).max(0.0) / power).sqrt();
+    Some((leak, power.sqrt().recip()))
 }

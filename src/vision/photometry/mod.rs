@@ -43,8 +43,8 @@ pub(crate) struct Estimate {
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Spot {
     pub place: CameraPoint,
-    /// In counts a millisecond, or in counts if the exposure is not stated.
-    pub light: f64,
+    /// Red, green and blue in counts a millisecond, or in counts if the exposure is not stated.
+    pub colors: [f64; 3],
     /// The share by which it differs from the smooth light around it, as flicker bands make it do.
     pub roughness: f64,
     /// The flat frame's counts there.
@@ -86,6 +86,12 @@ pub(super) fn measure(frames: &Frames, map: &Registration, model: &Model) -> Pho
     }
 }
 
+impl Spot {
+    pub fn light(&self) -> f64 {
+        probe::blend(self.colors)
+    }
+}
+
 impl Meter<'_> {
     fn probe(&self, [across, down]: [f64; 2]) -> Probe {
         let projection = &self.map.projection;
@@ -98,10 +104,10 @@ impl Meter<'_> {
         let seen = probe.read(&white);
         let smooth = f64::from(self.model.shading.sample(probe.center) * white.levels.full_scale);
         let exposure_ms = self.frames.exposure_ms(Pattern::White).unwrap_or(1.0);
-        let stray = self.stray_light(&probe, &seen).map_or(0.0, probe::blend);
+        let stray = self.stray_light(&probe, &seen).unwrap_or_default();
         Spot {
             place: probe.center,
-            light: probe::blend(seen.counts) / exposure_ms - stray,
+            colors: [0, 1, 2].map(|color| seen.counts[color] / exposure_ms - stray[color]),
             roughness: probe::blend(seen.counts) / smooth - 1.0,
             flat: self.frames.light(Pattern::Flat).map(|flat| probe::blend(probe.read(&flat).counts)),
         }
