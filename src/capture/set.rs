@@ -94,6 +94,13 @@ impl CaptureSet {
     }
 }
 
+impl Camera {
+    /// One of which nothing else is known.
+    pub fn with_transfer(transfer: Transfer) -> Self {
+        Self { transfer, bayer: None, bits: None, black_level: None, mm_per_pixel: None }
+    }
+}
+
 impl Bayer {
     /// The index of a pixel's color: 0 for red, 1 for green and 2 for blue.
     pub fn color_at(self, x: usize, y: usize) -> usize {

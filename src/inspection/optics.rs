@@ -142,7 +142,7 @@ fn chromaticity(matrix: &ColorMatrix, channels: [Estimate; 3]) -> [Estimate; 2] 
 
 /// A spot's light without the lens's fall-off, and weighed as by the eye if the calibration knows how.
 pub(crate) fn luminous(calibration: &Calibration, spot: &Spot) -> Option<f64> {
-    let to_y = |matrix: ColorMatrix| Vector3::from(matrix.to_xyz[1]).dot(&spot.colors.into());
+    let to_y = |matrix: ColorMatrix| Vector3::from(matrix.to_xyz[1]).dot(&Vector3::from(spot.colors));
     Some(calibration.color.map_or(spot.light(), to_y) / vignetting(calibration, spot)?)
 }
 

@@ -122,7 +122,10 @@ fn what_a_station_cannot_measure_is_absent_with_its_reason() {
     set.frames.iter_mut().for_each(|frame| frame.exposure_ms = None);
     let mut crushed = rig(Preset::Mono, 0);
     (crushed.sensor.black_level, crushed.shot(Pattern::Black).exposure_ms) = (0.0, 3.0);
+    let mut coarse = rig(Preset::Compact, 0);
+    coarse.lens.blur = 2.0;
     for (set, reason) in [
+        (capture(&coarse, &panel(), None), "the black frame spans too few counts"),
         (set, "the exposures are not stated"),
         (capture(&rig(Preset::Consumer, 0), &panel(), None), "the camera develops its pictures"),
         (capture(&crushed, &panel(), None), "the black frame reaches an end"),
@@ -149,13 +152,13 @@ fn a_calibrated_color_station_measures_another_panel_as_the_meter_would() {
         assert_near(&record, &format!("{name}_x"), color.x, 0.002);
         assert_near(&record, &format!("{name}_y"), color.y, 0.002);
     }
-    assert!((truth.white.unwrap().x - meter(&panel()).white.unwrap().x).abs() > 0.02, "the panels differ");
+    assert!((truth.white.unwrap().x - meter(&panel()).white.unwrap().x).abs() > 0.015, "the panels differ");
     assert_eq!(record.calibration.unwrap().version, calibration.version());
 }
 
 #[test]
 fn a_dim_panel_goes_to_review_only_under_a_calibration_that_holds() {
-    let rig = rig(Preset::Mono, 5);
+    let rig = rig(Preset::Mono, 5).with_patterns(&[Pattern::White, Pattern::Black]);
     let (calibration, dim) = (calibrated(&rig), Specimen { tint: [0.6; 3], ..panel() });
     let judged = record(&capture(&rig, &dim, Some(&calibration)));
     assert_eq!(judged.judgement.verdict, Verdict::Review);

@@ -2,14 +2,12 @@
 
 use std::io::Cursor;
 
-use super::resample::{Locate, Window, resample};
+use super::resample::{LEAST_PIXELS_FOR_LATTICE, Locate, Window, resample};
 use crate::capture::{CaptureSet, Image};
 use crate::error::{Error, Result};
 use crate::panel::{Geometry, PointMm};
 
 const SIDE_PIXELS: u32 = 560;
-/// With fewer picture pixels than this to a panel pixel, the lattice is smoothed away before it makes moire.
-const LEAST_PIXELS_FOR_LATTICE: f64 = 5.0;
 
 /// A PNG file.
 pub(crate) fn close_up(

@@ -4,7 +4,7 @@ use image::RgbImage;
 
 use super::canvas::{self, Canvas, Ink, MUTED, PAPER, Point, TEXT, Type};
 use super::outline::Outline;
-use super::resample::{Locate, Window, resample};
+use super::resample::{LEAST_PIXELS_FOR_LATTICE, Locate, Window, resample};
 use super::wording::{self, Weight};
 use crate::capture::CaptureSet;
 use crate::error::Result;
@@ -21,8 +21,6 @@ const LEAST_SIDE: f64 = 6.0;
 const LINE_SIDE: f64 = 24.0;
 /// The window's side over the finding's reach from its center.
 const ROOM: f64 = 3.0;
-/// With fewer picture pixels than this to a panel pixel, the lattice is smoothed away before it makes moire.
-const LEAST_PIXELS_FOR_LATTICE: f64 = 5.0;
 /// A fiber narrower than this share of a panel pixel is lost in the lattice.
 const FAINT_WIDTH: f64 = 0.2;
 

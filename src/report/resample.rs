@@ -8,6 +8,8 @@ use crate::panel::{CameraPoint, Pattern, PointMm};
 /// Where a place on the panel lies in the frames.
 pub(super) type Locate<'a> = &'a (dyn Fn(PointMm) -> CameraPoint + Sync);
 
+/// With fewer picture pixels than this to a panel pixel, the lattice is smoothed away before it makes moire.
+pub(super) const LEAST_PIXELS_FOR_LATTICE: f64 = 5.0;
 /// In camera pixels: enough of the white frame to even out its dots and its mosaic.
 const BALANCE_RADIUS: f64 = 48.0;
 

@@ -26,7 +26,8 @@ pub(crate) fn record_text(record: &Record, colored: bool) -> String {
     text += &shortened("Deciding rows", columns(judgement.deciding_rows().into_iter().map(row).collect()));
     text += &shortened("Reservations", judgement.reservations.clone());
     text += &weightiest_findings(record);
-    text += &shortened("Optics", columns(record.optics.iter().map(optical_value).collect()));
+    text +=
+        &section("Optics", &columns(record.optics.iter().map(optical_value).collect()), record.optics.len());
     if let Some(calibration) = &record.calibration {
         text += &shortened(
             "Calibration",

@@ -88,8 +88,7 @@ pub(super) fn lost_frame(cause: impl Display) -> Error {
 
 impl Picture {
     pub fn new(image: Image, transfer: Transfer, exposure_ms: Option<f64>) -> Self {
-        let camera =
-            capture::Camera { transfer, bayer: None, bits: None, black_level: None, mm_per_pixel: None };
+        let camera = capture::Camera::with_transfer(transfer);
         Self { image, exposure_ms, camera }
     }
 

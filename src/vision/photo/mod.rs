@@ -50,7 +50,7 @@ pub(crate) struct Marks {
 
 pub(crate) fn measure(image: &Image, transfer: Transfer, mm_per_pixel: f64) -> Result<Marks> {
     check_size("the picture", image.width.min(image.height))?;
-    let camera = Camera { transfer, bayer: None, bits: None, black_level: None, mm_per_pixel: None };
+    let camera = Camera::with_transfer(transfer);
     let levels = Levels::survey(&[image], &camera);
     let light = Light::new(image, &levels);
     let lit = LitArea::find(&light)?;

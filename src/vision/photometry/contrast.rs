@@ -2,7 +2,7 @@
 //!
 //! The panel's own light comes through the dots. Glare, room light and the black level are smooth, and so drop out.
 
-use super::probe::{Reading, blend};
+use super::probe::Reading;
 use super::{Estimate, NO_EXPOSURES, Obstacle};
 use crate::panel::Pattern;
 use crate::vision::frames::Frames;
@@ -13,8 +13,6 @@ use crate::vision::register::Registration;
 const LEAST_STRENGTH: f32 = 0.3;
 /// For a shutter that is not quite in proportion, and a leak that is not spread over a dot as white is.
 const METHOD_UNCERTAINTY: f64 = 0.04;
-/// Coarse counts bend a faint lattice by about this share of a step over black's light.
-const ROUNDING_UNCERTAINTY: f64 = 0.15;
 /// A value that is less sure tells nothing about a limit at 70% of the rating.
 const MOST_UNCERTAINTY: f64 = 0.3;
 
@@ -30,14 +28,11 @@ pub(super) fn ratio(
             "the black frame reaches an end of the camera's range; raise its black level, or change the exposure",
         );
     }
-    let levels = frames.black().levels;
+    if center.is_coarse() {
+        return Err("the black frame spans too few counts; expose it longer, or use more bits");
+    }
     let (leak, noise) = leak_of_lattice(model, map).ok_or("the dot lattice does not show")?;
-    let white_counts = f64::from(
-        model.shading.sample(map.projection.to_camera(map.projection.middle())) * levels.full_scale,
-    );
-    let own_counts = (leak * white_counts).min(blend(center.counts).max(f64::MIN_POSITIVE));
-    let rounding = ROUNDING_UNCERTAINTY * f64::from(levels.least_step() * levels.full_scale) / own_counts;
-    let share = (2.0 * noise / leak).hypot(METHOD_UNCERTAINTY).hypot(rounding);
+    let share = (2.0 * noise / leak).hypot(METHOD_UNCERTAINTY);
     if share.is_nan() || share > MOST_UNCERTAINTY {
         return Err("the black frame is too faint or too soft to show its dots; expose it longer");
     }
