@@ -18,6 +18,7 @@ mod settings;
 mod simulate;
 mod standards;
 mod station;
+mod station_proof;
 mod worker;
 
 use std::ffi::OsString;

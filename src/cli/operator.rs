@@ -81,7 +81,7 @@ fn banner(words: &str, colors: Option<&str>) -> String {
     rows.iter().map(paint).collect()
 }
 
-fn simulated_mark(simulated: bool) -> &'static str {
+pub(super) fn simulated_mark(simulated: bool) -> &'static str {
     if simulated { ", simulated" } else { "" }
 }
 

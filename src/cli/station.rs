@@ -7,9 +7,9 @@ use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
 use clap::ValueEnum;
 
-use super::operator;
 use super::output::Output;
 use super::standards::StandardsOption;
+use super::{operator, station_proof};
 use crate::error::{Error, ErrorCode, Result};
 use crate::simulate::Preset;
 use crate::standard::Standard;
@@ -83,15 +83,25 @@ enum Action {
         #[arg(long)]
         once: bool,
     },
+    Capture(station_proof::CaptureArguments),
+    Check(station_proof::CheckArguments),
 }
 
 pub(super) fn run(arguments: &Arguments, output: &Output) -> Result<ExitCode> {
-    if let Some(Action::Setup { config, once }) = &arguments.action {
-        let settings = Settings::load(Some(config), |_| {})?;
-        return set_up(config, &settings, &standard(arguments, &settings)?, *once, output);
+    match &arguments.action {
+        Some(Action::Setup { config, once }) => {
+            let settings = Settings::load(Some(config), |_| {})?;
+            set_up(config, &settings, &standard(&arguments.standards, &settings)?, *once, output)
+        }
+        Some(Action::Capture(arguments)) => station_proof::capture(arguments, output),
+        Some(Action::Check(arguments)) => station_proof::check(arguments, output),
+        None => run_line(arguments, output),
     }
+}
+
+fn run_line(arguments: &Arguments, output: &Output) -> Result<ExitCode> {
     let settings = Settings::load(arguments.config.as_deref(), |settings| arguments.amend(settings))?;
-    let standard = standard(arguments, &settings)?;
+    let standard = standard(&arguments.standards, &settings)?;
     let stop = stop_on_signal()?;
     let tell = |event| operator::show(&event, output);
     let summary = station::run(&settings, &standard, arguments.count, &stop, &tell)?;
@@ -99,10 +109,10 @@ pub(super) fn run(arguments: &Arguments, output: &Output) -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
-fn standard(arguments: &Arguments, settings: &Settings) -> Result<Standard> {
+pub(super) fn standard(standards: &StandardsOption, settings: &Settings) -> Result<Standard> {
     let hint = "Give --panel, or `panel` in the station's file.";
     let unnamed = || Error::new(ErrorCode::UnknownPanel, "the station names no panel", hint);
-    arguments.standards.catalog()?.find(settings.panel.as_deref().ok_or_else(unnamed)?).cloned()
+    standards.catalog()?.find(settings.panel.as_deref().ok_or_else(unnamed)?).cloned()
 }
 
 fn set_up(

@@ -123,6 +123,25 @@ fn random_lens(random: &mut Random) -> Lens {
 }
 
 impl Rig {
+    /// Adds specks of dirt in the camera, placed by the rig's seed, whose shadows fall on the panel.
+    #[must_use]
+    pub fn with_dirt(mut self, geometry: &Geometry, specks: u32) -> Self {
+        const ON_PANEL: std::ops::Range<f64> = 0.15..0.85;
+        const RADIUS_MM: std::ops::Range<f64> = 1.0..2.0;
+        const DEPTH: std::ops::Range<f64> = 0.12..0.2;
+        let random = &mut stream(self.seed, Purpose::Rig, 2);
+        let (area, view) = (geometry.active_area(), self.view(geometry));
+        for _ in 0..specks {
+            let [x, y] = [area.width, area.height].map(|side| side * random.random_range(ON_PANEL));
+            self.lens.dust.push(Speck {
+                center: view.in_frame(PointMm { x, y }),
+                radius: random.random_range(RADIUS_MM) / view.mm_per_pixel,
+                depth: random.random_range(DEPTH),
+            });
+        }
+        self
+    }
+
     /// Adds what a factory adds, placed by the rig's seed, and the `dark` and `flat` frames.
     #[must_use]
     pub fn on_shop_floor(mut self, geometry: &Geometry) -> Self {

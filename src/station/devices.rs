@@ -21,7 +21,11 @@ pub(super) fn with_devices<T: Send>(
         work(Photographer::new(stage, camera::connector(&settings.camera), &settings.camera)?)
     };
     match &settings.display.command {
-        Some(command) => work_with(Source::Generator(command.clone())),
+        Some(command) => work_with(Source::Generator {
+            by_name: command.clone(),
+            by_file: settings.display.picture_command.clone(),
+            geometry: standard.geometry(),
+        }),
         None => {
             let monitor = settings.display.monitor.as_deref();
             with_window(monitor, standard.geometry(), |screen| work_with(Source::Window(screen)))

@@ -1,4 +1,4 @@
-//! The cycle. One thread captures, a second judges the panel before, and a third posts the backlog.
+//! The cycle. One thread captures, a second judges the panel before, and two more post what waits.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::SeqCst};
 use std::sync::mpsc::{SyncSender, sync_channel};
@@ -15,7 +15,7 @@ use super::plan::Plan;
 use super::serials::{Intake, checked_serial};
 use super::settings::SerialSource;
 use super::{Event, Settings, Summary, locked, trigger};
-use crate::capture::{Calibration, Origin};
+use crate::capture::Calibration;
 use crate::error::{Error, ErrorCode, Result};
 use crate::finding::rounded;
 use crate::standard::Standard;
@@ -71,6 +71,7 @@ pub(crate) fn run(
     let done = AtomicBool::new(false);
     std::thread::scope(|scope| {
         scope.spawn(|| line.courier.catch_up(&done));
+        scope.spawn(|| line.courier.catch_up_on_checks(&done));
         let _ends_the_courier = SetOnDrop(&done);
         // With no panel to capture, a spool can be emptied on a machine that has no devices.
         if count != Some(0) {
@@ -147,15 +148,11 @@ impl Line<'_> {
 
     fn capture(&self, photographer: &mut Photographer, serial: &str) -> Result<Uuid> {
         (self.tell)(Event::Capturing { serial: serial.to_owned() });
-        let captured_at = Some(format!("{:.3}", jiff::Timestamp::now()));
+        let captured_at = jiff::Timestamp::now();
         let mut set =
             photographer.with_panel(serial, |photographer| photographer.capture(&self.plan, self.tell))?;
-        set.panel = Some(self.standard.part_number().to_owned());
-        set.serial = Some(serial.to_owned());
+        self.settings.label(&mut set, self.standard, serial, captured_at);
         set.calibration = self.calibration.clone();
-        set.simulated = self.settings.is_virtual();
-        let Settings { name, lot, .. } = self.settings;
-        set.origin = Origin { lot: lot.clone(), station: name.clone(), captured_at, conditions: None };
         self.courier.spool.put(&set)
     }
 

@@ -2,8 +2,10 @@
 //!
 //! A `stage` puts a pattern on the panel and a `camera` photographs it; `simulated` is both at once.
 //! `frames` believes neither until a frame shows its pattern. `delivery` sees each set to the server.
+//! `setup`, `reference` and `check` use the same devices to adjust, calibrate and prove the station.
 
 mod camera;
+mod check;
 mod delivery;
 mod devices;
 mod event;
@@ -11,6 +13,7 @@ mod frames;
 mod hook;
 mod line;
 mod plan;
+mod reference;
 mod serials;
 mod settings;
 mod setup;
@@ -19,8 +22,10 @@ mod stage;
 mod trigger;
 
 pub(crate) use camera::attached_cameras;
+pub(crate) use check::check;
 pub(crate) use event::{Event, Judged, Summary};
 pub(crate) use line::run;
+pub(crate) use reference::capture_reference;
 pub(crate) use settings::{CameraKind, Fault, Settings};
 pub(crate) use setup::{Figures, set_up};
 pub(crate) use stage::write_patterns;

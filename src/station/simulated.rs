@@ -10,11 +10,14 @@ use rand_pcg::Pcg64;
 use super::camera::{Camera, Connect, Picture, failure, lost_frame};
 use super::frames::QUEUED_FRAMES;
 use super::plan::{Step, milliseconds};
+use super::settings::Simulation;
 use super::stage::Stage;
 use super::{Fault, Settings, locked};
 use crate::capture::{Image, Pixels};
 use crate::error::Result;
-use crate::simulate::{Population, Readout, Rig, Shot, Specimen};
+use crate::panel::Geometry;
+use crate::qualify::{Drawing, Patch};
+use crate::simulate::{Defect, Population, Readout, Rig, Shot, Specimen};
 use crate::standard::Standard;
 
 /// A missing frame keeps the camera silent for this many of its timeouts.
@@ -48,7 +51,7 @@ pub(super) fn bench(settings: &Settings, standard: &Standard) -> (Box<dyn Stage>
     let simulation = &settings.simulation;
     let view = Arc::new(Mutex::new(View::default()));
     let stage = VirtualStage {
-        rig: simulation.camera.rig(&standard.geometry(), simulation.scale, simulation.seed),
+        rig: rig(simulation, &standard.geometry()),
         flawless: Specimen::typical(standard),
         specimen: Specimen::typical(standard),
         defect_rate: simulation.defect_rate,
@@ -64,12 +67,30 @@ pub(super) fn bench(settings: &Settings, standard: &Standard) -> (Box<dyn Stage>
     (Box::new(stage), Arc::new(connect))
 }
 
+fn rig(simulation: &Simulation, geometry: &Geometry) -> Rig {
+    let mut rig = simulation.camera.rig(geometry, simulation.scale, simulation.seed);
+    rig.lens.blur = rig.lens.blur.hypot(simulation.defocus);
+    rig.pose.scale *= simulation.zoom;
+    rig.with_dirt(geometry, simulation.dirt)
+}
+
 impl Stage for VirtualStage {
     /// The same seed and serial give the same panel.
     fn load(&mut self, serial: &str) {
         let seed = self.rig.seed ^ Pcg64::from_seed(blake3::hash(serial.as_bytes()).into()).random::<u64>();
         let defects = Population::new(&self.flawless.geometry, seed).at_rate(self.defect_rate);
         self.specimen = Specimen { seed, ..self.flawless.clone() }.with(defects);
+    }
+
+    /// To the camera, a dot that is driven alike in every pattern is a stuck one.
+    fn draw(&mut self, drawing: &Drawing) {
+        let stuck = |patch: &Patch| {
+            let defect = if patch.bright { Defect::bright_dots } else { Defect::black_dots };
+            defect(&patch.dots(), patch.level())
+        };
+        self.specimen.defects.extend(drawing.patches.iter().map(stuck));
+        // A check must not meet the very noise that the calibration saw.
+        self.rig.take = 1 + u64::from(drawing.seed);
     }
 
     fn show(&mut self, step: &Step) -> Result<()> {

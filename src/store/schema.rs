@@ -10,10 +10,11 @@ use super::fault::damaged;
 use crate::error::{Error, ErrorCode, Result};
 
 /// In their order. Each runs in a transaction of its own.
-const MIGRATIONS: [(&str, &str); 3] = [
+const MIGRATIONS: [(&str, &str); 4] = [
     ("records", include_str!("migrations/0001_records.sql")),
     ("adoptions and camera places", include_str!("migrations/0002_adoptions_and_camera_places.sql")),
     ("scale", include_str!("migrations/0003_scale.sql")),
+    ("checks", include_str!("migrations/0004_checks.sql")),
 ];
 
 /// These are part of each migration's checksum, so they can never change either.

@@ -16,7 +16,7 @@ fn sign_in(client: &Client, name: &str, password: &str) -> Reply {
 /// A route that is new, and not named here, is taken to be for those who may read.
 fn roles_for(method: &str, path: &str) -> &'static [&'static str] {
     match (method, path) {
-        ("post", INSPECTIONS) => &["station", "reviewer", "admin"],
+        ("post", INSPECTIONS | "/api/v1/checks") => &["station", "reviewer", "admin"],
         (_, SESSION | "/api/v1/judge" | "/api/v1/openapi.json") => &ROLES,
         ("post", ADOPTIONS) => &["admin"],
         ("get", _) if path.starts_with("/api/v1/standards") && path != ADOPTIONS => &ROLES,

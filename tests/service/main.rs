@@ -5,6 +5,7 @@
 
 mod access;
 mod backup;
+mod checks;
 mod client;
 mod disk;
 mod durability;

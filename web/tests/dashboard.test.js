@@ -93,10 +93,38 @@ test("new results arrive live, and filters live in the URL", async () => {
   assert.ok(csv.includes("CLOSE-1") && !csv.includes("hacked"), csv);
 });
 
+test("a failed daily check marks its station, and leads to its items", async () => {
+  const settings = `name = ${JSON.stringify(MARKUP)}
+    panel = "SMALL-1"
+    calibration = "calibration.json"
+    camera.kind = "virtual"
+    server.url = "${site.url}"
+    virtual.scale = 5.3\n`;
+  const [file, station] = [path.join(site.folder, "station.toml"), "--config station.toml --standards standards"];
+  fs.writeFileSync(file, settings);
+  site.run(`station capture ${station} --out reference`);
+  site.run("calibrate reference --standards standards --out calibration.json");
+  assert.match(site.run(`station check ${station} --seed 1`), /CHECK PASSED/);
+  fs.appendFileSync(file, "virtual.zoom = 1.012");
+  assert.throws(() => site.run(`station check ${station} --seed 2`), { status: 1 });
+
+  await page.goto("/");
+  assert.match(await page.textContent(".alarm"), /FAIL.*failed its daily check.*Scale/s);
+  await page.click(".alarm a");
+  assert.ok((await page.textContent(".station h2")).includes(MARKUP));
+  assert.equal(await page.locator("tr:has(.badge.fail) circle").count(), 2);
+  assert.equal(await page.locator("circle.outside").count(), 1);
+  const usual = page.viewportSize();
+  for (const width of [1440, 800, usual.width]) {
+    await page.setViewportSize({ ...usual, width });
+    assert.ok((await page.evaluate(() => document.documentElement.scrollWidth)) <= width, `${width} px`);
+  }
+});
+
 test("no page has a serious barrier", async () => {
   const others = ["/", "/inspections", "/reviews", "/reviews/next", "/upload", "/standards", "/lot?lot=L%261", "/sign-in"];
   const found = [];
-  for (const address of [failedPage, `${failedPage}/certificate`, ...others]) {
+  for (const address of [failedPage, `${failedPage}/certificate`, "/stations", ...others]) {
     await page.goto(address);
     found.push(...(await barriers(page)));
   }

@@ -13,6 +13,8 @@ mod recurrence;
 mod review;
 mod shell;
 mod standards;
+mod stations;
+mod trend;
 
 use axum::extract::{Request, State};
 use axum::http::HeaderValue;
@@ -42,6 +44,7 @@ pub(super) fn router(service: &Shared) -> Router<Shared> {
         .route("/reviews", get(review::queue))
         .route("/reviews/next", get(review::next))
         .route("/lot", get(lot::show))
+        .route("/stations", get(stations::show))
         .route("/upload", get(forms::upload))
         .route("/standards", get(standards::list))
         .route("/standards/{panel}/what-if", get(standards::what_if))

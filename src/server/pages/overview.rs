@@ -18,11 +18,11 @@ use crate::server::housekeeping::ago;
 use crate::server::routes::Query;
 use crate::server::{Service, Shared};
 use crate::standard::Standard;
-use crate::store::{Filter, Group, Grouping, Order, Statistics, Summary};
+use crate::store::{Filter, Group, Grouping, Order, Statistics, StoredCheck, Summary};
 
 /// The periods on offer, in days. The second is the usual one.
 const PERIODS: [(u16, &str); 4] = [(1, "24 hours"), (7, "7 days"), (30, "30 days"), (90, "90 days")];
-const DAY: Duration = Duration::from_secs(24 * 60 * 60);
+pub(super) const DAY: Duration = Duration::from_secs(24 * 60 * 60);
 const LATEST: usize = 8;
 const MOST_STATIONS: usize = 24;
 /// The heat map is of the newest so many panels.
@@ -46,6 +46,8 @@ struct Overview<'a> {
     heat: Option<HeatMap>,
     /// Each with its latest post.
     stations: Vec<(Group, Summary)>,
+    /// Each station's latest daily check.
+    checks: Vec<StoredCheck>,
     /// The newest inspections, of any time.
     items: Vec<Summary>,
 }
@@ -60,9 +62,10 @@ pub(super) async fn show(
     let labels = Labels { panel: panel.clone(), ..Labels::default() };
     let filter = Filter { labels, from: Some(ago(DAY * u32::from(days))), ..Filter::default() };
     let everything = Filter::default();
-    let (statistics, stations, latest) = tokio::try_join!(
+    let (statistics, stations, checks, latest) = tokio::try_join!(
         store.statistics(&filter, Grouping::Day, 0),
         stations(&service, &filter),
+        store.latest_checks(),
         store.list(&everything, Order::Newest, None, LATEST),
     )?;
     let newest_panel =
@@ -81,8 +84,26 @@ pub(super) async fn show(
         statistics,
         heat,
         stations,
+        checks,
         items: latest.items,
     })
+}
+
+impl Overview<'_> {
+    fn check_of(&self, station: &str) -> Option<&StoredCheck> {
+        self.checks.iter().find(|latest| latest.station() == station)
+    }
+
+    /// A station that was idle for the whole period owes no check, or a retired one would be overdue for ever.
+    fn alarms(&self) -> Vec<&StoredCheck> {
+        let start = ago(DAY * u32::from(self.days));
+        let was_at_work = |latest: &StoredCheck| {
+            latest.made_at() >= start
+                || self.stations.iter().any(|(group, _)| group.key == latest.check.station)
+        };
+        let troubled = self.checks.iter().filter(|latest| !latest.is_in_order());
+        troubled.filter(|latest| !latest.check.passed || was_at_work(latest)).collect()
+    }
 }
 
 async fn stations(service: &Service, filter: &Filter) -> Result<Vec<(Group, Summary)>> {

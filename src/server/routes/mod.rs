@@ -1,5 +1,6 @@
 //! The routes, grouped by who may call them. The OpenAPI document is made from the same list.
 
+mod checks;
 mod events;
 mod export;
 mod files;
@@ -69,10 +70,12 @@ fn api(service: &Shared) -> OpenApiRouter<Shared> {
         .routes(routes!(status::openapi));
     let for_posters = OpenApiRouter::new()
         .routes(routes!(posting::post))
-        .route_layer(DefaultBodyLimit::max(largest_upload));
+        .route_layer(DefaultBodyLimit::max(largest_upload))
+        .routes(routes!(checks::post));
     let for_readers = OpenApiRouter::new()
         .routes(routes!(search::list))
         .routes(routes!(search::statistics))
+        .routes(routes!(checks::list))
         .routes(routes!(export::csv))
         .routes(routes!(files::frame))
         .routes(routes!(files::map))

@@ -1,14 +1,16 @@
-//! Posts a set to the service, and tells an answer for good from one for now.
+//! Posts a set or a check to the service, and tells an answer for good from one for now.
 
 use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
 use serde::Deserialize;
+use serde::de::DeserializeOwned;
 use serde_json::Value;
 use ureq::http::{Response, StatusCode, header};
 use ureq::tls::{PemItem, RootCerts, TlsConfig, parse_pem};
-use ureq::{Agent, Body, SendBody};
+use ureq::typestate::WithBody;
+use ureq::{Agent, Body, RequestBuilder, SendBody};
 use uuid::Uuid;
 
 use super::form::Form;
@@ -31,12 +33,12 @@ const FOR_GOOD: [StatusCode; 5] = [
 
 pub struct Client {
     agent: Agent,
-    endpoint: String,
+    api: String,
     token: Option<String>,
 }
 
-pub enum Answer {
-    Stored(Receipt),
+pub enum Answer<T = Receipt> {
+    Stored(T),
     Refused(Error),
     NotNow { cause: String, retry_after: Option<Duration> },
 }
@@ -47,6 +49,11 @@ pub struct Receipt {
     pub verdict: Verdict,
     #[serde(default)]
     pub reason: String,
+}
+
+#[derive(Deserialize)]
+pub struct CheckReceipt {
+    pub id: String,
 }
 
 impl Client {
@@ -69,12 +76,8 @@ impl Client {
             Some(file) => Some(read_token(file)?),
             None => std::env::var(TOKEN_VARIABLE).ok().map(|token| token.trim().to_owned()),
         };
-        let endpoint = format!("{}/api/v1/inspections", url.trim_end_matches('/'));
-        Ok(Self {
-            agent: config.build().new_agent(),
-            endpoint,
-            token: token.filter(|token| !token.is_empty()),
-        })
+        let api = format!("{}/api/v1", url.trim_end_matches('/'));
+        Ok(Self { agent: config.build().new_agent(), api, token: token.filter(|token| !token.is_empty()) })
     }
 
     pub fn post(&self, folder: &Path, key: Uuid) -> Answer {
@@ -82,23 +85,37 @@ impl Client {
             Ok(form) => form,
             Err(damage) => return Answer::Refused(damage),
         };
-        let mut request = self
-            .agent
-            .post(&self.endpoint)
+        let request = self
+            .request("inspections")
             .header("Idempotency-Key", key.to_string())
             .header(header::CONTENT_TYPE, &form.content_type)
             .header(header::CONTENT_LENGTH, form.length)
             // A refusal that comes in mid-upload would be seen only as a broken connection.
             .header(header::EXPECT, "100-continue");
-        if let Some(token) = &self.token {
-            request = request.header(header::AUTHORIZATION, format!("Bearer {token}"));
+        answer(request.send(SendBody::from_reader(&mut form.body)))
+    }
+
+    pub fn post_check(&self, json: &[u8]) -> Answer<CheckReceipt> {
+        answer(self.request("checks").header(header::CONTENT_TYPE, "application/json").send(json))
+    }
+
+    fn request(&self, route: &str) -> RequestBuilder<WithBody> {
+        let request = self.agent.post(format!("{}/{route}", self.api));
+        match &self.token {
+            Some(token) => request.header(header::AUTHORIZATION, format!("Bearer {token}")),
+            None => request,
         }
-        let answer = request.send(SendBody::from_reader(&mut form.body)).and_then(read_answer);
-        answer.unwrap_or_else(|cause| Answer::NotNow { cause: cause.to_string(), retry_after: None })
     }
 }
 
-fn read_answer(mut response: Response<Body>) -> std::result::Result<Answer, ureq::Error> {
+fn answer<T: DeserializeOwned>(sent: std::result::Result<Response<Body>, ureq::Error>) -> Answer<T> {
+    let answer = sent.and_then(read_answer);
+    answer.unwrap_or_else(|cause| Answer::NotNow { cause: cause.to_string(), retry_after: None })
+}
+
+fn read_answer<T: DeserializeOwned>(
+    mut response: Response<Body>,
+) -> std::result::Result<Answer<T>, ureq::Error> {
     let status = response.status();
     let seconds =
         response.headers().get(header::RETRY_AFTER).and_then(|text| text.to_str().ok()?.parse().ok());
@@ -106,7 +123,7 @@ fn read_answer(mut response: Response<Body>) -> std::result::Result<Answer, ureq
     let document: Value = serde_json::from_slice(&body).unwrap_or_default();
     // Any web server may say 200. Only a record's id shows that the set is stored.
     if status.is_success()
-        && let Ok(receipt) = Receipt::deserialize(&document)
+        && let Ok(receipt) = T::deserialize(&document)
     {
         return Ok(Answer::Stored(receipt));
     }

@@ -20,6 +20,8 @@ const WAITING: &str = "waiting";
 const REFUSED: &str = "refused";
 /// Judged by a station that has no server.
 const KEPT: &str = "kept";
+/// The results of daily checks.
+const CHECKS: &str = "checks";
 const COUNTER: &str = "counter";
 
 pub struct Spool {
@@ -70,6 +72,10 @@ impl Spool {
 
     pub fn folder_of(&self, key: Uuid) -> PathBuf {
         self.path(WAITING, key)
+    }
+
+    pub fn checks(&self) -> PathBuf {
+        self.folder.join(CHECKS)
     }
 
     pub fn remove(&self, key: Uuid) -> Result<()> {
@@ -154,7 +160,7 @@ pub fn replace_durably(path: &Path, bytes: &[u8]) -> Result<()> {
     replace().map_err(|cause| Error::io("write", path, cause))
 }
 
-fn write_json(path: &Path, document: &impl Serialize) -> Result<()> {
+pub(super) fn write_json(path: &Path, document: &impl Serialize) -> Result<()> {
     let json = serde_json::to_string_pretty(document).map_err(|cause| Error::io("write", path, cause))?;
     replace_durably(path, (json + "\n").as_bytes())
 }

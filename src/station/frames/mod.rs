@@ -16,6 +16,7 @@ use super::stage::Stage;
 use crate::capture::{CaptureSet, Frame};
 use crate::error::{ErrorCode, Result};
 use crate::panel::Pattern;
+use crate::qualify::Drawing;
 
 pub(super) use glance::Glance;
 
@@ -50,6 +51,11 @@ impl Photographer {
         let outcome = work(self);
         let released = self.stage.release();
         outcome.and_then(|value| released.map(|()| value))
+    }
+
+    /// Draws over every pattern of the panel in hand.
+    pub fn draw(&mut self, drawing: &Drawing) {
+        self.stage.draw(drawing);
     }
 
     /// The plan starts with `white`, against which the other frames are checked.

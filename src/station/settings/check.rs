@@ -12,10 +12,12 @@ type Checked = Result<(), Problem>;
 const EXPOSURE_MS: RangeInclusive<f64> = 0.001..=60_000.0;
 const WAIT_MS: RangeInclusive<f64> = 0.0..=60_000.0;
 const TIMEOUT_S: RangeInclusive<f64> = 0.05..=3600.0;
+const PERCENT: RangeInclusive<f64> = 0.0..=100.0;
 
 impl Settings {
     pub(super) fn first_problem(&self) -> Checked {
         self.check_numbers()?;
+        self.check_limits()?;
         self.check_camera()?;
         self.check_patterns()?;
         let is_open = self.serials.listen.is_some_and(|address| !address.ip().is_loopback());
@@ -27,6 +29,8 @@ impl Settings {
             "display.monitor",
             "the patterns come from `monitor` or from `command`, not both",
         )?;
+        let is_idle = self.display.picture_command.is_some() && self.display.command.is_none();
+        require(!is_idle, "display.picture_command", "is for a pattern generator, and needs `command`")?;
         let cause = "expected an address such as http://10.0.0.5:8080";
         require(self.server.url.as_deref().is_none_or(is_server_address), "server.url", cause)
     }
@@ -51,7 +55,19 @@ impl Settings {
         within("spool.limit_mb", self.spool.limit_mb, 0.1..=1e9)?;
         within("virtual.scale", simulation.scale, 1.0..=12.0)?;
         within("virtual.defect_rate", simulation.defect_rate, 0.0..=1000.0)?;
+        within("virtual.defocus", simulation.defocus, 0.0..=5.0)?;
+        within("virtual.dirt", f64::from(simulation.dirt), 0.0..=100.0)?;
+        within("virtual.zoom", simulation.zoom, 0.5..=2.0)?;
         simulation.faults.values().try_for_each(|&chance| within("virtual.faults", chance, 0.0..=1.0))
+    }
+
+    fn check_limits(&self) -> Checked {
+        let limits = &self.check;
+        within("check.blur_percent", limits.blur_percent, PERCENT)?;
+        within("check.exposure_percent", limits.exposure_percent, PERCENT)?;
+        within("check.scale_percent", limits.scale_percent, PERCENT)?;
+        within("check.level_error", limits.level_error, 0.0..=1.0)?;
+        within("check.valid_hours", f64::from(limits.valid_hours), 1.0..=8760.0)
     }
 
     fn check_camera(&self) -> Checked {

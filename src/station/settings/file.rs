@@ -42,7 +42,13 @@ impl Settings {
         for path in paths.into_iter().flatten().chain([&mut spool.folder]) {
             *path = home.join(&path);
         }
-        let commands = [&mut camera.command, &mut display.command, &mut hooks.power, &mut hooks.lamps];
+        let commands = [
+            &mut camera.command,
+            &mut display.command,
+            &mut display.picture_command,
+            &mut hooks.power,
+            &mut hooks.lamps,
+        ];
         commands.into_iter().flatten().for_each(|hook| hook.run_in(home));
     }
 }

@@ -7,12 +7,15 @@ use std::collections::BTreeMap;
 use std::net::{Ipv4Addr, SocketAddr};
 use std::path::PathBuf;
 
+use jiff::Timestamp;
 use serde::Deserialize;
 
 use super::hook::Hook;
-use crate::capture::{Bayer, Transfer};
+use crate::capture::{Bayer, CaptureSet, Origin, Transfer};
 use crate::panel::Pattern;
+use crate::qualify::CheckLimits;
 use crate::simulate::Preset;
+use crate::standard::Standard;
 
 pub(super) use file::{read_token, write_calibration};
 
@@ -33,6 +36,7 @@ pub(crate) struct Settings {
     pub serials: SerialSettings,
     pub server: ServerSettings,
     pub spool: SpoolSettings,
+    pub check: CheckLimits,
     #[serde(rename = "virtual")]
     pub simulation: Simulation,
 }
@@ -76,6 +80,8 @@ pub(crate) enum CameraKind {
 pub(crate) struct DisplaySettings {
     pub monitor: Option<String>,
     pub command: Option<Hook>,
+    /// Has a pattern generator show a file, for the daily check.
+    pub picture_command: Option<Hook>,
     pub settle_ms: Option<f64>,
     pub pwm_hz: Option<f64>,
 }
@@ -132,6 +138,12 @@ pub(crate) struct Simulation {
     /// The chance of each fault at each change of pattern.
     pub faults: BTreeMap<Fault, f64>,
     pub seed: u64,
+    /// Blur on top of the lens's own, as a standard deviation in camera pixels.
+    pub defocus: f64,
+    /// Specks of dirt in the camera.
+    pub dirt: u32,
+    /// How many times as large as it should be the panel appears.
+    pub zoom: f64,
 }
 
 /// What the virtual camera can do wrong.
@@ -155,6 +167,21 @@ pub(crate) enum Fault {
 impl Settings {
     pub fn is_virtual(&self) -> bool {
         self.camera.kind == Some(CameraKind::Virtual)
+    }
+
+    /// Says in a fresh set what it shows and where it comes from.
+    pub(super) fn label(&self, set: &mut CaptureSet, standard: &Standard, serial: &str, at: Timestamp) {
+        set.panel = Some(standard.part_number().to_owned());
+        set.serial = Some(serial.to_owned());
+        set.simulated = self.is_virtual();
+        let captured_at = Some(format!("{at:.3}"));
+        set.origin =
+            Origin { lot: self.lot.clone(), station: self.name.clone(), captured_at, conditions: None };
+    }
+
+    /// A virtual station has no operator to put a good panel in.
+    pub(super) fn with_good_panel(&self) -> Self {
+        Self { simulation: Simulation { defect_rate: 0.0, ..self.simulation.clone() }, ..self.clone() }
     }
 
     pub(super) fn serial_source(&self) -> SerialSource {
@@ -209,6 +236,15 @@ impl Default for SpoolSettings {
 
 impl Default for Simulation {
     fn default() -> Self {
-        Self { camera: Preset::Compact, scale: None, defect_rate: 1.5, faults: BTreeMap::new(), seed: 1 }
+        Self {
+            camera: Preset::Compact,
+            scale: None,
+            defect_rate: 1.5,
+            faults: BTreeMap::new(),
+            seed: 1,
+            defocus: 0.0,
+            dirt: 0,
+            zoom: 1.0,
+        }
     }
 }

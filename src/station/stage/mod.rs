@@ -8,8 +8,9 @@ use std::time::Duration;
 use super::hook::{Call, Hook};
 use super::plan::{Step, is_powered, milliseconds};
 use super::settings::HookSettings;
-use crate::error::Result;
-use crate::panel::Pattern;
+use crate::error::{Error, Result};
+use crate::panel::{Geometry, Pattern};
+use crate::qualify::Drawing;
 
 pub(crate) use picture::write_patterns;
 pub(super) use window::{Screen, with_window};
@@ -17,6 +18,8 @@ pub(super) use window::{Screen, with_window};
 pub(super) trait Stage {
     /// A panel has been put in the fixture.
     fn load(&mut self, serial: &str);
+    /// Draws over every pattern, until the next panel is loaded.
+    fn draw(&mut self, drawing: &Drawing);
     /// The glass has yet to settle when this returns.
     fn show(&mut self, step: &Step) -> Result<()>;
     /// Makes the panel safe to unplug.
@@ -26,7 +29,7 @@ pub(super) trait Stage {
 /// What feeds the panel its picture.
 pub(super) enum Source {
     Window(Screen),
-    Generator(Hook),
+    Generator { by_name: Hook, by_file: Option<Hook>, geometry: Geometry },
 }
 
 /// A real panel, with whatever the hooks switch around it.
@@ -34,6 +37,7 @@ pub(super) struct Fixture {
     source: Source,
     hooks: HookSettings,
     serial: String,
+    drawing: Drawing,
     /// What each hook last set. `None` before its first run and after it failed.
     power: Option<&'static str>,
     lamps: Option<&'static str>,
@@ -41,18 +45,37 @@ pub(super) struct Fixture {
 
 impl Fixture {
     pub fn new(source: Source, hooks: &HookSettings) -> Self {
-        Self { source, hooks: hooks.clone(), serial: String::new(), power: None, lamps: None }
+        Self {
+            source,
+            hooks: hooks.clone(),
+            serial: String::new(),
+            drawing: Drawing::default(),
+            power: None,
+            lamps: None,
+        }
     }
 
-    fn run(&self, hook: &Hook, name: &str, value: &str) -> Result<()> {
+    fn run(&self, hook: &Hook, values: &[(&str, String)]) -> Result<()> {
         let timeout = Duration::from_secs_f64(self.hooks.timeout_s);
-        hook.run(&Call { values: &[(name, value.to_owned())], serial: &self.serial, timeout })
+        hook.run(&Call { values, serial: &self.serial, timeout })
+    }
+
+    /// The file lasts only as long as the hook runs.
+    fn hand_over(&self, hook: &Hook, pattern: Pattern, geometry: &Geometry) -> Result<()> {
+        let folder =
+            tempfile::tempdir().map_err(|cause| Error::io("write in", &std::env::temp_dir(), cause))?;
+        let file = folder.path().join(format!("{pattern}.png"));
+        let saved = picture::picture(pattern, geometry, &self.drawing).save(&file);
+        saved.map_err(|cause| Error::io("write", &file, cause))?;
+        self.run(hook, &[("pattern", pattern.to_string()), ("file", file.display().to_string())])
     }
 
     /// Tells whether anything had to be switched.
     fn switch(&mut self, power: &'static str, lamps: &'static str) -> Result<bool> {
-        let set = |hook: &Option<Hook>, now: Option<&str>, wanted| match hook {
-            Some(hook) if now != Some(wanted) => self.run(hook, "state", wanted).map(|()| true),
+        let set = |hook: &Option<Hook>, now: Option<&str>, wanted: &str| match hook {
+            Some(hook) if now != Some(wanted) => {
+                self.run(hook, &[("state", wanted.to_owned())]).map(|()| true)
+            }
             _ => Ok(false),
         };
         // One hook's failure must not keep the other from switching off.
@@ -67,6 +90,11 @@ impl Fixture {
 impl Stage for Fixture {
     fn load(&mut self, serial: &str) {
         serial.clone_into(&mut self.serial);
+        self.drawing = Drawing::default();
+    }
+
+    fn draw(&mut self, drawing: &Drawing) {
+        self.drawing.clone_from(drawing);
     }
 
     fn show(&mut self, step: &Step) -> Result<()> {
@@ -81,8 +109,11 @@ impl Stage for Fixture {
         }
         match &self.source {
             _ if !powered => Ok(()),
-            Source::Window(screen) => screen.show(step.pattern),
-            Source::Generator(hook) => self.run(hook, "pattern", step.pattern.name()),
+            Source::Window(screen) => screen.show(step.pattern, &self.drawing),
+            Source::Generator { by_file: Some(hook), geometry, .. } if !self.drawing.patches.is_empty() => {
+                self.hand_over(hook, step.pattern, geometry)
+            }
+            Source::Generator { by_name, .. } => self.run(by_name, &[("pattern", step.pattern.to_string())]),
         }
     }
 

@@ -6,6 +6,7 @@ use image::{Rgb, RgbImage};
 
 use crate::error::{Error, Result};
 use crate::panel::{Geometry, Pattern, align};
+use crate::qualify::Drawing;
 use crate::station::plan::is_powered;
 
 const FULL: u8 = 255;
@@ -21,7 +22,7 @@ pub(crate) fn write_patterns(geometry: &Geometry, folder: &Path, ending: &str) -
         // A capture set's frames have these very names, and must not be written over.
         let mut file = std::fs::File::create_new(&path).map_err(|cause| Error::io("create", &path, cause))?;
         let mut bytes = std::io::Cursor::new(Vec::new());
-        let encoded = picture(pattern, geometry).write_to(&mut bytes, format);
+        let encoded = plain(pattern, geometry).write_to(&mut bytes, format);
         encoded.map_err(|cause| Error::io("write", &path, cause))?;
         std::io::Write::write_all(&mut file, bytes.get_ref())
             .map_err(|cause| Error::io("write", &path, cause))?;
@@ -30,7 +31,17 @@ pub(crate) fn write_patterns(geometry: &Geometry, folder: &Path, ending: &str) -
     Pattern::ALL.into_iter().filter(|&pattern| is_powered(pattern)).map(write).collect()
 }
 
-pub(super) fn picture(pattern: Pattern, geometry: &Geometry) -> RgbImage {
+pub(super) fn picture(pattern: Pattern, geometry: &Geometry, drawing: &Drawing) -> RgbImage {
+    let mut picture = plain(pattern, geometry);
+    for patch in &drawing.patches {
+        for dot in patch.dots() {
+            picture[(dot.x, dot.y)][dot.color.index()] = if patch.bright { FULL } else { 0 };
+        }
+    }
+    picture
+}
+
+fn plain(pattern: Pattern, geometry: &Geometry) -> RgbImage {
     RgbImage::from_fn(geometry.columns, geometry.rows, |x, y| {
         Rgb(match pattern {
             Pattern::White => [FULL; 3],

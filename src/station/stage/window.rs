@@ -17,6 +17,7 @@ use winit::window::{Window, WindowAttributes, WindowId};
 use super::picture::picture;
 use crate::error::{Error, ErrorCode, Result};
 use crate::panel::{Geometry, Pattern};
+use crate::qualify::Drawing;
 
 const ANSWER_TIMEOUT: Duration = Duration::from_secs(10);
 
@@ -24,7 +25,7 @@ const ANSWER_TIMEOUT: Duration = Duration::from_secs(10);
 pub struct Screen(EventLoopProxy<Order>);
 
 enum Order {
-    Show(Pattern, Sender<Result<()>>),
+    Show(Pattern, Drawing, Sender<Result<()>>),
     Close,
 }
 
@@ -32,6 +33,7 @@ struct Painter<'a> {
     monitor: Option<&'a str>,
     geometry: Geometry,
     pattern: Pattern,
+    drawing: Drawing,
     surface: Option<Surface<Rc<Window>, Rc<Window>>>,
 }
 
@@ -44,18 +46,19 @@ pub fn with_window<T: Send>(
     let events = EventLoop::with_user_event().build().map_err(failure)?;
     let screen = Screen(events.create_proxy());
     std::thread::scope(|scope| {
-        let worker = scope.spawn(move || screen.show(Pattern::Black).and_then(|()| work(screen)));
-        let served =
-            events.run_app(&mut Painter { monitor, geometry, pattern: Pattern::Black, surface: None });
+        let worker =
+            scope.spawn(move || screen.show(Pattern::Black, &Drawing::default()).and_then(|()| work(screen)));
+        let (pattern, drawing) = (Pattern::Black, Drawing::default());
+        let served = events.run_app(&mut Painter { monitor, geometry, pattern, drawing, surface: None });
         let outcome = worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
         served.map_err(failure).and(outcome)
     })
 }
 
 impl Screen {
-    pub fn show(&self, pattern: Pattern) -> Result<()> {
+    pub fn show(&self, pattern: Pattern, drawing: &Drawing) -> Result<()> {
         let (answer, answered) = channel();
-        self.0.send_event(Order::Show(pattern, answer)).map_err(failure)?;
+        self.0.send_event(Order::Show(pattern, drawing.clone(), answer)).map_err(failure)?;
         answered.recv_timeout(ANSWER_TIMEOUT).map_err(failure)?
     }
 }
@@ -71,8 +74,8 @@ impl ApplicationHandler<Order> for Painter<'_> {
     fn resumed(&mut self, _: &ActiveEventLoop) {}
 
     fn user_event(&mut self, events: &ActiveEventLoop, order: Order) {
-        let Order::Show(pattern, answer) = order else { return events.exit() };
-        self.pattern = pattern;
+        let Order::Show(pattern, drawing, answer) = order else { return events.exit() };
+        (self.pattern, self.drawing) = (pattern, drawing);
         let shown = self.cover_monitor(events).and_then(|()| self.paint());
         if shown.is_err() {
             self.surface = None;
@@ -146,7 +149,8 @@ impl Painter<'_> {
             [size.width, size.height].map(|side| NonZeroU32::new(side).unwrap_or(NonZeroU32::MIN));
         surface.resize(width, height).map_err(failure)?;
         let mut buffer = surface.buffer_mut().map_err(failure)?;
-        for (word, pixel) in buffer.iter_mut().zip(picture(self.pattern, &self.geometry).pixels()) {
+        let picture = picture(self.pattern, &self.geometry, &self.drawing);
+        for (word, pixel) in buffer.iter_mut().zip(picture.pixels()) {
             let [red, green, blue] = pixel.0;
             *word = u32::from_be_bytes([0, red, green, blue]);
         }

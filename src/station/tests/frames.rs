@@ -5,6 +5,7 @@ use super::{STEP, load, shrunk};
 use crate::capture::{CaptureSet, Image, Pixels, Transfer};
 use crate::error::{ErrorCode, Result};
 use crate::panel::Pattern;
+use crate::qualify::Drawing;
 use crate::simulate::Preset;
 use crate::standard::Standard;
 use crate::standard::tests::{STN, TFT};
@@ -73,6 +74,10 @@ struct Mistaken(Box<dyn Stage>, Pattern, Pattern);
 impl Stage for Mistaken {
     fn load(&mut self, serial: &str) {
         self.0.load(serial);
+    }
+
+    fn draw(&mut self, drawing: &Drawing) {
+        self.0.draw(drawing);
     }
 
     fn show(&mut self, step: &Step) -> Result<()> {

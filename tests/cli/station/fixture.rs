@@ -2,16 +2,24 @@
 
 use std::process::Command;
 
+use serde_json::Value;
+
+use super::check::{CAPTURE, CHECK, COLUMNS, ROWS, calibrated, configure, failed, item};
 use super::{Running, STATION, desk_with, program};
 use crate::Desk;
 
-fn desk_with_camera(script: &str, settings: &str) -> Desk {
-    let script = format!(r#"{script} cp "set/$1.tiff" "$2""#);
-    let desk = desk_with(&format!(
-        "serials.from = 'counter'\nexposure_ms = {{ white = 10, black = 100 }}\n\
+/// The settings of a camera that runs `script` and then copies a frame from the folder `set`.
+fn camera(script: &str, set: &str) -> String {
+    let script = format!(r#"{script} cp "{set}/$1.tiff" "$2""#);
+    format!(
+        "exposure_ms = {{ white = 10, black = 100 }}\n\
          camera.command = ['sh', '-c', '{script}', 'sh', '{{pattern}}', '{{file}}']\n\
-         camera.kind = 'command'\ncamera.timeout_s = 60\n{settings}"
-    ));
+         camera.kind = 'command'\ncamera.timeout_s = 60\n"
+    )
+}
+
+fn desk_with_camera(script: &str, settings: &str) -> Desk {
+    let desk = desk_with(&format!("serials.from = 'counter'\n{}{settings}", camera(script, "set")));
     desk.json("simulate --panel SMALL --standards standards --scale 3.3 --out set", 0);
     desk
 }
@@ -62,11 +70,7 @@ fn the_window_shows_each_pattern_pixel_for_pixel() {
             Running::start(command.env("DISPLAY", &display).env("WINIT_X11_SCALE_FACTOR", scale_factor));
         assert_eq!(station.finish().1, Some(0));
         for pattern in ["white", "black", "red", "green", "blue", "gray", "align"] {
-            // A dump ends with its pixels, each of them blue, green, red and a spare byte.
-            let dump = desk.read(&format!("{pattern}.xwd"));
-            let pixels = dump[dump.len() - 4 * 128 * 96..].as_chunks().0;
-            let shown: Vec<u8> =
-                pixels.iter().flat_map(|&[blue, green, red, _]| [red, green, blue]).collect();
+            let shown = dumped(&desk, pattern, 128 * 96);
             let wanted = image::open(desk.path(format!("patterns/{pattern}.png"))).unwrap().into_rgb8();
             assert!(shown == wanted.into_raw(), "{pattern} at a scale factor of {scale_factor}");
         }
@@ -81,4 +85,73 @@ fn the_window_refuses_a_display_of_another_resolution() {
     let refusal =
         Running::start(program(&desk, STATION).env("DISPLAY", display)).wait_for("error (display_failed)");
     assert!(refusal.contains("128 × 96") && refusal.contains("640 × 480"), "{refusal}");
+}
+
+/// Its camera hands over the reference set, in which nothing is drawn.
+fn calibrated_with_camera(script: &str, settings: &str) -> Desk {
+    let desk = calibrated();
+    configure(&desk, &format!("patterns = ['gray']\n{}{settings}", camera(script, "reference")));
+    desk
+}
+
+/// The red, green and blue bytes of `gray` with a check's defects over it.
+fn gray_with(check: &Value) -> Vec<u8> {
+    let mut dots = vec![128; 3 * COLUMNS * ROWS];
+    for patch in check["drawn"].as_array().unwrap() {
+        let number = |key: &str| patch[key].as_u64().unwrap() as usize;
+        let color = ["red", "green", "blue"].iter().position(|name| patch["color"] == *name).unwrap();
+        for row in number("y")..number("y") + number("dots_down") {
+            let first = 3 * (COLUMNS * row + number("x")) + color;
+            dots[first..first + number("dots_across")].fill(if patch["bright"] == true { 255 } else { 0 });
+        }
+    }
+    dots
+}
+
+#[test]
+fn a_generator_is_handed_the_drawing_and_fails_the_check_by_not_showing_it() {
+    let display = "display = { command = ['false'], picture_command = ['cp', '{file}', '{pattern}.png'] }";
+    let desk = calibrated_with_camera("", display);
+    let check = desk.json(CHECK, 1);
+    assert!(failed(&check).contains(&"missed_defects"), "{check}");
+    assert_eq!(item(&check, "missed_defects")["value"], 12.0);
+    assert!(image::open(desk.path("gray.png")).unwrap().into_rgb8().into_raw() == gray_with(&check));
+}
+
+#[test]
+#[ignore = "needs Xvfb and xwd"]
+fn the_window_draws_a_checks_defects() {
+    let (_server, display) = x_server(&format!("{COLUMNS}x{ROWS}x24"));
+    let desk = calibrated_with_camera(r#"xwd -root -silent -out "$1.xwd" &&"#, "");
+    let answer = program(&desk, &format!("{CHECK} --json")).env("DISPLAY", display).output().unwrap();
+    assert!(
+        dumped(&desk, "gray", COLUMNS * ROWS) == gray_with(&serde_json::from_slice(&answer.stdout).unwrap())
+    );
+}
+
+#[test]
+fn a_reference_capture_waits_for_the_operator_and_refuses_light_in_the_dark_frame() {
+    let desk = calibrated_with_camera("", "display.command = ['true']");
+    let capture = |out: &str, keys: &str, code: i32| {
+        let mut command = assert_cmd::Command::from_std(program(&desk, &format!("{CAPTURE} --out {out}")));
+        let answer = command.write_stdin(keys).assert().code(code).get_output().clone();
+        String::from_utf8([answer.stdout, answer.stderr].concat()).unwrap()
+    };
+    assert!(capture("set", "\n", 2).contains("before Enter was pressed"));
+    let said = capture("set", "\n\n", 0);
+    assert!(said.contains("Cover the lens") && said.contains("take the panel out"), "{said}");
+    assert_eq!(
+        desk.list("set"),
+        ["black.tiff", "capture.json", "dark.tiff", "flat.tiff", "gray.tiff", "white.tiff"]
+    );
+    assert!(capture("set", "\n\n", 2).contains("not an empty folder"));
+    desk.write("reference/dark.tiff", desk.read("reference/gray.tiff"));
+    assert!(capture("again", "\n\n", 2).contains("light in the dark frame"));
+}
+
+/// The screen's red, green and blue bytes. A dump ends with its pixels: blue, green, red and a spare byte.
+fn dumped(desk: &Desk, pattern: &str, count: usize) -> Vec<u8> {
+    let dump = desk.read(&format!("{pattern}.xwd"));
+    let pixels = dump[dump.len() - 4 * count..].as_chunks().0;
+    pixels.iter().flat_map(|&[blue, green, red, _]| [red, green, blue]).collect()
 }

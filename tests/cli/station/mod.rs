@@ -1,5 +1,6 @@
 //! The station on a small simulated panel.
 
+mod check;
 mod delivery;
 #[cfg(unix)]
 mod fixture;

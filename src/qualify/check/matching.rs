@@ -1,0 +1,68 @@
+//! Holds a record's findings against what was drawn.
+
+use std::collections::BTreeSet;
+
+use super::{Drawing, Patch};
+use crate::finding::{Dot, Finding, Kind};
+use crate::inspection::Record;
+use crate::judge::Row;
+
+#[derive(Default)]
+pub(super) struct Matching<'a> {
+    /// No finding of its kind has any of its dots.
+    pub missed: Vec<&'a Patch>,
+    /// Found, but not as one finding with just its dots.
+    pub missized: Vec<&'a Patch>,
+    /// The largest among the drawn dots that were found.
+    pub level_error: Option<f64>,
+    /// Not drawn, and more than a good panel may have of its own.
+    pub stray: Vec<&'a Finding>,
+    /// Not drawn, and too small or faint for the standard to count.
+    pub neglected: Vec<&'a Finding>,
+}
+
+impl<'a> Matching<'a> {
+    pub fn of(drawing: &'a Drawing, record: &'a Record) -> Self {
+        let mut matching = Self::default();
+        for patch in &drawing.patches {
+            let found: Vec<&Finding> = record.findings.iter().filter(|each| shows(each, patch)).collect();
+            matching.add(patch, &found);
+        }
+        for (number, finding) in (1..).zip(&record.findings) {
+            if drawing.patches.iter().any(|patch| shows(finding, patch)) {
+                continue;
+            }
+            // Dust in the camera looks like mura, and is wanted out while it is still faint.
+            if finding.kind != Kind::Mura && is_neglected(number, &record.judgement.rows) {
+                matching.neglected.push(finding);
+            } else {
+                matching.stray.push(finding);
+            }
+        }
+        matching
+    }
+
+    fn add(&mut self, patch: &'a Patch, found: &[&Finding]) {
+        let drawn: BTreeSet<_> = patch.dots().into_iter().collect();
+        match found {
+            [] => self.missed.push(patch),
+            [only] if only.dots.iter().map(Dot::address).collect::<BTreeSet<_>>() == drawn => {}
+            _ => self.missized.push(patch),
+        }
+        let dots =
+            found.iter().flat_map(|finding| &finding.dots).filter(|dot| drawn.contains(&dot.address()));
+        let errors = dots.filter_map(|dot| dot.level).map(|level| (level - patch.level()).abs());
+        self.level_error = errors.chain(self.level_error).reduce(f64::max);
+    }
+}
+
+fn shows(finding: &Finding, patch: &Patch) -> bool {
+    let drawn = patch.dots();
+    finding.kind == patch.kind() && finding.dots.iter().any(|dot| drawn.contains(&dot.address()))
+}
+
+/// Whether no row with a limit may hold the finding with this number.
+fn is_neglected(number: usize, rows: &[Row]) -> bool {
+    let may_hold = |row: &&Row| row.findings.contains(&number) || row.findings_in_doubt.contains(&number);
+    rows.iter().filter(may_hold).all(|row| row.limit.is_none())
+}
