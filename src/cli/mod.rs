@@ -19,6 +19,7 @@ mod simulate;
 mod standards;
 mod station;
 mod station_proof;
+mod study;
 mod worker;
 
 use std::ffi::OsString;
@@ -62,6 +63,7 @@ enum Command {
     Move(backup::MoveArguments),
     Station(station::Arguments),
     Calibrate(calibrate::Arguments),
+    Study(study::Arguments),
     Patterns(patterns::Arguments),
     Cameras(cameras::Arguments),
 }
@@ -99,6 +101,7 @@ fn dispatch(command: Command, output: &Output) -> Result<ExitCode> {
         Command::Verify(arguments) => in_runtime(backup::verify(arguments, output)),
         Command::Station(arguments) => station::run(&arguments, output),
         Command::Calibrate(arguments) => calibrate::run(arguments, output),
+        Command::Study(arguments) => study::run(arguments, output),
         Command::Patterns(arguments) => patterns::run(&arguments, output),
         Command::Cameras(arguments) => cameras::run(&arguments, output),
     }

@@ -25,8 +25,9 @@ const MOST_PIXELS: usize = 160_000_000;
 
 /// Write a simulated capture set, with planted defects
 #[derive(clap::Args)]
-#[command(after_help = "Example:
-  panelproof simulate --panel TCG075VGLBA-G00 --out trial --defects bright_dot:2,dark_spot:1:0.6")]
+#[command(after_help = "Examples:
+  panelproof simulate --panel TCG075VGLBA-G00 --out trial --defects bright_dot:2,dark_spot:1:0.6
+  panelproof simulate --panel TCG075VGLBA-G00 --out again --defects dark_spot --station B --camera-seed 2 --reseat 1")]
 pub(super) struct Arguments {
     /// The part number
     #[arg(long, value_name = "PART")]
@@ -40,6 +41,12 @@ pub(super) struct Arguments {
     /// The camera, its lens and the room
     #[arg(long, value_enum, default_value = "mono", value_name = "PRESET")]
     camera: Preset,
+    /// Decides the camera and its noise in place of --seed, so that one panel can go before several cameras
+    #[arg(long, value_name = "N")]
+    camera_seed: Option<u64>,
+    /// Seats the panel anew, up to 1 mm and 0.3° off and with fresh noise. Each number is another seating
+    #[arg(long, value_name = "N")]
+    reseat: Option<u64>,
     /// Camera pixels to a panel pixel, instead of the camera's own frame size
     #[arg(long, value_parser = |text: &str| number(text, 1.0..=20.0))]
     scale: Option<f64>,
@@ -58,6 +65,9 @@ pub(super) struct Arguments {
     /// The serial number [default: SIM- and the seed]
     #[arg(long, value_name = "TEXT")]
     serial: Option<String>,
+    /// The station's name
+    #[arg(long, value_name = "NAME")]
+    station: Option<String>,
     #[command(flatten)]
     standards: StandardsOption,
 }
@@ -101,6 +111,7 @@ pub(super) fn run(arguments: &Arguments, output: &Output) -> Result<ExitCode> {
     };
     let mut set = rig.photograph(&specimen);
     (set.panel, set.serial) = (Some(planted.panel.to_owned()), Some(serial.clone()));
+    set.origin.station.clone_from(&arguments.station);
     set.save(folder, format)?;
     let path = folder.join(PLANTED_FILE);
     let json = serde_json::to_string_pretty(&planted).map_err(|cause| Error::io("write", &path, cause))?;
@@ -119,7 +130,11 @@ pub(super) fn run(arguments: &Arguments, output: &Output) -> Result<ExitCode> {
 
 fn rig_and_format(arguments: &Arguments, geometry: &Geometry) -> Result<(Rig, FileFormat)> {
     let refuse = |message: String, hint| Err(Error::new(ErrorCode::InvalidArguments, message, hint));
-    let mut rig = arguments.camera.rig(geometry, arguments.scale, arguments.seed);
+    let camera_seed = arguments.camera_seed.unwrap_or(arguments.seed);
+    let mut rig = arguments.camera.rig(geometry, arguments.scale, camera_seed);
+    if let Some(seating) = arguments.reseat {
+        rig = rig.reseated(geometry, arguments.seed, seating);
+    }
     if rig.width.saturating_mul(rig.height) > MOST_PIXELS {
         let message = format!("the frames would have {} × {} pixels", rig.width, rig.height);
         return refuse(format!("{message}, and the limit is {MOST_PIXELS}"), "Lower --scale.");
@@ -192,7 +207,7 @@ fn pattern(text: &str) -> std::result::Result<Pattern, String> {
     named.ok_or_else(|| format!("expected one of {}", Pattern::ALL.map(Pattern::name).join(", ")))
 }
 
-fn number(text: &str, allowed: std::ops::RangeInclusive<f64>) -> std::result::Result<f64, String> {
+pub(super) fn number(text: &str, allowed: std::ops::RangeInclusive<f64>) -> std::result::Result<f64, String> {
     let number = text.trim().parse().ok().filter(|number| allowed.contains(number));
     number.ok_or_else(|| format!("{text} is not a number from {} to {}", allowed.start(), allowed.end()))
 }

@@ -4,11 +4,13 @@ mod calibrate;
 mod check;
 mod limit_samples;
 mod meter;
+mod study;
 
 pub(crate) use calibrate::{Sources, calibrate};
 pub(crate) use check::{Check, CheckItem, CheckLimits, Drawing, ItemOutcome, Patch, assess};
 pub(crate) use limit_samples::propose_levels;
 pub(crate) use meter::MeterReadings;
+pub(crate) use study::{Plan, Study, Tolerances};
 
 #[cfg(test)]
 mod tests;

@@ -16,6 +16,7 @@ pub(super) enum Purpose {
     FaultyPixels,
     Flicker,
     Noise,
+    Seating,
 }
 
 /// One of a purpose's streams. Each row takes its own, so the order in which threads work does not matter.

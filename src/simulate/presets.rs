@@ -142,6 +142,23 @@ impl Rig {
         self
     }
 
+    /// The same camera after a panel was taken out and put back: shifted and turned a little, and another take.
+    #[must_use]
+    pub fn reseated(mut self, geometry: &Geometry, panel_seed: u64, seating: u64) -> Self {
+        // The play of a panel that is laid against stops by hand.
+        const SHIFT_MM: f64 = 1.0;
+        const TURN_DEG: f64 = 0.3;
+        let seed = self.seed ^ panel_seed.rotate_right(24);
+        let random = &mut stream(seed, Purpose::Seating, seating as usize);
+        let pixels_a_mm = self.pose.scale / geometry.pixel_pitch().width;
+        for offset in &mut self.pose.offset {
+            *offset += pixels_a_mm * random.random_range(-SHIFT_MM..SHIFT_MM);
+        }
+        self.pose.rotation_deg += random.random_range(-TURN_DEG..TURN_DEG);
+        self.take = random.random();
+        self
+    }
+
     /// Adds what a factory adds, placed by the rig's seed, and the `dark` and `flat` frames.
     #[must_use]
     pub fn on_shop_floor(mut self, geometry: &Geometry) -> Self {

@@ -7,6 +7,7 @@ mod rejudge;
 mod simulate;
 mod standards;
 mod station;
+mod study;
 
 use std::path::{Path, PathBuf};
 

@@ -50,3 +50,20 @@ fn wrong_options_are_explained_before_anything_is_written() {
         assert!(!desk.path("set").exists());
     }
 }
+
+#[test]
+fn another_camera_or_seating_gives_other_frames_of_the_same_panel() {
+    let take = |options: &str| {
+        let desk = Desk::new();
+        let planted = desk.json(&format!("{SIMULATE} --patterns white --defects mixed:3 {options}"), 0);
+        (planted, desk.read("set/white.tiff"), desk.read_json("set/capture.json"))
+    };
+    let (planted, white, manifest) = take("--reseat 1 --station B");
+    assert_eq!(manifest["station"], "B");
+    for (options, is_same) in
+        [("--reseat 1", true), ("--reseat 2", false), ("--reseat 1 --camera-seed 2", false)]
+    {
+        let (other_planted, other_white, _) = take(options);
+        assert_eq!((other_planted, other_white == white), (planted.clone(), is_same), "{options}");
+    }
+}
