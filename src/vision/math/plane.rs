@@ -161,6 +161,22 @@ impl Binned {
         Self { plane: Plane::from_rows(width, height, |y, row| light.block_means(y, side, row)), side }
     }
 
+    /// The means of blocks of `cells` × `cells`.
+    pub fn coarser(&self, cells: usize) -> Self {
+        let fine = &self.plane;
+        let cells = cells.clamp(1, fine.width.min(fine.height));
+        let plane = Plane::from_rows(fine.width / cells, fine.height / cells, |y, means| {
+            let mut columns = vec![0.0; fine.width];
+            for row in y * cells..(y + 1) * cells {
+                add_scaled(&mut columns, fine.row(row), ((cells * cells) as f32).recip());
+            }
+            for (mean, block) in means.iter_mut().zip(columns.chunks_exact(cells)) {
+                *mean = block.iter().sum();
+            }
+        });
+        Self { plane, side: self.side * cells }
+    }
+
     #[inline]
     pub fn center_of(&self, x: usize, y: usize) -> CameraPoint {
         let center = |cell: usize| (cell * self.side) as f64 + (self.side - 1) as f64 / 2.0;

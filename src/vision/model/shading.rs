@@ -1,10 +1,12 @@
 //! The smooth part of a frame's light: the backlight's slope and the lens's fall-off.
 
+use std::f64::consts::FRAC_1_SQRT_2;
+
 use crate::vision::math::{Binned, Plane, Polynomial, median};
 use crate::vision::register::Registration;
 
 const DEGREE: usize = 4;
-/// Cells that the surface is fitted to.
+/// Blocks that the surface is fitted to.
 const SAMPLES: usize = 1500;
 /// Camera pixels between the tabulated values.
 const SPACING: usize = 32;
@@ -15,11 +17,12 @@ const FLOOR: f32 = 0.1;
 pub fn smooth_light(binned: &Binned, map: &Registration) -> Binned {
     let plane = &binned.plane;
     let stride = (plane.values.len() / SAMPLES).isqrt().max(1);
-    let margin = 2.0 + binned.side as f64 / map.scale;
-    let cells =
-        (0..plane.height).step_by(stride).flat_map(|y| (0..plane.width).step_by(stride).map(move |x| (x, y)));
+    // Single cells at a regular stride would alias the lattice into a slow wave, so each sample is a block's mean.
+    let blocks = binned.coarser(stride);
+    let margin = 2.0 + blocks.side as f64 * FRAC_1_SQRT_2 / map.scale;
+    let cells = (0..blocks.plane.height).flat_map(|y| (0..blocks.plane.width).map(move |x| (x, y)));
     let points: Vec<_> = cells
-        .map(|(x, y)| (binned.center_of(x, y), plane.at(x, y)))
+        .map(|(x, y)| (blocks.center_of(x, y), blocks.plane.at(x, y)))
         .filter(|(center, _)| map.depth(map.to_panel(*center)) > margin)
         .map(|(center, light)| ([center.x, center.y], light))
         .collect();

@@ -82,3 +82,15 @@ fn a_full_size_panel_square_to_the_camera() {
     let geometry = small_panel(640, 480);
     assert_sound(geometry, [3.0, 4.0].map(|scale| squared(rig_at(&geometry, scale))));
 }
+
+/// The shading is fitted to samples, whose spacing can be near a whole number of panel pixels too.
+#[test]
+fn a_lattice_that_beats_with_the_samples_of_the_shading() {
+    let geometry = small_panel(200, 150);
+    let rigs = [5.5, 5.7, 5.9, 6.1].into_iter().flat_map(|scale| {
+        let rig = crate::simulate::Preset::Mono.rig(&geometry, Some(scale), 5);
+        let rig = rig.with_patterns(&[Pattern::White, Pattern::Black, Pattern::Align]);
+        [rig.clone(), rig.turned(1)]
+    });
+    assert_sound(geometry, rigs);
+}
