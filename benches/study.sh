@@ -46,4 +46,4 @@ for panel in {1..10}; do
 done
 
 "$program" study "$folder/results" --verdicts "$folder/verdicts.csv" \
-  --tolerance-w 0.1 --tolerance-l 4 --out "$folder/report"
+  --tolerance-w-mm 0.1 --tolerance-l-mm 4 --out "$folder/report"

@@ -1,5 +1,21 @@
 //! Automated optical inspection of LCD panels.
+//!
+//! [`inspect`] finds the defects in a [`CaptureSet`] and applies a [`Standard`] to them:
+//!
+//! ```
+//! use panelproof::{CaptureFolder, Catalog, Options, Verdict, inspect};
+//!
+//! let catalog = Catalog::built_in()?;
+//! let standard = catalog.find("TCG075VGLBA-G00")?;
+//! let set = CaptureFolder::open("samples/fail")?.load()?;
+//! let record = inspect(&set, standard, &Options::default())?.record;
+//! assert_eq!(record.judgement.verdict, Verdict::Fail);
+//! # Ok::<(), panelproof::Error>(())
+//! ```
+//!
+//! [`judge`] applies a standard to findings that come from elsewhere.
 
+// A module imports only from those above it. ARCHITECTURE.md tells what each is for.
 mod error;
 mod text;
 mod tls;
@@ -35,6 +51,9 @@ mod jobs;
 mod server;
 
 mod cli;
+
+#[cfg(any(test, fuzzing))]
+mod fuzz;
 
 pub use capture::{CaptureFolder, CaptureSet};
 #[doc(hidden)]

@@ -20,6 +20,8 @@ mod task;
 mod unpack;
 mod wording;
 
+#[cfg(any(test, fuzzing))]
+pub(crate) use archive::sets_among;
 pub(crate) use archive::{Archive, SharedStore};
 pub(crate) use crew::{Crew, Threads};
 pub(crate) use line::{Line, SOFTWARE};

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
 
 use super::{Bayer, Transfer, limits};
 use crate::error::{ErrorCode, Result};
@@ -14,7 +15,7 @@ use crate::text;
 pub(crate) const FORMAT: u32 = 1;
 
 /// A station's calibration.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 pub(crate) struct Calibration {
     pub format: u32,
     pub station: Option<String>,
@@ -22,7 +23,9 @@ pub(crate) struct Calibration {
     pub panel: String,
     /// Whether it was made from simulated frames.
     pub simulated: bool,
+    #[schema(value_type = String, format = DateTime)]
     pub created_at: Timestamp,
+    #[schema(value_type = String, format = DateTime)]
     pub expires_at: Timestamp,
     pub camera: CameraSurvey,
     pub reference: Reference,
@@ -37,14 +40,17 @@ pub(crate) struct Calibration {
 }
 
 /// What dark and flat frames tell. Places are in camera pixels.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 pub(crate) struct CameraSurvey {
     pub width: usize,
     pub height: usize,
     pub bayer: Option<Bayer>,
     pub transfer: Transfer,
     /// x, y and the counts that it gathers in a dark millisecond. The hottest come first.
+    #[schema(value_type = Vec<Vec<f64>>)]
     pub hot_pixels: Vec<(usize, usize, f32)>,
+    /// x and y.
+    #[schema(value_type = Vec<Vec<usize>>)]
     pub weak_pixels: Vec<(usize, usize)>,
     /// The lens's fall-off, which is 1 where it is brightest.
     pub vignetting: Shading,
@@ -52,7 +58,7 @@ pub(crate) struct CameraSurvey {
 }
 
 /// The share of the light that gets through, on a grid.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 pub(crate) struct Shading {
     pub left: f64,
     pub top: f64,
@@ -61,7 +67,7 @@ pub(crate) struct Shading {
 }
 
 /// How the reference panel looked, for the daily check to compare with.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
 pub(crate) struct Reference {
     pub mm_per_pixel: f64,
     pub blur_pixels: f64,
@@ -69,14 +75,14 @@ pub(crate) struct Reference {
     pub white_level: f64,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
 pub(crate) struct Factor {
     pub factor: f64,
     /// The half-width of its 95% interval, as a share of it.
     pub uncertainty: f64,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
 pub(crate) struct ColorMatrix {
     /// Its rows give X, Y and Z, up to a common factor, from the camera's red, green and blue.
     pub to_xyz: [[f64; 3]; 3],
@@ -84,7 +90,7 @@ pub(crate) struct ColorMatrix {
     pub uncertainty: f64,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
 pub(crate) struct LevelProposal {
     pub level: f64,
     pub samples: usize,

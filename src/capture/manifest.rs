@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Value;
+use utoipa::ToSchema;
 
 use super::{Bayer, Calibration, Origin, Transfer, limits, names};
 use crate::error::{Error, ErrorCode, Result};
@@ -40,9 +41,10 @@ pub(super) struct Entry {
     pub exposure_ms: Option<f64>,
 }
 
-/// The file as it is written.
-#[derive(Debug, Serialize, Deserialize)]
-pub(super) struct Document {
+/// What a station says about a set's frames. Only `panel` is needed, unless it is given another way.
+#[derive(Debug, Serialize, Deserialize, ToSchema)]
+#[schema(as = Manifest)]
+pub(crate) struct Document {
     #[serde(default, deserialize_with = "label", skip_serializing_if = "Option::is_none")]
     pub panel: Option<String>,
     #[serde(default, deserialize_with = "label", skip_serializing_if = "Option::is_none")]
@@ -62,22 +64,27 @@ pub(super) struct Document {
     pub calibration: Option<Box<Calibration>>,
 }
 
-#[derive(Debug, Default, Clone, Copy, Serialize, Deserialize)]
-pub(super) struct StatedCamera {
+#[derive(Debug, Default, Clone, Copy, Serialize, Deserialize, ToSchema)]
+#[schema(as = Camera)]
+pub(crate) struct StatedCamera {
     pub transfer: Option<Transfer>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub bayer: Option<Bayer>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 8, maximum = 16)]
     pub bits: Option<u32>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    /// In the counts that the files hold.
     pub black_level: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub mm_per_pixel: Option<f64>,
 }
 
-#[derive(Debug, Serialize, Deserialize)]
-pub(super) struct StatedFrame {
+#[derive(Debug, Serialize, Deserialize, ToSchema)]
+#[schema(as = Frame)]
+pub(crate) struct StatedFrame {
     pub pattern: Pattern,
+    /// A path within the set's folder.
     pub file: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub exposure_ms: Option<f64>,

@@ -26,7 +26,7 @@ pub(crate) use folder::{load_frame, load_picture};
 pub(crate) use image::{Image, Pixels};
 pub(crate) use levels::Levels;
 pub(crate) use light::{Light, Patch};
-pub(crate) use manifest::FILE_NAME as MANIFEST_FILE;
+pub(crate) use manifest::{Document as ManifestFile, FILE_NAME as MANIFEST_FILE};
 pub(crate) use names::{has_picture_ending, pattern_spans, patterns_in};
 pub(crate) use posted::{Labels, PostedFile, arrange};
 pub(crate) use save::FileFormat;

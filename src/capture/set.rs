@@ -1,6 +1,7 @@
 //! A capture set in memory.
 
 use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
 
 use super::{Calibration, Image};
 use crate::panel::Pattern;
@@ -50,7 +51,7 @@ pub(crate) struct Camera {
     pub mm_per_pixel: Option<f64>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Transfer {
     Linear,
@@ -58,7 +59,7 @@ pub(crate) enum Transfer {
 }
 
 /// The top left 2 × 2 cell of a raw mosaic.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "UPPERCASE")]
 pub(crate) enum Bayer {
     Rggb,

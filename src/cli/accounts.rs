@@ -27,17 +27,29 @@ pub(super) struct UserArguments {
 #[derive(clap::Subcommand)]
 enum UserAction {
     /// Add a person
+    #[command(after_help = "Example:\n  panelproof user add mei --role reviewer")]
     Add {
+        /// What they sign in with
         name: String,
+        /// What they may do
         #[arg(long, value_enum, default_value = "viewer")]
         role: Role,
     },
     /// Set a new password, and end the person's sessions
-    Password { name: String },
+    #[command(after_help = "Example:\n  panelproof user password mei")]
+    Password {
+        /// What they sign in with
+        name: String,
+    },
     /// List the people
+    #[command(after_help = "Example:\n  panelproof user list")]
     List,
     /// Remove a person. Their reviews stay
-    Remove { name: String },
+    #[command(after_help = "Example:\n  panelproof user remove mei")]
+    Remove {
+        /// What they sign in with
+        name: String,
+    },
 }
 
 /// Manage the tokens of stations and other programs
@@ -53,15 +65,23 @@ pub(super) struct TokenArguments {
 #[derive(clap::Subcommand)]
 enum TokenAction {
     /// Make a token and print it, this once
+    #[command(after_help = "Example:\n  panelproof token add line-1 > station.token")]
     Add {
+        /// Who uses it, such as a station
         name: String,
+        /// What it may do
         #[arg(long, value_enum, default_value = "station")]
         role: Role,
     },
     /// List the tokens' names
+    #[command(after_help = "Example:\n  panelproof token list")]
     List,
     /// Revoke a token
-    Remove { name: String },
+    #[command(after_help = "Example:\n  panelproof token remove line-1")]
+    Remove {
+        /// The name that it was added with
+        name: String,
+    },
 }
 
 pub(super) async fn user(arguments: UserArguments, output: &Output) -> Result<()> {

@@ -4,6 +4,7 @@ mod accounts;
 mod backup;
 mod calibrate;
 mod cameras;
+mod completions;
 mod demo;
 mod inspect;
 mod judge;
@@ -13,6 +14,7 @@ mod operator;
 mod output;
 mod patterns;
 mod rejudge;
+mod schema;
 mod serve;
 mod settings;
 mod simulate;
@@ -25,7 +27,7 @@ mod worker;
 use std::ffi::OsString;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::error::{Error, ErrorCode, Result};
 use output::Output;
@@ -46,26 +48,28 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    Demo(demo::Arguments),
     Inspect(inspect::Arguments),
     Judge(judge::Arguments),
     Measure(measure::Arguments),
     Rejudge(rejudge::Arguments),
-    Simulate(simulate::Arguments),
     Standards(standards::Arguments),
+    Simulate(simulate::Arguments),
+    Station(station::Arguments),
+    Cameras(cameras::Arguments),
+    Patterns(patterns::Arguments),
+    Calibrate(calibrate::Arguments),
+    Study(study::Arguments),
     Serve(Box<serve::Arguments>),
-    Worker(worker::Arguments),
-    Demo(demo::Arguments),
     User(accounts::UserArguments),
     Token(accounts::TokenArguments),
     Backup(backup::BackupArguments),
     Restore(backup::RestoreArguments),
     Verify(backup::VerifyArguments),
+    Worker(worker::Arguments),
     Move(backup::MoveArguments),
-    Station(station::Arguments),
-    Calibrate(calibrate::Arguments),
-    Study(study::Arguments),
-    Patterns(patterns::Arguments),
-    Cameras(cameras::Arguments),
+    Schema(schema::Arguments),
+    Completions(completions::Arguments),
 }
 
 /// Runs the `panelproof` program with the process's arguments.
@@ -104,6 +108,8 @@ fn dispatch(command: Command, output: &Output) -> Result<ExitCode> {
         Command::Study(arguments) => study::run(arguments, output),
         Command::Patterns(arguments) => patterns::run(&arguments, output),
         Command::Cameras(arguments) => cameras::run(&arguments, output),
+        Command::Schema(arguments) => schema::run(&arguments, output),
+        Command::Completions(arguments) => completions::run(&arguments, Arguments::command(), output),
     }
 }
 

@@ -18,7 +18,7 @@ use crate::text;
 
 const LISTEN: &str = "127.0.0.1:8080";
 const DATA: &str = "panelproof-data";
-const WORKERS: u64 = 1;
+const SETS_AT_ONCE: u64 = 1;
 const QUEUE: u64 = 16;
 const MAX_UPLOAD_MB: u64 = 2000;
 const UPLOAD_TIMEOUT_SECONDS: u64 = 600;
@@ -59,8 +59,8 @@ pub(super) struct Stated {
     #[arg(long, env = "PANELPROOF_PUBLIC_URL", value_name = "URL")]
     public_url: Option<String>,
     /// Sets that are inspected at a time. Each uses all cores [default: 1]
-    #[arg(long, env = "PANELPROOF_WORKERS", value_name = "N")]
-    workers: Option<u64>,
+    #[arg(long, env = "PANELPROOF_SETS_AT_ONCE", value_name = "N")]
+    sets_at_once: Option<u64>,
     /// Sets that may be arriving, waiting or in analysis; further posts get 503 [default: 16]
     #[arg(long, env = "PANELPROOF_QUEUE", value_name = "N")]
     queue: Option<u64>,
@@ -109,7 +109,7 @@ impl Stated {
             tls_cert: path(self.tls_cert, file.tls_cert),
             tls_key: path(self.tls_key, file.tls_key),
             public_url: self.public_url.or(file.public_url),
-            workers: self.workers.or(file.workers),
+            sets_at_once: self.sets_at_once.or(file.sets_at_once),
             queue: self.queue.or(file.queue),
             max_upload_mb: self.max_upload_mb.or(file.max_upload_mb),
             upload_timeout_seconds: self.upload_timeout_seconds.or(file.upload_timeout_seconds),
@@ -156,7 +156,7 @@ impl Stated {
             tls: both(self.tls_cert, self.tls_key, "tls_cert and tls_key")?
                 .map(|(certificates, key)| Tls { certificates, key }),
             public_url: self.public_url.as_deref().map(origin).transpose()?,
-            workers: within("workers", self.workers.unwrap_or(WORKERS), 1..=64)? as usize,
+            sets_at_once: within("sets_at_once", self.sets_at_once.unwrap_or(SETS_AT_ONCE), 1..=64)? as usize,
             queue: within("queue", self.queue.unwrap_or(QUEUE), 1..=10_000)? as usize,
             max_upload_bytes: within(
                 "max_upload_mb",

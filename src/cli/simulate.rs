@@ -48,10 +48,10 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "N")]
     reseat: Option<u64>,
     /// Camera pixels to a panel pixel, instead of the camera's own frame size
-    #[arg(long, value_parser = |text: &str| number(text, 1.0..=20.0))]
+    #[arg(long, value_name = "X", value_parser = |text: &str| number(text, 1.0..=20.0))]
     scale: Option<f64>,
     /// Multiplies the camera's noise. Frames with less of it compress better
-    #[arg(long, default_value_t = 1.0, value_parser = |text: &str| number(text, 0.0..=100.0))]
+    #[arg(long, value_name = "X", default_value_t = 1.0, value_parser = |text: &str| number(text, 0.0..=100.0))]
     noise: f64,
     /// KIND[:COUNT[:SIZE]], where SIZE is d or L in mm or the dots in a join; mixed:COUNT; or rate:MEAN
     #[arg(long, value_delimiter = ',', value_parser = request)]

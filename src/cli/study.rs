@@ -31,16 +31,16 @@ pub(super) struct Arguments {
     verdicts: Option<PathBuf>,
     /// The tolerance of a round mark's size d
     #[arg(long, value_name = "MM", default_value_t = 0.5, value_parser = length)]
-    tolerance_d: f64,
+    tolerance_d_mm: f64,
     /// The tolerance of a linear mark's width W, which is not graded without it
     #[arg(long, value_name = "MM", value_parser = length)]
-    tolerance_w: Option<f64>,
+    tolerance_w_mm: Option<f64>,
     /// The same for its length L
     #[arg(long, value_name = "MM", value_parser = length)]
-    tolerance_l: Option<f64>,
+    tolerance_l_mm: Option<f64>,
     /// How far apart two captures may place one mark
     #[arg(long, value_name = "MM", default_value_t = 0.5, value_parser = length)]
-    match_within: f64,
+    match_within_mm: f64,
     /// Save study.html, a page to print, and study.json in this folder
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -51,11 +51,11 @@ pub(super) fn run(arguments: Arguments, output: &Output) -> Result<ExitCode> {
         results: arguments.results,
         verdicts: arguments.verdicts,
         tolerances: Tolerances {
-            d_mm: arguments.tolerance_d,
-            width_mm: arguments.tolerance_w,
-            length_mm: arguments.tolerance_l,
+            d_mm: arguments.tolerance_d_mm,
+            width_mm: arguments.tolerance_w_mm,
+            length_mm: arguments.tolerance_l_mm,
         },
-        match_within_mm: arguments.match_within,
+        match_within_mm: arguments.match_within_mm,
     })?;
     let saved = arguments.out.map(|folder| study.save(&folder)).transpose()?;
     let saved = saved.map(|sentence| format!("\n{}\n", printable(&sentence))).unwrap_or_default();

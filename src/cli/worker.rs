@@ -28,7 +28,7 @@ pub(super) struct Arguments {
     standards: Option<PathBuf>,
     /// Sets that are in hand at a time. With two, one is fetched while the other is inspected
     #[arg(long, value_name = "N", default_value_t = 2, value_parser = clap::value_parser!(u8).range(1..=64))]
-    sets: u8,
+    sets_at_once: u8,
     /// The job of a worker that has been silent this long goes to another
     #[arg(long, value_name = "SECONDS", default_value_t = 30, value_parser = clap::value_parser!(u16).range(1..))]
     lease_seconds: u16,
@@ -44,7 +44,7 @@ pub(super) async fn run(arguments: Arguments, output: &Output) -> Result<()> {
     let settings = WorkerSettings {
         site: stated.site()?,
         broker,
-        sets: arguments.sets.into(),
+        sets_at_once: arguments.sets_at_once.into(),
         lease: Duration::from_secs(arguments.lease_seconds.into()),
         min_free_bytes: stated.min_free_bytes(),
     };

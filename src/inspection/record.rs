@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::finding::Finding;
 use crate::judge::{Judgement, OpticalValue, judge};
 use crate::panel::Pattern;
-use crate::standard::Standard;
+use crate::standard::{Standard, Terms};
 use crate::vision::{CaptureFigures, StageTiming};
 
 /// Goes up when a field changes its meaning or goes away.
@@ -58,7 +58,6 @@ pub struct Record {
     pub unchecked: Vec<String>,
     /// What the frames tell about the camera. A bare list of findings has none.
     #[serde(skip_serializing_if = "Option::is_none")]
-    #[schema(value_type = Option<Object>)]
     pub capture: Option<CaptureFigures>,
     /// The calibration that came with the frames.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -66,10 +65,9 @@ pub struct Record {
     /// The frames that were inspected.
     pub frames: Vec<FrameHash>,
     /// How long each stage took. Nothing else differs between runs.
-    #[schema(value_type = Vec<Object>)]
     pub timings: Vec<StageTiming>,
     /// The standard as it was applied.
-    #[schema(value_type = Object)]
+    #[schema(value_type = Terms)]
     pub standard: Standard,
 }
 

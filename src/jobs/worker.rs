@@ -28,7 +28,7 @@ pub(crate) struct WorkerSettings {
     pub site: Site,
     pub broker: String,
     /// Sets that are in hand at a time.
-    pub sets: usize,
+    pub sets_at_once: usize,
     /// How long the job of a worker that has gone silent waits for another.
     pub lease: Duration,
     pub min_free_bytes: u64,
@@ -61,7 +61,7 @@ pub(crate) async fn work(
     let signals = Signals::listen()?;
     ready()?;
 
-    let hands = futures_util::future::join_all((0..settings.sets).map(|_| worker.take_jobs()));
+    let hands = futures_util::future::join_all((0..settings.sets_at_once).map(|_| worker.take_jobs()));
     let working = async {
         tokio::select! { _ = hands => {}, () = worker.broker.tell_changes() => {} }
     };

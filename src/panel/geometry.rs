@@ -1,11 +1,12 @@
 //! The size and pitch of a panel.
 
 use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
 
 use super::{DotAddress, PanelPoint, PointMm, SizeMm};
 
 /// How many pixels a panel has, how large they are, and where it is judged.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Geometry {
     /// Pixels across.

@@ -1,6 +1,7 @@
 //! The three coordinate systems, as three types so that they cannot be mixed up.
 
 use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
 
 /// A place on the panel in millimetres from the top left corner of the active area, x right and y down.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
@@ -12,7 +13,7 @@ pub struct PointMm {
 }
 
 /// A width and a height in millimetres.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
 pub struct SizeMm {
     /// Across.
     pub width: f64,

@@ -41,7 +41,7 @@ impl Service {
 pub(super) async fn start(service: &Shared) -> Result<Vec<JoinHandle<()>>> {
     let Some(broker) = service.broker.clone() else {
         service.queue.resume(service.store.unfinished().await?);
-        return Ok((0..service.settings.workers)
+        return Ok((0..service.settings.sets_at_once)
             .map(|_| tokio::spawn(queue::work(service.clone())))
             .collect());
     };

@@ -17,7 +17,7 @@ pub(crate) struct Settings {
     /// The scheme and host under which a proxy offers the service.
     pub public_url: Option<String>,
     /// Sets that are inspected at a time.
-    pub workers: usize,
+    pub sets_at_once: usize,
     /// Sets that are being uploaded, wait or are being inspected.
     pub queue: usize,
     pub max_upload_bytes: u64,

@@ -4,18 +4,24 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
+use utoipa::ToSchema;
+use utoipa::openapi::{ObjectBuilder, OneOfBuilder, Type};
 
 use crate::finding::micrometres;
 
 /// A round table's bands have `size`. A linear table's have `width`, and `length` where it matters.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
 pub(crate) struct Band {
     #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<String>, examples("0.2 < d <= 0.4"))]
     pub size: Option<Range<'d'>>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<String>, examples("W <= 0.03"))]
     pub width: Option<Range<'W'>>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<String>, examples("4.0 < L"))]
     pub length: Option<Range<'L'>>,
+    #[schema(schema_with = accept_schema)]
     pub accept: Accept,
 }
 
@@ -133,4 +139,11 @@ impl From<Accept> for Value {
             Accept::AsCircular => "as circular".into(),
         }
     }
+}
+
+fn accept_schema() -> OneOfBuilder {
+    let words = [Accept::Neglected, Accept::AsCircular].map(Value::from);
+    OneOfBuilder::new()
+        .item(ObjectBuilder::new().schema_type(Type::Integer).minimum(Some(0)))
+        .item(ObjectBuilder::new().schema_type(Type::String).enum_values(Some(words)))
 }

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
 
 use super::{Accept, Band};
 use crate::finding::Kind;
@@ -11,7 +12,9 @@ use crate::panel::{Color, Geometry, SizeMm};
 /// The version of the file format that this program reads.
 pub(super) const FORMAT: u32 = 1;
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+/// One panel's geometry, limits and settings.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[schema(as = Standard)]
 pub(crate) struct Terms {
     pub format: u32,
     pub part_number: String,
@@ -27,7 +30,7 @@ pub(crate) struct Terms {
     pub settings: Settings,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
 pub(crate) struct DotLimits {
     pub bright_singles: u32,
     pub bright_spacing_mm: f64,
@@ -40,7 +43,7 @@ pub(crate) struct DotLimits {
 }
 
 /// Bands that between them hold every size exactly once.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 pub(crate) struct Table {
     pub name: String,
     pub kinds: Vec<Kind>,
@@ -49,7 +52,7 @@ pub(crate) struct Table {
     pub bands: Vec<Band>,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 pub(crate) struct Optics {
     pub brightness_rated: Rated,
     pub warm_up_minutes: u32,
@@ -57,7 +60,7 @@ pub(crate) struct Optics {
 }
 
 /// Where a datasheet rates the brightness.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 pub(crate) enum Rated {
     #[serde(rename = "at the center")]
     Center,
@@ -68,7 +71,7 @@ pub(crate) enum Rated {
 }
 
 /// What the datasheets' optical tables rate.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum OpticalQuantity {
     ContrastRatio,
@@ -87,7 +90,7 @@ pub(crate) enum OpticalQuantity {
     BlackY,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
 pub(crate) struct OpticalLimit {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub min: Option<f64>,
@@ -96,7 +99,7 @@ pub(crate) struct OpticalLimit {
     pub max: Option<f64>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
 pub(crate) struct Settings {
     pub bright_dot_from_level: Levels,
     pub black_dot_up_to_level: f64,
@@ -116,7 +119,7 @@ pub(crate) struct Settings {
     pub guard_band: bool,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
 pub(crate) struct Levels {
     pub red: f64,
     pub green: f64,

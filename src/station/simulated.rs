@@ -59,7 +59,7 @@ pub(super) fn bench(settings: &Settings, standard: &Standard) -> (Box<dyn Stage>
         random: Pcg64::seed_from_u64(simulation.seed),
         view: Arc::clone(&view),
     };
-    let silence = Duration::from_secs_f64(SILENT_TIMEOUTS * settings.camera.timeout_s);
+    let silence = Duration::from_secs_f64(SILENT_TIMEOUTS * settings.camera.timeout_seconds);
     let connect = move || -> Result<Box<dyn Camera>> {
         locked(&view).faults.clear();
         Ok(Box::new(VirtualCamera { view: Arc::clone(&view), silence }))

@@ -1,6 +1,7 @@
 //! What vision hands on: the findings, and what they rest on.
 
 use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
 
 use crate::finding::Finding;
 
@@ -34,7 +35,7 @@ pub(crate) struct Notes {
 }
 
 /// What the frames tell about the camera that took them.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct CaptureFigures {
     /// Camera pixels across one panel pixel, at the panel's center.
@@ -57,7 +58,7 @@ pub struct CaptureFigures {
 }
 
 /// How long one stage took.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct StageTiming {
     /// The stage's name.

@@ -1,8 +1,14 @@
 //! The program, run as a user runs it. Its wording is an interface, so snapshots hold it.
 
+mod calibrate;
+#[path = "../common/mod.rs"]
+mod common;
 mod errors;
+mod house;
 mod inspect;
+mod interface;
 mod judge;
+mod library;
 mod rejudge;
 mod simulate;
 mod standards;

@@ -34,7 +34,7 @@ fn desk_with(lines: &[Value]) -> Desk {
 fn the_terminal_tells_the_grades_and_the_agreement() {
     let desk = desk_with(&lines());
     desk.write("verdicts.csv", "serial,verdict\nP1,pass\nP2,pass\nP3,fail\nP4,fail\n");
-    let answer = desk.run("study run --verdicts verdicts.csv --tolerance-w 0.03");
+    let answer = desk.run("study run --verdicts verdicts.csv --tolerance-w-mm 0.03");
     assert_eq!(answer.code, 0, "{}", answer.stderr);
     insta::assert_snapshot!("terminal", answer.stdout);
 }
@@ -138,7 +138,7 @@ fn what_cannot_be_studied_is_refused_with_its_cause() {
         ("maybe.csv", "It is no result"),
         ("run --verdicts maybe.csv", "line 3, at verdict: `maybe` is none of pass, fail"),
         ("run --verdicts others.csv", "no serial of the verdicts"),
-        ("run --tolerance-d 0", "not a number from 0.001"),
+        ("run --tolerance-d-mm 0", "not a number from 0.001"),
     ] {
         let shown = desk.json(&format!("study {arguments} --out report"), 2);
         assert!(shown["error"]["message"].as_str().unwrap().contains(cause), "{shown}");

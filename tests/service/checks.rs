@@ -111,7 +111,7 @@ fn a_stations_check_waits_until_the_service_takes_it() {
         let settings = format!(
             "panel = '{PANEL}'\ncalibration = 'calibration.json'\npatterns = ['gray', 'align']\n\
              camera.kind = 'virtual'\nvirtual = {{ camera = 'mono', scale = 5.3 }}\n\
-             server = {{ url = '{url}', token_file = 'token', timeout_s = 1 }}"
+             server = {{ url = '{url}', token_file = 'token', timeout_seconds = 1 }}"
         );
         site.write("station.toml", settings);
     };

@@ -7,14 +7,18 @@ mod access;
 mod backup;
 mod checks;
 mod client;
+#[path = "../common/mod.rs"]
+mod common;
 mod disk;
 mod durability;
 mod events;
+mod interface;
 mod limits;
 mod pages;
 mod postgres;
 mod posting;
 mod rejudge;
+mod releases;
 mod reviews;
 mod scale;
 mod search;

@@ -15,11 +15,7 @@ pub static FAILING: LazyLock<Files> = LazyLock::new(|| simulate("dark_spot:1:0.9
 
 /// A built-in standard, on 160 × 120 pixels.
 pub fn small_standard() -> String {
-    let toml = include_str!("../../standards/TCG075VGLBA-G00.toml")
-        .replace("\"TCG075VGLBA-G00\"", &format!("\"{PANEL}\""))
-        .replace("columns = 640", "columns = 160")
-        .replace("rows = 480", "rows = 120");
-    toml.lines().filter(|line| !line.starts_with("viewing_area_mm")).collect::<Vec<_>>().join("\n")
+    crate::common::small::shrunk("TCG075VGLBA-G00", PANEL, 160, 120)
 }
 
 fn simulate(defects: &str) -> Files {

@@ -2,7 +2,7 @@ use serde_json::json;
 use ureq::tls::{Certificate, RootCerts, TlsConfig};
 
 use crate::client::Client;
-use crate::sets::passing;
+use crate::sets::{PANEL, passing};
 use crate::site::Site;
 
 #[test]
@@ -58,4 +58,20 @@ fn with_a_certificate_it_speaks_https_and_marks_its_cookie() {
     site.json_with_input("user add mei", "four plain words", 0);
     let reply = client.post_json("/api/v1/session", &json!({"name": "mei", "password": "four plain words"}));
     assert!(reply.header("set-cookie").ends_with("; Secure"));
+}
+
+#[test]
+fn a_station_posts_over_https_with_its_token() {
+    let site = Site::new();
+    let identity = rcgen::generate_simple_self_signed(["127.0.0.1".to_owned()]).unwrap();
+    site.write("cert.pem", identity.cert.pem());
+    site.write("key.pem", identity.signing_key.serialize_pem());
+    site.write("token", site.token("east", "station") + "\n");
+    let server = site.serve("--tls-cert cert.pem --tls-key key.pem");
+    let settings = "patterns = ['gray']\ncamera.kind = 'virtual'\nvirtual = { scale = 3.3, defect_rate = 0 }\n\
+        server = { token_file = 'token', ca_file = 'cert.pem' }";
+    site.write("station.toml", settings);
+    let options = format!("--standards standards --panel {PANEL} --count 1 --server {}", server.url);
+    site.json(&format!("station --config station.toml {options}"), 0);
+    assert_eq!(site.json("verify", 0)["inspections"], 1);
 }

@@ -136,7 +136,7 @@ impl Site {
     }
 }
 
-fn files_under(path: &Path) -> Vec<PathBuf> {
+pub fn files_under(path: &Path) -> Vec<PathBuf> {
     match path.read_dir() {
         Ok(entries) => entries.flatten().flat_map(|entry| files_under(&entry.path())).collect(),
         Err(_) => path.is_file().then(|| path.to_owned()).into_iter().collect(),

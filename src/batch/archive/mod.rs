@@ -14,6 +14,8 @@ use std::path::{Component, Path, PathBuf};
 pub(super) use left_out::LeftOut;
 pub(crate) use saved::SharedStore;
 pub(super) use saved::with_store;
+#[cfg(any(test, fuzzing))]
+pub(crate) use sorter::sets_among;
 
 use super::Task;
 use super::out_folder::{RESULTS, STATE};

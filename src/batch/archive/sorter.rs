@@ -169,5 +169,18 @@ impl Listed {
     }
 }
 
+/// The files of each set among these.
+#[cfg(any(test, fuzzing))]
+pub(crate) fn sets_among(paths: &[PathBuf]) -> Vec<Vec<PathBuf>> {
+    let (mut sorter, mut groups) = (Sorter::default(), Vec::new());
+    for path in paths {
+        groups.extend(
+            sorter.add(Listed { path: path.clone(), bytes: 1, version: String::new(), position: 0 }).groups,
+        );
+    }
+    groups.extend(sorter.finish().groups);
+    groups.into_iter().map(|group| group.files.into_iter().map(|(_, file)| file.path).collect()).collect()
+}
+
 #[cfg(test)]
 mod tests;

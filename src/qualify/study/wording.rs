@@ -69,7 +69,7 @@ impl Gauge {
             return format!("{size}: not studied. {}", self.not_studied.unwrap_or_default());
         };
         match (self.tolerance_mm, variation.grade) {
-            (None, _) => format!("{size}: not graded without --tolerance-{}.", size.to_lowercase()),
+            (None, _) => format!("{size}: not graded without --tolerance-{}-mm.", size.to_lowercase()),
             (Some(_), None) => format!("{size}: not graded, as no mark's readings ever differ."),
             (Some(tolerance), Some(grade)) => {
                 let share = percent(variation.gauge_rr.of_tolerance);

@@ -29,13 +29,15 @@ struct FolderCamera {
 type Version = (SystemTime, PathBuf, u64);
 
 pub fn by_command(command: &Hook, settings: &CameraSettings) -> Box<dyn Camera> {
-    let timeout = Duration::from_secs_f64(settings.timeout_s);
+    let timeout = Duration::from_secs_f64(settings.timeout_seconds);
     Box::new(CommandCamera { command: command.clone(), file_ending: settings.file_ending.clone(), timeout })
 }
 
 pub fn from_folder(folder: &Path, settings: &CameraSettings) -> Result<Box<dyn Camera>> {
-    let camera =
-        FolderCamera { folder: folder.to_owned(), timeout: Duration::from_secs_f64(settings.timeout_s) };
+    let camera = FolderCamera {
+        folder: folder.to_owned(),
+        timeout: Duration::from_secs_f64(settings.timeout_seconds),
+    };
     camera.look()?;
     Ok(Box::new(camera))
 }

@@ -44,7 +44,7 @@ pub fn list() -> Result<Vec<Found>> {
 }
 
 pub fn connect(address: Ipv4Addr, settings: &CameraSettings) -> Result<Box<dyn Camera>> {
-    let timeout = Duration::from_secs_f64(settings.timeout_s);
+    let timeout = Duration::from_secs_f64(settings.timeout_seconds);
     let found = blocking::discover_ip(address, timeout).ok().flatten();
     let found = found.ok_or_else(|| failure(format!("at {address} does not answer")))?;
     let mut device = blocking::connect(&found).map_err(refused("connection"))?;

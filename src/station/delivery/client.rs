@@ -71,7 +71,7 @@ impl Client {
             // A kept connection that the server closed between panels would look like an outage.
             .max_idle_connections(0)
             .timeout_connect(Some(CONNECT_TIMEOUT))
-            .timeout_global(Some(Duration::from_secs_f64(settings.timeout_s)));
+            .timeout_global(Some(Duration::from_secs_f64(settings.timeout_seconds)));
         let token = match &settings.token_file {
             Some(file) => Some(read_token(file)?),
             None => std::env::var(TOKEN_VARIABLE).ok().map(|token| token.trim().to_owned()),

@@ -38,7 +38,7 @@ pub(super) struct Photographer {
 
 impl Photographer {
     pub fn new(stage: Box<dyn Stage>, connect: Connect, settings: &CameraSettings) -> Result<Self> {
-        let mut camera = Watchdog::new(connect, Duration::from_secs_f64(settings.timeout_s));
+        let mut camera = Watchdog::new(connect, Duration::from_secs_f64(settings.timeout_seconds));
         camera.connect()?;
         let (settings, serial) = (settings.clone(), String::new());
         Ok(Self { stage, camera, settings, serial, previous: None, unavoidable: Duration::ZERO })

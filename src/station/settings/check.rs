@@ -11,7 +11,7 @@ type Checked = Result<(), Problem>;
 /// The ranges are wide. They catch a wrong sign, a wrong unit, infinity and NaN.
 const EXPOSURE_MS: RangeInclusive<f64> = 0.001..=60_000.0;
 const WAIT_MS: RangeInclusive<f64> = 0.0..=60_000.0;
-const TIMEOUT_S: RangeInclusive<f64> = 0.05..=3600.0;
+const TIMEOUT_SECONDS: RangeInclusive<f64> = 0.05..=3600.0;
 const PERCENT: RangeInclusive<f64> = 0.0..=100.0;
 
 impl Settings {
@@ -43,15 +43,15 @@ impl Settings {
         within("camera.gain", camera.gain, -100.0..=100_000.0)?;
         within("camera.average", f64::from(camera.average), 1.0..=64.0)?;
         within("camera.stale_frames", camera.stale_frames.map(f64::from), 0.0..=64.0)?;
-        within("camera.timeout_s", camera.timeout_s, TIMEOUT_S)?;
+        within("camera.timeout_seconds", camera.timeout_seconds, TIMEOUT_SECONDS)?;
         within("camera.bits", camera.bits.map(f64::from), 8.0..=16.0)?;
         within("camera.black_level", camera.black_level, 0.0..=32_767.0)?;
         within("camera.mm_per_pixel", camera.mm_per_pixel, 0.000_1..=5.0)?;
         within("display.settle_ms", display.settle_ms, WAIT_MS)?;
         within("display.pwm_hz", display.pwm_hz, 20.0..=1_000_000.0)?;
         within("hooks.wait_ms", hooks.wait_ms, WAIT_MS)?;
-        within("hooks.timeout_s", hooks.timeout_s, TIMEOUT_S)?;
-        within("server.timeout_s", self.server.timeout_s, TIMEOUT_S)?;
+        within("hooks.timeout_seconds", hooks.timeout_seconds, TIMEOUT_SECONDS)?;
+        within("server.timeout_seconds", self.server.timeout_seconds, TIMEOUT_SECONDS)?;
         within("spool.limit_mb", self.spool.limit_mb, 0.1..=1e9)?;
         within("virtual.scale", simulation.scale, 1.0..=12.0)?;
         within("virtual.defect_rate", simulation.defect_rate, 0.0..=1000.0)?;

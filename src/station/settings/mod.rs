@@ -57,7 +57,7 @@ pub(crate) struct CameraSettings {
     pub average: u32,
     pub confirm: Option<bool>,
     pub stale_frames: Option<u32>,
-    pub timeout_s: f64,
+    pub timeout_seconds: f64,
     pub transfer: Option<Transfer>,
     pub bayer: Option<Bayer>,
     pub bits: Option<u32>,
@@ -92,7 +92,7 @@ pub(crate) struct HookSettings {
     pub power: Option<Hook>,
     pub lamps: Option<Hook>,
     pub wait_ms: f64,
-    pub timeout_s: f64,
+    pub timeout_seconds: f64,
 }
 
 #[derive(Debug, Clone, Default, Deserialize)]
@@ -118,7 +118,7 @@ pub(crate) struct ServerSettings {
     pub url: Option<String>,
     pub token_file: Option<PathBuf>,
     pub ca_file: Option<PathBuf>,
-    pub timeout_s: f64,
+    pub timeout_seconds: f64,
 }
 
 #[derive(Debug, Clone, Deserialize)]
@@ -206,7 +206,7 @@ impl Default for CameraSettings {
             average: 1,
             confirm: None,
             stale_frames: None,
-            timeout_s: 10.0,
+            timeout_seconds: 10.0,
             transfer: None,
             bayer: None,
             bits: None,
@@ -218,13 +218,13 @@ impl Default for CameraSettings {
 
 impl Default for HookSettings {
     fn default() -> Self {
-        Self { power: None, lamps: None, wait_ms: 500.0, timeout_s: 5.0 }
+        Self { power: None, lamps: None, wait_ms: 500.0, timeout_seconds: 5.0 }
     }
 }
 
 impl Default for ServerSettings {
     fn default() -> Self {
-        Self { url: None, token_file: None, ca_file: None, timeout_s: 120.0 }
+        Self { url: None, token_file: None, ca_file: None, timeout_seconds: 120.0 }
     }
 }
 

@@ -56,7 +56,7 @@ impl Fixture {
     }
 
     fn run(&self, hook: &Hook, values: &[(&str, String)]) -> Result<()> {
-        let timeout = Duration::from_secs_f64(self.hooks.timeout_s);
+        let timeout = Duration::from_secs_f64(self.hooks.timeout_seconds);
         hook.run(&Call { values, serial: &self.serial, timeout })
     }
 

@@ -18,7 +18,7 @@ const TRIES: usize = 50;
 
 fn camera(toml: &str) -> Watchdog {
     let settings = load(&format!("[camera]\n{toml}")).unwrap().camera;
-    Watchdog::new(connector(&settings), Duration::from_secs_f64(settings.timeout_s))
+    Watchdog::new(connector(&settings), Duration::from_secs_f64(settings.timeout_seconds))
 }
 
 fn eventually<T, E: std::fmt::Debug>(mut attempt: impl FnMut() -> std::result::Result<T, E>) -> T {
@@ -75,7 +75,9 @@ fn a_gige_camera_is_found_gives_whole_frames_and_is_reconnected() {
 
     // At 10 ms the fake's picture is a diagonal ramp that starts anywhere.
     let gige = |format| {
-        camera(&format!("kind = 'gige'\naddress = '127.0.0.1'\npixel_format = '{format}'\ntimeout_s = 3"))
+        camera(&format!(
+            "kind = 'gige'\naddress = '127.0.0.1'\npixel_format = '{format}'\ntimeout_seconds = 3"
+        ))
     };
     let mut narrow = gige("Mono8");
     let picture = eventually(|| take_reconnecting(&mut narrow, &STEP));
@@ -115,7 +117,7 @@ fn a_webcam_shows_a_change_once_its_queue_is_skipped() {
     );
     let any = RequestedFormat::with_formats(RequestedFormatType::None, &[nokhwa::utils::FrameFormat::YUYV]);
     let mut controls = nokhwa::Camera::new(CameraIndex::Index(0), any).unwrap();
-    let mut webcam = camera("kind = 'webcam'\nwidth = 320\ntimeout_s = 120");
+    let mut webcam = camera("kind = 'webcam'\nwidth = 320\ntimeout_seconds = 120");
     for (test_picture, light) in [(black, 0.0), (white, 1.0), (black, 0.0)] {
         controls.set_camera_control(TEST_PICTURE, ControlValueSetter::Integer(test_picture)).unwrap();
         (0..=QUEUED_FRAMES).for_each(|_| drop(webcam.take(&STEP, "").unwrap()));

@@ -11,12 +11,12 @@ use crate::station::hook::{Call, Hook};
 
 const PICTURE: &[u8] = b"P5 2 2 255 abcd";
 
-fn run_script(script: &str, serial: &str, timeout_s: f64) -> Result<()> {
+fn run_script(script: &str, serial: &str, timeout_seconds: f64) -> Result<()> {
     let hook = Hook::try_from(["sh", "-c", script, "sh", "{state}"].map(str::to_owned).to_vec()).unwrap();
     hook.run(&Call {
         values: &[("state", "a b".to_owned())],
         serial,
-        timeout: Duration::from_secs_f64(timeout_s),
+        timeout: Duration::from_secs_f64(timeout_seconds),
     })
 }
 
@@ -50,8 +50,9 @@ fn a_command_must_write_a_whole_picture() {
 #[test]
 fn a_watched_folder_gives_neither_old_nor_half_written_files() {
     let folder = tempfile::tempdir().unwrap();
-    let camera =
-        |timeout_s| format!("kind = 'folder'\nfolder = {:?}\ntimeout_s = {timeout_s}", folder.path());
+    let camera = |timeout_seconds| {
+        format!("kind = 'folder'\nfolder = {:?}\ntimeout_seconds = {timeout_seconds}", folder.path())
+    };
     std::fs::write(folder.path().join("old.pgm"), b"P5 2 2 255 old!").unwrap();
     assert_eq!(take(&camera(0.3)).unwrap_err().code, ErrorCode::CameraFailed);
 

@@ -59,7 +59,7 @@ fn stale_torn_and_dropped_frames_never_reach_the_set() {
 fn a_silent_frozen_or_unplugged_camera_is_reconnected() {
     let (mut settings, standard) = (settings(), shrunk(TFT));
     settings.patterns = vec![Pattern::White];
-    settings.camera.timeout_s = 1.5;
+    settings.camera.timeout_seconds = 1.5;
     let (clean, _) = hashes(&settings, &standard, &[]);
     for fault in [Fault::Missing, Fault::Frozen, Fault::Unplugged] {
         let (faulty, reconnections) = hashes(&settings, &standard, &[fault]);

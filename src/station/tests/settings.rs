@@ -14,7 +14,7 @@ const WEBCAM: &str = "camera.kind = 'webcam'\n";
 fn a_flawed_file_is_refused_with_its_line_and_cause() {
     for (line, cause) in [
         ("camera.avrage = 2", "average"),
-        ("camera.timeout_s = nan", "NaN is not between"),
+        ("camera.timeout_seconds = nan", "NaN is not between"),
         ("exposure_ms.white = -1", "-1 is not between"),
         ("patterns = ['sidelit']", "needs `lamps`"),
         ("patterns = ['flat']", "without a panel"),

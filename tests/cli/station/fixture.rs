@@ -14,7 +14,7 @@ fn camera(script: &str, set: &str) -> String {
     format!(
         "exposure_ms = {{ white = 10, black = 100 }}\n\
          camera.command = ['sh', '-c', '{script}', 'sh', '{{pattern}}', '{{file}}']\n\
-         camera.kind = 'command'\ncamera.timeout_s = 60\n"
+         camera.kind = 'command'\ncamera.timeout_seconds = 60\n"
     )
 }
 
@@ -30,7 +30,7 @@ fn hooks_switch_power_lamps_and_patterns_in_order() {
     let (pattern, power, lamps) = (log("{pattern}"), log("power {state}"), log("lamps {state}"));
     let settings = format!(
         "patterns = ['unlit', 'sidelit']\ndisplay.command = {pattern}\n\
-         hooks = {{ power = {power}, lamps = {lamps}, wait_ms = 0, timeout_s = 60 }}"
+         hooks = {{ power = {power}, lamps = {lamps}, wait_ms = 0, timeout_seconds = 60 }}"
     );
     let desk = desk_with_camera("echo shot >> log;", &settings);
     let answer = desk.run(&format!("{STATION} --count 1"));

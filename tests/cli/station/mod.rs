@@ -22,11 +22,7 @@ const VIRTUAL: &str = "patterns = ['gray', 'unlit', 'sidelit']\ncamera.kind = 'v
 
 /// For a panel of 128 × 96 pixels.
 pub fn small_standard() -> String {
-    let standard = include_str!("../../../standards/TCG104SVLELVNN-AN31.toml")
-        .replace("TCG104SVLELVNN-AN31", "SMALL")
-        .replace("columns = 800\nrows = 600", "columns = 128\nrows = 96");
-    let lines: Vec<_> = standard.lines().filter(|line| !line.starts_with("viewing_area_mm")).collect();
-    lines.join("\n")
+    crate::common::small::shrunk("TCG104SVLELVNN-AN31", "SMALL", 128, 96)
 }
 
 /// With that standard, and a station for it.

@@ -74,7 +74,7 @@ impl Cluster {
     }
 
     pub fn worker(&self, machine: &str) -> Process {
-        let arguments = "worker --json --standards standards --sets 1 --lease-seconds 3";
+        let arguments = "worker --json --standards standards --sets-at-once 1 --lease-seconds 3";
         let (worker, greeting) = self.launch(self.command(&format!("{arguments} {}", self.options(machine))));
         assert_eq!(greeting["ready"], Value::Bool(true), "{greeting}");
         worker

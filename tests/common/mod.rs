@@ -1,0 +1,4 @@
+//! What both suites use.
+
+pub mod outline;
+pub mod small;
