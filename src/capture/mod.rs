@@ -21,6 +21,8 @@ pub(crate) use calibration::{
     Calibration, CameraSurvey, ColorMatrix, FORMAT as CALIBRATION_FORMAT, Factor, LevelProposal, Reference,
     Shading,
 };
+#[cfg(feature = "webcam")]
+pub(crate) use decode::decode_jpeg;
 pub use folder::CaptureFolder;
 pub(crate) use folder::{load_frame, load_picture};
 pub(crate) use image::{Image, Pixels};

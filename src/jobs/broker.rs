@@ -15,6 +15,8 @@ use crate::store::Store;
 
 /// Far more jobs than any number of workers has in hand, and those that wait for a retry count too.
 const MOST_LEASED: i64 = 100_000;
+/// The client gives a server up after three pings, which by its default takes three minutes.
+const PING_INTERVAL: Duration = Duration::from_secs(10);
 
 /// Workers empty the first before they take from the second.
 #[derive(Clone, Copy)]
@@ -47,7 +49,8 @@ impl Broker {
     pub async fn connect(urls: &str, store: &Store) -> Result<Self> {
         let servers: Vec<ServerAddr> =
             urls.split(',').map(|url| url.trim().parse()).collect::<std::io::Result<_>>().map_err(failed)?;
-        let client = credentials(&servers[0]).connect(servers).await.map_err(failed)?;
+        let client =
+            credentials(&servers[0]).ping_interval(PING_INTERVAL).connect(servers).await.map_err(failed)?;
         let (jetstream, name) = (jetstream::new(client.clone()), format!("panelproof-{}", store.id().await?));
         let broker = Self { client, jetstream, store: store.clone(), name };
         broker.stream().await?;
@@ -73,6 +76,10 @@ impl Broker {
         match sent.await {
             Err(cause) if cause.kind() == PublishErrorKind::StreamNotFound => {
                 self.stream().await.and(Err(failed(cause)))
+            }
+            Err(cause) if cause.kind() == PublishErrorKind::MaxPayloadExceeded => {
+                let message = format!("the set's list of files is too long for the broker: {cause}");
+                Err(Error::new(ErrorCode::TooLarge, message, "Keep only one panel's frames in a set."))
             }
             Err(cause) if cause.kind() != PublishErrorKind::WrongLastSequence => Err(failed(cause)),
             _ => Ok(()),

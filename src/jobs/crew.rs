@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Broker, Lane};
 use crate::batch::{Crew, Line, SOFTWARE, SharedStore, Task};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorCode, Result};
 use crate::standard::{Catalog, Standard};
 
 /// Enough to keep hundreds of workers busy, and few enough to ask the store for in one statement.
@@ -114,9 +114,16 @@ impl<'a> Workers<'a> {
     async fn offer(&self, assignments: impl Iterator<Item = &Assignment>) -> Result<()> {
         for assignment in assignments {
             let job = serde_json::to_vec(assignment).map_err(Error::internal)?;
-            if let Err(error) = self.broker.offer(Lane::Rejudge, &assignment.key(), job).await {
-                tracing::warn!(cause = ?error.message, "waiting for the broker");
-                break;
+            match self.broker.offer(Lane::Rejudge, &assignment.key(), job).await {
+                Ok(()) => {}
+                Err(error) if error.code == ErrorCode::TooLarge => {
+                    let line = Line::failed(&assignment.task, error);
+                    self.shared.store.answer(&self.run, &assignment.key(), &line.json).await?;
+                }
+                Err(error) => {
+                    tracing::warn!(cause = ?error.message, "waiting for the broker");
+                    break;
+                }
             }
         }
         Ok(())

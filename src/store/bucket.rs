@@ -11,7 +11,7 @@ use futures_util::stream::BoxStream;
 use object_store::aws::{AmazonS3Builder, AmazonS3ConfigKey};
 use object_store::buffered::BufWriter;
 use object_store::path::Path as Key;
-use object_store::{ClientConfigKey, ObjectStore, ObjectStoreExt};
+use object_store::{ClientConfigKey, GetOptions, GetRange, GetResult, ObjectStore, ObjectStoreExt};
 use tokio::io::{AsyncWriteExt, BufReader};
 use tokio::runtime::Runtime;
 
@@ -22,6 +22,9 @@ use crate::error::{Error, ErrorCode, Result};
 const LONGEST_REQUEST: Duration = Duration::from_secs(900);
 const LONGEST_SILENCE: Duration = Duration::from_secs(60);
 const UPLOAD_CHUNK_BYTES: usize = 1 << 20;
+/// The client counts sending as silence, so the parts in flight must be few and as small as S3 allows.
+const PART_BYTES: usize = 5 << 20;
+const PARTS_AT_ONCE: usize = 2;
 /// Set to `true`, it lets the client ask the machine's metadata service for credentials.
 const MACHINE_ROLE: &str = "PANELPROOF_S3_MACHINE_ROLE";
 
@@ -60,7 +63,15 @@ impl Bucket {
     pub fn each(&self, mut visit: impl FnMut(Object) -> Result<()>) -> Result<()> {
         let mut listing = Blocking(Some(self.objects.list(Some(&self.prefix))));
         while let Some(listed) = listing.next()? {
-            let listed = listed.map_err(|cause| failed(&self.url, cause))?;
+            let listed = listed.map_err(|cause| match cause {
+                // One key with `//` or a control character fails its whole page, and cannot be skipped.
+                object_store::Error::InvalidPath { .. } => Error::new(
+                    ErrorCode::Io,
+                    format!("cannot list {}: {cause}", self.url),
+                    "Rename that object, or name a prefix that leaves it out.",
+                ),
+                cause => failed(&self.url, cause),
+            })?;
             let key = listed.location.as_ref().strip_prefix(self.prefix.as_ref()).unwrap_or_default();
             let version = listed.e_tag.clone().unwrap_or_else(|| listed.last_modified.to_string());
             visit(Object { key: key.trim_start_matches('/').to_owned(), bytes: listed.size, version })?;
@@ -75,7 +86,7 @@ impl Bucket {
     pub(super) fn read_if_there(&self, key: &str) -> Result<Option<Box<dyn Read + Send>>> {
         let object = self.ask(key, |objects, key| async move { objects.get(&key).await })?;
         Ok(object.map(|object| {
-            let chunks = object.into_stream().map(|chunk| chunk.map(Vec::from)).boxed();
+            let chunks = resuming(self.objects.clone(), object);
             Box::new(Download { chunks: Blocking(Some(chunks)), chunk: Cursor::default() }) as _
         }))
     }
@@ -91,7 +102,8 @@ impl Bucket {
     /// The object appears whole or not at all.
     pub(super) fn write(&self, key: &str, file: &Path) -> Result<()> {
         let file = File::open(file).on_disk("read", file)?;
-        let mut upload = BufWriter::new(self.objects.clone(), self.key(key)?);
+        let mut upload = BufWriter::with_capacity(self.objects.clone(), self.key(key)?, PART_BYTES)
+            .with_max_concurrency(PARTS_AT_ONCE);
         let sent = wait(async move {
             let mut file = BufReader::with_capacity(UPLOAD_CHUNK_BYTES, tokio::fs::File::from_std(file));
             if let Err(cause) = tokio::io::copy_buf(&mut file, &mut upload).await {
@@ -141,6 +153,31 @@ fn failed(url: &str, cause: impl std::fmt::Display) -> Error {
     Error::new(ErrorCode::Io, format!("cannot use {url}: {cause}"), hint)
 }
 
+/// The client resumes a download only in its first 3 minutes, and a tar file may be read for hours.
+fn resuming(
+    objects: Arc<dyn ObjectStore>,
+    object: GetResult,
+) -> BoxStream<'static, object_store::Result<Vec<u8>>> {
+    let start = (objects, object.meta.clone(), object.into_stream(), 0);
+    let chunks = futures_util::stream::try_unfold(start, |(objects, meta, mut chunks, done)| async move {
+        let chunk = match chunks.next().await {
+            Some(Err(_)) if done == meta.size => None,
+            Some(Err(_)) => {
+                let (range, if_match) = (Some(GetRange::Offset(done)), meta.e_tag.clone());
+                let rest = GetOptions { range, if_match, ..GetOptions::default() };
+                chunks = objects.get_opts(&meta.location, rest).await?.into_stream();
+                chunks.next().await
+            }
+            chunk => chunk,
+        };
+        Ok(chunk.transpose()?.map(|chunk| {
+            let done = done + chunk.len() as u64;
+            (Vec::from(chunk), (objects, meta, chunks, done))
+        }))
+    });
+    chunks.boxed()
+}
+
 /// Runs a request on threads of its own, so that any thread may wait for it.
 fn wait<T: Send + 'static>(request: impl Future<Output = T> + Send + 'static) -> Result<T> {
     static THREADS: OnceLock<io::Result<Runtime>> = OnceLock::new();
@@ -174,5 +211,34 @@ impl Read for Download {
             self.chunk = Cursor::new(chunk?);
         }
         self.chunk.read(buffer)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use futures_util::TryStreamExt;
+    use object_store::GetResultPayload;
+    use object_store::memory::InMemory;
+
+    use super::*;
+
+    /// Reads "0123456789", which breaks off after four bytes and may have been replaced meanwhile.
+    async fn read_with_a_break(replacement: Option<&'static str>) -> object_store::Result<Vec<u8>> {
+        let (objects, key) = (Arc::new(InMemory::new()), Key::from("sets.tar"));
+        objects.put(&key, "0123456789".into()).await?;
+        let mut object = objects.get(&key).await?;
+        let timeout = object_store::Error::Generic { store: "test", source: "timed out".into() };
+        object.payload =
+            GetResultPayload::Stream(futures_util::stream::iter([Ok("0123".into()), Err(timeout)]).boxed());
+        if let Some(content) = replacement {
+            objects.put(&key, content.into()).await?;
+        }
+        resuming(objects, object).try_concat().await
+    }
+
+    #[tokio::test]
+    async fn a_broken_download_goes_on_unless_the_object_has_changed() {
+        assert_eq!(read_with_a_break(None).await.unwrap(), b"0123456789");
+        assert!(read_with_a_break(Some("abcdefghij")).await.is_err());
     }
 }

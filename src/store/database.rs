@@ -156,5 +156,13 @@ impl Database {
 }
 
 fn pool_options(size: u32) -> AnyPoolOptions {
-    AnyPoolOptions::new().max_connections(size).acquire_timeout(PATIENCE)
+    // The pool's own test has no time limit, so each connection to a vanished host would cost a request its patience.
+    const LONGEST_PING: Duration = Duration::from_secs(5);
+    let options = AnyPoolOptions::new().max_connections(size).acquire_timeout(PATIENCE);
+    options.test_before_acquire(false).before_acquire(|connection, _| {
+        Box::pin(async move {
+            let ping = tokio::time::timeout(LONGEST_PING, sqlx::Connection::ping(connection));
+            ping.await.map_err(|_| sqlx::Error::PoolTimedOut)?.map(|()| true)
+        })
+    })
 }

@@ -34,6 +34,11 @@ impl From<sqlx::Error> for Error {
                 "a text holds a NUL character, or is too long to be looked up",
                 "Check the serial number, the lot and the station's name.",
             ),
+            None if matches!(cause, sqlx::Error::PoolTimedOut) => Self::new(
+                ErrorCode::InvalidStore,
+                "the store's database gave no connection in time",
+                "Check that it runs and that the bucket is not slow, and then try again.",
+            ),
             _ => damaged(format_args!("the store's database failed: {cause}")),
         }
     }

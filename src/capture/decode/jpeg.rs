@@ -44,7 +44,7 @@ fn open<R: ZByteReaderTrait>(reader: R) -> Decoded<(JpegDecoder<R>, Header)> {
 
 /// Steps over the segments, since a thumbnail inside one has an end marker of its own.
 fn reaches_its_end(bytes: &[u8]) -> bool {
-    let mut rest = &bytes[2..];
+    let mut rest = bytes.get(2..).unwrap_or_default();
     loop {
         let skipped = match *rest {
             [MARKER, START_OF_SCAN, ..] => return rest.windows(2).any(|pair| pair == [MARKER, END_OF_IMAGE]),

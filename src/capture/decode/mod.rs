@@ -22,6 +22,12 @@ use super::image::Layout;
 use super::{Image, limits};
 use crate::error::Result;
 
+/// One frame of a camera's stream, unless it is cut off or damaged.
+#[cfg(feature = "webcam")]
+pub(crate) fn decode_jpeg(bytes: &[u8]) -> Option<Image> {
+    catch_unwind(|| jpeg::decode(bytes).ok()).ok()?.map(|(image, _)| image)
+}
+
 /// A file whose header has been read and is within the limits.
 pub(super) struct PictureFile {
     path: PathBuf,

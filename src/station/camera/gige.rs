@@ -4,7 +4,9 @@ use std::net::Ipv4Addr;
 use std::time::Duration;
 
 use viva_genicam::gige::{DeviceInfo, DiscoveryOptions};
-use viva_genicam::{Frame, FrameStream, GenicamError, GigeRegisterIo, StreamOptions, blocking};
+use viva_genicam::{
+    Frame, FrameStream, GenicamError, GigeRegisterIo, StandardFeature, StreamOptions, blocking,
+};
 
 use super::{Camera, Found, Picture, failure, lost_frame};
 use crate::capture::{Bayer, Image, Transfer};
@@ -79,9 +81,22 @@ fn fix_response(device: &mut Device, settings: &CameraSettings) -> Result<()> {
     mosaic_and_bits(&device.get_enum("PixelFormat").map_err(refused("pixel format"))?).map(drop)
 }
 
+impl GigeCamera {
+    /// The library refuses a time outside the camera's range or off its steps.
+    fn nearest_exposure(&mut self, microseconds: f64) -> Result<f64> {
+        let feature = self.device.resolve(StandardFeature::ExposureTime).map_err(refused("exposure"))?;
+        let range = self.device.feature_state(feature.name).ok().and_then(|state| state.range);
+        let Some(range) = range else { return Ok(microseconds) };
+        let time = microseconds.min(range.max).max(range.min);
+        let step = range.inc.filter(|step| *step > 1.0 && range.min >= 0.0);
+        Ok(step.map_or(time, |step| time - (time - range.min) % step))
+    }
+}
+
 impl Camera for GigeCamera {
     fn take(&mut self, step: &Step, _: &str) -> Result<Picture> {
-        self.device.set_exposure_time((1000.0 * step.exposure_ms).round()).map_err(refused("exposure"))?;
+        let microseconds = self.nearest_exposure((1000.0 * step.exposure_ms).round())?;
+        self.device.set_exposure_time(microseconds).map_err(refused("exposure"))?;
         // Cameras round an exposure to their own steps.
         self.device.invalidate_all();
         let exposure_ms = self.device.exposure_time().map_err(refused("exposure"))? / 1000.0;
@@ -104,11 +119,11 @@ fn picture(frame: &Frame, exposure_ms: f64) -> Result<Picture> {
     }
     let (bayer, bits) = mosaic_and_bits(frame.pixel_format.name().unwrap_or("unknown"))?;
     let (width, height) = (frame.width as usize, frame.height as usize);
-    let length = width.saturating_mul(height).saturating_mul(bits.div_ceil(u8::BITS) as usize);
-    let bytes = frame.payload.get(..length).filter(|bytes| !bytes.is_empty());
+    let line = width.saturating_mul(bits.div_ceil(u8::BITS) as usize);
+    let bytes = without_padding(&frame.payload, line, frame.padding_x.into(), height);
     let bytes = bytes.ok_or_else(|| lost_frame(format!("it does not fill {width} × {height} pixels")))?;
     let image = if bits == u8::BITS {
-        Image::from_bytes(width, height, bytes.to_vec())
+        Image::from_bytes(width, height, bytes)
     } else {
         Image::from_words(
             width,
@@ -119,6 +134,13 @@ fn picture(frame: &Frame, exposure_ms: f64) -> Result<Picture> {
     let mut picture = Picture::new(image, Transfer::Linear, Some(exposure_ms).filter(|time| *time > 0.0));
     (picture.camera.bayer, picture.camera.bits) = (bayer, Some(bits));
     Ok(picture)
+}
+
+/// Some cameras send `padding` bytes after each line. `None` when the payload is short.
+fn without_padding(payload: &[u8], line: usize, padding: usize, lines: usize) -> Option<Vec<u8>> {
+    let padded = payload.chunks(line.saturating_add(padding).max(1)).take(lines);
+    let bytes = padded.map(|padded| padded.get(..line)).collect::<Option<Vec<_>>>()?.concat();
+    (!bytes.is_empty() && bytes.len() == line.saturating_mul(lines)).then_some(bytes)
 }
 
 /// From a name such as `Mono12` or `BayerRG8`.
@@ -134,4 +156,16 @@ fn mosaic_and_bits(format: &str) -> Result<(Option<Bayer>, u32)> {
 
 fn refused(subject: &str) -> impl Fn(GenicamError) -> Error {
     move |cause| failure(format!("{subject} failed: {cause}"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::without_padding;
+
+    #[test]
+    fn padding_after_each_line_is_no_part_of_the_picture() {
+        assert_eq!(without_padding(&[1, 2, 0, 3, 4, 0], 2, 1, 2), Some(vec![1, 2, 3, 4]));
+        assert_eq!(without_padding(&[1, 2, 3, 4, 9], 2, 0, 2), Some(vec![1, 2, 3, 4]));
+        assert_eq!(without_padding(&[1, 2, 0, 3], 2, 1, 2), None);
+    }
 }

@@ -2,12 +2,12 @@
 
 use nokhwa::NokhwaError;
 use nokhwa::utils::{
-    ApiBackend, CameraIndex, CameraInfo, ControlValueSetter, FrameFormat, KnownCameraControl,
-    RequestedFormat, RequestedFormatType,
+    ApiBackend, CameraIndex, CameraInfo, ControlValueDescription, ControlValueSetter, FrameFormat,
+    KnownCameraControl, RequestedFormat, RequestedFormatType,
 };
 
 use super::{Camera, Found, Picture, failure, lost_frame, yuv};
-use crate::capture::{Image, Transfer};
+use crate::capture::{Transfer, decode_jpeg};
 use crate::error::{Error, Result};
 use crate::station::plan::Step;
 use crate::station::settings::CameraSettings;
@@ -26,8 +26,22 @@ const EXPOSURE_STEPS_A_MS: f64 = 10.0;
 struct Webcam {
     device: nokhwa::Camera,
     /// Without the control, frames state no exposure and the inspection estimates it.
-    has_exposure_control: bool,
+    exposure_range: Option<Range>,
     exposure_steps: Option<i64>,
+}
+
+/// What a control takes. The library calls it a failure when the driver rounds a value.
+#[derive(Clone, Copy)]
+struct Range {
+    min: i64,
+    max: i64,
+    step: i64,
+}
+
+impl Range {
+    fn nearest(self, value: i64) -> i64 {
+        self.min + (value.min(self.max).max(self.min) - self.min) / self.step * self.step
+    }
 }
 
 pub fn list() -> Result<Vec<Found>> {
@@ -59,8 +73,14 @@ pub fn connect(settings: &CameraSettings) -> Result<Box<dyn Camera>> {
         device.set_camera_control(KnownCameraControl::Gain, gain).map_err(refused("gain"))?;
     }
     device.open_stream().map_err(refused("stream"))?;
-    let has_exposure_control = device.camera_control(EXPOSURE_TIME).is_ok();
-    Ok(Box::new(Webcam { device, has_exposure_control, exposure_steps: None }))
+    let control = device.camera_control(EXPOSURE_TIME).ok();
+    let exposure_range = control.and_then(|control| match *control.description() {
+        ControlValueDescription::IntegerRange { min, max, step, .. } => {
+            Some(Range { min, max, step: step.max(1) })
+        }
+        _ => None,
+    });
+    Ok(Box::new(Webcam { device, exposure_range, exposure_steps: None }))
 }
 
 /// The most pixels, then the least compression, then the slowest rate, which allows the longest exposure.
@@ -73,17 +93,26 @@ fn choose_format(device: &mut nokhwa::Camera, width: Option<u32>) -> Result<()> 
         let pixels = u64::from(format.width()) * u64::from(format.height());
         Some(((pixels, Reverse(compression), Reverse(format.frame_rate())), format))
     });
-    let (_, best) = ranked
-        .max_by_key(|(rank, _)| *rank)
-        .ok_or_else(|| failure("offers no YUYV, NV12 or MJPEG at this width"))?;
-    let request = RequestedFormat::with_formats(RequestedFormatType::Exact(best), &FORMATS);
-    device.set_camera_requset(request).map(drop).map_err(refused("format"))
+    let mut ranked: Vec<_> = ranked.collect();
+    ranked.sort_by_key(|(rank, _)| Reverse(*rank));
+    // The library lists 7.5 frames a second as 15 and then refuses that format, so the next best is tried.
+    let mut outcome = Err(failure("offers no YUYV, NV12 or MJPEG at this width"));
+    for (_, format) in ranked {
+        let request = RequestedFormat::with_formats(RequestedFormatType::Exact(format), &FORMATS);
+        outcome = device.set_camera_requset(request).map(drop).map_err(refused("format"));
+        if outcome.is_ok() {
+            break;
+        }
+    }
+    outcome
 }
 
 impl Camera for Webcam {
     fn take(&mut self, step: &Step, _: &str) -> Result<Picture> {
         let steps = ((step.exposure_ms * EXPOSURE_STEPS_A_MS).round() as i64).max(1);
-        if self.has_exposure_control && self.exposure_steps != Some(steps) {
+        if let Some(steps) = self.exposure_range.map(|range| range.nearest(steps))
+            && self.exposure_steps != Some(steps)
+        {
             let time = ControlValueSetter::Integer(steps);
             self.device.set_camera_control(EXPOSURE_TIME, time).map_err(refused("exposure"))?;
             self.exposure_steps = Some(steps);
@@ -93,17 +122,12 @@ impl Camera for Webcam {
         let image = match frame.source_frame_format() {
             FrameFormat::YUYV => yuv::from_yuyv(width, height, frame.buffer()),
             FrameFormat::NV12 => yuv::from_nv12(width, height, frame.buffer()),
-            _ => from_jpeg(frame.buffer()),
+            _ => decode_jpeg(frame.buffer()),
         };
         let image = image.ok_or_else(|| lost_frame(format!("it does not fill {width} × {height} pixels")))?;
         let exposure_ms = self.exposure_steps.map(|steps| steps as f64 / EXPOSURE_STEPS_A_MS);
         Ok(Picture::new(image, Transfer::Srgb, exposure_ms))
     }
-}
-
-fn from_jpeg(bytes: &[u8]) -> Option<Image> {
-    let decoded = image::load_from_memory_with_format(bytes, image::ImageFormat::Jpeg).ok()?.into_rgb8();
-    Some(Image::from_bytes(decoded.width() as usize, decoded.height() as usize, decoded.into_raw()))
 }
 
 fn refused(subject: &str) -> impl Fn(NokhwaError) -> Error {

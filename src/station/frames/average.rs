@@ -41,11 +41,12 @@ impl Average {
         let count = self.offered.min(self.wanted);
         let means = self.sums.iter().map(|&sum| (sum as f32 / count as f32).round_ties_even());
         let Image { width, height, .. } = self.first.image;
-        let image = if self.first.image.layout().wide {
+        let mut image = if self.first.image.layout().wide {
             Image::from_words(width, height, means.map(|mean| mean as u16).collect())
         } else {
             Image::from_bytes(width, height, means.map(|mean| mean as u8).collect())
         };
+        image.lossy = self.first.image.lossy;
         Picture { image, ..self.first }
     }
 }

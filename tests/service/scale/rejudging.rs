@@ -99,3 +99,21 @@ fn a_set_that_no_worker_can_read_is_set_aside_with_its_error() {
     assert_eq!(results(&cluster, "queued")["\"A\""]["error"]["code"], "io");
     assert_eq!(cluster.log().matches("will be tried again").count(), 4);
 }
+
+#[test]
+#[ignore = "needs PostgreSQL, nats-server and S3"]
+fn a_set_with_more_files_than_a_job_can_name_gets_an_error_and_the_run_ends() {
+    let cluster = Cluster::new();
+    let mut pack = tar::Builder::new(Vec::new());
+    let names = (0..9000).map(|number| format!("A/{number:090}.png"));
+    for name in names.chain(["A/white.png".to_owned(), "A/black.png".to_owned()]) {
+        let mut header = tar::Header::new_gnu();
+        header.set_size(0);
+        pack.append_data(&mut header, name, std::io::empty()).unwrap();
+    }
+    cluster.write("archive.tar", pack.into_inner().unwrap());
+    let mut run = start(&cluster, "archive.tar");
+    assert!(eventually(|| run.0.try_wait().unwrap()).success());
+    let lines: Vec<Value> = results(&cluster, "queued").into_values().collect();
+    assert!(matches!(&lines[..], [only] if only["error"]["code"] == "too_large"), "{lines:?}");
+}
