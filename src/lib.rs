@@ -16,6 +16,7 @@
 //! [`judge`] applies a standard to findings that come from elsewhere.
 
 // A module imports only from those above it. ARCHITECTURE.md tells what each is for.
+mod disk;
 mod error;
 mod text;
 mod tls;

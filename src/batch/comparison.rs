@@ -42,8 +42,8 @@ pub(super) struct Change {
 pub(super) struct Comparison {
     pub against: String,
     /// Sets by their fate before, and then after.
-    pub table: BTreeMap<Fate, BTreeMap<Fate, usize>>,
-    pub changed: usize,
+    pub verdicts: BTreeMap<Fate, BTreeMap<Fate, usize>>,
+    pub changed_count: usize,
     /// Sets that only this run has.
     pub new: usize,
     /// Sets that only the earlier verdicts have.
@@ -94,7 +94,7 @@ impl Comparison {
         Self {
             against: baseline.name.clone(),
             table: Fate::ALL.map(|before| (before, Fate::tally())).into(),
-            changed: 0,
+            changed_count: 0,
             new: 0,
             gone: baseline.index.entries.len(),
             changed_by: BTreeMap::new(),
@@ -108,7 +108,7 @@ impl Comparison {
             Step::Same(fate) => self.count(fate, fate),
             Step::Changed(change) => {
                 self.count(change.before, change.after);
-                self.changed += 1;
+                self.changed_count += 1;
                 *self.changed_by.entry(change.changed_by.clone()).or_default() += 1;
                 self.changes.offer(change.path.clone(), change);
             }
@@ -116,7 +116,7 @@ impl Comparison {
     }
 
     fn count(&mut self, before: Fate, after: Fate) {
-        *self.table.entry(before).or_default().entry(after).or_default() += 1;
+        *self.verdicts.entry(before).or_default().entry(after).or_default() += 1;
         self.gone = self.gone.saturating_sub(1);
     }
 

@@ -70,7 +70,7 @@ impl Summary {
 
 impl Comparison {
     fn headline(&self) -> String {
-        let mut sentence = format!("Against {}: {} changed", self.against, self.changed);
+        let mut sentence = format!("Against {}: {} changed", self.against, self.changed_count);
         let unmatched = [(self.new, "only in this run"), (self.gone, "only in the earlier one")];
         let unmatched = unmatched.iter().filter(|(sets, _)| *sets > 0);
         sentence.extend(unmatched.map(|(sets, side)| format!(", {sets} {side}")));
@@ -95,13 +95,13 @@ fn comparison_lines(comparison: &Comparison) -> Vec<String> {
     };
     let heading = row(String::new(), Fate::ALL.map(|fate| format!("now {}", fate.name())).into());
     let mut lines = vec![String::new(), comparison.headline(), heading];
-    for (before, counts) in &comparison.table {
+    for (before, counts) in &comparison.verdicts {
         lines.push(row(format!("was {}", before.name()), counts.values().map(usize::to_string).collect()));
     }
     let changes = comparison.changes.iter().map(|change| {
         format!("{}: {} to {}. {}", change.path, change.before.name(), change.after.name(), change.changed_by)
     });
-    lines.extend(list(changes, comparison.changed, CHANGES));
+    lines.extend(list(changes, comparison.changed_count, CHANGES));
     lines
 }
 

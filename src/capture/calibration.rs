@@ -46,6 +46,8 @@ pub(crate) struct CameraSurvey {
     pub height: usize,
     pub bayer: Option<Bayer>,
     pub transfer: Transfer,
+    /// The count at the top of the camera's range. Brightness and hot pixels are in such counts.
+    pub full_scale: f32,
     /// x, y and the counts that it gathers in a dark millisecond. The hottest come first.
     #[schema(value_type = Vec<Vec<f64>>)]
     pub hot_pixels: Vec<(usize, usize, f32)>,
@@ -79,6 +81,7 @@ pub(crate) struct Reference {
 pub(crate) struct Factor {
     pub factor: f64,
     /// The half-width of its 95% interval, as a share of it.
+    #[serde(rename = "relative_uncertainty")]
     pub uncertainty: f64,
 }
 

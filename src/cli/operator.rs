@@ -86,10 +86,10 @@ pub(super) fn simulated_mark(simulated: bool) -> &'static str {
 }
 
 pub(super) fn summary_text(summary: &Summary) -> String {
-    let Summary { pass, fail, review, station_errors, delivered, set_aside, waiting, .. } = summary;
+    let Summary { pass, fail, review, station_errors, delivered, refused, waiting, .. } = summary;
     format!(
         "Panels: {} ({pass} pass, {fail} fail, {review} review{}). Station errors: {station_errors}.\n\
-         Sets: {delivered} delivered, {set_aside} set aside, {waiting} waiting in the spool.\n",
+         Sets: {delivered} delivered, {refused} refused, {waiting} waiting in the spool.\n",
         summary.judged(),
         simulated_mark(summary.simulated)
     )

@@ -57,7 +57,9 @@ impl CalibrationUse {
 fn flags(calibration: &Calibration, set: &CaptureSet, mm_per_pixel: f64) -> Vec<String> {
     let mut flags = Vec::new();
     // The time of capture decides, so that judging an archive years later flags nothing new.
-    let captured_at = set.origin.captured_at.as_ref().and_then(|time| time.parse().ok());
+    let in_utc = |time: &str| jiff::tz::Offset::UTC.to_timestamp(time.parse().ok()?).ok();
+    let captured_at =
+        set.origin.captured_at.as_deref().and_then(|time| time.parse().ok().or_else(|| in_utc(time)));
     if captured_at.unwrap_or_else(Timestamp::now) > calibration.expires_at {
         flags.push(format!("The calibration expired on {}.", calibration.expires_at.strftime("%Y-%m-%d")));
     }

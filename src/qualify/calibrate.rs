@@ -85,7 +85,7 @@ fn luminance(
         .ok_or("the exposure of white is not stated")?;
     let factor = Some(white_cd_m2 / light).filter(|factor| factor.is_finite() && *factor > 0.0);
     let factor = factor.ok_or("the panel's center is dark")?;
-    Ok(Factor { factor, uncertainty: meter.luminance_uncertainty.hypot(center.roughness) })
+    Ok(Factor { factor, uncertainty: meter.luminance_relative_uncertainty.hypot(center.roughness) })
 }
 
 fn contrast(seen: &Photometry, meter: &MeterReadings) -> std::result::Result<Factor, Obstacle> {
@@ -98,7 +98,10 @@ fn contrast(seen: &Photometry, meter: &MeterReadings) -> std::result::Result<Fac
             "the camera and the meter differ by more than half; read the meter in the dark, and check the exposures",
         );
     }
-    Ok(Factor { factor, uncertainty: meter.luminance_uncertainty.hypot(own.uncertainty / own.value) })
+    Ok(Factor {
+        factor,
+        uncertainty: meter.luminance_relative_uncertainty.hypot(own.uncertainty / own.value),
+    })
 }
 
 /// The four-color method of Ohno and Hardis. It uses no luminance, so a flickering backlight does not disturb it.

@@ -20,7 +20,7 @@ pub(crate) struct MeterReadings {
     pub green: Option<Chromaticity>,
     pub blue: Option<Chromaticity>,
     /// The half-width of the meter's 95% interval, as a share of a luminance.
-    pub luminance_uncertainty: f64,
+    pub luminance_relative_uncertainty: f64,
     /// The same in x and y.
     pub chromaticity_uncertainty: f64,
 }
@@ -35,7 +35,7 @@ impl Default for MeterReadings {
     /// The uncertainties are those of a usual filter colorimeter.
     fn default() -> Self {
         let [white, red, green, blue] = [None; 4];
-        let (luminance_uncertainty, chromaticity_uncertainty) = (0.03, 0.005);
+        let (luminance_relative_uncertainty, chromaticity_uncertainty) = (0.03, 0.005);
         Self {
             white_cd_m2: None,
             black_cd_m2: None,
@@ -43,7 +43,7 @@ impl Default for MeterReadings {
             red,
             green,
             blue,
-            luminance_uncertainty,
+            luminance_relative_uncertainty,
             chromaticity_uncertainty,
         }
     }
@@ -77,8 +77,8 @@ impl MeterReadings {
             (!self.white_cd_m2.is_none_or(is_light), "white_cd_m2", "it is not above 0"),
             (!self.black_cd_m2.is_none_or(is_darker), "black_cd_m2", "it is not between 0 and a white_cd_m2"),
             (
-                !is_share(self.luminance_uncertainty),
-                "luminance_uncertainty",
+                !is_share(self.luminance_relative_uncertainty),
+                "luminance_relative_uncertainty",
                 "it is not a share, such as 0.03",
             ),
             (

@@ -167,11 +167,17 @@ fn a_dim_panel_goes_to_review_only_under_a_calibration_that_holds() {
     let mut late = capture(&rig, &dim, Some(&calibration));
     late.origin.captured_at =
         Some((Timestamp::now() + jiff::SignedDuration::from_hours(31 * 24)).to_string());
+    let mut zoneless = capture(&rig, &dim, Some(&calibration));
+    zoneless.origin.captured_at = Some("2999-03-15 08:00".to_owned());
+    let mut deeper = rig.clone();
+    deeper.sensor.bits = 14;
     let mut nearer = rig.clone();
     nearer.pose.scale *= 1.04;
     let same_model = Rig { seed: 6, ..rig.clone() };
     for (set, flag, applied) in [
         (late, "expired", true),
+        (zoneless, "expired", true),
+        (capture(&deeper, &dim, Some(&calibration)), "it is for counts up to", false),
         (capture(&nearer, &dim, Some(&calibration)), "the camera has moved", true),
         (capture(&same_model, &dim, Some(&calibration)), "hottest pixels are hot", false),
         (capture(&rig.clone().turned(1), &dim, Some(&calibration)), "and these frames have", false),

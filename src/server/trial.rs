@@ -34,7 +34,7 @@ pub(super) struct Trial {
     verdicts: ByVerdict<ByVerdict<u64>>,
     changed_count: u64,
     /// The newest 500 of them.
-    changed: Vec<ChangedPanel>,
+    changes: Vec<ChangedPanel>,
     /// Panels whose findings one of the two cannot judge, such as dots outside a smaller geometry.
     unjudged: u64,
     /// Why, for the newest of them.
@@ -59,7 +59,7 @@ struct ChangedPanel {
     before: Verdict,
     after: Verdict,
     /// The row that changed it, or else the reservation.
-    row: Option<String>,
+    changed_by: Option<String>,
     /// For the verdict after.
     reason: String,
 }
@@ -111,7 +111,7 @@ impl Bench {
     fn judge(&mut self, case: &Case, grounds: Grounds) -> Result<()> {
         let after = grounds.clone().judged(&self.proposed)?;
         let verdict = after.judgement.verdict;
-        let has_room = self.trial.changed.len() < MOST_LISTED;
+        let has_room = self.trial.changes.len() < MOST_LISTED;
         // Most panels have their verdict by the standard in force already, and only the list needs its rows.
         let stored = case.verdict.filter(|_| case.standard_version == self.trial.in_force);
         if let Some(before) = stored.filter(|before| *before == verdict || !has_room) {
@@ -121,7 +121,7 @@ impl Bench {
         let before = grounds.judged(&self.in_force)?;
         self.trial.count(case, before.judgement.verdict, verdict);
         if before.judgement.verdict != verdict && has_room {
-            self.trial.changed.push(ChangedPanel::new(case, &before, after));
+            self.trial.changes.push(ChangedPanel::new(case, &before, after));
         }
         Ok(())
     }

@@ -44,10 +44,10 @@ pub(crate) struct Summary {
     pub station_errors: u64,
     /// Sets that the server took, those from earlier runs included.
     pub delivered: u64,
-    pub set_aside: u64,
+    pub refused: u64,
     pub waiting: u64,
     /// The mean time that a pattern took beyond showing, settling and exposing it, spooling included.
-    pub overhead_ms_a_pattern: Option<f64>,
+    pub overhead_ms_per_pattern: Option<f64>,
 }
 
 impl Summary {

@@ -71,13 +71,20 @@ impl Hook {
         Ok((wait(child, call.timeout)?, last_words(output)?))
     }
 
+    /// Systems differ on whether a relative path starts at the old working folder or the new one.
+    fn located(&self) -> PathBuf {
+        let program = PathBuf::from(&self.program);
+        let folder = self.folder.as_ref().filter(|_| program.components().count() > 1);
+        folder.and_then(|folder| std::path::absolute(folder.join(&program)).ok()).unwrap_or(program)
+    }
+
     fn command(&self, call: &Call) -> Command {
         let filled = |argument: &String| -> OsString {
             let fill =
                 |text: String, (name, value): &(&str, String)| text.replace(&format!("{{{name}}}"), value);
             call.values.iter().fold(argument.clone(), fill).into()
         };
-        let mut command = Command::new(&self.program);
+        let mut command = Command::new(self.located());
         command.args(self.arguments.iter().map(filled));
         command.env("PANELPROOF_SERIAL", call.serial).env_remove(super::delivery::TOKEN_VARIABLE);
         for (name, value) in call.values {

@@ -137,7 +137,7 @@ impl Line<'_> {
                     overhead += started.elapsed().saturating_sub(photographer.unavoidable);
                     patterns += self.plan.steps.len();
                     let mean_ms = 1000.0 * overhead.as_secs_f64() / patterns as f64;
-                    locked(&self.summary).overhead_ms_a_pattern = Some(rounded(mean_ms));
+                    locked(&self.summary).overhead_ms_per_pattern = Some(rounded(mean_ms));
                     self.in_hand.fetch_add(1, SeqCst);
                     let Ok(()) = to_judge.send(panel) else { break };
                 }
@@ -232,7 +232,7 @@ impl Line<'_> {
     fn into_summary(self) -> Result<Summary> {
         Ok(Summary {
             delivered: self.courier.delivered.load(SeqCst),
-            set_aside: self.courier.set_aside.load(SeqCst),
+            refused: self.courier.set_aside.load(SeqCst),
             waiting: self.courier.spool.waiting()?.len() as u64,
             ..locked(&self.summary).clone()
         })

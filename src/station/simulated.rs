@@ -69,7 +69,7 @@ pub(super) fn bench(settings: &Settings, standard: &Standard) -> (Box<dyn Stage>
 
 fn rig(simulation: &Simulation, geometry: &Geometry) -> Rig {
     let mut rig = simulation.camera.rig(geometry, simulation.scale, simulation.seed);
-    rig.lens.blur = rig.lens.blur.hypot(simulation.defocus);
+    rig.lens.blur = rig.lens.blur.hypot(simulation.defocus_pixels);
     rig.pose.scale *= simulation.zoom;
     rig.with_dirt(geometry, simulation.dirt)
 }

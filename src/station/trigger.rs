@@ -62,7 +62,7 @@ async fn trigger(
     let invalid = |message: &str| {
         refusal(
             StatusCode::BAD_REQUEST,
-            "invalid_arguments",
+            "invalid_request",
             message,
             r#"Post JSON such as {"serial": "A0001"}."#,
         )

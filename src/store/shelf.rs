@@ -82,11 +82,6 @@ pub(super) fn move_durably(from: &Path, to: &Path) -> Result<()> {
     to.parent().map_or(Ok(()), sync_folder)
 }
 
-/// A new name is safe from a power cut only once its folder is synced. Windows has no such call.
 pub(super) fn sync_folder(folder: &Path) -> Result<()> {
-    if cfg!(unix) {
-        File::open(folder).and_then(|folder| folder.sync_all()).on_disk("sync", folder)
-    } else {
-        Ok(())
-    }
+    crate::disk::sync_folder(folder).on_disk("sync", folder)
 }

@@ -6,7 +6,7 @@ use serde::Serialize;
 use super::blobs::Blobs;
 use super::columns::from_json;
 
-use super::{Amendment, Store, blocking};
+use super::{Amendment, Store, StoredCheck, blocking};
 use crate::error::{ErrorCode, Result};
 use crate::inspection::Record;
 
@@ -32,6 +32,7 @@ impl Store {
         self.check_json::<Record>(sql, &mut audit).await?;
         let sql = "SELECT id, amendment FROM inspections JOIN amendments ON inspection = seq";
         self.check_json::<Amendment>(sql, &mut audit).await?;
+        self.check_json::<StoredCheck>("SELECT id, result FROM checks", &mut audit).await?;
         Ok(audit)
     }
 
@@ -43,7 +44,7 @@ impl Store {
         let mut rows = sqlx::query_as::<_, (String, Option<String>)>(sql).fetch(&self.database.readers);
         while let Some((id, json)) = rows.try_next().await? {
             if let Err(error) = from_json::<T>(json.unwrap_or_default()) {
-                audit.problems.push(format!("inspection {id}: {error}"));
+                audit.problems.push(format!("record {id}: {error}"));
             }
         }
         Ok(())

@@ -135,4 +135,7 @@ fn a_stations_check_waits_until_the_service_takes_it() {
     let listed = server.with_token(&viewer).get(CHECKS).json(200);
     let [stored] = &listed["items"].as_array().unwrap()[..] else { panic!("{listed}") };
     assert_eq!((&stored["items"], &stored["station"]), (&check["items"], &json!("east")));
+    site.json("verify", 0);
+    site.run_sql("UPDATE checks SET result = '{'");
+    site.json("verify", 2);
 }

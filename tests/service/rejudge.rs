@@ -26,7 +26,9 @@ fn a_store_is_judged_from_its_frames_or_its_reviewed_findings_and_held_against_i
     let only_change = |summary: &Value, path: &str| {
         let change = &summary["comparison"]["changes"][0];
         assert_eq!(summary["verdicts"], json!({"pass": 1, "review": 0, "fail": 1, "error": 1}));
-        assert!(summary["comparison"]["changed"] == 1 && path.ends_with(change["path"].as_str().unwrap()));
+        assert!(
+            summary["comparison"]["changed_count"] == 1 && path.ends_with(change["path"].as_str().unwrap())
+        );
         change["changed_by"].clone()
     };
 

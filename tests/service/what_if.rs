@@ -40,8 +40,8 @@ fn a_trial_judges_first_inspections_as_reviewed_and_changes_nothing() {
     assert_eq!(trial["verdicts"]["pass"], json!({"pass": 1, "review": 0, "fail": 1}));
     assert_eq!(trial["verdicts"]["fail"], json!({"pass": 0, "review": 0, "fail": 1}));
     assert_eq!((&trial["changed_count"], &trial["blind_spots"]), (&json!(1), &json!([])));
-    let (changed, stored) = (&trial["changed"][0], server.get(&dotted).json(200));
-    assert_eq!((&changed["id"], &changed["row"]), (&stored["id"], &json!("Bright dots, single")));
+    let (changed, stored) = (&trial["changes"][0], server.get(&dotted).json(200));
+    assert_eq!((&changed["id"], &changed["changed_by"]), (&stored["id"], &json!("Bright dots, single")));
     assert_eq!((&stored["disposition"], &stored["standard_version"]), (&json!("pass"), &in_force(&server)));
 
     let since = json!({"toml": with_bright_singles(0), "from": stored["received_at"]});
@@ -65,7 +65,7 @@ fn a_trial_counts_each_of_many_panels_once_and_lists_the_newest() {
     );
     let trial = server.post_json(TRIALS, &json!({"toml": with_bright_singles(0)})).json(200);
     assert_eq!((&trial["panels"], &trial["changed_count"]), (&json!(700), &json!(700)));
-    let listed = trial["changed"].as_array().unwrap();
+    let listed = trial["changes"].as_array().unwrap();
     assert_eq!(
         (listed.len(), &listed[0]["serial"], &listed[499]["serial"]),
         (500, &json!("700"), &json!("201"))

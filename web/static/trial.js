@@ -10,7 +10,7 @@ import { element } from "./common.js";
  * @property {string | null} serial
  * @property {Verdict} before
  * @property {Verdict} after
- * @property {string | null} row
+ * @property {string | null} changed_by
  * @property {string} reason
  */
 
@@ -24,7 +24,7 @@ import { element } from "./common.js";
  * @property {number | null} yield_after
  * @property {Record<Verdict, Record<Verdict, number>>} verdicts
  * @property {number} changed_count
- * @property {ChangedPanel[]} changed
+ * @property {ChangedPanel[]} changes
  * @property {number} unjudged
  * @property {string | null} unjudged_because
  * @property {string[]} blind_spots
@@ -81,7 +81,7 @@ function changedRow(panel) {
   link.setAttribute("href", `/inspections/${encodeURIComponent(panel.id)}`);
   // The copy lives only in this page.
   link.setAttribute("target", "_blank");
-  const row = make("td", "", panel.row ?? panel.reason);
+  const row = make("td", "", panel.changed_by ?? panel.reason);
   row.title = panel.reason;
   const verdicts = [panel.before, panel.after].map((verdict) => make("td", "", badge(verdict)));
   return make("tr", "", make("td", "name", link), ...verdicts, row);
@@ -112,10 +112,10 @@ export function showTrial(trial, copied) {
   fill("of-panels", `of ${counted(trial.panels)} panels change`);
   fill("notices", ...notices(trial, copied));
   fill("verdicts", ...VERDICTS.map((before) => verdictRow(trial, before)));
-  const isCut = trial.changed.length < trial.changed_count;
-  fill("changes-heading", isCut ? `The newest ${trial.changed.length} changed panels` : "Changed panels");
-  fill("changed", ...trial.changed.map(changedRow));
-  element("changes", HTMLElement).hidden = trial.changed.length === 0;
+  const isCut = trial.changes.length < trial.changed_count;
+  fill("changes-heading", isCut ? `The newest ${trial.changes.length} changed panels` : "Changed panels");
+  fill("changed", ...trial.changes.map(changedRow));
+  element("changes", HTMLElement).hidden = trial.changes.length === 0;
   document.getElementById("proposed")?.replaceChildren(trial.proposed);
   document.getElementById("adoption")?.toggleAttribute("hidden", trial.proposed === trial.in_force);
 }

@@ -28,11 +28,15 @@ pub(crate) struct CheckLimits {
 impl Default for CheckLimits {
     fn default() -> Self {
         Self {
+            // Sizes allow for the blur that they find, so this is an early warning of a slipping focus.
             blur_percent: 15.0,
             // Setup leaves a quarter of room before white clips.
             exposure_percent: 10.0,
+            // A millimetre of seating, at a camera's least distance, moves the scale by half of this.
             scale_percent: 0.5,
+            // Half of the way from a dead dot to the level at which it no longer counts.
             level_error: 0.25,
+            // A good panel has a few specks, and a dirty station many.
             neglected_marks: 3,
             // A day, and two hours for a late start of the shift.
             valid_hours: 26,

@@ -25,6 +25,7 @@ pub(super) struct Anova {
     /// The harmonic mean of the readings in a cell.
     pub trials: f64,
     pub balanced: bool,
+    #[serde(rename = "variances_mm2")]
     pub variances: Variances,
 }
 
@@ -32,7 +33,9 @@ pub(super) struct Anova {
 #[derive(Debug, Clone, Copy, Serialize)]
 pub(super) struct Source {
     pub degrees_of_freedom: usize,
+    #[serde(rename = "sum_of_squares_mm2")]
     pub sum_of_squares: f64,
+    #[serde(rename = "mean_square_mm2")]
     pub mean_square: f64,
     pub f: Option<f64>,
     pub p: Option<f64>,

@@ -162,6 +162,8 @@ impl Saved {
             return Err("It is no result: it lacks a panel, a verdict or findings.".to_owned());
         };
         let serial = stated(self.serial).ok_or("It has no serial, which tells whose capture it is.")?;
+        // Inspectors' verdicts match in any letter case, so `a1` and `A1` must be one panel here too.
+        let serial = serial.to_uppercase();
         if self.findings_cut || findings.len() > MOST_FINDINGS {
             return Err(format!("Its list of findings is cut, or longer than {MOST_FINDINGS}."));
         }

@@ -43,10 +43,10 @@ impl Rate {
     }
 }
 
-/// `counts[i][j]` panels got verdict i from one side and j from the other. `None` where all got the same.
+/// `counts[i][j]` panels got verdict i from one side and j from the other. `None` where the first gave all the same.
 pub(super) fn kappa(counts: [[usize; 2]; 2]) -> Option<Estimate> {
     let panels: usize = counts.as_flattened().iter().sum();
-    if counts[0][0] == panels || counts[1][1] == panels {
+    if counts.contains(&[0, 0]) {
         return None;
     }
     let agreement = Rate::new(counts[0][0] + counts[1][1], panels)?.share;

@@ -127,7 +127,7 @@ fn full_agreement_on_few_panels_is_not_certain() {
     let found = kappa([[5, 0], [0, 5]]).unwrap();
     // Chance agrees on half, and 10 of 10 is at least 69.15%.
     assert_close(&[found.value, found.low, found.high], &[1.0, 0.3830057844, 1.0]);
-    assert!(kappa([[10, 0], [0, 0]]).is_none());
+    assert!(kappa([[10, 0], [0, 0]]).is_none() && kappa([[9, 1], [0, 0]]).is_none());
 }
 
 #[test]

@@ -89,9 +89,9 @@ pub(super) async fn list(
     Query(wanted, _): Query<Wanted>,
 ) -> Answer<Json<Checks>> {
     let Wanted { station, from, to, limit } = wanted;
-    let limit = limit.unwrap_or(USUAL_LIMIT);
-    if !(1..=LARGEST_LIMIT).contains(&limit) {
-        return Err(Failure::malformed(format!("`limit` runs from 1 to {LARGEST_LIMIT}")));
+    let limit = limit.unwrap_or(USUAL_LIMIT).min(LARGEST_LIMIT);
+    if limit == 0 {
+        return Err(Failure::malformed("`limit` must be 1 or more"));
     }
     require_plain(station.clone(), None)?;
     Ok(Json(Checks { items: service.store.checks(&CheckFilter { station, from, to, limit }).await? }))

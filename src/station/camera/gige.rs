@@ -55,7 +55,7 @@ pub fn connect(address: Ipv4Addr, settings: &CameraSettings) -> Result<Box<dyn C
     fix_response(&mut device, settings)?;
     device.set_acquisition_mode("Continuous").map_err(refused("acquisition mode"))?;
     device.enable_trigger("FrameStart", "Software").map_err(refused("software trigger"))?;
-    let options = settings.packet_size.into_iter().fold(StreamOptions::new(), StreamOptions::packet_size);
+    let options = settings.packet_bytes.into_iter().fold(StreamOptions::new(), StreamOptions::packet_size);
     let mut frames = device.open_stream(options).map_err(refused("stream"))?;
     // A frame with holes is then known at once, and not only by a timeout.
     frames.set_deliver_incomplete(true);

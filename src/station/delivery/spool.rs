@@ -11,6 +11,7 @@ use serde::Serialize;
 use uuid::Uuid;
 
 use crate::capture::{CaptureSet, FileFormat};
+use crate::disk::sync_folder;
 use crate::error::{Error, ErrorCode, Result};
 
 /// Being written or being deleted. What is here at a start is worthless.
@@ -35,7 +36,8 @@ impl Spool {
             fs::create_dir_all(folder.join(part)).map_err(|cause| Error::io("create", folder, cause))?;
         }
         let path = folder.join("lock");
-        let lock = File::options().append(true).create(true).open(&path);
+        // Windows does not lock a file that is open only for appending.
+        let lock = File::options().write(true).create(true).truncate(false).open(&path);
         let lock = lock.map_err(|cause| Error::io("create", &path, cause))?;
         lock.try_lock().map_err(|cause| match cause {
             fs::TryLockError::Error(cause) => Error::io("lock", &path, cause),
@@ -170,9 +172,4 @@ fn sync_files(folder: &Path) -> io::Result<()> {
         File::options().append(true).open(entry?.path())?.sync_all()?;
     }
     sync_folder(folder)
-}
-
-/// Only Unix lets a folder be opened, and needs it to make a new name last.
-fn sync_folder(folder: &Path) -> io::Result<()> {
-    if cfg!(unix) { File::open(folder)?.sync_all() } else { Ok(()) }
 }

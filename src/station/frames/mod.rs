@@ -109,7 +109,7 @@ impl Photographer {
         self.skip_queue(step)?;
         let is_file = matches!(self.settings.kind, Some(CameraKind::Command | CameraKind::Folder));
         let confirms = self.settings.confirm.unwrap_or(!is_file);
-        let needed = self.settings.average.max(1 + u32::from(confirms));
+        let needed = self.settings.average_frames.max(1 + u32::from(confirms));
         let (mut run, mut refused): (Option<(Average, Seen)>, u32) = (None, 0);
         loop {
             let doubt = match self.take_one(step)? {
@@ -143,7 +143,7 @@ impl Photographer {
             average.offer(&picture);
             return Ok(());
         }
-        let broken = run.replace((Average::new(picture, self.settings.average), seen));
+        let broken = run.replace((Average::new(picture, self.settings.average_frames), seen));
         broken.map_or(Ok(()), |_| Err(Doubt::Unsteady))
     }
 

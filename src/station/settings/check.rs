@@ -41,7 +41,7 @@ impl Settings {
             within(&format!("exposure_ms.{pattern}"), exposure, EXPOSURE_MS)?;
         }
         within("camera.gain", camera.gain, -100.0..=100_000.0)?;
-        within("camera.average", f64::from(camera.average), 1.0..=64.0)?;
+        within("camera.average_frames", f64::from(camera.average_frames), 1.0..=64.0)?;
         within("camera.stale_frames", camera.stale_frames.map(f64::from), 0.0..=64.0)?;
         within("camera.timeout_seconds", camera.timeout_seconds, TIMEOUT_SECONDS)?;
         within("camera.bits", camera.bits.map(f64::from), 8.0..=16.0)?;
@@ -55,7 +55,7 @@ impl Settings {
         within("spool.limit_mb", self.spool.limit_mb, 0.1..=1e9)?;
         within("virtual.scale", simulation.scale, 1.0..=12.0)?;
         within("virtual.defect_rate", simulation.defect_rate, 0.0..=1000.0)?;
-        within("virtual.defocus", simulation.defocus, 0.0..=5.0)?;
+        within("virtual.defocus_pixels", simulation.defocus_pixels, 0.0..=5.0)?;
         within("virtual.dirt", f64::from(simulation.dirt), 0.0..=100.0)?;
         within("virtual.zoom", simulation.zoom, 0.5..=2.0)?;
         simulation.faults.values().try_for_each(|&chance| within("virtual.faults", chance, 0.0..=1.0))

@@ -122,7 +122,7 @@ impl Camera for Counting {
 #[test]
 fn averaging_gives_the_mean_of_the_frames() {
     let (mut settings, standard) = (settings(), shrunk(TFT));
-    settings.camera.average = 3;
+    settings.camera.average_frames = 3;
     let (stage, _) = simulated::bench(&settings, &standard);
     let connect: Connect = Arc::new(|| Ok(Box::new(Counting(0))));
     let mut photographer = Photographer::new(stage, connect, &settings.camera).unwrap();

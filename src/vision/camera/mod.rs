@@ -36,6 +36,7 @@ pub(crate) fn survey_camera(set: &CaptureSet) -> Result<CameraSurvey> {
         height: flat.height,
         bayer: set.camera.bayer,
         transfer: set.camera.transfer,
+        full_scale: flat.levels.full_scale,
         hot_pixels: hot_pixels.into_iter().map(|(x, y, counts)| (x, y, counts / dark_ms)).collect(),
         weak_pixels: bad_pixels::weak(&flat, frames.mosaic_period())?,
         vignetting,
@@ -55,6 +56,10 @@ pub(super) fn difference(survey: &CameraSurvey, set: &CaptureSet, frames: &Frame
     }
     if (set.camera.bayer, set.camera.transfer) != (survey.bayer, survey.transfer) {
         return Some("it is for another mosaic or transfer".to_owned());
+    }
+    if black.levels.full_scale != survey.full_scale {
+        let (then, now) = (survey.full_scale, black.levels.full_scale);
+        return Some(format!("it is for counts up to {then}, and these frames run to {now}"));
     }
     let (sought, found) = hot_pixels_found(survey, &black, frames)?;
     let is_another = sought >= FEWEST_TO_TELL && (found as f32) < LEAST_SHARE * sought as f32;

@@ -19,7 +19,7 @@ fn desk_after_a_run() -> Desk {
 #[track_caller]
 fn assert_the_spot_now_fails(summary: &Value) {
     let comparison = &summary["comparison"];
-    assert_eq!(comparison["table"]["pass"], json!({"pass": 1, "review": 0, "fail": 1, "error": 0}));
+    assert_eq!(comparison["verdicts"]["pass"], json!({"pass": 1, "review": 0, "fail": 1, "error": 0}));
     assert_eq!(comparison["changed_by"], json!({SPOT_ROW: 1}));
     assert_eq!(comparison["changes"][0]["path"], "spotted");
 }

@@ -49,7 +49,7 @@ fn a_second_change_before_the_first_is_through_keeps_all_findings() {
     desk.edit_standard("total = 5", "total = 4");
     let summary = desk.rejudge(REJUDGE);
     assert_eq!(work(&summary), [0, 2, 0]);
-    assert_eq!(summary["comparison"]["table"]["pass"]["fail"], 2);
+    assert_eq!(summary["comparison"]["verdicts"]["pass"]["fail"], 2);
 }
 
 #[test]

@@ -59,7 +59,7 @@ fn a_sound_station_passes_whatever_is_drawn() {
 fn a_defocused_a_dirty_a_mis_scaled_and_a_dim_station_each_fail_on_their_own_item() {
     let desk = calibrated();
     for (settings, name) in [
-        ("virtual.defocus = 0.7", "blur_percent"),
+        ("virtual.defocus_pixels = 0.7", "blur_percent"),
         ("virtual.dirt = 2", "stray_findings"),
         ("virtual.zoom = 1.012", "scale_percent"),
         ("exposure_ms.white = 8", "exposure_percent"),

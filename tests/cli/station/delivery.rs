@@ -11,7 +11,7 @@ fn start(desk: &Desk, server: &Mock, count: usize) -> Running {
 }
 
 fn delivered(count: usize) -> (String, Option<i32>) {
-    (format!("Sets: {count} delivered, 0 set aside, 0 waiting in the spool."), Some(0))
+    (format!("Sets: {count} delivered, 0 refused, 0 waiting in the spool."), Some(0))
 }
 
 #[test]
