@@ -25,11 +25,13 @@ const SKIRT: usize = 3;
 const SHADOW_STEPS: f64 = 20.0;
 const MOST_SHADOWS: usize = 40;
 const DEEPEST: f32 = 0.05;
+/// The brightest light, past any glint.
+const HIGHLIGHT_SHARE: f64 = 0.99;
 
 /// The vignetting, and each shadow.
 pub(super) fn shadings(flat: &Light) -> Result<(Shading, Vec<Shading>)> {
     let seen = thumbnail(flat);
-    let brightest = quantile(seen.plane.values.iter().copied(), 0.99);
+    let brightest = quantile(seen.plane.values.iter().copied(), HIGHLIGHT_SHARE);
     if !WELL_EXPOSED.contains(&brightest) {
         return Err(unusable(format!("the flat frame reaches {:.0}% of full scale", 100.0 * brightest)));
     }

@@ -34,6 +34,10 @@ const EVENNESS: f32 = 0.3;
 const MOST_BLACK: f32 = 0.13;
 /// The same where the exposure is not known, and may be many times white's.
 const MOST_BLACK_AT_ANY_EXPOSURE: f32 = 0.75;
+/// The least and most of white's light in `gray`: 128 gives 0.22 at the usual gamma, and an STN far more.
+const GRAY_SHARES: (f32, f32) = (0.08, 0.7);
+/// The same in one color: from blue, as a mono camera with a weak blue sees it, to green.
+const COLOR_SHARES: (f32, f32) = (0.025, 0.85);
 /// With more than this clipped, a lit frame no longer shows what its dots do.
 const MOST_CLIPPED_SHARE: f32 = 0.03;
 /// An edge step that only a lit panel has.
@@ -146,11 +150,10 @@ fn check_lit(
     white: &Sampled,
     exposure: Option<f32>,
 ) -> Result<Option<String>> {
-    // The shares of white's light that a pattern can have, on any panel and camera.
     let (least, most) = match pattern {
         Pattern::Align => (f32::MIN, MOST_BLACK),
-        Pattern::Gray => (0.08, 0.7),
-        _ => (0.025, 0.85),
+        Pattern::Gray => GRAY_SHARES,
+        _ => COLOR_SHARES,
     };
     let ratio = median(frame.ratios_to(white));
     let plausible = match exposure {

@@ -155,6 +155,9 @@ impl<Model: FnMut(&[f64], &mut Vec<f32>)> Problem<'_, Model> {
     }
 
     fn improve(&mut self, from: &Trial, equations: &Equations, damping: &mut f64) -> Option<Trial> {
+        // Damping falls more slowly than it rises, so that good and bad steps do not alternate.
+        const EASING: f64 = 5.0;
+        const BRAKING: f64 = 10.0;
         // An unknown that presses against its bound is left there, so that the others can move freely.
         let pinned = |index: usize| {
             let (parameter, value, push) =
@@ -170,10 +173,10 @@ impl<Model: FnMut(&[f64], &mut Vec<f32>)> Problem<'_, Model> {
             });
             let trial = self.evaluate(values.collect());
             if trial.cost < from.cost {
-                *damping /= 5.0;
+                *damping /= EASING;
                 return Some(trial);
             }
-            *damping = (*damping * 10.0).max(FIRST_DAMPING);
+            *damping = (*damping * BRAKING).max(FIRST_DAMPING);
         }
         None
     }

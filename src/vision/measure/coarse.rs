@@ -15,6 +15,16 @@ const SIZE_ERROR: f32 = 0.03;
 const LEAST_WIDTHS: f32 = 3.0;
 /// Cells of background that go into the footprint.
 const MARGIN: usize = 3;
+/// Cells under this share of the peak are the mark's skirt, and do not tell its depth.
+const SKIRT: f32 = 0.125;
+/// A stroke is followed down to this share of its depth, as it fades at its ends.
+const TRACED_DEPTH: f32 = 0.3;
+/// A spine under this share of the outline's length has followed only a branch.
+const LEAST_SPAN: f32 = 0.7;
+/// The grid and its smoothing widen every line by about this many cells.
+const WIDENING: f32 = 1.8;
+/// The standard deviation of depth times width, as a share of it.
+const LIGHT_ERROR: f32 = 0.1;
 
 /// `strength` is the contrast in `area` times its sign in the lead frame, and zero away from the mark.
 pub fn coarse_mark(
@@ -26,7 +36,7 @@ pub fn coarse_mark(
 ) -> Mark {
     let (index, &peak) =
         strength.values.iter().enumerate().max_by(|a, b| a.1.total_cmp(b.1)).unwrap_or((0, &0.0));
-    let depth = quantile(strength.values.iter().copied().filter(|&value| value > peak / 8.0), DEPTH_SHARE);
+    let depth = quantile(strength.values.iter().copied().filter(|&value| value > SKIRT * peak), DEPTH_SHARE);
     let peak = (index % strength.width, index / strength.width);
     let sketch = Sketch {
         area: *area,
@@ -40,35 +50,17 @@ pub fn coarse_mark(
     // All of it, whether or not the pieces hang together at half depth: to size only one would flatter the panel.
     let cells: Vec<_> = Mask::of(strength, |value| value >= depth / 2.0).cells().chain([peak]).collect();
     let extent = sketch.extent(&cells);
-    let (change, error) =
-        (Change::only_in(lead, sign * depth), |size: f32| (SIZE_ERROR * size).hypot(cell_size / 2.0));
     let spine = extent
         .may_be_a_stroke()
-        .then(|| Spine::trace(&sketch, &sketch.region(0.3, bridged_gap), bridged_gap))
-        .flatten();
-    let form = match spine
-        .filter(|spine| spine.length() > (LEAST_WIDTHS * spine.width).max(0.7 * extent.major))
-    {
-        Some(spine) => {
-            // The grid and its smoothing widen every line by about this many cells.
-            const WIDENING: f32 = 1.8;
-            let width =
-                (spine.width.powi(2) - (WIDENING * cell_size).powi(2)).max((cell_size / 2.0).powi(2)).sqrt();
-            let change = Change::only_in(lead, (sign * depth * spine.width / width).max(-1.0));
-            let (length, light_error) = (spine.length(), 0.1 * depth * spine.width);
-            Form::Linear(Linear {
-                path: spine.points,
-                length,
-                width,
-                length_error: error(length),
-                width_error: error(width),
-                light_error,
-                change,
-            })
-        }
+        .then(|| Spine::trace(&sketch, &sketch.region(TRACED_DEPTH, bridged_gap), bridged_gap))
+        .flatten()
+        .filter(|spine| spine.length() > (LEAST_WIDTHS * spine.width).max(LEAST_SPAN * extent.major));
+    let form = match spine {
+        Some(spine) => Form::Linear(linear(spine, &sketch, depth)),
         None => {
             let (center, major, minor, angle) = (extent.center, extent.major, extent.minor, extent.angle);
-            Form::Round(Round { center, major, minor, angle, error: error(major), has_rim: false, change })
+            let (error, change) = (size_error(major, cell_size), Change::only_in(lead, sign * depth));
+            Form::Round(Round { center, major, minor, angle, error, has_rim: false, change })
         }
     };
     let mut near = Mask::empty(area.width, area.height);
@@ -77,4 +69,22 @@ pub fn coarse_mark(
         .cells()
         .map(|(x, y)| ((area.left + x, area.top + y), (strength.at(x, y) / depth).clamp(0.0, 1.0)));
     Mark { form, rival: None, lead, footprint: footprint.collect() }
+}
+
+fn linear(spine: Spine, sketch: &Sketch, depth: f32) -> Linear {
+    let (cell_size, length) = (sketch.cell_size, spine.length());
+    let width = (spine.width.powi(2) - (WIDENING * cell_size).powi(2)).max((cell_size / 2.0).powi(2)).sqrt();
+    Linear {
+        length,
+        width,
+        length_error: size_error(length, cell_size),
+        width_error: size_error(width, cell_size),
+        light_error: LIGHT_ERROR * depth * spine.width,
+        change: Change::only_in(sketch.lead, (sketch.sign * depth * spine.width / width).max(-1.0)),
+        path: spine.points,
+    }
+}
+
+fn size_error(size: f32, cell_size: f32) -> f32 {
+    (SIZE_ERROR * size).hypot(cell_size / 2.0)
 }

@@ -127,7 +127,9 @@ fn strength_nearby(window: &Window, explained: &Explained) -> Plane {
         strength =
             window.plane(|pixel| if explained.best.effect.cover[pixel] > 0.0 { f32::MAX } else { 0.0 });
     }
-    let reach = (1.5 * window.blur.hypot(window.smoothing()) / window.pixel_size).ceil() as usize;
+    // A mark's skirt reaches this many blurs.
+    const SKIRT: f32 = 1.5;
+    let reach = (SKIRT * window.blur.hypot(window.smoothing()) / window.pixel_size).ceil() as usize;
     (0..reach).fold(strength, |strength, _| strength.dilated())
 }
 
@@ -147,13 +149,15 @@ fn sketch_in(window: &Window, view: &View, margin: impl Fn(Cell, f32) -> f32) ->
         .max_by(|a, b| size(a).total_cmp(&size(b)))?;
     let sign = contrast.at(peak.0, peak.1).signum();
     let strength = contrast.map(|_, _, contrast| sign * contrast);
+    // An outline is followed below the threshold that its peak had to pass, but not into the noise.
+    const FOLLOWED_SHARE: f32 = 0.6;
     Some(Sketch {
         area: window.area,
         lead: view.pattern,
         sign,
         strength,
         peak,
-        least: 0.6 * threshold,
+        least: FOLLOWED_SHARE * threshold,
         cell_size: window.pixel_size,
     })
 }

@@ -147,7 +147,9 @@ impl<'a> LitScene<'a> {
         blur: f32,
     ) -> (Vec<Pixel>, Vec<PanelPoint>) {
         let (core, all) = (blocks.mask(&candidate.blocks, 0), blocks.mask(&candidate.blocks, MARGIN_BLOCKS));
-        let (side, outermost) = (self.detection.block_side(), -0.3 - 2.0 * f64::from(blur));
+        // Beyond the panel's edge, in its pixels and in blurs, as far as the outermost dots shine.
+        const BEYOND: (f64, f64) = (0.3, 2.0);
+        let (side, outermost) = (self.detection.block_side(), -BEYOND.0 - BEYOND.1 * f64::from(blur));
         let (mut pixels, mut points) = (Vec::new(), Vec::new());
         for (x, y) in (0..area.height).flat_map(|y| (0..area.width).map(move |x| (x, y))) {
             let block = (x / side, y / side);

@@ -11,13 +11,15 @@ const SAMPLING: usize = 3;
 /// The margin tells how much brighter than the model this place is: by an amount in `black`, else by a factor.
 pub fn less_background(seen: &[f32], expected: &[f32], pixels: &[Pixel], by_amount: bool) -> Vec<f32> {
     const MOST_FACTOR: f32 = 0.25;
+    // The dimmer pixels lie on the black matrix, where a ratio is mostly noise.
+    const DIM_SHARE: f64 = 0.6;
     let margin = || (0..pixels.len()).step_by(SAMPLING).filter(|&pixel| pixels[pixel].in_margin);
     let pairs = seen.iter().zip(expected);
     if by_amount {
         let amount = median(margin().map(|pixel| seen[pixel] - expected[pixel]));
         return pairs.map(|(seen, expected)| seen - expected - amount).collect();
     }
-    let bright = quantile(margin().map(|pixel| expected[pixel]), 0.6);
+    let bright = quantile(margin().map(|pixel| expected[pixel]), DIM_SHARE);
     let excess = median(
         margin().filter(|&pixel| expected[pixel] >= bright).map(|pixel| seen[pixel] / expected[pixel] - 1.0),
     );

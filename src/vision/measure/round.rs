@@ -30,10 +30,21 @@ const TRANSLUCENT: f32 = 0.45;
 const OPAQUE: f32 = 0.8;
 /// What no capture tells of an outline that is not quite an ellipse: a length, and a share of d.
 const LEAST_ERROR: (f32, f32) = (0.003, 0.005);
+/// The fit looks this far from the center, in major axes and in blurs: the whole skirt, and few neighbors.
+const REACH: (f32, f32) = (0.6, 1.5);
+/// How hollow a mark must be for its rim to count as seen, and how hollow it can be and keep an outline.
+const RIM_FROM_HOLLOW: f64 = 0.3;
+const MOST_HOLLOW: f64 = 0.95;
+/// The frames speak against a rim when it explains this much less than a solid mark.
+const RIM_LOSS: f32 = RIM_GAIN / 10.0;
+/// Of (a - b) / (a + b): past four times as long as wide, a mark is a stroke.
+const MOST_STRETCH: f64 = 0.62;
+/// Of the radius. Deeper lumps would let one outline swallow two marks.
+const MOST_LUMPS: f64 = 0.2;
 
 /// `start` is the outline at about half depth.
 pub fn fit_round(window: &Window, sketch: &Sketch, start: &Extent) -> (Round, Effect, f32) {
-    let reach = 0.6 * start.major + 1.5 * window.blur;
+    let reach = REACH.0 * start.major + REACH.1 * window.blur;
     let canvas = Canvas::around(&[start.center], reach, window.blur);
     let within_reach = |cell: &Cell| (canvas.place_of(*cell) - start.center).norm() < reach;
     let cells: Vec<Cell> = canvas.cells_near(start.center, reach).filter(within_reach).collect();
@@ -49,15 +60,15 @@ pub fn fit_round(window: &Window, sketch: &Sketch, start: &Extent) -> (Round, Ef
             .zip(&solid.values)
             .for_each(|(unknown, &value)| *unknown = unknown.starting_at(value));
         for (unknown, (usual, spread)) in unknowns[HOLLOW..].iter_mut().zip([USUAL_HOLLOW, USUAL_MIDDLE]) {
-            *unknown = Parameter::new(usual, 0.01).within(0.0, 0.95).near(usual, spread);
+            *unknown = Parameter::new(usual, 0.01).within(0.0, MOST_HOLLOW).near(usual, spread);
         }
         fitter.fit(&Ellipse, &unknowns, -opacity)
     });
     let has_rim = hollow
         .as_ref()
-        .is_some_and(|hollow| hollow.gain > solid.gain + RIM_GAIN && hollow.values[HOLLOW] > 0.3);
+        .is_some_and(|hollow| hollow.gain > solid.gain + RIM_GAIN && hollow.values[HOLLOW] > RIM_FROM_HOLLOW);
     let plausible =
-        |hollow: &ShapeFit| has_rim || (opacity < TRANSLUCENT && hollow.gain > solid.gain - RIM_GAIN / 10.0);
+        |hollow: &ShapeFit| has_rim || (opacity < TRANSLUCENT && hollow.gain > solid.gain - RIM_LOSS);
     let fit = hollow.filter(plausible).unwrap_or(solid);
     (described(&fit, window, start.center, has_rim), fit.effect, fit.gain)
 }
@@ -71,8 +82,9 @@ fn unknowns(window: &Window, start: &Extent, step: f32, reach: f32) -> [Paramete
     let (sin, cos) = f64::from(2.0 * start.angle).sin_cos();
     let (length_step, reach) = (f64::from(step) / 10.0, f64::from(reach));
     let shift = Parameter::new(0.0, length_step).within(-reach, reach);
-    let stretch = |value: f64| Parameter::new(value, 0.01).within(-0.62, 0.62).near(0.0, USUAL_STRETCH);
-    let lumps = Parameter::new(0.0, 0.01).within(-0.2, 0.2).near(0.0, USUAL_LUMPS);
+    let stretch =
+        |value: f64| Parameter::new(value, 0.01).within(-MOST_STRETCH, MOST_STRETCH).near(0.0, USUAL_STRETCH);
+    let lumps = Parameter::new(0.0, 0.01).within(-MOST_LUMPS, MOST_LUMPS).near(0.0, USUAL_LUMPS);
     let diameter =
         Parameter::new(f64::from(major + minor) / 2.0, length_step).within(step.into(), 2.0 * reach);
     let amount = f64::from((major - minor) / (major + minor));

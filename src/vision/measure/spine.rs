@@ -34,10 +34,16 @@ impl Spine {
         let path = terrain.best_path();
         let points: Vec<Place> = path.iter().map(|&(x, y)| Place::new(x as f32, y as f32)).collect();
         let half = median(path.iter().map(|&(x, y)| sketch.strength.at(x, y))) / 2.0;
+        // In cells: enough smoothing for a direction to measure across.
+        const ROUGH: f32 = 3.0;
+        // In widths, and at least in cells: a path wanders within its stroke, which would add to its length.
+        const SMOOTHING: (f32, f32) = (0.8, 2.5);
         let width = median(
-            smoothed(&points, 3.0, 3.0)?.windows(2).map(|pair| width_across(&sketch.strength, pair, half)),
+            smoothed(&points, ROUGH, ROUGH)?
+                .windows(2)
+                .map(|pair| width_across(&sketch.strength, pair, half)),
         );
-        let smooth = smoothed(&points, (0.8 * width).max(2.5), SPACING_CELLS)?;
+        let smooth = smoothed(&points, (SMOOTHING.0 * width).max(SMOOTHING.1), SPACING_CELLS)?;
         let strengths = smooth.iter().map(|point| sketch.strength.sample(point.x, point.y)).collect();
         let points: Vec<Place> = smooth.into_iter().map(|point| sketch.area.place(point)).collect();
         Some(Self {

@@ -38,7 +38,9 @@ pub fn fit_stroke(window: &Window, sketch: &Sketch, spine: &Spine) -> (Linear, E
     let strength = median(spine.strengths.iter().copied());
     const BLURS_IN_PROFILE: f32 = 2.2;
     let width = (spine.width.powi(2) - (BLURS_IN_PROFILE * blurred).powi(2)).max(window.blur.powi(2)).sqrt();
-    let reach = 0.7 * width + 2.0 * blurred;
+    // From the spine, in widths and in blurs: the whole skirt, and few neighbors.
+    const REACH: (f32, f32) = (0.7, 2.0);
+    let reach = REACH.0 * width + REACH.1 * blurred;
     let canvas = Canvas::around(&spine.points, 2.0 * reach, window.blur);
     let (cells, coordinates) = cells_along(&canvas, spine, reach);
 

@@ -61,10 +61,14 @@ impl Strip {
         let (side, projection) = (at.0, &map.projection);
         let place = side.point(projection, at.1, 0.0);
         let edge = offset * side.inward();
-        // Little of the outside, where a bezel may be.
-        let (outermost, innermost) = (edge - 0.7 - 2.5 * blur, edge + 3.0 + 2.0 * blur);
+        // In panel pixels and in blurs: little of the outside, where a bezel may be, and whole pixels inside.
+        const OUTWARD: (f64, f64) = (0.7, 2.5);
+        const INWARD: (f64, f64) = (3.0, 2.0);
+        // On a small panel, strips of the full length would reach the corners.
+        const LEAST_HALF_LENGTHS_A_SIDE: f64 = 10.0;
+        let (outermost, innermost) = (edge - OUTWARD.0 - OUTWARD.1 * blur, edge + INWARD.0 + INWARD.1 * blur);
         let side_length = [projection.rows, projection.columns][side.axis()];
-        let half_length = (LENGTH / 2.0).min(side_length / 10.0).round();
+        let half_length = (LENGTH / 2.0).min(side_length / LEAST_HALF_LENGTHS_A_SIDE).round();
         let bins = ((innermost - outermost) as f32 / BIN) as usize;
         let mut profiles = vec![vec![Bin::default(); bins + 2]; mosaic_period.pow(2)];
         let corners =
@@ -105,14 +109,21 @@ impl Strip {
         opening: Option<f32>,
         response: Option<&[[f32; 3]]>,
     ) -> StripFit {
+        // The least share of a dot that any matrix leaves open, and blurs in panel pixels well past the gate's.
+        const NARROWEST_OPENING: f64 = 0.3;
+        const BLURS: (f64, f64) = (0.01, 2.0);
         let opening = match opening {
             Some(opening) => Parameter::fixed(opening.into()),
-            None => {
-                Parameter::new(USUAL_OPENING.0, STEP).within(0.3, 1.0).near(USUAL_OPENING.0, USUAL_OPENING.1)
-            }
+            None => Parameter::new(USUAL_OPENING.0, STEP)
+                .within(NARROWEST_OPENING, 1.0)
+                .near(USUAL_OPENING.0, USUAL_OPENING.1),
         };
         self.fit(
-            [Parameter::new(offset, STEP), Parameter::new(blur.into(), STEP).within(0.01, 2.0), opening],
+            [
+                Parameter::new(offset, STEP),
+                Parameter::new(blur.into(), STEP).within(BLURS.0, BLURS.1),
+                opening,
+            ],
             response,
         )
     }

@@ -81,11 +81,15 @@ struct Rise {
 
 impl Rise {
     fn of(profile: &[f32]) -> Option<Self> {
+        // The darkest tenth lies outside even where little of the profile does.
+        const OUTSIDE_SHARE: f64 = 0.1;
+        // A smaller step may be glare or a bezel's edge.
+        const LEAST_RATIO: f32 = 1.5;
         let innermost = &profile[profile.len() * 3 / 4..];
         let inside = median(innermost.iter().copied());
-        let outside = quantile(profile.iter().copied(), 0.1);
+        let outside = quantile(profile.iter().copied(), OUTSIDE_SHARE);
         let ripple = median(innermost.iter().map(|value| (value - inside).abs()));
-        if inside - outside <= LEAST_STEP_TO_RIPPLE * ripple || inside < 1.5 * outside {
+        if inside - outside <= LEAST_STEP_TO_RIPPLE * ripple || inside < LEAST_RATIO * outside {
             return None;
         }
         let crossing = |share: f32| crossing(profile, outside + share * (inside - outside));
