@@ -93,7 +93,7 @@ impl Comparison {
     pub fn new(baseline: &Baseline) -> Self {
         Self {
             against: baseline.name.clone(),
-            table: Fate::ALL.map(|before| (before, Fate::tally())).into(),
+            verdicts: Fate::ALL.map(|before| (before, Fate::tally())).into(),
             changed_count: 0,
             new: 0,
             gone: baseline.index.entries.len(),

@@ -152,7 +152,7 @@ impl ChangedPanel {
             received_at: case.received_at,
             before: before.judgement.verdict,
             after: after.judgement.verdict,
-            row: changing_row(&before.judgement, &after.judgement),
+            changed_by: changing_row(&before.judgement, &after.judgement),
             reason: after.judgement.reason,
         }
     }
