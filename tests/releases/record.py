@@ -107,3 +107,5 @@ if __name__ == "__main__":
         finally:
             service.terminate()
     run("backup backup --data store")
+    for scratch in [*folder.rglob("*lock"), *folder.rglob("*-shm")]:
+        scratch.unlink()

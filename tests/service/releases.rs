@@ -48,7 +48,7 @@ fn a_store_and_its_backup_give_the_answers_and_the_frames_that_they_gave() {
         site.json("restore backup --data restored", 0);
         for store in ["store", "restored"] {
             let (server, answers) = (site.serve(&format!("--data {store}")), read(&site, "answers.json"));
-            let session = server.post_json("/api/v1/session", &read(&site, "login.json")).json(200);
+            let session = server.post_json("/api/v1/session", &read(&site, "login.json")).json(201);
             let client = server.with_token(session["token"].as_str().unwrap());
             for (path, answer) in answers.as_object().unwrap() {
                 assert_holds(&client.get(path).json(200), answer, path);
@@ -71,7 +71,7 @@ fn a_spool_is_delivered_with_the_token_of_its_time() {
         site.json(&format!("station --config station.toml {options}"), 0);
         assert_eq!(files_under(&site.path("spool/waiting")).len(), 0);
         assert_eq!(files_under(&site.path("spool/checks/waiting")).len(), 0);
-        let session = server.post_json("/api/v1/session", &read(&site, "login.json")).json(200);
+        let session = server.post_json("/api/v1/session", &read(&site, "login.json")).json(201);
         let client = server.with_token(session["token"].as_str().unwrap());
         assert_eq!(client.serials("lot=SPOOLED").len(), 1);
         assert_eq!(client.get("/api/v1/checks").json(200)["items"].as_array().unwrap().len(), 2);
