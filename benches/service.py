@@ -29,7 +29,9 @@ RECORDS, RECORDS_A_DAY, REQUESTS = 1_000_000, 10_000, 11
 TRIED = 100_000
 DAY = 86_400_000
 FIRST_MILLISECOND = int(1000 * time.time()) - RECORDS // RECORDS_A_DAY * DAY
-START, NEXT_DAY, NEXT_MONTH = [time.strftime("%F", time.gmtime((FIRST_MILLISECOND + days * DAY) / 1000)) for days in (31, 32, 61)]
+START, NEXT_DAY, NEXT_MONTH = [
+    time.strftime("%F", time.gmtime((FIRST_MILLISECOND + days * DAY) / 1000)) for days in (31, 32, 61)
+]
 
 SEED = f"""
 WITH RECURSIVE n(i) AS (SELECT 0 UNION ALL SELECT i + 1 FROM n WHERE i < {RECORDS - 1}),
@@ -59,7 +61,7 @@ INSERT INTO results SELECT seq, record FROM inspections JOIN results ON inspecti
 WHOLE_LOT = f"""
 INSERT INTO results SELECT seq, (SELECT record FROM results) FROM inspections WHERE lot = 'L{RECORDS // 500 - 1}';
 """
-PAGES = [f"?days={days}" for days in (1, 7, 30, 90)] + ["inspections", "reviews", "standards", "upload"]
+PAGES = [f"?days={days}" for days in (1, 7, 30, 90)] + ["inspections", "reviews", "stations", "standards", "upload"]
 PAGES += [f"lot?lot=L{RECORDS // 500 - 1}", f"inspections/{RECORDS - 1:036}/review"]
 QUERIES = [
     "inspections",

@@ -16,6 +16,15 @@ pub(crate) struct Gauge {
 
 /// The scale ends this far past the size or the last limit.
 const ROOM: f64 = 1.2;
+/// The part of the scale that a limit's figure takes, in percent.
+const FIGURE_WIDTH: f64 = 15.0;
+
+impl Gauge {
+    /// Of limits whose figures would run together, only the largest gets one.
+    pub fn has_room_at(&self, place: &f64) -> bool {
+        self.limits.iter().all(|(other, _)| other <= place || other - place > FIGURE_WIDTH)
+    }
+}
 
 /// One for each size that the finding's table looks at.
 pub(super) fn gauges(finding: &Finding, standard: &Standard) -> Vec<Gauge> {
@@ -68,5 +77,7 @@ mod tests {
         let [gauge] = &gauges(&spot, catalog.find("TCG104SVLELVNN-AN31").unwrap())[..] else { panic!() };
         assert_eq!(gauge.limits.iter().map(|limit| limit.1).collect::<Vec<_>>(), [0.2, 0.4, 0.5]);
         assert!(gauge.low < gauge.value && gauge.value < gauge.limits[1].0 && gauge.limits[1].0 < gauge.high);
+        assert!(gauge.limits.iter().all(|(place, _)| gauge.has_room_at(place)));
+        assert!(!gauge.has_room_at(&(gauge.limits[0].0 - 5.0)));
     }
 }

@@ -63,7 +63,12 @@ fn geometry(geometry: &Geometry) -> Checked {
     let covers = micrometres(viewing.width - active.width) >= 0.0
         && micrometres(viewing.height - active.height) >= 0.0;
     let cause = format!("is smaller than the active area of {:.2} x {:.2} mm", active.width, active.height);
-    require(covers, "geometry.viewing_area_mm", cause)
+    require(covers, "geometry.viewing_area_mm", cause)?;
+    // One that was left over from a larger panel's file would have the fixture judged.
+    const WIDEST_BORDER_MM: f64 = 10.0;
+    let border = (viewing.width - active.width).max(viewing.height - active.height) / 2.0;
+    let cause = format!("reaches {border:.1} mm past the active area, and {WIDEST_BORDER_MM} mm is the most");
+    require(border <= WIDEST_BORDER_MM, "geometry.viewing_area_mm", cause)
 }
 
 fn kinds(terms: &Terms, place: usize) -> Checked {

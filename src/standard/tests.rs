@@ -87,3 +87,9 @@ fn a_folder_adds_and_replaces_but_never_holds_a_part_twice() {
     std::fs::write(folder.path().join("c.toml"), &stricter).unwrap();
     assert!(load().unwrap_err().message.contains("are both for"));
 }
+
+#[test]
+fn a_viewing_area_that_is_left_from_a_larger_panel_is_refused() {
+    let error = edited("TCG075VGLBA-G00", "columns = 640", "columns = 480").unwrap_err();
+    assert!(error.message.contains("viewing_area_mm: reaches 20.0 mm past the active area"), "{error}");
+}

@@ -128,7 +128,14 @@ fn read_answer<T: DeserializeOwned>(
         return Ok(Answer::Stored(receipt));
     }
     let said = |key: &str| document["error"][key].as_str();
-    let cause = format!("it answered {status}: {}", said("message").unwrap_or("no record came with that"));
+    let mut cause =
+        format!("it answered {status}: {}", said("message").unwrap_or("no record came with that"));
+    if status == StatusCode::UNAUTHORIZED {
+        cause += &format!(
+            "; put a token from `panelproof token add` in {} or server.token_file",
+            super::TOKEN_VARIABLE
+        );
+    }
     if !FOR_GOOD.contains(&status) {
         return Ok(Answer::NotNow { cause, retry_after: seconds.map(Duration::from_secs) });
     }
