@@ -2,10 +2,12 @@
 //!
 //! The panel gives no light there, so they show only in `unlit`. Each side is straightened into a strip.
 
+mod spike;
 mod strip;
 
 use rayon::prelude::*;
 
+use self::spike::is_spike;
 use self::strip::Strip;
 use super::classify::Classifier;
 use super::frames::Frames;
@@ -36,7 +38,8 @@ pub(super) fn findings(
         let blur = lens * map.geometry.pixel_pitch().height as f32;
         Strip::along(side, map, viewing, blur).marks(&unlit, frames.mosaic_period(), blur, bridged_gap)
     };
-    let marks: Vec<Mark> = Side::ALL.into_par_iter().flat_map_iter(marks_along).collect();
+    let mut marks: Vec<Mark> = Side::ALL.into_par_iter().flat_map_iter(marks_along).collect();
+    marks.retain(|mark| !is_spike(mark, &unlit, map.mm_per_pixel() as f32));
     let mut candidates = classifier.findings(&marks);
     // A mark in a corner shows in two strips, and perhaps only partly in one.
     candidates.sort_by(|a, b| length_of(b).total_cmp(&length_of(a)));

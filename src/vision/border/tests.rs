@@ -50,3 +50,23 @@ fn a_mark_across_the_edge_of_the_active_area_is_listed_once() {
     let found = see(Readout::Mono, &[Defect::round(Kind::CircularParticle, at(15.0, 0.15), 0.6, 0.6, 0.0)]);
     assert_eq!(found.iter().map(|found| found.kind).collect::<Vec<_>>(), [Kind::CircularParticle]);
 }
+
+#[test]
+fn faulty_camera_pixels_in_the_border_are_no_marks_and_a_speck_among_them_is() {
+    for scale in [3.3, 5.7] {
+        let mut rig = Rig::for_panel(&bordered(), scale).with_patterns(&[
+            Pattern::White,
+            Pattern::Black,
+            Pattern::Unlit,
+        ]);
+        (rig.sensor.hot_pixels, rig.sensor.weak_pixels) = (60, 60);
+        let speck = Defect::round(Kind::CircularParticle, at(-1.0, 9.0), 0.2, 0.2, 0.0);
+        let set = rig.photograph(&Specimen::new(&bordered()).with([speck]));
+        let found = observe(&set, &subject(bordered()), false).unwrap().findings;
+        assert!(
+            matches!(&found[..], [only] if only.center().distance(at(-1.0, 9.0)) < 0.1),
+            "{}",
+            listed(&found)
+        );
+    }
+}

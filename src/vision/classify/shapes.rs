@@ -22,6 +22,8 @@ const LEAST_VARIATION_MM: f32 = 0.15;
 const OPACITY: (f32, f32) = (0.62, 0.72);
 /// The standard deviation of a fiber's opacity, which is taken as full where blur hides its width.
 const OPACITY_ERROR: f32 = 0.05;
+/// A hidden end leaves open how much longer a stroke is. Toward shorter, its deviation is at most this share of it.
+const MOST_SHORTFALL: f32 = 0.25;
 
 pub fn round(round: &Round, lead: Pattern, layer: Layer, linear_ratio: f32) -> Option<Finding> {
     let kinds = round_kinds(round.change, round.diameter(), round.has_rim, lead, layer)?;
@@ -70,7 +72,8 @@ pub fn linear(linear: &Linear, lead: Pattern, layer: Layer, blur: f32, linear_ra
         )
     };
     let excess = linear.length - linear_ratio * width;
-    let in_doubt = excess.abs() < INTERVAL * linear.length_error.hypot(linear_ratio * width_error);
+    let shortfall = linear.length_error.min(MOST_SHORTFALL * linear.length);
+    let in_doubt = excess.abs() < INTERVAL * shortfall.hypot(linear_ratio * width_error);
     let (mut likeliest, other) = match as_stroke {
         Some(stroke) if excess >= 0.0 && !goes_with_voltage(linear.change, lead) => (stroke, as_round()),
         stroke => (as_round()?, stroke),
@@ -182,4 +185,28 @@ fn named(kinds: &[Kind], center: Place, (lead, change): (Pattern, Change), layer
 /// From 0 to 180, in tenths.
 fn degrees(radians: f32) -> f64 {
     (f64::from(radians).to_degrees().rem_euclid(180.0) * 10.0).round() / 10.0
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_hidden_end_does_not_make_a_long_fiber_possibly_round() {
+        let may_be_round = |length: f32, length_error| {
+            let path = vec![Place::zeros(), Place::new(length, 0.0)];
+            let change = Change { on: -1.0, ..Change::default() };
+            let fiber = Linear {
+                path,
+                length,
+                width: 0.05,
+                length_error,
+                width_error: 0.003,
+                light_error: 0.003,
+                change,
+            };
+            linear(&fiber, Pattern::White, Layer::UNKNOWN, 0.02, 3.0).unwrap().d_mm.is_some()
+        };
+        assert!(!may_be_round(2.0, 1.0) && may_be_round(0.2, 0.05));
+    }
 }
