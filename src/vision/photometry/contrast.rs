@@ -2,7 +2,7 @@
 //!
 //! The panel's own light comes through the dots. Glare, room light and the black level are smooth, and so drop out.
 
-use super::probe::Reading;
+use super::probe::Soundness;
 use super::{Estimate, NO_EXPOSURES, Obstacle};
 use crate::panel::Pattern;
 use crate::vision::frames::Frames;
@@ -20,7 +20,7 @@ pub(super) fn ratio(
     frames: &Frames,
     model: &Model,
     map: &Registration,
-    center: &Reading,
+    center: &Soundness,
 ) -> Result<Estimate, Obstacle> {
     let exposure = frames.exposure(Pattern::Black).ok_or(NO_EXPOSURES)?;
     if center.is_clipped() {

@@ -3,7 +3,9 @@
 mod contrast;
 mod probe;
 
-use self::probe::{Probe, Reading};
+use rayon::prelude::*;
+
+use self::probe::Probe;
 use super::frames::Frames;
 use super::model::Model;
 use super::register::Registration;
@@ -72,15 +74,18 @@ pub(super) fn measure(frames: &Frames, map: &Registration, model: &Model) -> Pho
         };
     }
     let mut meter = Meter { frames, map, model, leak: None };
-    let contrast = contrast::ratio(frames, model, map, &meter.probe(FIVE_POINTS[0]).read(&frames.black()));
+    let contrast =
+        contrast::ratio(frames, model, map, &meter.probe(FIVE_POINTS[0]).soundness(&frames.black()));
     meter.leak = contrast.ok().map(|contrast| contrast.value.recip());
 
     let share = |step: usize| (step as f64 + 0.5) / AREA_STEPS as f64;
-    let grid = (0..AREA_STEPS * AREA_STEPS).map(|index| [index % AREA_STEPS, index / AREA_STEPS].map(share));
+    let grid = (0..AREA_STEPS * AREA_STEPS)
+        .into_par_iter()
+        .map(|index| [index % AREA_STEPS, index / AREA_STEPS].map(share));
     Photometry {
         has_exposure,
         contrast,
-        five_points: Ok(FIVE_POINTS.map(|place| meter.spot(place)).into()),
+        five_points: Ok(FIVE_POINTS.par_iter().map(|place| meter.spot(*place)).collect()),
         area: Ok(grid.map(|place| meter.spot(place)).collect()),
         colors: meter.colors(),
     }
@@ -101,24 +106,24 @@ impl Meter<'_> {
 
     fn spot(&self, place: [f64; 2]) -> Spot {
         let (probe, white) = (self.probe(place), self.frames.white());
-        let seen = probe.read(&white);
+        let seen = probe.counts(&white);
         let smooth = f64::from(self.model.shading.sample(probe.center) * white.levels.full_scale);
         let exposure_ms = self.frames.exposure_ms(Pattern::White).unwrap_or(1.0);
-        let stray = self.stray_light(&probe, &seen).unwrap_or_default();
+        let stray = self.stray_light(&probe, seen).unwrap_or_default();
         Spot {
             place: probe.center,
-            colors: [0, 1, 2].map(|color| seen.counts[color] / exposure_ms - stray[color]),
-            roughness: probe::blend(seen.counts) / smooth - 1.0,
-            flat: self.frames.light(Pattern::Flat).map(|flat| probe::blend(probe.read(&flat).counts)),
+            colors: [0, 1, 2].map(|color| seen[color] / exposure_ms - stray[color]),
+            roughness: probe::blend(seen) / smooth - 1.0,
+            flat: self.frames.light(Pattern::Flat).map(|flat| probe::blend(probe.counts(&flat))),
         }
     }
 
     /// Room light in counts a millisecond: what `black` shows beyond the panel's own leak.
-    fn stray_light(&self, probe: &Probe, white: &Reading) -> Option<[f64; 3]> {
+    fn stray_light(&self, probe: &Probe, white: [f64; 3]) -> Option<[f64; 3]> {
         let (white_ms, black_ms) =
             (self.frames.exposure_ms(Pattern::White)?, self.frames.exposure_ms(Pattern::Black)?);
-        let (black, leak) = (probe.read(&self.frames.black()), self.leak?);
-        let stray = |color: usize| black.counts[color] / black_ms - leak * white.counts[color] / white_ms;
+        let (black, leak) = (probe.counts(&self.frames.black()), self.leak?);
+        let stray = |color: usize| black[color] / black_ms - leak * white[color] / white_ms;
         Some([0, 1, 2].map(|color| stray(color).max(0.0)))
     }
 
@@ -128,18 +133,18 @@ impl Meter<'_> {
         }
         let (probe, white) = (self.probe(FIVE_POINTS[0]), self.frames.white());
         let black_ms = self.frames.exposure_ms(Pattern::Black).ok_or(NO_EXPOSURES)?;
-        let stray = self.stray_light(&probe, &probe.read(&white));
-        let glow = probe.read(&self.frames.black()).counts.map(|counts| counts / black_ms);
+        let stray = self.stray_light(&probe, probe.counts(&white));
+        let glow = probe.counts(&self.frames.black()).map(|counts| counts / black_ms);
         let color = |pattern: Pattern| {
             let light = self.frames.light(pattern).ok_or("it takes the red, green and blue frames")?;
             let (seen, exposure_ms) =
-                (probe.read(&light), self.frames.exposure_ms(pattern).ok_or(NO_EXPOSURES)?);
-            if seen.is_clipped() {
+                (probe.counts(&light), self.frames.exposure_ms(pattern).ok_or(NO_EXPOSURES)?);
+            if probe.soundness(&light).is_clipped() {
                 return Err("a color frame is clipped");
             }
             let step = f64::from(light.levels.least_step() * light.levels.full_scale);
             Ok([0, 1, 2].map(|color| Estimate {
-                value: seen.counts[color] / exposure_ms - stray.map_or(0.0, |stray| stray[color]),
+                value: seen[color] / exposure_ms - stray.map_or(0.0, |stray| stray[color]),
                 // The black level is known to half a step, and room light that was not told from the leak stays in.
                 uncertainty: step / 2.0 / exposure_ms + if stray.is_none() { glow[color].abs() } else { 0.0 },
             }))

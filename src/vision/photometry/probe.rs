@@ -22,9 +22,8 @@ pub(super) struct Probe {
     bayer: Option<Bayer>,
 }
 
-pub(super) struct Reading {
-    /// Red, green and blue above the black level. Without color they are equal.
-    pub counts: [f64; 3],
+/// Whether counts can be trusted to be in proportion to the light.
+pub(super) struct Soundness {
     clipped: f64,
     /// The share of pixels that have just the count of the last one of their color.
     repeated: f64,
@@ -36,30 +35,42 @@ impl Probe {
         Self { center, reach: (REACH * height).max(LEAST_REACH_PIXELS), bayer: frames.bayer() }
     }
 
+    /// Red, green and blue above the black level. Without color they are equal.
+    ///
     /// Weights fall toward the rim, so that it does not matter where the rim cuts the lattice.
-    pub fn read(&self, light: &Light) -> Reading {
-        let (mut sums, mut weights, mut clipped) = ([0.0; 3], [f64::MIN_POSITIVE; 3], 0);
-        let (columns, rows) = (self.span(self.center.x, light.width), self.span(self.center.y, light.height));
-        let mut repeated = 0;
-        let lowest = light.levels.light(0);
-        for y in rows.clone() {
+    pub fn counts(&self, light: &Light) -> [f64; 3] {
+        let (mut sums, mut weights) = ([0.0; 3], [f64::MIN_POSITIVE; 3]);
+        let columns = self.span(self.center.x, light.width);
+        let across: Vec<f32> = columns.clone().map(|x| self.weight(x, self.center.x) as f32).collect();
+        for y in self.span(self.center.y, light.height) {
             let down = self.weight(y, self.center.y);
-            for x in columns.clone() {
-                let (weight, seen) = (down * self.weight(x, self.center.x), light.colors(x, y));
-                clipped += usize::from(light.is_clipped(x, y) || seen.contains(&lowest));
-                repeated += usize::from(seen[1] == light.colors(x.abs_diff(2), y)[1]);
-                for color in self.bayer.map_or(0..3, |order| order.color_at(x, y)..order.color_at(x, y) + 1) {
-                    sums[color] += weight * f64::from(seen[color]);
-                    weights[color] += weight;
+            // In a mosaic's row, every second pixel has the same color.
+            for first in 0..across.len().min(2) {
+                let pixels = columns.clone().zip(&across).skip(first).step_by(2);
+                let (seen, weight) = pixels.fold(([0.0; 3], 0.0), |(sum, total), (x, weight)| {
+                    let seen = light.colors(x, y);
+                    ([0, 1, 2].map(|color| sum[color] + weight * seen[color]), total + weight)
+                });
+                let own = self.bayer.map(|order| order.color_at(columns.start + first, y));
+                for color in own.map_or(0..3, |own| own..own + 1) {
+                    sums[color] += down * f64::from(seen[color]);
+                    weights[color] += down * f64::from(weight);
                 }
             }
         }
+        [0, 1, 2].map(|color| f64::from(light.levels.full_scale) * sums[color] / weights[color])
+    }
+
+    pub fn soundness(&self, light: &Light) -> Soundness {
+        let (columns, rows) = (self.span(self.center.x, light.width), self.span(self.center.y, light.height));
         let pixels = (columns.len() * rows.len()).max(1) as f64;
-        Reading {
-            counts: [0, 1, 2].map(|color| f64::from(light.levels.full_scale) * sums[color] / weights[color]),
-            clipped: clipped as f64 / pixels,
-            repeated: repeated as f64 / pixels,
+        let (mut clipped, mut repeated, lowest) = (0, 0, light.levels.light(0));
+        for (x, y) in rows.flat_map(|y| columns.clone().map(move |x| (x, y))) {
+            let seen = light.colors(x, y);
+            clipped += usize::from(light.is_clipped(x, y) || seen.contains(&lowest));
+            repeated += usize::from(seen[1] == light.colors(x.abs_diff(2), y)[1]);
         }
+        Soundness { clipped: clipped as f64 / pixels, repeated: repeated as f64 / pixels }
     }
 
     fn span(&self, center: f64, pixels: usize) -> Range<usize> {
@@ -71,7 +82,7 @@ impl Probe {
     }
 }
 
-impl Reading {
+impl Soundness {
     pub fn is_clipped(&self) -> bool {
         self.clipped > MOST_CLIPPED
     }
