@@ -76,6 +76,7 @@ QUERIES = [
     "inspections?status=refused",
     "inspections?station=line-2&panel=NO-SUCH&verdict=pass",
     "inspections?kind=dark_spot&station=no-such",
+    "inspections?kind=line&station=line-3",
     f"statistics?from={START}&to={NEXT_DAY}",
     f"statistics?from={START}&to={NEXT_DAY}&by=lot",
     f"statistics?from={START}&to={NEXT_DAY}&station=line-1",

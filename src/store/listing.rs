@@ -60,7 +60,8 @@ impl Store {
         limit: usize,
     ) -> Result<Page> {
         let mut sql = Sql::new("SELECT i.*");
-        let (time, seq) = filter.push_source(&mut sql, "");
+        let is_narrow = filter.is_narrow() || self.has_few_beside_its_kind(filter).await?;
+        let (time, seq) = filter.push_planned_source(&mut sql, "", is_narrow);
         let (beyond, direction) = match order {
             Order::Newest => ("<", "DESC"),
             Order::Oldest => (">", "ASC"),
@@ -79,12 +80,38 @@ impl Store {
         let next = last.map(|last| Cursor { received_at: last.received_at.as_millisecond(), seq: last.seq });
         Ok(Page { items, next: next.map(|cursor| cursor.to_string()) })
     }
+
+    /// With a common kind and an idle station, going through the kind's index would read it to its end.
+    async fn has_few_beside_its_kind(&self, filter: &Filter) -> Result<bool> {
+        const FEW: i64 = 2000;
+        let Labels { station, panel, .. } = filter.labels.clone();
+        if filter.kind.is_none() || (station.is_none() && panel.is_none()) {
+            return Ok(false);
+        }
+        let mut sql = Sql::new("SELECT 1");
+        let labels = Labels { station, panel, ..Labels::default() };
+        Filter { labels, ..Filter::default() }.push_source(&mut sql, "");
+        sql.push(" LIMIT 1 OFFSET ").push_bind(FEW);
+        Ok(sql.build().fetch_optional(&self.database.readers).await?.is_none())
+    }
 }
 
 impl Filter {
     /// Writes FROM, with the inspections as `i` and then `join`, and WHERE. Tells the columns to order by.
     pub(super) fn push_source(&self, sql: &mut Sql, join: &str) -> (&'static str, &'static str) {
-        let is_narrow = self.labels.serial.is_some() || self.labels.lot.is_some();
+        self.push_planned_source(sql, join, self.is_narrow())
+    }
+
+    fn is_narrow(&self) -> bool {
+        self.labels.serial.is_some() || self.labels.lot.is_some()
+    }
+
+    fn push_planned_source(
+        &self,
+        sql: &mut Sql,
+        join: &str,
+        is_narrow: bool,
+    ) -> (&'static str, &'static str) {
         let kind_leads = self.kind.is_some() && !is_narrow;
         let (tables, time, seq) = if kind_leads {
             ("kinds k CROSS JOIN inspections i", "k.received_at", "k.inspection")
