@@ -1,5 +1,6 @@
 //! A hot or weak camera pixel, which straightening a strip smears into a speck.
 
+use super::strip::LEAST_CONTRAST;
 use crate::capture::Light;
 use crate::vision::math::{Cell, median};
 use crate::vision::measure::{Form, Mark};
@@ -16,13 +17,20 @@ pub fn is_spike(mark: &Mark, unlit: &Light, mm_per_pixel: f32) -> bool {
     if !matches!(&mark.form, Form::Round(round) if round.major <= WIDEST * mm_per_pixel) {
         return false;
     }
-    let excess = |pixel: Cell| {
-        let background = median(around(unlit, pixel, BACKGROUND_STEP).map(|(x, y)| unlit.at(x, y)));
-        (unlit.at(pixel.0, pixel.1) - background).abs()
-    };
-    let pixels = mark.footprint.iter().flat_map(|(pixel, _)| around(unlit, *pixel, 1));
-    let peak = pixels.map(|pixel| (pixel, excess(pixel))).max_by(|a, b| a.1.total_cmp(&b.1));
-    peak.is_some_and(|(pixel, peak)| around(unlit, pixel, 1).all(|next| excess(next) < LEAST_SPREAD * peak))
+    let most_cover = mark.footprint.iter().map(|(_, cover)| *cover).fold(0.0, f32::max);
+    let core = mark.footprint.iter().filter(|(_, cover)| *cover >= most_cover / 2.0);
+    let pixels = core.flat_map(|(pixel, _)| around(unlit, *pixel, 1).chain([*pixel]));
+    let contrasts = pixels.map(|pixel| (pixel, contrast(unlit, pixel).abs()));
+    let Some((pixel, peak)) = contrasts.max_by(|a, b| a.1.total_cmp(&b.1)) else { return false };
+    let neighbors: Vec<f32> = around(unlit, pixel, 1).map(|next| contrast(unlit, next)).collect();
+    // A faulty pixel may also lie in a real mark, and outshine it.
+    let mean = neighbors.iter().sum::<f32>() / neighbors.len() as f32;
+    mean.abs() < LEAST_CONTRAST && neighbors.iter().all(|next| next.abs() < LEAST_SPREAD * peak)
+}
+
+fn contrast(light: &Light, pixel: Cell) -> f32 {
+    let background = median(around(light, pixel, BACKGROUND_STEP).map(|(x, y)| light.at(x, y)));
+    (light.at(pixel.0, pixel.1) - background) / background.max(light.levels.least_step())
 }
 
 /// The eight pixels that lie a step away, as far as the frame has them.

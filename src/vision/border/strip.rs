@@ -16,7 +16,7 @@ const STRETCH_SAMPLES: usize = 48;
 /// Cells along a strip over which the map is taken as straight.
 const RUN: usize = 32;
 /// Less is the grain of the glass and of the seal under it.
-const LEAST_CONTRAST: f32 = 0.08;
+pub const LEAST_CONTRAST: f32 = 0.08;
 /// The blur is known from the lit frames, whose light comes from another layer.
 const BLUR_DOUBT: f32 = 0.15;
 

@@ -60,12 +60,12 @@ fn faulty_camera_pixels_in_the_border_are_no_marks_and_a_speck_among_them_is() {
             Pattern::Unlit,
         ]);
         (rig.sensor.hot_pixels, rig.sensor.weak_pixels) = (60, 60);
-        let speck = Defect::round(Kind::CircularParticle, at(-1.0, 9.0), 0.35, 0.35, 0.0);
+        let speck = Defect::round(Kind::CircularParticle, at(-1.0, 9.0), 0.25, 0.25, 0.0);
         let set = rig.photograph(&Specimen::new(&bordered()).with([speck]));
         let found = observe(&set, &subject(bordered()), false).unwrap().findings;
         assert!(
             matches!(&found[..], [only] if only.center().distance(at(-1.0, 9.0)) < 0.1),
-            "{}",
+            "at {scale}: {}",
             listed(&found)
         );
     }
