@@ -9,7 +9,7 @@ const REJUDGE: &str = "rejudge panelproof-data --standards standards";
 
 #[test]
 fn a_store_is_judged_from_its_frames_or_its_reviewed_findings_and_held_against_its_verdicts() {
-    let site = Site::new();
+    let site = Site::on_sqlite();
     let server = site.serve("");
     let bright = server.inspect(&passing("A"));
     let spotted = server.inspect(&failing("B"));
