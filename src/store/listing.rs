@@ -126,7 +126,8 @@ impl Filter {
             if kind_leads {
                 sql.push(" AND k.kind = ").push_bind(kind.name());
             } else {
-                sql.push(" AND EXISTS (SELECT 1 FROM kinds k WHERE k.kind = ").push_bind(kind.name());
+                // SQLite would turn EXISTS into a join, and might then go through the kind's index after all.
+                sql.push(" AND 1 = (SELECT 1 FROM kinds k WHERE k.kind = ").push_bind(kind.name());
                 sql.push(format_args!(" AND {others})"));
             }
         }
