@@ -38,6 +38,12 @@ pub struct Finding {
     /// The strength of mura, as SEMI D31 defines it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub semu: Option<f64>,
+    /// What mura looks like.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub form: Option<MuraForm>,
+    /// The light of mura over the usual light: 10 is a strong leak in black, and 0.7 a side that is 30% darker.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub light_ratio: Option<f64>,
     /// How far the sizes and levels may be off.
     #[serde(default, skip_serializing_if = "Uncertainty::is_zero")]
     pub uncertainty: Uncertainty,
@@ -90,6 +96,31 @@ pub enum Kind {
     PolarizerScratch,
     /// A faint, wide unevenness.
     Mura,
+    /// A dead, stuck or broken part of the panel.
+    AreaDefect,
+    /// Something that is plainly there, and that no other kind fits.
+    Unexplained,
+}
+
+/// What mura looks like.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum MuraForm {
+    /// A small patch.
+    Spot,
+    /// A wide patch with no clear outline.
+    Cloud,
+    /// A stripe along the rows or the columns.
+    Band,
+    /// A darker or brighter strip along an edge.
+    Edge,
+    /// Light that shows in black.
+    LightLeak,
+    /// A patch in which one color is off against the others.
+    Color,
+    /// One side of the panel is darker than the other.
+    Gradient,
 }
 
 /// One dot of a finding.
@@ -140,6 +171,8 @@ impl Finding {
             width_mm: None,
             length_mm: None,
             semu: None,
+            form: None,
+            light_ratio: None,
             uncertainty: Uncertainty::default(),
             also_possible: Vec::new(),
             settled_by: Vec::new(),
@@ -170,7 +203,7 @@ impl Finding {
 }
 
 impl Kind {
-    pub(crate) const ALL: [Self; 12] = [
+    pub(crate) const ALL: [Self; 14] = [
         Self::BrightDot,
         Self::BlackDot,
         Self::Line,
@@ -183,6 +216,8 @@ impl Kind {
         Self::LinearParticle,
         Self::PolarizerScratch,
         Self::Mura,
+        Self::AreaDefect,
+        Self::Unexplained,
     ];
 
     /// The name in results.
@@ -200,6 +235,23 @@ impl Kind {
             Self::LinearParticle => "linear_particle",
             Self::PolarizerScratch => "polarizer_scratch",
             Self::Mura => "mura",
+            Self::AreaDefect => "area_defect",
+            Self::Unexplained => "unexplained",
+        }
+    }
+}
+
+impl MuraForm {
+    /// The name in results.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Spot => "spot",
+            Self::Cloud => "cloud",
+            Self::Band => "band",
+            Self::Edge => "edge",
+            Self::LightLeak => "light_leak",
+            Self::Color => "color",
+            Self::Gradient => "gradient",
         }
     }
 }

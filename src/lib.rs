@@ -49,6 +49,8 @@ mod batch;
 
 mod jobs;
 
+mod sensitivity;
+
 mod server;
 
 mod cli;
@@ -60,9 +62,10 @@ pub use capture::{CaptureFolder, CaptureSet};
 #[doc(hidden)]
 pub use cli::run as run_command_line;
 pub use error::{Error, ErrorCode};
-pub use finding::{Dot, Finding, Kind, Uncertainty};
+pub use finding::{Dot, Finding, Kind, MuraForm, Uncertainty};
 pub use inspection::{CalibrationUse, FrameHash, Inspection, Options, Record, inspect};
 pub use judge::{Judgement, OpticalValue, Outcome, Row, Verdict, judge};
 pub use panel::{Color, DotAddress, Geometry, Pattern, PointMm, SizeMm};
+pub use sensitivity::{DetectionLimit, Limitation};
 pub use standard::{Catalog, Standard};
 pub use vision::{CaptureFigures, StageTiming};

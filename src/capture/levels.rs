@@ -24,6 +24,8 @@ pub(crate) struct Levels {
 const CLIPPED_SHARE: f32 = 0.995;
 /// Lossy compression scatters a clipped area over the top few counts.
 const CLIPPED_SHARE_LOSSY: f32 = 0.975;
+/// A highest count from this fraction of full scale is where the sensor saturates. A lower one must show that it is.
+const NEAR_FULL_SCALE: f32 = 0.98;
 /// The depths that cameras have. Choosing among all would make every frame look well exposed.
 const USUAL_DEPTHS: [u32; 5] = [8, 10, 12, 14, 16];
 /// Samples handed to a thread at once.
@@ -38,10 +40,14 @@ impl Levels {
         let lossy = images.iter().any(|image| image.lossy);
         let full_scale = if wide { full_scale_of(used.highest, camera.bits) } else { f32::from(u8::MAX) };
         let clipped_share = if lossy { CLIPPED_SHARE_LOSSY } else { CLIPPED_SHARE };
+        let clipped_from = |top: f32| (top * clipped_share).ceil().max(1.0) as u16;
+        let highest = f32::from(used.highest);
+        let saturates =
+            highest >= NEAR_FULL_SCALE * full_scale || piles_up(images, clipped_from(highest), used);
         let levels = Self {
             full_scale,
             black: 0.0,
-            clipped_from: (f32::from(used.highest) * clipped_share).ceil().max(1.0) as u16,
+            clipped_from: clipped_from(if saturates { highest } else { full_scale }),
             step: if used.bits == 0 { 1.0 } else { (1 << used.bits.trailing_zeros()) as f32 },
             curve: (camera.transfer == Transfer::Srgb)
                 .then(|| vec![0.0; if wide { 1 << 16 } else { 1 << 8 }]),
@@ -115,6 +121,25 @@ fn counts_in<T: Copy + Into<u16>>(counts: &[T]) -> CountsUsed {
         used = used.merge(CountsUsed { highest: count.into(), bits: count.into() });
     }
     used
+}
+
+/// Clipping heaps counts up at the top. Highlights that merely end there thin out toward it.
+fn piles_up(images: &[&Image], clipped_from: u16, used: CountsUsed) -> bool {
+    let step = 1_u16.checked_shl(used.bits.trailing_zeros()).unwrap_or(1);
+    let width = (used.highest.saturating_sub(clipped_from) / step + 1).saturating_mul(step);
+    let [top, with_those_below] = [width, width.saturating_mul(2)].map(|width| {
+        let above = used.highest.saturating_sub(width);
+        let in_image = |image: &&Image| match image.pixels() {
+            Pixels::Gray8(counts) | Pixels::Rgb8(counts) => counts_above(counts, above),
+            Pixels::Gray16(counts) | Pixels::Rgb16(counts) => counts_above(counts, above),
+        };
+        images.iter().map(in_image).sum::<usize>()
+    });
+    top > with_those_below - top
+}
+
+fn counts_above<T: Copy + Into<u16> + Sync>(counts: &[T], level: u16) -> usize {
+    counts.par_chunks(CHUNK).map(|chunk| chunk.iter().filter(|&&count| count.into() > level).count()).sum()
 }
 
 /// Counts above the stated depth mean that the bits lie at the top of the word.

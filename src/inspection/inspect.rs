@@ -45,6 +45,7 @@ pub fn inspect(set: &CaptureSet, standard: &Standard, options: &Options) -> Resu
     let evidence = Evidence {
         findings: seen.findings,
         findings_cut: seen.findings_cut,
+        sensitivity: seen.sensitivity,
         optics: optics.values,
         assumptions: [set.assumptions.clone(), seen.notes.assumptions].concat(),
         unchecked: [seen.notes.unchecked, optics.absent].concat(),

@@ -6,8 +6,9 @@ use utoipa::ToSchema;
 use super::CalibrationUse;
 use crate::error::Result;
 use crate::finding::Finding;
-use crate::judge::{Judgement, OpticalValue, judge};
+use crate::judge::{Judgement, OpticalValue, hidden, judge};
 use crate::panel::Pattern;
+use crate::sensitivity::DetectionLimit;
 use crate::standard::{Standard, Terms};
 use crate::vision::{CaptureFigures, StageTiming};
 
@@ -50,6 +51,9 @@ pub struct Record {
     pub findings: Vec<Finding>,
     /// Whether there were more marks than are listed.
     pub findings_cut: bool,
+    /// The weakest defect of each kind that the frames would have shown. A bare list of findings has none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub sensitivity: Vec<DetectionLimit>,
     /// Optical values beside their limits.
     pub optics: Vec<OpticalValue>,
     /// What was not stated and had to be assumed or estimated.
@@ -85,6 +89,7 @@ pub struct FrameHash {
 pub(super) struct Evidence {
     pub findings: Vec<Finding>,
     pub findings_cut: bool,
+    pub sensitivity: Vec<DetectionLimit>,
     pub optics: Vec<OpticalValue>,
     pub assumptions: Vec<String>,
     pub unchecked: Vec<String>,
@@ -94,11 +99,22 @@ pub(super) struct Evidence {
 impl Record {
     /// Judges the evidence. The caller adds where it came from.
     pub(super) fn new(evidence: Evidence, standard: &Standard) -> Result<Self> {
-        let Evidence { findings, findings_cut, optics, assumptions, mut unchecked, mut reservations } =
-            evidence;
+        let Evidence {
+            findings,
+            findings_cut,
+            sensitivity,
+            optics,
+            assumptions,
+            mut unchecked,
+            mut reservations,
+        } = evidence;
         let optics: Vec<OpticalValue> = optics.into_iter().map(|value| value.with_limits(standard)).collect();
         reservations.extend(findings_cut.then(|| LIST_IS_CUT.to_owned()));
         reservations.extend(optics.iter().filter_map(|value| value.reservation(standard)));
+        if !sensitivity.is_empty() {
+            reservations.retain(|sentence| !hidden::is_reservation(sentence));
+            reservations.extend(hidden::reservations(&sensitivity, standard.terms()));
+        }
         unchecked.retain(|sentence| sentence != NO_OPTICS && sentence != BEYOND_A_CAMERA);
         unchecked.extend(optics.is_empty().then(|| NO_OPTICS.to_owned()));
         unchecked.push(BEYOND_A_CAMERA.to_owned());
@@ -115,6 +131,7 @@ impl Record {
             judgement: judge(&findings, standard)?.with_reservations(reservations),
             findings,
             findings_cut,
+            sensitivity,
             optics,
             assumptions,
             unchecked,

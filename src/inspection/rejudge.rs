@@ -12,6 +12,7 @@ use crate::error::{Error, ErrorCode, Result};
 use crate::finding::Finding;
 use crate::judge::{MAX_FINDINGS, OpticalValue};
 use crate::panel::{Geometry, Pattern};
+use crate::sensitivity::DetectionLimit;
 use crate::standard::{Catalog, Standard};
 use crate::text;
 use crate::vision::CaptureFigures;
@@ -39,6 +40,8 @@ pub(super) struct Saved<S = IgnoredAny> {
     simulated: bool,
     #[serde(default)]
     findings_cut: bool,
+    #[serde(default)]
+    sensitivity: Vec<DetectionLimit>,
     #[serde(default)]
     pub optics: Vec<OpticalValue>,
     #[serde(default)]
@@ -127,6 +130,7 @@ pub(super) fn judge_saved<S>(saved: Saved<S>, standard: &Standard) -> Result<Rec
     let mut evidence = Evidence {
         findings: saved.findings.listed,
         findings_cut: saved.findings_cut,
+        sensitivity: saved.sensitivity,
         optics: saved.optics,
         assumptions: saved.assumptions,
         unchecked: saved.unchecked,
@@ -175,6 +179,7 @@ impl Saved {
             calibration: record.calibration,
             simulated: record.simulated,
             findings_cut: record.findings_cut,
+            sensitivity: record.sensitivity,
             optics: record.optics,
             assumptions: record.assumptions,
             unchecked: record.unchecked,

@@ -18,7 +18,7 @@ struct Floor {
     marks: fn() -> String,
 }
 
-const FLOORS: [Floor; 6] = [
+const FLOORS: [Floor; 10] = [
     Floor {
         least: floors::BRIGHT_DOT_LEVEL,
         reach: faintest_bright_dot,
@@ -48,6 +48,26 @@ const FLOORS: [Floor; 6] = [
         least: floors::MURA_SEMU,
         reach: |terms| terms.settings.review_mura_from_semu,
         marks: || format!("mura under {} SEMU", floors::MURA_SEMU),
+    },
+    Floor {
+        least: floors::LIGHT_LEAK_RATIO,
+        reach: |terms| terms.settings.review.light_leak_from_ratio,
+        marks: || format!("light leaks under {} times the usual black", floors::LIGHT_LEAK_RATIO),
+    },
+    Floor {
+        least: floors::COLOR_MURA,
+        reach: |terms| terms.settings.review.color_mura_from,
+        marks: || format!("color mura under {}", floors::COLOR_MURA),
+    },
+    Floor {
+        least: floors::EDGE_MURA,
+        reach: |terms| terms.settings.review.edge_mura_above,
+        marks: || format!("edge mura under {}", floors::EDGE_MURA),
+    },
+    Floor {
+        least: floors::GRADIENT,
+        reach: |terms| terms.settings.review.gradient_from,
+        marks: || format!("gradients under {}", floors::GRADIENT),
     },
 ];
 

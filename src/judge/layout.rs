@@ -2,11 +2,12 @@
 
 use super::dots::Polarity;
 use super::{Outcome, Row};
-use crate::finding::Kind;
-use crate::standard::{Accept, DotLimits, Table, Terms};
+use crate::finding::{Kind, rounded};
+use crate::standard::{Accept, DotLimits, ReviewLimits, Table, Terms};
 
 const CONSULT: &str = "which the standard leaves to consultation";
 const WIPE: &str = "so wipe the panel and capture it again";
+const LOOK: &str = "so a person must look at the panel";
 
 /// A place in [`Layout::rows`].
 pub(super) type RowId = usize;
@@ -27,6 +28,20 @@ pub(super) struct Layout<'a> {
     pub small_dust: RowId,
     pub faint_dots: RowId,
     pub outside: RowId,
+    pub extra: ExtraRows,
+}
+
+/// Rows for faults that no datasheet's table names. They come last, and a result lists those that hold something.
+pub(super) struct ExtraRows {
+    pub area_defect: RowId,
+    pub unexplained: RowId,
+    pub light_leak: RowId,
+    pub color_mura: RowId,
+    pub edge_mura: RowId,
+    pub gradient: RowId,
+    pub ordinary_unevenness: RowId,
+    pub uncounted_dots: RowId,
+    pub uncounted_joins: RowId,
 }
 
 /// The arrays go by [`Polarity`].
@@ -62,8 +77,16 @@ impl<'a> Layout<'a> {
             small_dust: rows.neglected(format!("Dust, d ≤ {dust_mm}")),
             faint_dots: rows.neglected("Dots too faint to count"),
             outside: rows.neglected("Outside the judged area"),
+            extra: rows.extra(&settings.review),
             rows: rows.0,
         }
+    }
+
+    /// Leaves out the extra rows that hold nothing, and the count of uncounted dots while it is allowed.
+    pub fn listed(&self, mut rows: Vec<Row>) -> Vec<Row> {
+        let extra = rows.split_off(self.extra.area_defect);
+        rows.extend(extra.into_iter().filter(|row| row.possible > row.limit.unwrap_or(0)));
+        rows
     }
 
     /// The row and the least distance of a polarity's spacing rule, if the standard has one.
@@ -91,6 +114,25 @@ impl Rows {
             ],
             larger_joins: self.limited("Joins of 3 or more dots", limits.larger_joins),
             total: self.limited("Total dot defects", limits.total),
+        }
+    }
+
+    fn extra(&mut self, limits: &ReviewLimits) -> ExtraRows {
+        let percent = |share: f64| rounded(100.0 * share);
+        let (leak, join) = (limits.light_leak_from_ratio, limits.uncounted_join_from);
+        let [color, edge, gradient] =
+            [limits.color_mura_from, limits.edge_mura_above, limits.gradient_from].map(percent);
+        let allowed_dots = Some(limits.uncounted_dots_above as usize);
+        ExtraRows {
+            area_defect: self.limited("Dead, stuck or broken area", 0),
+            unexplained: self.reviewed("Mark of no known kind", LOOK),
+            light_leak: self.reviewed(format!("Light leak, {leak} times the usual black or more"), CONSULT),
+            color_mura: self.reviewed(format!("Color mura, {color}% or more"), CONSULT),
+            edge_mura: self.reviewed(format!("Edge mura, over {edge}%"), CONSULT),
+            gradient: self.reviewed(format!("One side darker by {gradient}% or more"), CONSULT),
+            ordinary_unevenness: self.neglected("Ordinary unevenness"),
+            uncounted_dots: self.add("Dots that no row counts".into(), allowed_dots, Some(LOOK.into())),
+            uncounted_joins: self.reviewed(format!("Joins of {join} or more dots that no row counts"), LOOK),
         }
     }
 

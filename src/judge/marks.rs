@@ -1,7 +1,7 @@
 //! The rows in which a mark can be, as one of its kinds. All sizes here are in micrometres.
 
 use super::layout::{Layout, RowId};
-use crate::finding::{Finding, Kind, Uncertainty, micrometres};
+use crate::finding::{Finding, Kind, MuraForm, Uncertainty, micrometres, rounded};
 use crate::panel::Geometry;
 use crate::standard::Interval;
 
@@ -39,7 +39,7 @@ pub(super) fn possible_rows(
             // Both axes are taken to be off by as much as d is.
             let d_needed = extent_needed - (a - b).abs() / 2.0;
             if let Some(d) = d.from(d_needed) {
-                rows = round_rows(kind, d, finding.semu, layout);
+                rows = round_rows(kind, d, finding, layout);
             }
             extent_needed > 0.0 && d.least < d_needed
         }
@@ -55,13 +55,12 @@ pub(super) fn table_rows(kind: Kind, d: Span, layout: &Layout) -> Vec<RowId> {
     bands.filter(|(band, _)| d.meets(band.across())).filter_map(|(_, row)| *row).collect()
 }
 
-fn round_rows(kind: Kind, d: Span, semu: Option<f64>, layout: &Layout) -> Vec<RowId> {
+fn round_rows(kind: Kind, d: Span, finding: &Finding, layout: &Layout) -> Vec<RowId> {
     let settings = &layout.terms.settings;
     match (kind, layout.contrast_variation) {
-        (Kind::Mura, _) if semu.is_some_and(|semu| semu < settings.review_mura_from_semu) => {
-            vec![layout.faint_mura]
-        }
-        (Kind::Mura, _) => vec![layout.strong_mura],
+        (Kind::Mura, _) => vec![mura_row(finding, layout)],
+        (Kind::AreaDefect, _) => vec![layout.extra.area_defect],
+        (Kind::Unexplained, _) => vec![layout.extra.unexplained],
         (Kind::ContrastVariation, Some(row)) => vec![row],
         (Kind::Dust, _) => {
             let limit = micrometres(settings.review_dust_above_mm);
@@ -70,6 +69,24 @@ fn round_rows(kind: Kind, d: Span, semu: Option<f64>, layout: &Layout) -> Vec<Ro
         }
         _ => table_rows(kind, d, layout),
     }
+}
+
+/// SEMI D31 rates patches of light. The other forms of mura are held against a setting each.
+fn mura_row(mura: &Finding, layout: &Layout) -> RowId {
+    let (settings, extra) = (&layout.terms.settings, &layout.extra);
+    let (None, Some(ratio)) = (mura.semu, mura.light_ratio) else {
+        let is_faint = mura.semu.is_some_and(|semu| semu < settings.review_mura_from_semu);
+        return if is_faint { layout.faint_mura } else { layout.strong_mura };
+    };
+    let (limits, change) = (&settings.review, rounded((ratio - 1.0).abs()));
+    let (row, is_past_limit) = match mura.form {
+        Some(MuraForm::LightLeak) => (extra.light_leak, ratio >= limits.light_leak_from_ratio),
+        Some(MuraForm::Color) => (extra.color_mura, change >= limits.color_mura_from),
+        Some(MuraForm::Edge) => (extra.edge_mura, change > limits.edge_mura_above),
+        Some(MuraForm::Gradient) => (extra.gradient, change >= limits.gradient_from),
+        _ => return layout.strong_mura,
+    };
+    if is_past_limit { row } else { extra.ordinary_unevenness }
 }
 
 fn linear_rows(kind: Kind, width: Span, length: Span, layout: &Layout) -> Vec<RowId> {

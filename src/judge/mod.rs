@@ -6,6 +6,7 @@
 
 mod cluster;
 mod dots;
+pub(crate) mod hidden;
 mod judgement;
 mod layout;
 mod marks;
@@ -14,6 +15,7 @@ mod placement;
 mod search;
 mod spacing;
 mod tally;
+mod uncounted;
 mod validate;
 
 pub use judgement::{Judgement, Outcome, Row, Verdict};
@@ -39,7 +41,8 @@ pub fn judge(findings: &[Finding], standard: &Standard) -> Result<Judgement> {
     validate::check(findings, &standard.geometry())?;
     let layout = Layout::new(standard.terms());
     let clusters = cluster::gather(findings, &layout);
-    let rows = tally::rows(&clusters, &layout);
+    let mut rows = tally::rows(&clusters, &layout);
+    uncounted::tally(findings, &layout, &mut rows);
 
     let any_row = |outcome| rows.iter().any(|row| row.outcome == outcome);
     let verdict = if any_row(Outcome::Fail) {
@@ -51,7 +54,7 @@ pub fn judge(findings: &[Finding], standard: &Standard) -> Result<Judgement> {
     } else {
         Verdict::Fail
     };
-    Ok(Judgement::new(verdict, rows))
+    Ok(Judgement::new(verdict, layout.listed(rows)))
 }
 
 /// A standard's rows with nothing counted.

@@ -45,11 +45,21 @@ impl OpticalValue {
     pub(crate) fn reservation(&self, standard: &Standard) -> Option<String> {
         let settings = &standard.terms().settings;
         let doubt = if settings.guard_band { self.uncertainty.abs() } else { 0.0 };
+        if let Some(sentence) = self.washed_out(doubt, settings.review.contrast_below_share) {
+            return Some(sentence);
+        }
         let below =
             self.min.filter(|min| self.value + doubt < *min).map(|min| format!("below its limit of {min}"));
         let above =
             self.max.filter(|max| self.value - doubt > *max).map(|max| format!("above its limit of {max}"));
         let side = below.or(above).filter(|_| self.calibrated && settings.review_optics)?;
         Some(format!("The optical value {} is {}, {side}.", self.name, self.value))
+    }
+
+    /// No camera errs by so much in a ratio of two lights, so this takes no calibration.
+    fn washed_out(&self, doubt: f64, allowed_share: f64) -> Option<String> {
+        let min = self.min.filter(|_| !self.calibrated && self.name == "contrast_ratio")?;
+        (self.value + doubt < allowed_share * min)
+            .then(|| format!("The contrast ratio is {}, far below its limit of {min}.", self.value))
     }
 }

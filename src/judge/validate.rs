@@ -44,6 +44,7 @@ fn numbers(finding: &Finding) -> Checked {
         ("width_mm", finding.width_mm),
         ("length_mm", finding.length_mm),
         ("semu", finding.semu),
+        ("light_ratio", finding.light_ratio),
         ("uncertainty.d_mm", Some(doubt.d_mm)),
         ("uncertainty.width_mm", Some(doubt.width_mm)),
         ("uncertainty.length_mm", Some(doubt.length_mm)),

@@ -3,6 +3,8 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use super::Color;
+
 /// One frame's subject.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
@@ -46,6 +48,15 @@ impl Pattern {
         Self::Dark,
         Self::Flat,
     ];
+
+    /// The one color that it lights, if it is such a pattern.
+    pub(crate) fn color(self) -> Option<Color> {
+        Color::ALL.into_iter().find(|color| Self::of_color(*color) == self)
+    }
+
+    pub(crate) fn of_color(color: Color) -> Self {
+        [Self::Red, Self::Green, Self::Blue][color.index()]
+    }
 
     /// The name in manifests and file names.
     pub fn name(self) -> &'static str {

@@ -1,37 +1,46 @@
 //! A planted defect, and the finding that it truly is.
 
 use std::f64::consts::{LN_2, PI};
+use std::ops::Range;
 
 use super::outline::Outline;
 use crate::finding::{Dot, Finding, Kind, rounded};
-use crate::panel::{DotAddress, Geometry, PointMm};
+use crate::panel::{DotAddress, Geometry, Pattern, PointMm};
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Defect {
     pub kind: Kind,
     /// | Kind | Meaning |
     /// | --- | --- |
-    /// | dots, line | the level that they are stuck at |
+    /// | dots, line, area defect | the level that they are stuck at |
     /// | white spot | the share of white that leaks through black |
     /// | contrast variation, mura | the change of light at its center, negative for darker |
     /// | other marks | the share of the light that they hold back |
     pub strength: f64,
     /// Whether it shows with the panel off. A linear particle may or may not.
     pub shows_unlit: bool,
+    /// How much more grazing light it sends back than the glass does.
+    pub glint: f64,
+    /// The one pattern that it shows in. Dots are then wrongly driven, and not stuck.
+    pub only_in: Option<Pattern>,
     pub(super) body: Body,
 }
 
 #[derive(Debug, Clone, PartialEq)]
 pub(super) enum Body {
     Dots(Vec<DotAddress>),
-    Row(u32),
-    /// A column of dots, three to a pixel.
-    Stripe(u32),
+    /// The dots in these columns, three to a pixel, and rows. Either range may run past the panel.
+    Block {
+        stripes: Range<u32>,
+        rows: Range<u32>,
+    },
     Outline(Outline),
 }
 
 /// The points that a stroke's finding has along it.
 const PATH_POINTS: u32 = 9;
+/// How much more grazing light a mark on the surface sends back than the glass does.
+const SURFACE_GLINT: f64 = 30.0;
 
 impl Defect {
     /// One dot or a join, stuck at `level` or brighter.
@@ -46,12 +55,30 @@ impl Defect {
 
     /// A row of pixels that is stuck at `level`.
     pub fn stuck_row(row: u32, level: f64) -> Self {
-        Self::new(Kind::Line, Body::Row(row)).with_strength(level)
+        Self::new(Kind::Line, Body::Block { stripes: 0..u32::MAX, rows: row..row + 1 }).with_strength(level)
     }
 
     /// A column of dots, counted three to a pixel, that is stuck at `level`.
     pub fn stuck_stripe(stripe: u32, level: f64) -> Self {
-        Self::new(Kind::Line, Body::Stripe(stripe)).with_strength(level)
+        Self::new(Kind::Line, Body::Block { stripes: stripe..stripe + 1, rows: 0..u32::MAX })
+            .with_strength(level)
+    }
+
+    /// A block of pixels that is stuck at `level`, as behind a dead driver.
+    pub fn stuck_block(columns: Range<u32>, rows: Range<u32>, level: f64) -> Self {
+        let stripes = 3 * columns.start..3 * columns.end;
+        Self::new(Kind::AreaDefect, Body::Block { stripes, rows }).with_strength(level)
+    }
+
+    /// Mura in black is a leak of light, and its strength a share of white. In a color it is color mura.
+    #[cfg(test)]
+    #[must_use]
+    pub fn only_in(self, pattern: Pattern) -> Self {
+        Self { only_in: Some(pattern), ..self }
+    }
+
+    pub(super) fn shows_in(&self, pattern: Pattern) -> bool {
+        self.only_in.is_none_or(|only| only == pattern)
     }
 
     /// An ellipse with the full axes `a_mm` and `b_mm`, which for mura are those at half its depth.
@@ -93,24 +120,18 @@ impl Defect {
     }
 
     pub fn finding(&self, geometry: &Geometry) -> Finding {
-        let (area, pitch) = (geometry.active_area(), geometry.dot_pitch_mm);
         match &self.body {
             Body::Dots(dots) => self.dots_finding(dots, geometry),
-            Body::Row(row) => {
-                let y = (f64::from(*row) + 0.5) * pitch.height;
-                line_finding([0.0, y], [area.width, y])
-            }
-            Body::Stripe(stripe) => {
-                let x = (f64::from(*stripe) + 0.5) * pitch.width;
-                line_finding([x, 0.0], [x, area.height])
-            }
+            Body::Block { stripes, rows } => self.block_finding([stripes, rows], geometry),
             Body::Outline(outline) => self.mark_finding(outline),
         }
     }
 
     fn new(kind: Kind, body: Body) -> Self {
         let (strength, shows_unlit) = match kind {
-            Kind::BrightDot | Kind::BlackDot | Kind::Line => (0.0, false),
+            Kind::BrightDot | Kind::BlackDot | Kind::Line | Kind::AreaDefect | Kind::Unexplained => {
+                (0.0, false)
+            }
             Kind::WhiteSpot => (0.15, false),
             Kind::DarkSpot => (0.6, false),
             Kind::ContrastVariation => (-0.3, false),
@@ -118,7 +139,8 @@ impl Defect {
             Kind::CircularParticle | Kind::LinearParticle => (1.0, true),
             Kind::PolarizerBubble | Kind::PolarizerScratch | Kind::Dust => (0.5, true),
         };
-        Self { kind, strength, shows_unlit, body }
+        let glint = if matches!(kind, Kind::PolarizerScratch | Kind::Dust) { SURFACE_GLINT } else { 0.0 };
+        Self { kind, strength, shows_unlit, glint, only_in: None, body }
     }
 
     fn reshaped(mut self, change: impl FnOnce(&mut Outline)) -> Self {
@@ -137,6 +159,21 @@ impl Defect {
         Finding { dots, ..Finding::new(self.kind, center) }
     }
 
+    fn block_finding(&self, [stripes, rows]: [&Range<u32>; 2], geometry: &Geometry) -> Finding {
+        let in_mm = |dots: &Range<u32>, count: u32, pitch: f64| {
+            [dots.start, dots.end.min(count)].map(|dot| f64::from(dot) * pitch)
+        };
+        let [left, right] = in_mm(stripes, 3 * geometry.columns, geometry.dot_pitch_mm.width);
+        let [top, bottom] = in_mm(rows, geometry.rows, geometry.dot_pitch_mm.height);
+        let (x, y) = (rounded((left + right) / 2.0), rounded((top + bottom) / 2.0));
+        let finding = Finding::new(self.kind, PointMm { x, y });
+        if self.kind != Kind::Line {
+            return finding.with_axes(right - left, bottom - top);
+        }
+        let ends = if rows.len() == 1 { [[left, y], [right, y]] } else { [[x, top], [x, bottom]] };
+        Finding { path_mm: ends.map(|end| end.map(rounded)).to_vec(), ..finding }
+    }
+
     fn mark_finding(&self, outline: &Outline) -> Finding {
         let major_axis = outline.angle_deg + if outline.width > outline.length { 90.0 } else { 0.0 };
         let angle_deg = Some(rounded(major_axis.rem_euclid(180.0)));
@@ -153,11 +190,6 @@ impl Defect {
             .collect();
         Finding { path_mm, ..finding.with_width_and_length(outline.width, outline.length) }
     }
-}
-
-fn line_finding(start: [f64; 2], end: [f64; 2]) -> Finding {
-    let center = PointMm { x: rounded((start[0] + end[0]) / 2.0), y: rounded((start[1] + end[1]) / 2.0) };
-    Finding { path_mm: vec![start.map(rounded), end.map(rounded)], ..Finding::new(Kind::Line, center) }
 }
 
 /// By SEMI D31, from the area within the outline and the bell's mean contrast over it.

@@ -33,8 +33,8 @@ pub(super) fn full_light(specimen: &Specimen) -> Plane {
         }
     });
     for defect in &specimen.defects {
-        if let (Kind::Mura, Body::Outline(outline)) = (defect.kind, &defect.body) {
-            add_mura(&mut light, geometry, outline, defect.strength);
+        if let (Kind::Mura, Body::Outline(outline), None) = (defect.kind, &defect.body, defect.only_in) {
+            under_mura(&mut light, geometry, outline, |light, bell| light * (1.0 + defect.strength * bell));
         }
     }
     light
@@ -50,7 +50,13 @@ pub(super) fn levels(specimen: &Specimen, pattern: Pattern) -> Plane {
             *level = leak + (1.0 - leak) * drive(pattern, DotAddress::at(stripe as u32, row as u32));
         }
     });
-    for defect in &specimen.defects {
+    for defect in specimen.defects.iter().filter(|defect| defect.shows_in(pattern)) {
+        if let (Kind::Mura, Body::Outline(outline), Some(_)) = (defect.kind, &defect.body, defect.only_in) {
+            let of_what = |level: f64| if pattern == Pattern::Black { 1.0 } else { level };
+            under_mura(&mut levels, geometry, outline, |level, bell| {
+                level + of_what(level) * defect.strength * bell
+            });
+        }
         let stuck = (defect.strength as f32).max(leak);
         for dot in stuck_dots(defect, geometry) {
             let level = &mut levels.values[dot.y as usize * levels.width + dot.stripe() as usize];
@@ -89,8 +95,11 @@ fn mark_center(pixel: u32) -> Option<u32> {
 fn stuck_dots(defect: &Defect, geometry: &Geometry) -> Vec<DotAddress> {
     let mut dots = match defect.body {
         Body::Dots(ref dots) => dots.clone(),
-        Body::Row(row) => (0..3 * geometry.columns).map(|stripe| DotAddress::at(stripe, row)).collect(),
-        Body::Stripe(stripe) => (0..geometry.rows).map(|row| DotAddress::at(stripe, row)).collect(),
+        Body::Block { ref stripes, ref rows } => {
+            let stripes = stripes.start..stripes.end.min(3 * geometry.columns);
+            let in_row = |row| stripes.clone().map(move |stripe| DotAddress::at(stripe, row));
+            (rows.start..rows.end.min(geometry.rows)).flat_map(in_row).collect()
+        }
         Body::Outline(_) => Vec::new(),
     };
     dots.retain(|dot| dot.x < geometry.columns && dot.y < geometry.rows);
@@ -111,14 +120,20 @@ fn backlight(specimen: &Specimen, axis: usize, dots: usize) -> Vec<f64> {
     (0..dots).map(light).collect()
 }
 
-fn add_mura(light: &mut Plane, geometry: &Geometry, outline: &Outline, strength: f64) {
+/// `change` gives a dot's new value from its old one and the height of the mura's bell there.
+fn under_mura(
+    light: &mut Plane,
+    geometry: &Geometry,
+    outline: &Outline,
+    change: impl Fn(f64, f64) -> f64 + Sync,
+) {
     let (center, reach, pitch) = (outline.center, MURA_TAIL * outline.reach(), geometry.dot_pitch_mm);
     let near = |at: f64, pitch: f64| ((at - reach) / pitch) as usize..((at + reach) / pitch) as usize;
     let (stripes, rows) = (near(center.x, pitch.width), near(center.y, pitch.height));
     light.par_rows().filter(|(row, _)| rows.contains(row)).for_each(|(row, dots)| {
         for (stripe, dot) in dots.iter_mut().enumerate().take(stripes.end).skip(stripes.start) {
             let place = geometry.dot_center(DotAddress::at(stripe as u32, row as u32));
-            *dot *= (1.0 + strength * outline.bell(place)) as f32;
+            *dot = change(f64::from(*dot), outline.bell(place)) as f32;
         }
     });
 }

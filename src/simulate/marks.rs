@@ -27,11 +27,10 @@ const BUBBLE_RIM_MM: f64 = 0.05;
 const BUBBLE_INSIDE: f64 = 0.6;
 /// The share of a contrast variation that is left at white and black.
 const VARIATION_OFF_GRAY: f64 = 0.04;
-/// How much more than the glass is sent back: of diffuse light by a particle and by a mark in or on the
-/// polarizer, and of grazing light by a mark on the surface.
+/// How much more than the glass is sent back of diffuse light by a particle and by a mark in or on the
+/// polarizer.
 const PARTICLE_SHADE: f64 = -0.7;
 const DIFFUSE_SCATTER: f64 = 0.8;
-const GRAZING_SCATTER: f64 = 30.0;
 
 struct Mark<'a> {
     defect: &'a Defect,
@@ -62,7 +61,8 @@ struct Grid<'a> {
 pub(super) fn add_marks(frame: &mut Plane, scene: &Scene, optics: &Optics) {
     /// So many marks' patches are held at a time.
     const BATCH: usize = 256;
-    let mut marks: Vec<Mark> = scene.specimen.defects.iter().filter_map(Mark::of).collect();
+    let shown = scene.specimen.defects.iter().filter(|defect| defect.shows_in(scene.pattern));
+    let mut marks: Vec<Mark> = shown.filter_map(Mark::of).collect();
     marks.sort_by(|a, b| a.left().total_cmp(&b.left()));
     let grid = Grid::new(scene);
     for start in (0..marks.len()).step_by(BATCH) {
@@ -89,7 +89,7 @@ impl<'a> Mark<'a> {
 
     /// The table of layers: what each kind does to light from behind, from the room, and from the side.
     fn act(&self, mut cell: Cell, point: PointMm, pattern: Pattern) -> Cell {
-        let Defect { kind, strength, shows_unlit, .. } = *self.defect;
+        let Defect { kind, strength, shows_unlit, glint, .. } = *self.defect;
         let in_cell = matches!(kind, Kind::WhiteSpot | Kind::DarkSpot | Kind::ContrastVariation);
         let place = self.outline.local(point);
         let mut covered = self.outline.coverage(place, if in_cell { SOFT_EDGE_MM } else { CELL_MM });
@@ -103,8 +103,8 @@ impl<'a> Mark<'a> {
             _ => cell.backlight *= 1.0 - covered * strength,
         }
         let more_than_glass = match kind {
-            Kind::PolarizerScratch | Kind::Dust if pattern == Pattern::Sidelit => GRAZING_SCATTER,
-            _ if pattern == Pattern::Sidelit || !shows_unlit => 0.0,
+            _ if pattern == Pattern::Sidelit => glint,
+            _ if !shows_unlit => 0.0,
             Kind::CircularParticle | Kind::LinearParticle => PARTICLE_SHADE,
             _ => DIFFUSE_SCATTER,
         };

@@ -10,7 +10,7 @@ use crate::finding::{Kind, rounded};
 use crate::panel::{DotAddress, Geometry, PointMm};
 
 /// Every kind, with how often it is drawn when any will do.
-pub(crate) const KINDS: [(Kind, u32); 12] = [
+pub(crate) const KINDS: [(Kind, u32); 13] = [
     (Kind::BrightDot, 20),
     (Kind::BlackDot, 20),
     (Kind::Line, 0),
@@ -23,6 +23,7 @@ pub(crate) const KINDS: [(Kind, u32); 12] = [
     (Kind::LinearParticle, 9),
     (Kind::PolarizerScratch, 5),
     (Kind::Mura, 2),
+    (Kind::AreaDefect, 0),
 ];
 
 /// The clear space that is sought around each defect. It shrinks with each try on a crowded panel.
@@ -61,7 +62,7 @@ impl Population {
         self.mixed(count as usize)
     }
 
-    /// `size` is the number of joined dots, d of a round mark, or L of a stroke. Lines have none.
+    /// `size` is the number of joined dots, d of a round mark or a block, or L of a stroke. Lines have none.
     pub fn one(&mut self, kind: Kind, size: Option<f64>) -> Defect {
         match kind {
             Kind::BrightDot | Kind::BlackDot => self.dots(kind, size),
@@ -75,7 +76,20 @@ impl Population {
             Kind::Dust => self.round(kind, size, 0.1..0.45, 0.3..0.8),
             Kind::ContrastVariation => self.round(kind, size, 0.4..1.0, -0.4..-0.2),
             Kind::Mura => self.round(kind, size, 4.0..12.0, -0.08..-0.02),
+            Kind::AreaDefect => self.block(size),
+            // A streak that is too faint for any kind.
+            Kind::Unexplained => self.stroke(Kind::DarkSpot, 0.3..0.5, size).with_strength(0.07),
         }
+    }
+
+    /// A square of dead pixels.
+    fn block(&mut self, side_mm: Option<f64>) -> Defect {
+        let side_mm = side_mm.unwrap_or_else(|| self.draw(8.0..20.0));
+        let (center, pitch) = (self.place(side_mm / 2.0), self.geometry.pixel_pitch());
+        let pixels = |center: f64, pitch: f64| {
+            ((center - side_mm / 2.0) / pitch) as u32..((center + side_mm / 2.0) / pitch) as u32
+        };
+        Defect::stuck_block(pixels(center.x, pitch.width), pixels(center.y, pitch.height), 0.0)
     }
 
     fn dots(&mut self, kind: Kind, count: Option<f64>) -> Defect {

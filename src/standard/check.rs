@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::terms::{FORMAT, OpticalQuantity, Optics, Settings};
+use super::terms::{FORMAT, OpticalQuantity, Optics, ReviewLimits, Settings};
 use super::{Accept, Table, Terms, coverage};
 use crate::finding::{Kind, micrometres};
 use crate::panel::{Color, Geometry, SizeMm};
@@ -77,7 +77,8 @@ fn kinds(terms: &Terms, place: usize) -> Checked {
     require(!table.kinds.is_empty(), &path, "names no kind")?;
     for kind in &table.kinds {
         let name = kind.name();
-        let has_rule = matches!(kind, Kind::Line | Kind::Dust | Kind::Mura);
+        let has_rule =
+            matches!(kind, Kind::Line | Kind::Dust | Kind::Mura | Kind::AreaDefect | Kind::Unexplained);
         require(!has_rule, &path, format!("`{name}` has a rule of its own, and no table can count it"))?;
         let elsewhere = terms.table_of(*kind) != Some(place) || (DOTS.contains(kind) && terms.dots.is_some());
         require(!elsewhere, &path, format!("`{name}` is already counted above"))?;
@@ -131,7 +132,24 @@ fn settings(settings: &Settings) -> Checked {
     within("settings.linear_ratio", settings.linear_ratio, RATIO)?;
     within("settings.bridged_gap_mm", settings.bridged_gap_mm, AMOUNT)?;
     within("settings.review_dust_above_mm", settings.review_dust_above_mm, AMOUNT)?;
-    within("settings.review_mura_from_semu", settings.review_mura_from_semu, AMOUNT)
+    within("settings.review_mura_from_semu", settings.review_mura_from_semu, AMOUNT)?;
+    review_limits(&settings.review)
+}
+
+fn review_limits(limits: &ReviewLimits) -> Checked {
+    let values = [
+        ("light_leak_from_ratio", limits.light_leak_from_ratio, RATIO),
+        ("color_mura_from", limits.color_mura_from, LEVEL),
+        ("edge_mura_above", limits.edge_mura_above, LEVEL),
+        ("gradient_from", limits.gradient_from, LEVEL),
+        ("contrast_below_share", limits.contrast_below_share, LEVEL),
+        ("uncounted_join_from", limits.uncounted_join_from.into(), RATIO),
+        ("uncounted_bright_from_level", limits.uncounted_bright_from_level, LEVEL),
+        ("uncounted_black_up_to_level", limits.uncounted_black_up_to_level, LEVEL),
+    ];
+    values
+        .into_iter()
+        .try_for_each(|(key, value, range)| within(&format!("settings.review.{key}"), value, range))
 }
 
 fn size(path: &str, size: SizeMm) -> Checked {

@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use band::{Accept, Band, Interval};
 pub use catalog::Catalog;
 pub(crate) use catalog::Entry;
-pub(crate) use terms::{DotLimits, Rated, Table, Terms};
+pub(crate) use terms::{DotLimits, Rated, ReviewLimits, Table, Terms};
 
 use crate::error::{ErrorCode, Result};
 use crate::panel::Geometry;

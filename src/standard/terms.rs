@@ -117,6 +117,46 @@ pub(crate) struct Settings {
     pub review_optics: bool,
     pub needs_gray: bool,
     pub guard_band: bool,
+    /// Left out of the JSON while it holds the defaults, so that a standard without it keeps its version.
+    #[serde(default, skip_serializing_if = "ReviewLimits::is_default")]
+    pub review: ReviewLimits,
+}
+
+/// From where faults that the tables do not name go to a person.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(default)]
+pub(crate) struct ReviewLimits {
+    pub light_leak_from_ratio: f64,
+    pub color_mura_from: f64,
+    pub edge_mura_above: f64,
+    pub gradient_from: f64,
+    pub contrast_below_share: f64,
+    pub uncounted_dots_above: u32,
+    pub uncounted_join_from: u32,
+    pub uncounted_bright_from_level: f64,
+    pub uncounted_black_up_to_level: f64,
+}
+
+impl Default for ReviewLimits {
+    fn default() -> Self {
+        Self {
+            light_leak_from_ratio: 5.0,
+            color_mura_from: 0.05,
+            edge_mura_above: 0.15,
+            gradient_from: 0.3,
+            contrast_below_share: 0.5,
+            uncounted_dots_above: 50,
+            uncounted_join_from: 10,
+            uncounted_bright_from_level: 0.05,
+            uncounted_black_up_to_level: 0.7,
+        }
+    }
+}
+
+impl ReviewLimits {
+    fn is_default(&self) -> bool {
+        *self == Self::default()
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]

@@ -3,7 +3,7 @@
 use super::Subject;
 use super::frames::Frames;
 use super::observation::Notes;
-use crate::panel::Pattern;
+use crate::panel::{Color, Pattern};
 
 pub fn note_missing_frames(frames: &Frames, subject: &Subject, notes: &mut Notes) {
     if !frames.has(Pattern::Gray) {
@@ -16,8 +16,13 @@ pub fn note_missing_frames(frames: &Frames, subject: &Subject, notes: &mut Notes
                 .push("This panel's standard asks for inspection at gray. Add a gray frame.".to_owned());
         }
     }
+    if !Color::ALL.into_iter().all(|color| frames.has(Pattern::of_color(color))) {
+        let what =
+            "Without the red, green and blue frames: color mura, and dots that are wrong in one color only.";
+        notes.unchecked.push(what.to_owned());
+    }
     if !frames.has(Pattern::Unlit) {
-        notes.unchecked.push("Without an unlit frame: which layer a round mark lies in.".to_owned());
+        notes.unchecked.push("Without an unlit frame: which layer a round mark lies in, and marks that show only with the panel off.".to_owned());
         if subject.geometry.viewing_area_mm.is_some() {
             notes.unchecked.push("Without an unlit frame: the border of the viewing area.".to_owned());
         }

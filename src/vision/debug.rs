@@ -5,18 +5,25 @@ use super::detect::Detection;
 use super::frames::Thumbnails;
 use super::math::{Plane, quantile};
 use super::model::Model;
+use super::mura::LightMaps;
+use super::reflected::ReflectedScan;
 use super::register::Registration;
+use crate::panel::Pattern;
 
 /// Panel pixels between the lines of the grid that shows the map.
 const GRID: f64 = 50.0;
 /// A contrast picture spans this many thresholds to either side of none.
 const THRESHOLDS: f32 = 3.0;
+/// A map of the light spans this much of its logarithm to either side of the usual.
+const MURA_RANGE: f32 = 0.25;
 
 pub fn pictures(
     thumbnails: &Thumbnails,
     map: &Registration,
     model: &Model,
     detection: &Detection,
+    reflected: &[ReflectedScan],
+    maps: &LightMaps,
 ) -> Vec<DebugPicture> {
     let named = |name: &str, picture| DebugPicture { name: name.to_owned(), picture };
     let mut pictures = vec![
@@ -36,6 +43,21 @@ pub fn pictures(
             .push(named(&format!("4-detect-{}", scan.pattern), scan.contrast.plane.picture(-range, range)));
     }
     pictures.push(named("5-measure-candidates", candidates(detection).picture(0.0, 1.0)));
+    for scan in reflected {
+        let range = THRESHOLDS * scan.threshold();
+        pictures.push(named(
+            &format!("6-reflected-{}", scan.pattern),
+            scan.contrast.plane.picture(-range, range),
+        ));
+    }
+    for (pattern, light) in
+        Pattern::ALL.into_iter().filter_map(|pattern| Some((pattern, maps.absolute(pattern)?)))
+    {
+        let usual = quantile(light.values.iter().copied(), 0.5);
+        pictures
+            .push(named(&format!("7-mura-{pattern}"), light.picture(usual - MURA_RANGE, usual + MURA_RANGE)));
+    }
+    pictures.push(named("7-mura-black", stretched(&maps.black)));
     pictures
 }
 

@@ -1,7 +1,7 @@
-//! Frames give findings, in named stages: gate, register, model, detect, measure, classify, border, mura,
-//! photometry.
+//! Frames give findings, in named stages: gate, register, model, detect, measure, classify, reflected, mura,
+//! photometry, sensitivity. A panel that is too broken for them goes to [`broken`].
 
-mod border;
+mod broken;
 mod camera;
 mod classify;
 mod coverage;
@@ -10,6 +10,8 @@ mod detect;
 pub(crate) mod floors;
 mod frames;
 mod gate;
+mod grid;
+mod limits;
 mod math;
 mod measure;
 mod model;
@@ -18,6 +20,7 @@ mod nearness;
 mod observation;
 mod photo;
 mod photometry;
+mod reflected;
 mod refusal;
 mod register;
 mod seating;
@@ -35,12 +38,13 @@ use self::classify::Classifier;
 use self::detect::Detection;
 use self::frames::Frames;
 use self::model::{Model, Start};
+use self::mura::LightMaps;
 use self::observation::Notes;
 use self::stopwatch::Stopwatch;
 use crate::capture::CaptureSet;
 use crate::error::Result;
-use crate::finding::{Finding, rounded};
-use crate::panel::Geometry;
+use crate::finding::{Finding, Kind};
+use crate::panel::{Geometry, PointMm};
 
 /// What vision knows of the panel before it looks, which is none of its limits.
 #[derive(serde::Serialize)]
@@ -58,6 +62,20 @@ pub(crate) struct Subject {
 
 /// Finds, measures and names the defects that a capture set shows.
 pub(crate) fn observe(set: &CaptureSet, subject: &Subject, debug_pictures: bool) -> Result<Observation> {
+    let as_broken = || {
+        let seen = broken::observe(set, &subject.geometry)?;
+        Some(Observation { findings: in_reading_order(seen.findings), ..seen })
+    };
+    let fails = |seen: &Observation| seen.findings.iter().any(|finding| finding.kind == Kind::AreaDefect);
+    match against_the_model(set, subject, debug_pictures) {
+        Err(refusal) if broken::may_cause(refusal.code) => as_broken().ok_or(refusal),
+        // The lattice is lost through a soft lens, but also on a panel with a large dead part.
+        Ok(seen) if seen.registration.error.is_none() => Ok(as_broken().filter(fails).unwrap_or(seen)),
+        other => other,
+    }
+}
+
+fn against_the_model(set: &CaptureSet, subject: &Subject, debug_pictures: bool) -> Result<Observation> {
     let (mut watch, mut notes) = (Stopwatch::start(), Notes::default());
 
     let (mut frames, thumbnails) = Frames::survey(set)?;
@@ -82,30 +100,51 @@ pub(crate) fn observe(set: &CaptureSet, subject: &Subject, debug_pictures: bool)
     watch.lap("measure");
 
     let classifier = Classifier::of_panel(&frames, &map, &model, subject.linear_ratio as f32);
-    let mut findings = classifier.findings(&measured.marks);
+    let (mut findings, reflections) = classifier.findings_and_reflections(&measured.marks);
     findings.extend(detection.lines.iter().cloned());
+    for place in reflections {
+        notes.reflection_at(PointMm { x: place.x.into(), y: place.y.into() });
+    }
     watch.lap("classify");
 
-    let gap = subject.bridged_gap_mm as f32;
-    findings.extend(border::findings(&frames, &map, &model, &classifier, &findings, gap));
+    let bridged_gap = subject.bridged_gap_mm as f32;
+    let search =
+        reflected::Search { frames: &frames, map: &map, model: &model, classifier: &classifier, bridged_gap };
+    let reflected = search.scans(&detection);
+    let findings_cut = search.add_findings(&reflected, &mut findings) || measured.cut;
+    // The stage keeps the name that results have always given it.
     watch.lap("border");
 
-    findings.extend(mura::on_panel(&frames, &map, &model, &detection, &findings, &mut notes));
+    let maps = LightMaps::of(&map, &model, &detection);
+    let scene = mura::Scene { frames: &frames, map: &map, model: &model, detection: &detection, maps: &maps };
+    mura::on_panel(&scene, &mut findings, &mut notes);
     watch.lap("mura");
 
     let photometry = photometry::measure(&frames, &map, &model);
     watch.lap("photometry");
 
+    let capture = limits::Capture {
+        frames: &frames,
+        map: &map,
+        model: &model,
+        detection: &detection,
+        reflected: &reflected,
+        maps: &maps,
+    };
+    let sensitivity = limits::detection_limits(&capture, &findings);
+    watch.lap("sensitivity");
+
     Ok(Observation {
         findings: in_reading_order(findings),
-        findings_cut: measured.cut,
+        findings_cut,
+        sensitivity,
         photometry,
         another_camera,
         notes,
         capture: figures(&map, &model, admitted.white_level),
         timings: watch.laps(),
         debug_pictures: if debug_pictures {
-            debug::pictures(&thumbnails, &map, &model, &detection)
+            debug::pictures(&thumbnails, &map, &model, &detection, &reflected, &maps)
         } else {
             Vec::new()
         },
@@ -120,16 +159,7 @@ fn in_reading_order(mut findings: Vec<Finding>) -> Vec<Finding> {
 
 fn figures(map: &Registration, model: &Model, white_level: f32) -> CaptureFigures {
     let farthest_slip = model.frames.iter().map(|frame| frame.slip.distance()).fold(0.0, f64::max);
-    CaptureFigures {
-        pixels_per_panel_pixel: rounded(map.scale),
-        mm_per_pixel: (1e5 * map.mm_per_pixel()).round() / 1e5,
-        rotation_deg: rounded(map.projection.rotation_deg()),
-        blur_pixels: rounded(f64::from(model.optics.blur_at(map.projection.middle())) * map.scale),
-        white_level: rounded(white_level.into()),
-        registration_error_pixels: rounded(map.error.unwrap_or(0.5) * map.scale),
-        slip_mm: rounded(farthest_slip * map.scale * map.mm_per_pixel()),
-        corners_pixels: Some(map.projection.corners().map(|corner| [corner.x, corner.y].map(rounded))),
-    }
+    CaptureFigures::of(map, model.optics.blur_at(map.projection.middle()).into(), white_level, farthest_slip)
 }
 
 #[cfg(test)]

@@ -3,7 +3,11 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::finding::Finding;
+use super::photometry::Photometry;
+use super::register::Registration;
+use crate::finding::{Finding, rounded};
+use crate::panel::PointMm;
+use crate::sensitivity::DetectionLimit;
 
 /// Everything that the frames tell about one panel.
 #[derive(Debug)]
@@ -12,13 +16,15 @@ pub(crate) struct Observation {
     pub findings: Vec<Finding>,
     /// Whether there were more marks than are measured and listed.
     pub findings_cut: bool,
-    pub photometry: super::Photometry,
+    /// The weakest defect of each kind that the frames would have shown.
+    pub sensitivity: Vec<DetectionLimit>,
+    pub photometry: Photometry,
     /// Why the set's calibration is not of this camera, as the end of a sentence.
     pub another_camera: Option<String>,
     pub notes: Notes,
     pub capture: CaptureFigures,
     pub timings: Vec<StageTiming>,
-    pub registration: super::Registration,
+    pub registration: Registration,
     /// Empty unless they were asked for.
     pub debug_pictures: Vec<DebugPicture>,
 }
@@ -32,6 +38,19 @@ pub(crate) struct Notes {
     pub unchecked: Vec<String>,
     /// Why this capture cannot earn a pass, whatever its findings.
     pub reservations: Vec<String>,
+}
+
+impl Notes {
+    pub(super) fn reflection_at(&mut self, place: PointMm) {
+        let note = format!(
+            "The light at ({:.0}, {:.0}) mm does not come through the panel, and was taken for a reflection. \
+             Shade the panel from lamps.",
+            place.x, place.y
+        );
+        if !self.assumptions.contains(&note) {
+            self.assumptions.push(note);
+        }
+    }
 }
 
 /// What the frames tell about the camera that took them.
@@ -55,6 +74,22 @@ pub struct CaptureFigures {
     /// The x and y of the active area's corners in the white frame, clockwise from the panel's top left.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub corners_pixels: Option<[[f64; 2]; 4]>,
+}
+
+impl CaptureFigures {
+    /// `blur` and `slip` are in panel pixels.
+    pub(super) fn of(map: &Registration, blur: f64, white_level: f32, slip: f64) -> Self {
+        Self {
+            pixels_per_panel_pixel: rounded(map.scale),
+            mm_per_pixel: (1e5 * map.mm_per_pixel()).round() / 1e5,
+            rotation_deg: rounded(map.projection.rotation_deg()),
+            blur_pixels: rounded(blur * map.scale),
+            white_level: rounded(white_level.into()),
+            registration_error_pixels: rounded(map.error.unwrap_or(0.5) * map.scale),
+            slip_mm: rounded(slip * map.scale * map.mm_per_pixel()),
+            corners_pixels: Some(map.projection.corners().map(|corner| [corner.x, corner.y].map(rounded))),
+        }
+    }
 }
 
 /// How long one stage took.

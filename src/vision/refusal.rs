@@ -8,7 +8,7 @@ pub fn underexposed(message: String) -> Error {
         ErrorCode::Underexposed,
         message,
         "Lengthen the exposure or open the lens until white's highlights reach about 70% of full scale, \
-         and check the backlight.",
+         and check the backlight. If a known good panel is bright enough, this panel is at fault.",
     )
 }
 
@@ -17,7 +17,8 @@ pub fn wrong_pattern(pattern: Pattern, seen: impl std::fmt::Display) -> Error {
         ErrorCode::WrongPattern,
         format!("the {pattern} frame does not show its pattern: {seen}"),
         "Check that each file is named after its pattern, and that the panel and the lamps had switched \
-         before the frame was taken. Cameras hand back old frames first.",
+         before the frame was taken. Cameras hand back old frames first. \
+         Or the panel itself is broken: if a known good panel is accepted, set this one aside.",
     )
 }
 
@@ -26,7 +27,7 @@ pub fn wrong_panel(message: String) -> Error {
         ErrorCode::WrongPanel,
         message,
         "Check the part number against the panel's label, and that nothing covers its edges. \
-         If both are right, look for dead rows or columns along an edge.",
+         Or the panel has dead rows or columns along an edge: if a known good panel is accepted, set this one aside.",
     )
 }
 

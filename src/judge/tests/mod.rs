@@ -2,6 +2,7 @@
 
 mod dot_rows;
 mod doubt;
+mod extra_rows;
 mod properties;
 mod size_tables;
 

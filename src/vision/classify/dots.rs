@@ -45,5 +45,11 @@ fn finding(join: &[Stuck], set: &DotSet, geometry: &Geometry, black_level: f32) 
     finding.uncertainty.level = interval(set.level_error);
     finding.seen_in = Some(frame);
     finding.contrast = Some(mean(&|dot| f64::from(dot.1) - sound_level));
+    if let Some(pattern) = set.only_in {
+        // They are sound in the frame that defines their kind, so whether they count is for a person to say.
+        finding.dots.iter_mut().for_each(|dot| dot.level = Some(sound_level));
+        finding.uncertainty.level = finding.contrast.map_or(1.0, f64::abs);
+        finding.seen_in = Some(pattern);
+    }
     finding
 }

@@ -11,6 +11,10 @@ use crate::vision::register::Registration;
 pub struct Layer {
     pub unlit: Seen,
     pub sidelit: Seen,
+    /// Whether `unlit` shows it just where it is. A neighbor within the slip may show in its stead.
+    pub unlit_in_place: bool,
+    /// Whether it glints as only what lies on the surface does.
+    pub glints: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -25,6 +29,8 @@ pub enum Seen {
 /// A mark that shows changes the light under it by at least this share. Grazing light makes the surface's glint.
 const LEAST_CHANGE_UNLIT: f32 = 0.12;
 const LEAST_CHANGE_SIDELIT: f32 = 0.5;
+/// Particles under the polarizer scatter a few times the glass's side light, and marks on the surface tens of times.
+const MIN_SURFACE_GLINT: f32 = 8.0;
 /// It stands out by this many deviations, and one that does not show stays this many under that change.
 const DEVIATIONS_TO_SHOW: f32 = 5.0;
 const DEVIATIONS_TO_RULE_OUT: f32 = 1.0;
@@ -41,7 +47,8 @@ const CLEAR_OF_THE_EDGE: f64 = 0.8;
 const SHIFTS: isize = 2;
 
 impl Layer {
-    pub const UNKNOWN: Self = Self { unlit: Seen::NoFrame, sidelit: Seen::NoFrame };
+    pub const UNKNOWN: Self =
+        Self { unlit: Seen::NoFrame, sidelit: Seen::NoFrame, unlit_in_place: false, glints: false };
 
     pub fn of(mark: &Mark, frames: &Frames, map: &Registration) -> Self {
         let step = ((map.scale / 2.0 / SHIFTS as f64).round() as isize).max(1);
@@ -50,14 +57,35 @@ impl Layer {
         let footprint: Footprint = mark.footprint.iter().copied().filter(is_clear).collect();
         let is_mostly_hidden = most_cover(&footprint) < most_cover(&mark.footprint) / 2.0;
         let seen_in = |pattern: Pattern, least_change: f32| match frames.light(pattern) {
-            Some(_) if is_mostly_hidden => (Seen::Unsure, 0.0),
+            Some(_) if is_mostly_hidden => Sighting::without_change(Seen::Unsure),
             Some(light) => seen(&footprint, &light, frames.mosaic_period(), step, least_change),
-            None => (Seen::NoFrame, 0.0),
+            None => Sighting::without_change(Seen::NoFrame),
         };
-        let (unlit, change) = seen_in(Pattern::Unlit, LEAST_CHANGE_UNLIT);
+        let unlit = seen_in(Pattern::Unlit, LEAST_CHANGE_UNLIT);
         // Room light that leaks into `sidelit` shows there what `unlit` shows, but never more strongly.
-        let (sidelit, _) = seen_in(Pattern::Sidelit, LEAST_CHANGE_SIDELIT.max(change));
-        Self { unlit: if mark.lead == Pattern::Unlit { Seen::Yes } else { unlit }, sidelit }
+        let sidelit = seen_in(Pattern::Sidelit, LEAST_CHANGE_SIDELIT.max(unlit.change));
+        let seen =
+            |sighting: &Sighting, pattern| if mark.lead == pattern { Seen::Yes } else { sighting.seen };
+        Self {
+            unlit: seen(&unlit, Pattern::Unlit),
+            sidelit: seen(&sidelit, Pattern::Sidelit),
+            unlit_in_place: unlit.seen == Seen::Yes && unlit.in_place > unlit.change / 2.0,
+            glints: mark.lead == Pattern::Sidelit
+                || (sidelit.seen == Seen::Yes && sidelit.change >= MIN_SURFACE_GLINT),
+        }
+    }
+}
+
+/// Whether a frame shows a mark, and by what share it changes the light: at best, and just in its place.
+struct Sighting {
+    seen: Seen,
+    change: f32,
+    in_place: f32,
+}
+
+impl Sighting {
+    fn without_change(seen: Seen) -> Self {
+        Self { seen, change: 0.0, in_place: 0.0 }
     }
 }
 
@@ -65,21 +93,21 @@ fn most_cover(footprint: &Footprint) -> f32 {
     footprint.iter().map(|(_, cover)| *cover).fold(BACKGROUND_COVER, f32::max)
 }
 
-/// Whether the frame holds the footprint, in place or a little off it, and by what share it changes the light.
+/// Whether the frame holds the footprint, in place or a little off it.
 fn seen(
     footprint: &Footprint,
     light: &Light,
     mosaic_period: usize,
     step: isize,
     least_change: f32,
-) -> (Seen, f32) {
+) -> Sighting {
     let most_cover = most_cover(footprint);
     let around: Vec<Cell> =
         footprint.iter().filter(|(_, cover)| *cover < BACKGROUND_COVER).map(|(cell, _)| *cell).collect();
     let within: Footprint =
         footprint.iter().copied().filter(|(_, cover)| *cover > CORE_SHARE * most_cover).collect();
     if around.is_empty() || within.len() < FEWEST_PIXELS {
-        return (Seen::Unsure, 0.0);
+        return Sighting::without_change(Seen::Unsure);
     }
     let levels = levels(&around, light, mosaic_period);
     let contrast = |(x, y): Cell| light.at(x, y) / levels[channel_at(x, y, mosaic_period)] - 1.0;
@@ -106,7 +134,7 @@ fn seen(
     } else {
         Seen::Unsure
     };
-    (seen, change)
+    Sighting { seen, change, in_place }
 }
 
 /// The background's light for each kind of camera pixel. A median would be off by much where counts are few.

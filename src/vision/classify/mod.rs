@@ -1,14 +1,16 @@
 //! Names each mark's kind from its form and from the frames that show it, and states its error.
 
 mod dots;
+mod faint;
 mod layer;
 mod shapes;
 
+use rayon::iter::Either;
 use rayon::prelude::*;
 
 use self::layer::{Layer, Seen};
 use super::frames::Frames;
-use super::measure::{Form, Mark, Round};
+use super::measure::{Form, Mark, Place, Round};
 use super::model::Model;
 use super::register::Registration;
 use crate::finding::{Finding, Kind};
@@ -44,14 +46,29 @@ impl<'a> Classifier<'a> {
     }
 
     pub fn findings(&self, marks: &[Mark]) -> Vec<Finding> {
-        marks.par_iter().flat_map_iter(|mark| self.classify(mark)).collect()
+        self.findings_and_reflections(marks).0
     }
 
-    fn classify(&self, mark: &Mark) -> Vec<Finding> {
-        let layer =
-            self.panel.as_ref().map_or(Layer::UNKNOWN, |panel| Layer::of(mark, panel.frames, panel.map));
+    /// The panel's marks, and the places of those that are the room's.
+    pub fn findings_and_reflections(&self, marks: &[Mark]) -> (Vec<Finding>, Vec<Place>) {
+        let (findings, reflections): (Vec<Vec<Finding>>, _) = marks.par_iter().partition_map(|mark| {
+            let layer =
+                self.panel.as_ref().map_or(Layer::UNKNOWN, |panel| Layer::of(mark, panel.frames, panel.map));
+            match &mark.form {
+                Form::Round(round) if shapes::is_a_reflection(round, layer) => Either::Right(round.center),
+                _ => Either::Left(self.classify(mark, layer)),
+            }
+        });
+        (findings.concat(), reflections)
+    }
+
+    fn classify(&self, mark: &Mark, layer: Layer) -> Vec<Finding> {
         // Dots do not show with the panel off, so what does is a shape that happens to cover some.
-        let is_ruled_out = |form: &Form| matches!(form, Form::Dots(_)) && layer.unlit == Seen::Yes;
+        let is_ruled_out = |form: &Form| match form {
+            Form::Dots(set) if set.bright => layer.unlit_in_place,
+            Form::Dots(_) => layer.unlit == Seen::Yes,
+            _ => false,
+        };
         // An ellipse that is long enough to be linear only mimics the stroke.
         let is_elongated = |form: &Form| match form {
             Form::Round(round) => round.major >= self.linear_ratio * round.minor,
@@ -85,10 +102,18 @@ impl<'a> Classifier<'a> {
                 .iter()
                 .flat_map(|panel| dots::joins(set, &panel.map.geometry, panel.black_level))
                 .collect(),
-            Form::Round(round) if self.may_be_the_sensors(round) => Vec::new(),
-            Form::Round(round) => shapes::round(round, lead, layer, self.linear_ratio).into_iter().collect(),
+            Form::Round(round) | Form::Unexplained(round) if self.may_be_the_sensors(round) => Vec::new(),
+            Form::Unexplained(round) => vec![shapes::of_kinds(&[Kind::Unexplained], round, lead, layer)],
+            Form::Round(round) => {
+                let finding = shapes::round(round, lead, layer, self.linear_ratio);
+                finding
+                    .or_else(|| faint::round(round, lead, self.panel.as_ref()?.black_level))
+                    .into_iter()
+                    .collect()
+            }
             Form::Linear(linear) => {
-                shapes::linear(linear, lead, layer, self.blur, self.linear_ratio).into_iter().collect()
+                let finding = shapes::linear(linear, lead, layer, self.blur, self.linear_ratio);
+                finding.or_else(|| self.panel.as_ref().and(faint::linear(linear, lead))).into_iter().collect()
             }
         }
     }

@@ -1,19 +1,24 @@
 //! Round and linear marks as findings.
 
+use super::faint::MIN_STROKE_LIGHT_MM;
 use super::layer::{Layer, Seen};
 use super::{INTERVAL, allow_for, interval};
-use crate::finding::{Finding, Kind, rounded};
+use crate::finding::{Finding, Kind, MuraForm, rounded};
 use crate::panel::{Pattern, PointMm};
 use crate::vision::measure::{Change, Linear, Place, Round};
 
-/// A shape that changes the light by less is unevenness, which is left to the search for mura.
+/// A shape that changes the light by less is unevenness, and is listed as mura.
 const LEAST_CHANGE: f32 = 0.1;
 /// The same in `black`, as a share of white.
 const LEAST_LEAK: f32 = 0.02;
-/// A stroke's width times its change. With less, the fit has only followed the noise.
-const LEAST_STROKE_LIGHT_MM: f32 = 0.001;
 /// A lamp's reflection is at least this wide, in millimetres.
 const LEAST_REFLECTION_MM: f32 = 1.0;
+/// And it adds less than this share of white. What adds more may be a hole in the polarizer.
+const MAX_REFLECTION: f32 = 0.25;
+/// From this d in millimetres, a mark that takes or gives this share of the light is a dead or stuck area.
+const AREA_DEFECT: (f32, f32) = (4.0, 0.7);
+/// From this d, a mark that a color shows and white does not is color mura, and no speck on a dot of that color.
+const MIN_COLOR_MURA_MM: f32 = 1.0;
 /// A patch that changes white by less than this share of what it changes gray goes with the voltage.
 const MOST_SHARE_OF_GRAY: f32 = 0.35;
 /// A smaller patch in gray is one dot's own spread.
@@ -26,11 +31,20 @@ const OPACITY_ERROR: f32 = 0.05;
 const MOST_SHORTFALL: f32 = 0.25;
 
 pub fn round(round: &Round, lead: Pattern, layer: Layer, linear_ratio: f32) -> Option<Finding> {
-    let kinds = round_kinds(round.change, round.diameter(), round.has_rim, lead, layer)?;
-    let mut finding = named(&kinds, round.center, (lead, round.change), layer)
-        .with_axes(round.major.into(), round.minor.into());
-    finding.uncertainty.d_mm = interval(round.error);
-    finding.angle_deg = Some(degrees(round.angle));
+    if lead.color().is_some() && round.diameter() >= MIN_COLOR_MURA_MM {
+        let light_ratio = Some(rounded((1.0 + round.change.on).max(0.0).into()));
+        return Some(Finding {
+            form: Some(MuraForm::Color),
+            light_ratio,
+            ..of_kinds(&[Kind::Mura], round, lead, layer)
+        });
+    }
+    let mut finding = of_kinds(
+        &round_kinds(round.change, round.diameter(), round.has_rim, lead, layer)?,
+        round,
+        lead,
+        layer,
+    );
     let as_linear = || {
         let axis = Place::new(round.angle.cos(), round.angle.sin()) * round.major / 2.0;
         let (length, width) = (round.major, round.minor * std::f32::consts::FRAC_PI_4);
@@ -43,34 +57,35 @@ pub fn round(round: &Round, lead: Pattern, layer: Layer, linear_ratio: f32) -> O
             (width, width_error),
         )
     };
-    if round.major >= linear_ratio * round.minor && finding.kind != Kind::ContrastVariation {
+    if round.major >= linear_ratio * round.minor
+        && !matches!(finding.kind, Kind::ContrastVariation | Kind::AreaDefect)
+    {
         allow_for(&mut finding, &as_linear());
     }
     Some(finding)
 }
 
+/// The likeliest kind comes first.
+pub fn of_kinds(kinds: &[Kind], round: &Round, lead: Pattern, layer: Layer) -> Finding {
+    let mut finding = named(kinds, round.center, (lead, round.change), layer)
+        .with_axes(round.major.into(), round.minor.into());
+    finding.uncertainty.d_mm = interval(round.error);
+    finding.angle_deg = Some(degrees(round.angle));
+    finding
+}
+
 pub fn linear(linear: &Linear, lead: Pattern, layer: Layer, blur: f32, linear_ratio: f32) -> Option<Finding> {
-    let (width, width_error) = if layer.sidelit == Seen::Yes || lead == Pattern::Black {
+    let (width, width_error) = if layer.glints || lead == Pattern::Black {
         (linear.width, linear.width_error)
     } else {
         fiber_width(linear, lead, blur)
     };
-    if linear.width * linear.change.in_frame(lead).abs() < LEAST_STROKE_LIGHT_MM {
+    if linear.width * linear.change.in_frame(lead).abs() < MIN_STROKE_LIGHT_MM {
         return None;
     }
     let as_stroke =
         is_strong_enough(linear.change, lead).then(|| stroke(linear, lead, layer, (width, width_error)));
-    let as_round = || {
-        let chord = linear.path[linear.path.len() - 1] - linear.path[0];
-        let error = linear.length_error.hypot(width_error) / 2.0;
-        let (center, angle, change) = (linear.center(), chord.y.atan2(chord.x), linear.change);
-        round(
-            &Round { center, major: linear.length, minor: width, angle, error, has_rim: false, change },
-            lead,
-            layer,
-            f32::MAX,
-        )
-    };
+    let as_round = || round(&linear.as_round(width, width_error), lead, layer, f32::MAX);
     let excess = linear.length - linear_ratio * width;
     let shortfall = linear.length_error.min(MOST_SHORTFALL * linear.length);
     let in_doubt = excess.abs() < INTERVAL * shortfall.hypot(linear_ratio * width_error);
@@ -86,7 +101,8 @@ pub fn linear(linear: &Linear, lead: Pattern, layer: Layer, blur: f32, linear_ra
 
 fn stroke(linear: &Linear, lead: Pattern, layer: Layer, (width, width_error): (f32, f32)) -> Finding {
     let kinds = match layer.sidelit {
-        Seen::Yes => vec![Kind::PolarizerScratch],
+        Seen::Yes if layer.glints => vec![Kind::PolarizerScratch],
+        Seen::Yes => vec![Kind::PolarizerScratch, Kind::LinearParticle],
         Seen::No => vec![Kind::LinearParticle],
         Seen::NoFrame if layer.unlit == Seen::No => vec![Kind::LinearParticle],
         Seen::Unsure | Seen::NoFrame => vec![Kind::LinearParticle, Kind::PolarizerScratch],
@@ -103,14 +119,16 @@ fn stroke(linear: &Linear, lead: Pattern, layer: Layer, (width, width_error): (f
     finding
 }
 
-/// The blur hides a thin fiber's width, but not the light that it takes. A fiber takes all that it covers.
+/// The blur hides a thin fiber's width, but not the light that it takes. It is likeliest to take all it covers.
 fn fiber_width(linear: &Linear, lead: Pattern, blur: f32) -> (f32, f32) {
     // A band's variance is its width squared over 12, and the blur's is known to a third at the worst.
     const HIDDEN_BY_BLUR: f32 = 3.6;
     let if_opaque = linear.width * linear.change.in_frame(lead).abs().min(1.0);
     let allowed = HIDDEN_BY_BLUR * blur * blur + 2.0 * INTERVAL * linear.width * linear.width_error;
     if linear.width.powi(2) - if_opaque.powi(2) < allowed {
-        (if_opaque, linear.light_error.hypot(OPACITY_ERROR * if_opaque))
+        // A translucent one is wider, so the interval reaches the width that its profile suggests.
+        let if_translucent = (linear.width - if_opaque) / INTERVAL;
+        (if_opaque, linear.light_error.hypot(OPACITY_ERROR * if_opaque).max(if_translucent))
     } else {
         (linear.width, linear.width_error)
     }
@@ -124,14 +142,21 @@ fn round_kinds(
     lead: Pattern,
     layer: Layer,
 ) -> Option<Vec<Kind>> {
-    if !is_strong_enough(change, lead) || is_a_reflection(change, diameter, layer) {
+    if !is_strong_enough(change, lead) {
         return None;
+    }
+    if diameter >= AREA_DEFECT.0 && (-change.on).max(change.off) >= AREA_DEFECT.1 && !layer.glints {
+        return Some(vec![Kind::AreaDefect]);
+    }
+    if may_be_a_reflection(change, diameter, layer) {
+        return Some(vec![Kind::Unexplained]);
     }
     if goes_with_voltage(change, lead) && layer.unlit != Seen::Yes {
         return (diameter >= LEAST_VARIATION_MM).then(|| vec![Kind::ContrastVariation]);
     }
-    let opacity = if lead == Pattern::Unlit { change.on.abs() } else { -change.on };
-    let is_bright = lead != Pattern::Unlit && change.in_frame(lead) > 0.0;
+    let is_lit = !matches!(lead, Pattern::Unlit | Pattern::Sidelit);
+    let opacity = if is_lit { -change.on } else { change.on.abs() };
+    let is_bright = is_lit && change.in_frame(lead) > 0.0;
     let in_cell = if is_bright { Kind::WhiteSpot } else { Kind::DarkSpot };
     let in_polarizer = match opacity {
         _ if has_rim => vec![Kind::PolarizerBubble],
@@ -140,14 +165,16 @@ fn round_kinds(
         _ => vec![Kind::CircularParticle],
     };
     let mut kinds = match layer.unlit {
-        _ if layer.sidelit == Seen::Yes => return Some(vec![Kind::Dust]),
+        // Dust lets no light through in black, so a mark that does is the panel's whatever lies on it.
+        Seen::Yes if lead == Pattern::Black => return Some([vec![in_cell], in_polarizer].concat()),
+        _ if layer.glints && lead != Pattern::Black => return Some(vec![Kind::Dust]),
         Seen::No => return Some(vec![in_cell]),
         Seen::NoFrame if is_bright => return Some(vec![in_cell]),
         Seen::Yes => in_polarizer,
         Seen::Unsure | Seen::NoFrame if has_rim => [in_polarizer, vec![in_cell]].concat(),
         Seen::Unsure | Seen::NoFrame => [vec![in_cell], in_polarizer].concat(),
     };
-    if layer.sidelit == Seen::Unsure {
+    if matches!(layer.sidelit, Seen::Yes | Seen::Unsure) && lead != Pattern::Black {
         kinds.push(Kind::Dust);
     }
     Some(kinds)
@@ -158,8 +185,15 @@ fn is_strong_enough(change: Change, lead: Pattern) -> bool {
         || (lead == Pattern::Black && change.off >= LEAST_LEAK)
 }
 
+/// Whether the frames leave no doubt that a mark is the mirrored picture of a lamp.
+pub fn is_a_reflection(round: &Round, layer: Layer) -> bool {
+    may_be_a_reflection(round.change, round.diameter(), layer)
+        && layer.unlit == Seen::Yes
+        && round.change.off < MAX_REFLECTION
+}
+
 /// A leak adds nothing to white, and does not show with the panel off. A reflection adds the same to every frame.
-fn is_a_reflection(change: Change, diameter: f32, layer: Layer) -> bool {
+fn may_be_a_reflection(change: Change, diameter: f32, layer: Layer) -> bool {
     let adds_alike = change.off > 0.0 && (0.5..2.0).contains(&(change.on / change.off));
     adds_alike && diameter >= LEAST_REFLECTION_MM && layer.unlit != Seen::No
 }

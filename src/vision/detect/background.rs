@@ -58,6 +58,11 @@ impl Background {
         self.rows.get(y / self.block_side).copied().unwrap_or(0.0)
     }
 
+    /// The most that was taken out of any row as flicker.
+    pub fn flicker_depth(&self) -> f32 {
+        self.rows.iter().fold(0.0, |deepest, level| level.abs().max(deepest))
+    }
+
     /// [`Self::steady_at`] for each block of a row, and a few beyond its end.
     pub fn along_row(&self, y: usize) -> Vec<f32> {
         let plane = &self.tiles.plane;

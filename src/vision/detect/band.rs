@@ -36,6 +36,7 @@ struct Tile {
     blur: f32,
     /// A block this far from the edge, in panel pixels, is all inside or all outside.
     rim: f64,
+    /// How much each color gives to this frame.
     color_shares: [f32; 3],
 }
 
@@ -79,6 +80,7 @@ impl Band<'_> {
             v: center.v.clamp(0.0, map.projection.rows),
         };
         let (blur, block) = (model.optics.blur_at(center), self.side as f64 / map.scale);
+        let shares = model.color_shares();
         Tile {
             table: self.lattice.waves.table(&self.lattice.near(center)),
             unit: if self.frame.pattern == Pattern::Black {
@@ -89,7 +91,7 @@ impl Band<'_> {
             // An even band's variance is its width squared over 12.
             blur: (blur * blur + (block * block) as f32 / 12.0).sqrt(),
             rim: f64::from(BLUR_REACH * blur) + block / 2.0 + self.frame.slip.distance(),
-            color_shares: model.color_shares(),
+            color_shares: std::array::from_fn(|color| shares[color] * self.frame.drive[color]),
         }
     }
 

@@ -19,7 +19,7 @@ pub struct Line {
 
 /// The pixels that a line runs along. A shorter run is measured as dots or as a mark.
 const LEAST_LENGTH: f64 = 70.0;
-/// A fainter ridge is uneven light: as a share of its frame's light, and in `black` of white's.
+/// A fainter ridge may be uneven light, and goes to a person: as a share of its frame's light, and in `black` of white's.
 const LEAST_CONTRAST: f32 = 0.03;
 const LEAST_CONTRAST_IN_BLACK: f32 = 0.004;
 /// A line's blur reaches this far to either side, in panel pixels.
@@ -81,9 +81,7 @@ fn lines_along(blocks: &[Block], axis: usize, sides: [f64; 2], pattern: Pattern)
             contrast,
         })
     };
-    let least = if pattern == Pattern::Black { LEAST_CONTRAST_IN_BLACK } else { LEAST_CONTRAST };
-    let ridges = (0..lanes.len()).filter(|&lane| is_ridge(lane)).filter_map(line_in);
-    ridges.filter(|line| line.contrast.abs() >= least).collect()
+    (0..lanes.len()).filter(|&lane| is_ridge(lane)).filter_map(line_in).collect()
 }
 
 /// The ends of the longest stretch that is nearly unbroken.
@@ -98,6 +96,15 @@ fn longest_run(blocks: &[&Block], axis: usize) -> Option<[f64; 2]> {
 }
 
 impl Line {
+    /// The datasheets define a line by white and black. One that is wrong only in gray or a color is not stuck.
+    pub fn is_stuck(&self) -> bool {
+        match self.pattern {
+            Pattern::White => self.contrast.abs() >= LEAST_CONTRAST,
+            Pattern::Black => self.contrast >= LEAST_CONTRAST_IN_BLACK,
+            _ => false,
+        }
+    }
+
     pub fn is_same_as(&self, other: &Self) -> bool {
         self.axis == other.axis && (self.position - other.position).abs() < 1.0
     }
@@ -112,7 +119,13 @@ impl Line {
         finding.path_mm = self.ends.map(in_mm).map(|end| [end.x, end.y]).to_vec();
         finding.seen_in = Some(self.pattern);
         finding.contrast = Some(rounded(self.contrast.into()));
-        finding
+        if self.is_stuck() {
+            return finding;
+        }
+        let pitch = map.geometry.pixel_pitch();
+        let length = (self.ends[1] - self.ends[0]) * [pitch.height, pitch.width][self.axis];
+        finding.also_possible.push(Kind::Unexplained);
+        finding.with_axes(length, [pitch.width, pitch.height][self.axis])
     }
 
     fn covers(&self, place: [f64; 2]) -> bool {

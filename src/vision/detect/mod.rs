@@ -8,7 +8,7 @@ mod scan;
 
 use rayon::prelude::*;
 
-pub(super) use scan::Scan;
+pub(super) use scan::{SMOOTHING, Scan};
 
 use self::lines::Line;
 use self::scan::{Scanner, block_side};
@@ -47,11 +47,13 @@ const LEAST_CONTRAST: f32 = 0.03;
 const LEAST_LEAK: f32 = 0.0015;
 /// Gray shows the dots' own spread more than white does.
 const LEAST_CONTRAST_IN_GRAY: f32 = 0.06;
-/// With a higher threshold than these, in white and in black, dots that count would be missed.
+/// In a color's own frame every dot has full contrast, and one at half its light gives three times this.
+const MIN_CONTRAST_IN_COLOR: f32 = 0.07;
+/// Marks that lie so close as to raise the threshold above these, in white and in black, shatter the panel.
 const MOST_THRESHOLD: f32 = 0.075;
 const MOST_LEAK_THRESHOLD: f32 = 0.012;
-/// The same of contrast variations in gray.
-const MOST_THRESHOLD_IN_GRAY: f32 = 0.25;
+/// The same in the other frames. A white frame with this much noise shows no dot at all, and is refused.
+const MAX_USEFUL_THRESHOLD: f32 = 0.25;
 /// On a shattered panel the deviation is the marks' own, and this many pick out the strongest.
 const DEVIATIONS_WHEN_SHATTERED: f32 = 3.0;
 
@@ -67,9 +69,8 @@ impl Detection {
                 (frame.lattices[0].slip != Default::default()).then(|| scanner.design(&light, frame));
             Some(scanner.scan(&light, frame, turned.as_ref().unwrap_or(&unmoved)))
         };
-        let scans: Vec<Scan> =
-            [Pattern::White, Pattern::Black, Pattern::Gray].into_par_iter().filter_map(scan).collect();
-        scans.iter().try_for_each(check_sensitivity)?;
+        let scans: Vec<Scan> = model.frames.par_iter().filter_map(|frame| scan(frame.pattern)).collect();
+        scans.iter().try_for_each(check_noise)?;
 
         let shattered = scans.iter().any(Scan::is_shattered);
         let flag = |scan: &Scan| {
@@ -97,13 +98,18 @@ impl Detection {
 impl Scan {
     /// The least contrast that makes a candidate.
     pub fn threshold(&self) -> f32 {
-        let least = match self.pattern {
+        let deviations = if self.is_shattered() { DEVIATIONS_WHEN_SHATTERED } else { DEVIATIONS };
+        self.min_threshold().max(deviations * self.noise)
+    }
+
+    /// The threshold of a frame without noise.
+    pub fn min_threshold(&self) -> f32 {
+        match self.pattern {
             Pattern::Black => LEAST_LEAK,
             Pattern::Gray => LEAST_CONTRAST_IN_GRAY,
-            _ => LEAST_CONTRAST,
-        };
-        let deviations = if self.is_shattered() { DEVIATIONS_WHEN_SHATTERED } else { DEVIATIONS };
-        least.max(deviations * self.noise)
+            Pattern::White => LEAST_CONTRAST,
+            _ => MIN_CONTRAST_IN_COLOR,
+        }
     }
 
     /// Whether marks cover so much of the panel that only the strongest can be told from the rest.
@@ -115,7 +121,7 @@ impl Scan {
         match self.pattern {
             Pattern::White => MOST_THRESHOLD,
             Pattern::Black => MOST_LEAK_THRESHOLD,
-            _ => MOST_THRESHOLD_IN_GRAY,
+            _ => MAX_USEFUL_THRESHOLD,
         }
     }
 
@@ -126,18 +132,23 @@ impl Scan {
     }
 }
 
-fn check_sensitivity(scan: &Scan) -> Result<()> {
+/// Less noise than this is no reason to refuse: the result states what it could hide.
+fn check_noise(scan: &Scan) -> Result<()> {
     // Only a panel that is off can be without any noise.
-    let is_live = scan.noise.is_finite() && (scan.noise > 0.0 || scan.pattern != Pattern::White);
-    let most = scan.most_threshold();
-    if is_live && (DEVIATIONS * scan.noise <= most || scan.is_shattered()) {
+    let is_usable = match scan.pattern {
+        Pattern::White => {
+            scan.noise > 0.0 && (scan.threshold() <= MAX_USEFUL_THRESHOLD || scan.is_shattered())
+        }
+        _ => true,
+    };
+    if is_usable && scan.noise.is_finite() {
         return Ok(());
     }
     Err(underexposed(format!(
-        "the {} frame's noise is {:.2}% of white over a panel pixel, and dots that count are lost above {:.2}%",
+        "the {} frame's noise is {:.2}% of white over a panel pixel, and dots are lost above {:.2}%",
         scan.pattern,
         100.0 * scan.noise,
-        100.0 * most / DEVIATIONS
+        100.0 * MAX_USEFUL_THRESHOLD / DEVIATIONS
     )))
 }
 
@@ -168,8 +179,10 @@ fn gather(scans: &[Scan], blocks: impl Iterator<Item = Cell>, reach: usize) -> V
     candidates
 }
 
-/// A line shows in more than one frame.
+/// A line shows in more than one frame, and the one that leaves no doubt speaks for it.
 fn distinct(lines: impl Iterator<Item = Line>, map: &Registration) -> Vec<Finding> {
+    let mut lines: Vec<Line> = lines.collect();
+    lines.sort_by_key(|line| !line.is_stuck());
     let mut kept: Vec<Line> = Vec::new();
     for line in lines {
         if !kept.iter().any(|other| other.is_same_as(&line)) {

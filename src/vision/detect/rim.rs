@@ -18,6 +18,8 @@ const LANE: f64 = 0.25;
 /// A stretch that strays more has a stuck line in it: as a share of its frame's light, and in `black` of white's.
 const MOST_ERROR: f32 = 0.11;
 const MOST_ERROR_IN_BLACK: f32 = 0.008;
+/// A lens's lateral color moves the edge in a color's frame, so that is allowed more.
+const MAX_ERROR_IN_COLOR: f32 = 0.5;
 /// Standard deviations of a lane that are taken off each of its blocks.
 const SCATTERS: f32 = 1.5;
 /// A lane with fewer blocks has no median to speak of.
@@ -40,7 +42,8 @@ pub fn take_out(deviation: &mut Plane, rim: &[RimBlock], map: &Registration, pat
         let is_a_line = |level: &f32| match pattern {
             // Light from beyond the edge is strongest in the outermost lane, and a line's is not.
             Pattern::Black => *level > MOST_ERROR_IN_BLACK + 2.0 * levels[0].max(0.0),
-            _ => level.abs() > MOST_ERROR,
+            Pattern::White | Pattern::Gray => level.abs() > MOST_ERROR,
+            _ => level.abs() > MAX_ERROR_IN_COLOR,
         };
         if levels.iter().any(is_a_line) {
             continue;

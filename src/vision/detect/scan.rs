@@ -8,7 +8,7 @@ use super::rim::{self, RimBlock};
 use crate::capture::Light;
 use crate::panel::{CameraPoint, Pattern};
 use crate::vision::math::{Binned, Plane, quantile, spread};
-use crate::vision::model::{Design, Grid, LitFrame, Model, Waves};
+use crate::vision::model::{Design, Grid, Lattice, LitFrame, Model, Waves};
 use crate::vision::register::Registration;
 
 pub struct Scan {
@@ -21,6 +21,8 @@ pub struct Scan {
     pub crowded: bool,
     /// What was taken out as slow changes of the light.
     pub background: Background,
+    /// The model that the blocks were held against.
+    pub lattice: Lattice,
 }
 
 /// What the scans of all frames share.
@@ -36,7 +38,7 @@ const BLOCK: f64 = 0.7;
 /// Averaging over a block leaves little of the waves above this squared frequency.
 const MOST_WAVES: i32 = 10;
 /// Gathers a dot's light from the blocks that it falls in.
-const SMOOTHING: [f32; 3] = [0.25, 0.5, 0.25];
+pub const SMOOTHING: [f32; 3] = [0.25, 0.5, 0.25];
 
 /// Even, so that each block holds all the colors of a mosaic alike.
 pub fn block_side(map: &Registration) -> usize {
@@ -81,7 +83,7 @@ impl Scanner<'_> {
         let samples: Vec<f32> =
             samples.filter(|(_, share)| **share == 1.0).map(|(contrast, _)| *contrast).collect();
         let (noise, crowded) = (spread(samples.iter().copied()), is_lopsided(&samples));
-        Scan { pattern: frame.pattern, contrast: binned, noise, crowded, background }
+        Scan { pattern: frame.pattern, contrast: binned, noise, crowded, background, lattice }
     }
 }
 

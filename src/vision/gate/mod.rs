@@ -5,6 +5,8 @@
 mod outline;
 mod patterns;
 
+pub(super) use outline::find_corners;
+
 use super::frames::{Frames, Thumbnails};
 use super::math::quantile;
 use super::observation::Notes;
@@ -27,7 +29,7 @@ const MOST_CLIPPED_SHARE: f32 = 0.01;
 /// The blur, in panel pixels, at which neighboring pixels merge. A lens softened against moire has 0.3 to 0.5.
 const MOST_BLUR: f64 = 0.65;
 /// How far the panel's size by the stated scale may be from the part's.
-const SIZE_TOLERANCE: f64 = 0.05;
+pub const SIZE_TOLERANCE: f64 = 0.05;
 /// How far the sides' ratio may be from the part's. A tilt of 20 degrees changes it by 6%.
 const ASPECT_TOLERANCE: f64 = 0.1;
 /// The count of rows from the lattice's spectrum is good to this many.
@@ -40,7 +42,7 @@ pub fn admit(
     stated_mm_per_pixel: Option<f64>,
     notes: &mut Notes,
 ) -> Result<Admitted> {
-    let corners = outline::find_corners(&frames.white(), thumbnails)?;
+    let corners = find_corners(&frames.white(), thumbnails)?.farthest;
     check_resolution(outline::area(&corners), geometry)?;
     let outline = Outline::trace(&frames.white(), corners, geometry);
     outline::check_in_view(&outline, &frames.white())?;

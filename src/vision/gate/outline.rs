@@ -21,8 +21,15 @@ const PIECE_SHARE: f64 = 0.05;
 /// What keeps this many times more of its light in `black` than the panel does is a lamp or a glint.
 const GLINT_RATIO: f32 = 4.0;
 
-/// The lit area's corners, clockwise, to within a thumbnail's cell.
-pub fn find_corners(white: &Light, thumbnails: &Thumbnails) -> Result<[CameraPoint; 4]> {
+/// Two readings of the lit area's corners, each clockwise and to within a thumbnail's cell.
+pub struct Corners {
+    /// Its own, which follow the perspective.
+    pub farthest: [CameraPoint; 4],
+    /// Those of the smallest rectangle around it, which has the corner that the lit area may lack.
+    pub enclosing: [CameraPoint; 4],
+}
+
+pub fn find_corners(white: &Light, thumbnails: &Thumbnails) -> Result<Corners> {
     let lit = without_glints(thumbnails);
     let level = quantile(lit.values.iter().copied(), PEAK_SHARE);
     if level < LEAST_LIT_LEVEL {
@@ -106,8 +113,7 @@ fn row_ends(cells: &[Cell], thumbnail: &Binned) -> Vec<CameraPoint> {
         .collect()
 }
 
-/// The points farthest along the diagonals of the smallest rectangle around them all.
-fn corners_of(points: &[CameraPoint]) -> [CameraPoint; 4] {
+fn corners_of(points: &[CameraPoint]) -> Corners {
     let reach = |point: &CameraPoint, (sin, cos): (f64, f64)| point.x * cos + point.y * sin;
     let farthest = |degrees: i32| {
         let direction = f64::from(degrees).to_radians().sin_cos();
@@ -117,7 +123,18 @@ fn corners_of(points: &[CameraPoint]) -> [CameraPoint; 4] {
     let extent = |degrees: i32| farthest(degrees).1 + farthest(degrees + 180).1;
     let areas = (-45..45).map(|degrees| (degrees, extent(degrees) * extent(degrees + 90)));
     let turn = areas.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(degrees, _)| degrees);
-    [225, 315, 45, 135].map(|diagonal| farthest(turn + diagonal).0)
+    let where_sides_meet = |diagonal: i32| {
+        let sides = [diagonal - 45, diagonal + 45].map(|side| {
+            let ((sin, cos), distance) = (f64::from(side).to_radians().sin_cos(), farthest(side).1);
+            CameraPoint { x: distance * cos, y: distance * sin }
+        });
+        CameraPoint { x: sides[0].x + sides[1].x, y: sides[0].y + sides[1].y }
+    };
+    let diagonals = [225, 315, 45, 135].map(|diagonal| turn + diagonal);
+    Corners {
+        farthest: diagonals.map(|diagonal| farthest(diagonal).0),
+        enclosing: diagonals.map(where_sides_meet),
+    }
 }
 
 fn not_found(level: f32) -> Error {

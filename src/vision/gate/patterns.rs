@@ -135,6 +135,12 @@ pub fn check_the_others(
         if let Some(flaw) = flaw {
             frames.set_aside(*pattern);
             notes.assumptions.push(format!("The {pattern} frame was not used: {flaw}."));
+            if *pattern == Pattern::Gray {
+                // No other frame shows what gray does, and the station meant to check it.
+                notes
+                    .reservations
+                    .push(format!("The gray frame cannot be searched: {flaw}. Shorten its exposure."));
+            }
         }
     }
     let usable = |wanted| sampled.iter().find(|(pattern, _)| *pattern == wanted && frames.has(wanted));

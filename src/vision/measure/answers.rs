@@ -1,6 +1,6 @@
 //! The explanations on offer for one sketch, each scored so that they can be compared.
 
-use super::dots::fit_dots;
+use super::dots::{Fault, fit_dots};
 use super::mark::Form;
 use super::round::fit_round;
 use super::sensor_faults::interpolated_fault;
@@ -25,6 +25,10 @@ const ROUND_PRICE: Price = Price(25.0, 0.0);
 const STROKE_PRICE: Price = Price(35.0, 0.004);
 /// Many dots at levels of their own can mimic any shape, so each that is clearly fainter than another pays.
 const FAINTER_DOT_PRICE: Price = Price(30.0, 0.015);
+/// Dots that are wrong in one frame only are rare, so the other frames must speak against stuck ones by this much.
+const ONE_FRAME_PRICE: f32 = 25.0;
+/// A mark that spans more panel pixels, blur and all, is no part of one dot.
+const MAX_PART_PIXELS: f32 = 2.0;
 /// A shape mimics one, two or more dots, and with its freedom also makes up for this share of their model's error.
 const MIMICRY: [f32; 3] = [0.03, 0.014, 0.005];
 /// Shares of the peak: down to which cells belong to a mark, its outline, and its strongest part.
@@ -37,7 +41,8 @@ const STROKE_STRETCH: f32 = 2.2;
 const MOST_STRETCH: f32 = 4.0;
 
 pub fn answers(window: &Window, sketch: &Sketch) -> Vec<Answer> {
-    let mut answers: Vec<Answer> = as_dots(window, sketch).into_iter().collect();
+    let as_fault = |fault| as_dots(window, sketch, fault);
+    let mut answers: Vec<Answer> = Fault::of_whole_dots(sketch).into_iter().filter_map(as_fault).collect();
     if window.developed {
         let effect = interpolated_fault(window, sketch.peak);
         answers.push(Answer { form: None, score: window.gain_from(&effect) * (1.0 + MIMICRY[0]), effect });
@@ -60,13 +65,19 @@ pub fn answers(window: &Window, sketch: &Sketch) -> Vec<Answer> {
         let (linear, effect, gain) = fit_stroke(window, sketch, &spine);
         answers.push(priced(Form::Linear(linear), effect, gain, STROKE_PRICE));
     }
+    let best = answers.iter().max_by(|a, b| a.score.total_cmp(&b.score));
+    let is_small = window.lattice.is_some_and(|(_, pitch)| start.major < MAX_PART_PIXELS * pitch.y);
+    if is_small && best.is_some_and(|best| matches!(best.form, Some(Form::Round(_) | Form::Linear(_)))) {
+        answers.extend(Fault::of_parts(sketch).into_iter().filter_map(as_fault));
+    }
     answers
 }
 
-fn as_dots(window: &Window, sketch: &Sketch) -> Option<Answer> {
-    let (set, effect, gain) = fit_dots(window, sketch, &sketch.region(SKIRT, 0.0))?;
+fn as_dots(window: &Window, sketch: &Sketch, fault: Fault) -> Option<Answer> {
+    let (set, effect, gain) = fit_dots(window, sketch, &sketch.region(SKIRT, 0.0), fault)?;
     let (fainter, mimicry) = (set.fainter_ones() as f32, MIMICRY[set.dots.len().clamp(1, MIMICRY.len()) - 1]);
-    let price = Price(fainter * FAINTER_DOT_PRICE.0, fainter * FAINTER_DOT_PRICE.1 - mimicry);
+    let rarity = if set.only_in.is_some() { ONE_FRAME_PRICE } else { 0.0 };
+    let price = Price(rarity + fainter * FAINTER_DOT_PRICE.0, fainter * FAINTER_DOT_PRICE.1 - mimicry);
     Some(priced(Form::Dots(set), effect, gain, price))
 }
 

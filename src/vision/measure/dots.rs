@@ -1,4 +1,4 @@
-//! Whole dots that are stuck, each at a level of its own.
+//! Dots that are stuck or wrongly driven, each at a level of its own.
 
 use std::collections::BTreeSet;
 
@@ -9,7 +9,7 @@ use super::sketch::Sketch;
 use super::window::{Effect, View, Window};
 use crate::panel::{DotAddress, Pattern};
 use crate::vision::math::Cell;
-use crate::vision::model::{BLUR_REACH, Optics, whole_part};
+use crate::vision::model::{BLUR_REACH, Comb, Optics, whole_part};
 
 /// A dot's row and its column counted in dots.
 type Dot = (i32, i32);
@@ -28,9 +28,68 @@ const LEVEL_ERROR_FROM_THE_SKIRT: f32 = 0.15;
 /// Rounds of bringing back the clipped pixels that the fit leaves too dark.
 const CLIPPING_ROUNDS: usize = 3;
 
+/// A dot that is wrong in one frame only is listed from this change, which no dot's own spread reaches.
+const MIN_CHANGE_IN_ONE_FRAME: f64 = 0.4;
+/// A dot that is stuck on in gray gives this many times a sound one's light, at the most.
+const MAX_CHANGE_IN_GRAY: f64 = 5.0;
+/// A part of a dot that is stuck is lit nearly fully. What gives less is a leak that happens to lie on a dot.
+const MIN_LEAK_OF_A_PART: f64 = 0.6;
+/// A dot's part is sought in steps of its height over this, so its level may be off by half a step.
+const PART_STEPS: u8 = 6;
+
+/// One way in which dots can be wrong.
+#[derive(Debug, Clone, Copy)]
+pub struct Fault {
+    bright: bool,
+    /// The one frame in which they are wrong. Stuck dots are wrong in all.
+    only_in: Option<Pattern>,
+    /// The part of a dot's opening that is wrong, from its top to its bottom.
+    part: (f32, f32),
+}
+
+const WHOLE: (f32, f32) = (0.0, 1.0);
+
+impl Fault {
+    /// Those that could have left the sketch.
+    pub fn of_whole_dots(sketch: &Sketch) -> Vec<Self> {
+        let stuck = Self { bright: sketch.sign > 0.0, only_in: None, part: WHOLE };
+        let in_one_frame = Self { only_in: Some(sketch.lead), ..stuck };
+        match (sketch.lead, stuck.bright) {
+            (Pattern::Black, true) | (Pattern::White, false) => vec![stuck],
+            (Pattern::Gray, _) => vec![in_one_frame],
+            (Pattern::Red | Pattern::Green | Pattern::Blue, _) => vec![stuck, in_one_frame],
+            _ => Vec::new(),
+        }
+    }
+
+    /// A dot has several domains, and some may be lit without the others: from either end, or in the middle.
+    pub fn of_parts(sketch: &Sketch) -> Vec<Self> {
+        if sketch.lead != Pattern::Black {
+            return Vec::new();
+        }
+        let heights = (2..PART_STEPS).map(|steps| f32::from(steps) / f32::from(PART_STEPS));
+        let parts = heights
+            .flat_map(|height| [0.0, (1.0 - height) / 2.0, 1.0 - height].map(|top| (top, top + height)));
+        parts.map(|part| Self { bright: true, only_in: None, part }).collect()
+    }
+
+    fn min_amount(self) -> f64 {
+        match self {
+            Self { only_in: Some(_), .. } => MIN_CHANGE_IN_ONE_FRAME,
+            Self { bright: false, .. } => LEAST_DIMMING,
+            Self { part, .. } if part != WHOLE => MIN_LEAK_OF_A_PART,
+            _ => LEAST_LEAK,
+        }
+    }
+
+    fn max_amount(self) -> f64 {
+        if self.bright && self.only_in == Some(Pattern::Gray) { MAX_CHANGE_IN_GRAY } else { MOST_CHANGE }
+    }
+}
+
 struct Problem<'a> {
     window: &'a Window<'a>,
-    bright: bool,
+    fault: Fault,
     dots: Vec<Dot>,
     pixels: Vec<usize>,
     /// For each view and dot, what the dot gives each of those pixels when fully lit.
@@ -38,31 +97,31 @@ struct Problem<'a> {
 }
 
 /// `region` is the cells of the sketch that the dots may lie under.
-pub fn fit_dots(window: &Window, sketch: &Sketch, region: &[Cell]) -> Option<(DotSet, Effect, f32)> {
-    let bright = match (sketch.lead, sketch.sign > 0.0) {
-        (Pattern::Black, true) => true,
-        (Pattern::White, false) => false,
-        _ => return None,
-    };
-    let problem = Problem::new(window, sketch, region, bright)?;
+pub fn fit_dots(
+    window: &Window,
+    sketch: &Sketch,
+    region: &[Cell],
+    fault: Fault,
+) -> Option<(DotSet, Effect, f32)> {
+    let (Fault { bright, only_in, part }, problem) = (fault, Problem::new(window, sketch, region, fault)?);
     let (chosen, deviation) = problem.choose();
-    if chosen.is_empty() {
+    if chosen.is_empty() || (part != WHOLE && chosen.len() > 1) {
         return None;
     }
     let effect = problem.effect(&chosen);
     let strongest = chosen.iter().map(|(_, amount)| *amount as f32).fold(0.0, f32::max);
     let dots = chosen.iter().map(|&(index, amount)| {
         let (row, stripe) = problem.dots[index];
-        let amount = (amount as f32).min(1.0);
+        let amount = (amount as f32 * (part.1 - part.0)).min(1.0);
         (DotAddress::at(stripe as u32, row as u32), if bright { amount } else { 1.0 - amount })
     });
     let level_error = (2.0 * deviation as f32).hypot(problem.model_error() * strongest.min(1.0));
     let gain = window.gain_from(&effect);
-    Some((DotSet { bright, dots: dots.collect(), level_error }, effect, gain))
+    Some((DotSet { bright, dots: dots.collect(), level_error, only_in }, effect, gain))
 }
 
 impl<'a> Problem<'a> {
-    fn new(window: &'a Window<'a>, sketch: &Sketch, region: &[Cell], bright: bool) -> Option<Self> {
+    fn new(window: &'a Window<'a>, sketch: &Sketch, region: &[Cell], fault: Fault) -> Option<Self> {
         let (optics, pitch) = window.lattice?;
         let shift = window.views.iter().find(|view| view.pattern == sketch.lead)?.shift;
         let dot_under = |cell: &Cell| {
@@ -95,17 +154,22 @@ impl<'a> Problem<'a> {
         let mut lights: Vec<Vec<Vec<f32>>> = Vec::new();
         for view in &window.views {
             let alike = window.views[..lights.len()].iter().position(|other| other.shift == view.shift);
-            let own =
-                || dots.iter().map(|&dot| dot_light(window, (optics, pitch), view, &pixels, dot)).collect();
+            let own = || {
+                dots.iter()
+                    .map(|&dot| dot_light(window, (optics, pitch), view, &pixels, dot, fault.part))
+                    .collect()
+            };
             lights.push(alike.map_or_else(own, |other| lights[other].clone()));
         }
-        Some(Self { window, bright, dots, pixels, lights })
+        Some(Self { window, fault, dots, pixels, lights })
     }
 
     /// What a stuck dot does in a view, for each share of its light. Gray is left out: dots differ too much in it.
     fn change_in(&self, view: &View, dot: usize) -> f32 {
-        match (self.bright, view.drives(self.dots[dot].1 as usize % 3)) {
-            _ if view.pattern == Pattern::Gray => 0.0,
+        let Fault { bright, only_in, .. } = self.fault;
+        match (bright, view.drives(self.dots[dot].1 as usize % 3)) {
+            _ if only_in.map_or(view.pattern == Pattern::Gray, |only| only != view.pattern) => 0.0,
+            (false, _) if view.pattern == Pattern::Gray => -1.0,
             (true, false) => 1.0,
             (false, true) => -1.0,
             _ => 0.0,
@@ -137,7 +201,7 @@ impl<'a> Problem<'a> {
                 break;
             }
             let selection = self.selection(&samples);
-            let chosen = selection.choose(if self.bright { LEAST_LEAK } else { LEAST_DIMMING });
+            let chosen = selection.choose(self.fault.min_amount());
             effect = Some(self.effect(&chosen));
             let deviation = if chosen.is_empty() { 0.0 } else { selection.deviation(&chosen) };
             (best, counted) = ((chosen, deviation), samples);
@@ -163,14 +227,16 @@ impl<'a> Problem<'a> {
             .zip(&weights)
             .map(|(&(view, near), weight)| views[view].residual[self.pixels[near]] * weight)
             .collect();
-        Selection::new(&(0..self.dots.len()).map(cause).collect::<Vec<_>>(), &data, MOST_CHANGE)
+        Selection::new(&(0..self.dots.len()).map(cause).collect::<Vec<_>>(), &data, self.fault.max_amount())
     }
 
     fn effect(&self, chosen: &Chosen) -> Effect {
         let mut effect = self.window.no_effect();
-        let when_off = if self.bright { 0.0 } else { self.change_when_off(chosen) };
+        let is_stuck = self.fault.only_in.is_none();
+        let when_off = if self.fault.bright || !is_stuck { 0.0 } else { self.change_when_off(chosen) };
         for (index, view) in self.window.views.iter().enumerate() {
-            let in_gray = (view.pattern == Pattern::Gray).then(|| self.changes_in_gray(index, chosen));
+            let in_gray =
+                (is_stuck && view.pattern == Pattern::Gray).then(|| self.changes_in_gray(index, chosen));
             for (order, &(dot, amount)) in chosen.iter().enumerate() {
                 let change = match (&in_gray, self.change_in(view, dot)) {
                     (Some(changes), _) => changes[order],
@@ -228,7 +294,7 @@ impl<'a> Problem<'a> {
                 && self.pixels.iter().all(|&pixel| view.floor[pixel] < 0.0)
         };
         match self.window.views.iter().filter(shows_whole).map(|view| view.exposure_error).reduce(f32::min) {
-            _ if !self.bright => LEVEL_ERROR,
+            _ if !self.fault.bright => LEVEL_ERROR,
             Some(by_exposure) => LEVEL_ERROR.hypot(by_exposure),
             None => self
                 .window
@@ -246,12 +312,15 @@ fn dot_light(
     view: &View,
     pixels: &[usize],
     (row, stripe): Dot,
+    (top, bottom): (f32, f32),
 ) -> Vec<f32> {
+    let Comb { center, width } = optics.row();
+    let part = Comb { center: center + width * (top + bottom - 1.0) / 2.0, width: width * (bottom - top) };
     let (color, blur) = (stripe as usize % 3, Place::repeat(window.blur).component_div(&pitch));
     let light = |&pixel: &usize| {
         let place = (window.pixels[pixel].place + view.shift).component_div(&pitch);
-        let share = optics.stripe(color).light_of(stripe / 3, place.x, blur.x)
-            * optics.row().light_of(row, place.y, blur.y);
+        let share =
+            optics.stripe(color).light_of(stripe / 3, place.x, blur.x) * part.light_of(row, place.y, blur.y);
         view.gain[pixel] * optics.response[window.pixels[pixel].channel][color] * share
     };
     pixels.iter().map(light).collect()

@@ -3,10 +3,10 @@
 use super::Measured;
 use super::answers::{Answer, answers};
 use super::coarse::coarse_mark;
-use super::mark::{Form, Mark};
-use super::sketch::Sketch;
+use super::mark::{Change, Form, Mark, Round};
+use super::sketch::{Extent, Sketch};
 use super::window::{View, Window};
-use crate::panel::Pattern;
+use crate::panel::{Color, Pattern};
 use crate::vision::math::{Cell, Mask, Plane};
 
 struct Explained {
@@ -30,6 +30,10 @@ const CLEAR_LEAK: f32 = 0.04;
 const UNEXPLAINED_SHARE: f32 = 0.3;
 /// An answer must explain this much, in squared deviations, to be a mark.
 const LEAST_SCORE: f32 = 40.0;
+/// An outline is followed below the threshold that its peak had to pass, but not into the noise.
+const FOLLOWED_SHARE: f32 = 0.6;
+/// A peak of this many thresholds is no noise, even if nothing explains it.
+const UNEXPLAINED_THRESHOLDS: f32 = 2.0;
 /// A rival that is behind by less than this, and this share of the score, cannot be ruled out.
 const CLOSE_CALL: (f32, f32) = (12.0, 0.004);
 
@@ -113,7 +117,10 @@ fn strongest_left(window: &Window, found: &[Explained]) -> Option<Sketch> {
     let sketches = worths
         .into_iter()
         .filter_map(|(sketch, worth)| sketch.map(|sketch| (worth * sketch.peak_strength(), sketch)));
-    sketches.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, sketch)| sketch)
+    let strongest = sketches.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, sketch)| sketch);
+    // A color leads for what the others hide: a blue dot under grain, or a dot that is wrong in that color only.
+    let in_color = || Color::ALL.map(Pattern::of_color).into_iter().filter_map(sketch_of);
+    strongest.or_else(|| in_color().max_by(|a, b| a.peak_strength().total_cmp(&b.peak_strength())))
 }
 
 /// The strongest change that an explained mark makes near each cell, in any frame.
@@ -149,8 +156,6 @@ fn sketch_in(window: &Window, view: &View, margin: impl Fn(Cell, f32) -> f32) ->
         .max_by(|a, b| size(a).total_cmp(&size(b)))?;
     let sign = contrast.at(peak.0, peak.1).signum();
     let strength = contrast.map(|_, _, contrast| sign * contrast);
-    // An outline is followed below the threshold that its peak had to pass, but not into the noise.
-    const FOLLOWED_SHARE: f32 = 0.6;
     Some(Sketch {
         area: window.area,
         lead: view.pattern,
@@ -170,6 +175,9 @@ fn best_answer(window: &Window, sketch: &Sketch) -> Explained {
         return Explained { best: outlined, rival: None, lead: sketch.lead };
     }
     if best.score <= LEAST_SCORE {
+        if let Some(unexplained) = unexplained(window, sketch) {
+            return Explained { best: unexplained, rival: None, lead: sketch.lead };
+        }
         best.effect.cover = window
             .pixels
             .iter()
@@ -196,9 +204,7 @@ fn by_outline_alone(window: &Window, sketch: &Sketch, best: &Answer) -> Option<A
     if sketch.peak_strength() < clear || best.form.is_none() && best.score > LEAST_SCORE {
         return None;
     }
-    let region = sketch.region(UNEXPLAINED_SHARE, 0.0);
-    let mut inside = Mask::empty(window.area.width, window.area.height);
-    inside.cover(region, 0);
+    let inside = outline(window, sketch);
     let (view, changes) = (&window.views[lead], &best.effect.changes[lead]);
     let pixels = || (0..window.pixels.len()).filter(|&pixel| inside.has(window.pixels[pixel].cell));
     let seen: f32 = pixels().map(|pixel| sketch.sign * view.known(pixel)).sum();
@@ -214,12 +220,34 @@ fn by_outline_alone(window: &Window, sketch: &Sketch, best: &Answer) -> Option<A
         window.bridged_gap,
         (sketch.lead, sketch.sign),
     );
+    Some(taking_all(window, &inside, mark.form))
+}
+
+/// A peak that no answer explains is noise if it barely passed its threshold. A higher one is listed as it is.
+fn unexplained(window: &Window, sketch: &Sketch) -> Option<Answer> {
+    if sketch.peak_strength() * FOLLOWED_SHARE < UNEXPLAINED_THRESHOLDS * sketch.least {
+        return None;
+    }
+    let Extent { center, major, minor, angle, .. } = sketch.extent(&sketch.region(0.5, 0.0));
+    let change = Change::only_in(sketch.lead, sketch.sign * sketch.peak_strength());
+    let round = Round { center, major, minor, angle, error: window.blur, has_rim: false, change };
+    Some(taking_all(window, &outline(window, sketch), Form::Unexplained(round)))
+}
+
+fn outline(window: &Window, sketch: &Sketch) -> Mask {
+    let mut inside = Mask::empty(window.area.width, window.area.height);
+    inside.cover(sketch.region(UNEXPLAINED_SHARE, 0.0), 0);
+    inside
+}
+
+/// An answer that takes for its own whatever is left `inside`, in every frame.
+fn taking_all(window: &Window, inside: &Mask, form: Form) -> Answer {
     let mut effect = window.no_effect();
-    for pixel in pixels() {
+    for pixel in (0..window.pixels.len()).filter(|&pixel| inside.has(window.pixels[pixel].cell)) {
         effect.cover[pixel] = 1.0;
         for (changes, view) in effect.changes.iter_mut().zip(&window.views) {
             changes[pixel] = view.residual[pixel];
         }
     }
-    Some(Answer { form: Some(mark.form), effect, score: f32::MAX })
+    Answer { form: Some(form), effect, score: f32::MAX }
 }

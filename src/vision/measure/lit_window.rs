@@ -96,7 +96,9 @@ impl<'a> LitScene<'a> {
             (3 * flagged.len() > candidate.blocks.len()).then(|| (scan, median(flagged)))
         };
         let in_black = usual(Pattern::Black).filter(|(_, contrast)| *contrast > 0.0);
-        let lead = usual(Pattern::White).or(in_black).or(usual(Pattern::Gray));
+        let in_others =
+            || [Pattern::Gray, Pattern::Red, Pattern::Green, Pattern::Blue].into_iter().find_map(usual);
+        let lead = usual(Pattern::White).or(in_black).or_else(in_others);
         let (scan, sign) =
             lead.map_or((&self.detection.scans[0], -1.0), |(scan, contrast)| (scan, contrast.signum()));
         let strength = Plane::from_fn(area.width, area.height, |x, y| {
@@ -105,7 +107,7 @@ impl<'a> LitScene<'a> {
         let side = self.detection.block_side();
         let block_size = side as f32 * self.map.mm_per_pixel() as f32;
         let mut mark = coarse_mark(&strength, &area, block_size, self.bridged_gap, (scan.pattern, sign));
-        if let Form::Round(round) = &mut mark.form {
+        if let (Form::Round(round), None) = (&mut mark.form, scan.pattern.color()) {
             round.change = self.change_under(&mark.footprint);
         }
         mark.footprint
@@ -252,7 +254,9 @@ impl<'a> LitScene<'a> {
         let exposure_error = if frame.exposure_in_doubt { GUESSED_EXPOSURE_ERROR } else { 0.0 };
         let weight = weights(&residual, &variance, &window.pixels, exposure_error);
         let (white, gain) = (prediction.white.white.clone(), prediction.white.gain.clone());
-        let threshold = scan.map(|scan| scan.threshold());
+        // A scan's contrast is a share of its own frame's light, and a window's of white's.
+        let share = frame.pattern.color().map_or(1.0, |color| self.model.color_shares()[color.index()]);
+        let threshold = scan.map(|scan| share * scan.threshold());
         Some(View {
             pattern: frame.pattern,
             shift: prediction.shift,

@@ -22,6 +22,8 @@ pub enum Form {
     Dots(DotSet),
     Round(Round),
     Linear(Linear),
+    /// It stands out, and no dots or shape account for it.
+    Unexplained(Round),
 }
 
 #[derive(Debug, Clone)]
@@ -31,6 +33,8 @@ pub struct DotSet {
     pub dots: Vec<(DotAddress, f32)>,
     /// The standard deviation of a level.
     pub level_error: f32,
+    /// The one frame in which they are wrong, if they are right in white and in black.
+    pub only_in: Option<Pattern>,
 }
 
 /// What a shape adds to the dots under it. `on` and `off` are shares of a dot fully lit, `gray` of a gray one.
@@ -104,6 +108,14 @@ impl Round {
 }
 
 impl Linear {
+    /// The ellipse with its length and the given width.
+    pub fn as_round(&self, width: f32, width_error: f32) -> Round {
+        let chord = self.path[self.path.len() - 1] - self.path[0];
+        let (center, angle, error) =
+            (self.center(), chord.y.atan2(chord.x), self.length_error.hypot(width_error) / 2.0);
+        Round { center, major: self.length, minor: width, angle, error, has_rim: false, change: self.change }
+    }
+
     /// The mean of its points.
     pub fn center(&self) -> Place {
         self.path.iter().sum::<Place>() / self.path.len() as f32

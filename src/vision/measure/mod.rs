@@ -44,8 +44,19 @@ pub(super) struct Measured {
     pub cut: bool,
 }
 
+impl FromIterator<Self> for Measured {
+    fn from_iter<I: IntoIterator<Item = Self>>(parts: I) -> Self {
+        let mut all = Self::default();
+        for part in parts {
+            all.marks.extend(part.marks);
+            all.cut |= part.cut;
+        }
+        all
+    }
+}
+
 /// A panel with this many marks has long failed, and measuring more would only take time.
-const MOST_MARKS: usize = 2000;
+const MOST_MARKS: usize = 4000;
 /// Candidates are mostly marks or faults of the sensor, and no usable sensor has this many.
 const MOST_CANDIDATES: usize = 50_000;
 /// Candidates measured between looks at the count. It is fixed, so that the threads do not change the result.
@@ -82,7 +93,7 @@ fn is_part_of(line: &Finding, form: &Form, geometry: &Geometry) -> bool {
             set.dots.iter().map(|dot| geometry.dot_center(dot.0)).all(|dot| is_on_it([dot.x, dot.y]))
         }
         Form::Linear(linear) => linear.path.iter().all(|point| is_on_it([point.x.into(), point.y.into()])),
-        Form::Round(_) => false,
+        Form::Round(_) | Form::Unexplained(_) => false,
     }
 }
 

@@ -123,7 +123,7 @@ impl Picture {
     /// Whether a form's center is in the picture.
     fn shows(&self, form: &Form) -> bool {
         let center = match form {
-            Form::Round(round) => round.center,
+            Form::Round(round) | Form::Unexplained(round) => round.center,
             Form::Linear(linear) => linear.center(),
             Form::Dots(_) => return true,
         };

@@ -79,6 +79,12 @@ impl Lattice {
         self.coefficients.at(0, 0)
     }
 
+    /// The mean light around a point.
+    pub fn mean_near(&self, point: PanelPoint) -> f32 {
+        let terms = quadratic(point, self.middle).into_iter().enumerate();
+        terms.map(|(row, weight)| weight * self.coefficients.at(0, row)).sum()
+    }
+
     /// The variance of a wave's cosine or sine at the panel's middle, by its cycles across a pixel.
     pub fn wave_variance(&self, across: i32) -> f32 {
         /// A quadratic's value at the middle varies this many times as much as a plain mean does.

@@ -43,6 +43,11 @@ impl Optics {
         )
     }
 
+    /// The blur where it is widest.
+    pub fn worst_blur(&self) -> f32 {
+        self.blur.values.iter().copied().fold(0.0, f32::max)
+    }
+
     pub fn stripe(&self, color: usize) -> Comb {
         Comb::stripe(color, self.opening[0])
     }

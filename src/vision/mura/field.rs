@@ -5,7 +5,7 @@ use super::patch::Patch;
 use super::rim::take_out_rim;
 use super::scrutiny::Scrutiny;
 use super::seeds::Seeds;
-use crate::finding::{Finding, Kind, rounded};
+use crate::finding::{Finding, Kind, MuraForm, rounded};
 use crate::panel::{Pattern, PointMm};
 use crate::vision::math::{Cell, Mask, Plane};
 use crate::vision::measure::Place;
@@ -56,6 +56,7 @@ impl Field<'_> {
         let area = f64::from(shape.area * self.cell_mm.powi(2));
         Finding {
             semu: Some(rounded(semu(shape.contrast.into(), area))),
+            form: Some(form_of(in_mm(shape.major), in_mm(shape.minor))),
             angle_deg: Some(f64::from(axis.y.atan2(axis.x)).to_degrees().round().rem_euclid(180.0)),
             seen_in: Some(self.pattern),
             contrast: Some(rounded(shape.contrast.into())),
@@ -69,12 +70,18 @@ impl Field<'_> {
         patch.skirt.contains(&(center.x.round() as usize, center.y.round() as usize))
     }
 
-    /// The light without the marks, smoothed, less its smooth surface.
-    fn unevenness(&self, marks: &[Finding]) -> Plane {
+    /// The light, unknown where marks change it.
+    pub fn without(&self, marks: &[Finding]) -> Plane {
         let mut light = self.light.clone();
         for (x, y) in marks.iter().flat_map(|mark| self.cells_under(mark)) {
             light.set(x, y, f32::NAN);
         }
+        light
+    }
+
+    /// The light without the marks, smoothed, less its smooth surface.
+    fn unevenness(&self, marks: &[Finding]) -> Plane {
+        let light = self.without(marks);
         let surface = light.trend(self.degree);
         let smooth = light.map(|x, y, value| value - surface.at([x as f64, y as f64]) as f32);
         // Small marks are smoothed over, so that a speck does not cut a hole in a patch.
@@ -116,6 +123,17 @@ fn spine_of(mark: &Finding) -> Vec<[f64; 2]> {
     };
     let (sin, cos) = mark.angle_deg.unwrap_or(0.0).to_radians().sin_cos();
     [(b - a) / 2.0, (a - b) / 2.0].map(|along| [mark.x_mm + along * cos, mark.y_mm + along * sin]).to_vec()
+}
+
+/// The form of a patch with these axes in millimetres.
+pub fn form_of(major: f64, minor: f64) -> MuraForm {
+    const MAX_SPOT_MM: f64 = 10.0;
+    const MIN_BAND_STRETCH: f64 = 4.0;
+    match major {
+        _ if major <= MAX_SPOT_MM => MuraForm::Spot,
+        _ if major >= MIN_BAND_STRETCH * minor => MuraForm::Band,
+        _ => MuraForm::Cloud,
+    }
 }
 
 /// The mean contrast over the least that the eye notices in an area of this many mm², by SEMI D31.

@@ -1,16 +1,24 @@
-//! Finds mura: patches too faint and too soft to be marks, on light that is nowhere even.
+//! Finds mura: unevenness too faint and too soft to be a mark, in every lit frame and up to the whole panel's size.
 //!
-//! What stands out from a smooth background is only a seed. Each is then held against its own surroundings.
+//! Each frame is reduced to a map of the panel's own light. Patches are held against their surroundings, bands and
+//! edges against profiles, a color against the other two, and black against its median. What then still stands out
+//! from a quadratic surface is a cloud, and that surface's own slope is checked last.
 
+mod bands;
+mod clouds;
+mod color;
 mod field;
+mod leak;
+mod maps;
 mod panel;
 mod patch;
 mod rim;
 mod scrutiny;
 mod seeds;
 
-pub(super) use field::Field;
-pub(super) use panel::on_panel;
+pub(super) use field::{Field, semu};
+pub(super) use maps::LightMaps;
+pub(super) use panel::{Scene, on_panel};
 
 /// Fainter patches are the grain of any backlight.
 const LEAST_DEPTH: f32 = 0.008;

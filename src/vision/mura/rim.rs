@@ -3,7 +3,7 @@
 use crate::vision::math::{Plane, median};
 
 /// The share of the panel's shorter side that its rim takes.
-const RIM_SHARE: f32 = 0.15;
+pub const RIM_SHARE: f32 = 0.15;
 /// Over this share of the rim, on its inner side, less and less is taken out.
 const FADING_SHARE: f32 = 0.4;
 

@@ -1,5 +1,5 @@
 use super::field::semu;
-use crate::finding::{Finding, Kind};
+use crate::finding::{Finding, Kind, MuraForm};
 use crate::panel::{CameraPoint, Geometry, Pattern, PointMm};
 use crate::simulate::{Defect, Lamp, Rig, Specimen, Speck, small_panel};
 use crate::vision::tests::subject;
@@ -103,4 +103,82 @@ fn a_shadow_that_nothing_tells_from_mura_is_listed_with_a_note() {
     let observation = observed(&dusty_rig(&[]), &[]);
     assert_eq!(mura(&observation).len(), 1);
     assert!(observation.notes.unchecked.iter().any(|note| note.contains("dust in the camera")));
+}
+
+/// The one finding of a panel with this fault, seen in all frames.
+#[track_caller]
+fn the_one(planted: Defect) -> Finding {
+    let observation = observed(&rig(&Pattern::ALL[..9]), &[planted]);
+    let [found] = &observation.findings[..] else { panic!("{:#?}", observation.findings) };
+    found.clone()
+}
+
+fn bell(center: PointMm, a_mm: f64, b_mm: f64, strength: f64) -> Defect {
+    Defect::round(Kind::Mura, center, a_mm, b_mm, 0.0).with_strength(strength)
+}
+
+#[test]
+fn mura_that_gray_does_not_show_is_found_in_white() {
+    let found = the_one(bell(PLACE, 8.0, 7.0, -0.06).only_in(Pattern::White));
+    assert_eq!((found.form, found.seen_in), (Some(MuraForm::Spot), Some(Pattern::White)));
+}
+
+#[test]
+fn a_band_across_the_panel_is_found_along_either_axis() {
+    for (a_mm, b_mm) in [(2000.0, 6.0), (6.0, 2000.0)] {
+        let found = the_one(bell(PLACE, a_mm, b_mm, -0.06));
+        assert_eq!(found.form, Some(MuraForm::Band));
+        assert!((found.b_mm.unwrap() - 6.0).abs() < 1.7 && found.semu > Some(4.0), "{found:?}");
+    }
+}
+
+#[test]
+fn a_cloud_too_wide_for_its_surroundings_to_show_is_found() {
+    let observation = observed(&rig(&WITH_GRAY), &[bell(PLACE, 34.0, 30.0, -0.15)]);
+    let is_it = |found: &&Finding| found.center().distance(PLACE) < 12.0 && found.semu > Some(2.0);
+    assert!(mura(&observation).iter().any(is_it), "{:#?}", observation.findings);
+}
+
+#[test]
+fn one_dark_edge_is_mura() {
+    let found = the_one(bell(PointMm { x: 0.0, y: 30.0 }, 8.0, 2000.0, -0.2));
+    assert!(found.form == Some(MuraForm::Edge) && found.x_mm < 3.0 && found.semu > Some(2.0), "{found:?}");
+}
+
+#[test]
+fn a_leak_in_black_is_rated_against_the_usual_black() {
+    let found = the_one(bell(PointMm { x: 70.0, y: 50.0 }, 14.0, 12.0, 9.0 / 800.0).only_in(Pattern::Black));
+    assert_eq!((found.form, found.seen_in), (Some(MuraForm::LightLeak), Some(Pattern::Black)));
+    assert!((found.light_ratio.unwrap() - 10.0).abs() < 1.5, "{found:?}");
+}
+
+#[test]
+fn a_lamp_as_bright_as_a_leak_is_noted_as_a_reflection() {
+    let mut rig = rig(&WITH_GRAY);
+    rig.room.lamp = Some(Lamp { center: PLACE, radius_mm: 7.0, brightness: 9.0 / 800.0 });
+    let observation = observed(&rig, &[]);
+    assert_eq!(observation.findings, []);
+    assert!(observation.notes.assumptions.iter().any(|note| note.contains("reflection")));
+}
+
+#[test]
+fn a_stain_in_one_color_is_color_mura() {
+    let found = the_one(bell(PLACE, 14.0, 12.0, -0.08).only_in(Pattern::Blue));
+    assert_eq!((found.form, found.seen_in), (Some(MuraForm::Color), Some(Pattern::Blue)));
+    assert!((found.light_ratio.unwrap() - 0.92).abs() < 0.015, "{found:?}");
+}
+
+#[test]
+fn a_side_that_is_much_darker_than_the_other_is_a_gradient() {
+    let observation = observed(&rig(&WITH_GRAY), &[bell(PointMm { x: 100.0, y: 30.0 }, 120.0, 2000.0, -0.5)]);
+    let gradient =
+        mura(&observation).into_iter().find(|found| found.form == Some(MuraForm::Gradient)).unwrap();
+    assert!(gradient.x_mm > 60.0 && (gradient.light_ratio.unwrap() - 0.62).abs() < 0.06, "{gradient:?}");
+}
+
+#[test]
+fn a_deep_stain_that_unlit_shows_too_is_not_blamed_on_the_camera() {
+    let mut rig = dusty_rig(&[Pattern::Unlit]);
+    rig.lens.dust[0].depth = 0.12;
+    assert!(!observed(&rig, &[]).findings.is_empty());
 }

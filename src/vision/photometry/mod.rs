@@ -64,14 +64,7 @@ struct Meter<'a> {
 pub(super) fn measure(frames: &Frames, map: &Registration, model: &Model) -> Photometry {
     let has_exposure = frames.exposure_ms(Pattern::White).is_some();
     if !frames.white().levels.is_linear() {
-        let (contrast, colors) = (Err(DEVELOPED), Err(DEVELOPED));
-        return Photometry {
-            has_exposure,
-            contrast,
-            five_points: Err(DEVELOPED),
-            area: Err(DEVELOPED),
-            colors,
-        };
+        return Photometry { has_exposure, ..Photometry::none(DEVELOPED) };
     }
     let mut meter = Meter { frames, map, model, leak: None };
     let contrast =
@@ -88,6 +81,13 @@ pub(super) fn measure(frames: &Frames, map: &Registration, model: &Model) -> Pho
         five_points: Ok(FIVE_POINTS.par_iter().map(|place| meter.spot(*place)).collect()),
         area: Ok(grid.map(|place| meter.spot(place)).collect()),
         colors: meter.colors(),
+    }
+}
+
+impl Photometry {
+    pub(super) fn none(obstacle: Obstacle) -> Self {
+        let (contrast, colors) = (Err(obstacle), Err(obstacle));
+        Self { has_exposure: false, contrast, five_points: Err(obstacle), area: Err(obstacle), colors }
     }
 }
 

@@ -1,4 +1,6 @@
-//! Counts the panel's rows from the spectrum of the white frame.
+//! Counts the panel's rows or columns from the spectrum of the white frame.
+
+use std::ops::Range;
 
 use rayon::prelude::*;
 use rustfft::FftPlanner;
@@ -25,25 +27,37 @@ const LEAST_LEAD: f32 = 4.0;
 
 /// `None` if the lattice is too faint to count.
 pub fn count_rows(white: &Light, projection: &Projection) -> Option<u32> {
-    let power = spectrum(white, projection);
+    let power = spectrum(white, projection, 1);
     let expected = projection.rows as usize;
     let highest = ((MOST * projection.rows) as usize).min(power.len() / 2);
-    let strongest =
-        ((FEWEST * projection.rows) as usize..highest).max_by(|&a, &b| power[a].total_cmp(&power[b]))?;
-    let around = median(power[strongest * 9 / 10..=strongest * 11 / 10].iter().copied());
+    let strongest = prominent_peak(&power, (FEWEST * projection.rows) as usize..highest)?;
     let near_expected = power.iter().skip(expected.saturating_sub(1)).take(3).copied().fold(0.0, f32::max);
     let count = if power[strongest] > LEAST_LEAD * near_expected { strongest } else { expected };
-    (power[strongest] > LEAST_PROMINENCE * around).then_some(count as u32)
+    Some(count as u32)
 }
 
-/// The power at each number of cycles down the panel.
-fn spectrum(white: &Light, projection: &Projection) -> Vec<f32> {
-    let segments = (projection.size_in_camera_pixels()[1] as usize).div_ceil(SAMPLES_A_SEGMENT).max(1);
+/// The pixels along an axis, where the map has their number nearly right. `None` if the lattice does not show there.
+pub fn count_near(white: &Light, projection: &Projection, axis: usize) -> Option<u32> {
+    const MAX_MISCOUNT: f64 = 0.08;
+    let (power, expected) = (spectrum(white, projection, axis), [projection.columns, projection.rows][axis]);
+    let [low, high] = [1.0 - MAX_MISCOUNT, 1.0 + MAX_MISCOUNT].map(|factor| (factor * expected) as usize);
+    prominent_peak(&power, low..(high + 1).min(power.len() / 2)).map(|count| count as u32)
+}
+
+fn prominent_peak(power: &[f32], counts: Range<usize>) -> Option<usize> {
+    let strongest = counts.max_by(|&a, &b| power[a].total_cmp(&power[b]))?;
+    let around = median(power[strongest * 9 / 10..=strongest * 11 / 10].iter().copied());
+    (power[strongest] > LEAST_PROMINENCE * around).then_some(strongest)
+}
+
+/// The power at each number of cycles across the panel for axis 0, and down it for axis 1.
+fn spectrum(white: &Light, projection: &Projection, axis: usize) -> Vec<f32> {
+    let segments = (projection.size_in_camera_pixels()[axis] as usize).div_ceil(SAMPLES_A_SEGMENT).max(1);
     let length = segments * SAMPLES_A_SEGMENT;
     let transform = FftPlanner::new().plan_fft_forward(length);
     let spectrum_of = |strip: usize| {
-        let u = projection.columns * (strip + 1) as f64 / (STRIPS + 1) as f64;
-        let mut samples = sample_strip(white, projection, u, segments);
+        let position = (strip + 1) as f64 / (STRIPS + 1) as f64;
+        let mut samples = sample_strip(white, projection, (axis, position), segments);
         let mean = samples.iter().sum::<Complex<f32>>() / length as f32;
         samples.iter_mut().for_each(|sample| *sample -= mean);
         transform.process(&mut samples);
@@ -53,14 +67,23 @@ fn spectrum(white: &Light, projection: &Projection) -> Vec<f32> {
     (0..length).map(|cycles| spectra.iter().map(|spectrum| spectrum[cycles].norm_sqr()).sum()).collect()
 }
 
-fn sample_strip(white: &Light, projection: &Projection, u: f64, segments: usize) -> Vec<Complex<f32>> {
+/// The strip runs along `axis`, at a fraction `position` of the other axis.
+fn sample_strip(
+    white: &Light,
+    projection: &Projection,
+    (axis, position): (usize, f64),
+    segments: usize,
+) -> Vec<Complex<f32>> {
     let end = |segment: usize| {
-        projection.to_camera(PanelPoint { u, v: projection.rows * segment as f64 / segments as f64 })
+        let mut fractions = [position; 2];
+        fractions[axis] = segment as f64 / segments as f64;
+        projection
+            .to_camera(PanelPoint { u: fractions[0] * projection.columns, v: fractions[1] * projection.rows })
     };
     let mut samples = Vec::new();
     for segment in 0..segments {
         let (from, to) = (end(segment), end(segment + 1));
-        let across = projection.steps_at(from).column(0) * (STRIP_WIDTH / SAMPLES_ACROSS as f64);
+        let across = projection.steps_at(from).column(1 - axis) * (STRIP_WIDTH / SAMPLES_ACROSS as f64);
         for step in 0..SAMPLES_A_SEGMENT {
             let share = step as f64 / SAMPLES_A_SEGMENT as f64;
             let (x, y) = (from.x + (to.x - from.x) * share, from.y + (to.y - from.y) * share);

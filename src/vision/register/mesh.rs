@@ -23,7 +23,7 @@ pub(crate) struct Registration {
 const SPACING: usize = 32;
 
 impl Registration {
-    pub(super) fn new(
+    pub(in crate::vision) fn new(
         projection: Projection,
         geometry: Geometry,
         error: Option<f64>,

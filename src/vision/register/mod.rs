@@ -13,9 +13,10 @@ mod projection;
 mod side;
 mod slip;
 
-pub(super) use count::count_rows;
+pub(super) use count::{count_near, count_rows};
 pub(super) use edges::{Edge, NEAR, find_edges};
 pub(crate) use mesh::Registration;
+pub(super) use orientation::turn_upright;
 pub(super) use outline::Outline;
 pub(super) use projection::Projection;
 pub(super) use side::Side;
@@ -42,7 +43,7 @@ pub(super) fn register(
     notes: &mut Notes,
 ) -> Result<Registration> {
     let mut projection = outline.projection.clone();
-    orientation::turn_upright(frames, &mut projection, notes)?;
+    turn_upright(frames, &mut projection, notes)?;
     let error = phase::lock_to_lattice(frames, &mut projection);
     if error.is_none() {
         notes.reservations.push(

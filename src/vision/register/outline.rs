@@ -12,6 +12,8 @@ pub struct Outline {
     pub projection: Projection,
     /// Whether all four sides were found and agree with it.
     pub fits: bool,
+    /// The fraction of the worst side that does.
+    pub support: f64,
     /// That of the most blurred side, in panel pixels.
     pub blur: f64,
 }
@@ -41,10 +43,10 @@ impl Outline {
         let of_side = |side: Side| edges.iter().filter(move |edge| edge.side == side);
         let agreeing =
             |side| of_side(side).filter(|edge| misfit(&projection, edge).abs() < MOST_MISFIT).count();
-        let fits = Side::ALL.into_iter().all(|side| agreeing(side) > PLACES_A_SIDE / 2);
+        let support = Side::ALL.map(agreeing).into_iter().min().unwrap_or(0) as f64 / PLACES_A_SIDE as f64;
         let blur =
             Side::ALL.map(|side| median(of_side(side).map(|edge| edge.blur))).into_iter().fold(0.0, f64::max);
-        Self { projection, fits, blur }
+        Self { projection, fits: support > 0.5, support, blur }
     }
 }
 

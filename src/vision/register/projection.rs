@@ -120,6 +120,19 @@ impl Projection {
         self.correction[1].raise(shift[1]);
     }
 
+    /// The map of a panel with `count` pixels along `axis`, of which this map's are those from `first` on.
+    ///
+    /// The correction must still be zero.
+    pub fn extended(&self, axis: usize, first: f64, count: f64) -> Self {
+        let mut whole = self.clone();
+        let own = std::mem::replace(if axis == 0 { &mut whole.columns } else { &mut whole.rows }, count);
+        let [.., g, h, _, _] = self.terms;
+        for (term, depth) in whole.terms[3 * axis..].iter_mut().zip([g, h, 1.0]) {
+            *term = (*term * own + first * depth) / count;
+        }
+        whole
+    }
+
     /// Turns the panel by half a turn. The correction must still be zero.
     pub(super) fn turn_over(&mut self) {
         let [a, b, c, d, e, f, g, h, k1, k2] = self.terms;

@@ -1,8 +1,11 @@
 //! Vision on simulated captures of a small panel, held against what was planted.
 
+mod broken;
 mod cameras;
+mod every_frame;
 mod gate;
 mod kinds;
+mod limits;
 mod whole_scales;
 
 use proptest::test_runner::{Config, RngSeed};

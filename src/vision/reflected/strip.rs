@@ -1,9 +1,10 @@
 //! One side of the border, straightened.
 
+use super::sampling::{BLUR_DOUBT, LEAST_CONTRAST, blur_when_sampled, light_at};
 use crate::capture::Light;
 use crate::panel::{Pattern, PointMm, SizeMm};
 use crate::vision::math::{Cell, Plane, median};
-use crate::vision::measure::{Mark, Picture, Place};
+use crate::vision::measure::{Measured, Picture, Place};
 use crate::vision::register::{Registration, Side};
 
 /// A strip starts this far inside the active area, so that a mark across the edge is seen whole.
@@ -15,10 +16,6 @@ const STRETCH_MM: f32 = 16.0;
 const STRETCH_SAMPLES: usize = 48;
 /// Cells along a strip over which the map is taken as straight.
 const RUN: usize = 32;
-/// Less is the grain of the glass and of the seal under it.
-pub const LEAST_CONTRAST: f32 = 0.08;
-/// The blur is known from the lit frames, whose light comes from another layer.
-const BLUR_DOUBT: f32 = 0.15;
 
 /// A grid of camera pixel size, whose rows run along a side and whose first row is the outermost.
 pub struct Strip<'a> {
@@ -47,24 +44,22 @@ impl<'a> Strip<'a> {
         Self { map, origin, steps, width, height, outside: (cells(border[along]), cells(border[across])) }
     }
 
-    pub fn marks(&self, unlit: &Light, mosaic_period: usize, lens_blur: f32, bridged_gap: f32) -> Vec<Mark> {
-        // In squared pixels: interpolating adds a sixth, and evening out a mosaic a quarter more.
-        let added = 1.0 / 6.0 + if mosaic_period > 1 { 0.25 } else { 0.0 };
+    pub fn marks(&self, unlit: &Light, mosaic_period: usize, lens_blur: f32, bridged_gap: f32) -> Measured {
         let picture = Picture {
             contrast: self.contrast(unlit, mosaic_period),
             origin: self.origin,
             steps: self.steps,
-            blur: (lens_blur.powi(2) + added * self.steps[0].norm_squared()).sqrt(),
+            blur: blur_when_sampled(lens_blur, self.steps[0].norm(), mosaic_period),
             blur_doubt: BLUR_DOUBT,
             least_contrast: LEAST_CONTRAST,
             pattern: Pattern::Unlit,
         };
-        let mut marks = picture.marks(bridged_gap).marks;
-        for (cell, _) in marks.iter_mut().flat_map(|mark| &mut mark.footprint) {
+        let mut measured = picture.marks(bridged_gap);
+        for (cell, _) in measured.marks.iter_mut().flat_map(|mark| &mut mark.footprint) {
             let pixel = self.in_frame(*cell).map(f32::round);
             *cell = ((pixel.x as usize).min(unlit.width - 1), (pixel.y as usize).min(unlit.height - 1));
         }
-        marks
+        measured
     }
 
     /// Each row over its own background, which takes out all that runs along the side.
@@ -106,27 +101,4 @@ fn over_background(row: &mut [f32], stretch: usize, darkest: f32) {
         let level = levels.enlarged_at(stretch, x, 0);
         *light = (*light - level) / level.max(darkest);
     }
-}
-
-/// Interpolates between the means of whole cells of the mosaic. Outside the frame it is NaN.
-#[inline]
-fn light_at(light: &Light, pixel: Place, mosaic_period: usize) -> f32 {
-    let corner = pixel.add_scalar((1.0 - mosaic_period as f32) / 2.0);
-    let (left, top) = (corner.x as usize, corner.y as usize);
-    if corner.min() < 0.0 || left + mosaic_period >= light.width || top + mosaic_period >= light.height {
-        return f32::NAN;
-    }
-    let weight = |step: usize, fraction: f32| match step {
-        0 => 1.0 - fraction,
-        last if last == mosaic_period => fraction,
-        _ => 1.0,
-    };
-    let mut sum = 0.0;
-    for down in 0..=mosaic_period {
-        for across in 0..=mosaic_period {
-            let share = weight(across, corner.x - left as f32) * weight(down, corner.y - top as f32);
-            sum += share * light.at(left + across, top + down);
-        }
-    }
-    sum / mosaic_period.pow(2) as f32
 }

@@ -1,6 +1,6 @@
 //! A hot or weak camera pixel, which straightening a strip smears into a speck.
 
-use super::strip::LEAST_CONTRAST;
+use super::sampling::LEAST_CONTRAST;
 use crate::capture::Light;
 use crate::vision::math::{Cell, median};
 use crate::vision::measure::{Form, Mark};

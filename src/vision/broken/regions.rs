@@ -1,0 +1,151 @@
+//! Dead, stuck and dim regions, from each frame's light over the smooth light of the panel's sound part.
+
+use crate::finding::{Finding, Kind, MuraForm, rounded};
+use crate::panel::Pattern;
+use crate::vision::frames::Frames;
+use crate::vision::grid::PanelGrid;
+use crate::vision::math::{Binned, Cell, Mask, Plane, median, quantile};
+use crate::vision::register::Registration;
+
+/// In panel pixels: the side of a block, which averages the lattice out, and of a cell.
+const BLOCK: f64 = 1.0;
+const CELL: f64 = 2.0;
+/// Under these fractions of the sound part's light, a cell is dead, or dim. The lattice's moire stays within the latter.
+const DEAD: f32 = 0.3;
+const DIM: f32 = 0.7;
+/// A stuck cell has this fraction of white's light in `black`, or this many times that of a sound cell.
+const STUCK: f32 = 0.1;
+const STUCK_OVER_SOUND: f32 = 3.0;
+/// And this many times a sound cell's light in gray or in a color, but no more in white, as a reflection would.
+const STUCK_ELSEWHERE: f32 = 1.6;
+const MAX_STUCK_IN_WHITE: f32 = 1.12;
+/// With less of the panel sound, nothing shows that the station works.
+const MIN_SOUND_FRACTION: f32 = 0.1;
+/// A shorter region is a mark, which is measured on panels that the model fits.
+const MIN_LENGTH_MM: f64 = 3.0;
+/// A line is at most this many cells wide, and this many times as long.
+const MAX_LINE_CELLS: f64 = 2.5;
+const MIN_LINE_STRETCH: f64 = 10.0;
+/// The smooth light is a quadratic, which a large fault cannot bend far.
+const DEGREE: usize = 2;
+
+/// Each frame's light over that of the sound part.
+struct Comparison {
+    grid: PanelGrid,
+    white: Plane,
+    black: Plane,
+    /// Gray and the colors.
+    others: Vec<Plane>,
+    /// Black's light over the smooth light of white.
+    black_over_white: Plane,
+}
+
+pub fn findings(frames: &Frames, map: &Registration) -> Vec<Finding> {
+    let Some(comparison) = Comparison::of(frames, map) else { return Vec::new() };
+    let regions = |holds: &(dyn Fn(Cell) -> bool + Sync)| {
+        let flags = comparison.white.map(|x, y, _| f32::from(holds((x, y))));
+        Mask::of(&flags, |flag| flag > 0.0).into_regions(1)
+    };
+    let dark =
+        regions(&|cell| comparison.is_dark(cell)).into_iter().map(|cells| comparison.dark_finding(&cells));
+    let stuck =
+        regions(&|cell| comparison.is_stuck(cell)).into_iter().map(|cells| comparison.stuck_finding(&cells));
+    let large = dark.chain(stuck).filter(|finding| finding.a_mm >= Some(MIN_LENGTH_MM));
+    large.map(|finding| as_line_if_thin(finding, comparison.grid.cell_mm().into())).collect()
+}
+
+impl Comparison {
+    /// `None` if too little of the panel is sound.
+    fn of(frames: &Frames, map: &Registration) -> Option<Self> {
+        // The brightest cells but for this fraction give the level of white.
+        const PEAK: f64 = 0.95;
+        let side = 2 * ((BLOCK * map.scale / 2.0).round() as usize).max(1);
+        let blocks = Binned::of(&frames.white(), side);
+        let grid = PanelGrid::new(map, &blocks, CELL * map.geometry.pixel_pitch().height, 0.0);
+        let cells = |pattern| Some(grid.mean(&Binned::of(&frames.light(pattern)?, side).plane));
+        let (white, black) = (grid.mean(&blocks.plane), cells(Pattern::Black)?);
+
+        let peak = quantile(white.values.iter().copied(), PEAK);
+        let stuck_from = STUCK * peak * frames.exposure(Pattern::Black).unwrap_or(1.0 / STUCK / 2.0);
+        let is_sound = |x, y| white.at(x, y) > DEAD * peak && black.at(x, y) < stuck_from.min(peak);
+        let sound = white.map(|x, y, _| f32::from(is_sound(x, y)));
+        if sound.values.iter().sum::<f32>() < MIN_SOUND_FRACTION * sound.values.len() as f32 {
+            return None;
+        }
+        let of_sound = |light: &Plane| light.map(|x, y, light| if is_sound(x, y) { light } else { f32::NAN });
+        let surface = of_sound(&white).trend(DEGREE);
+        let smooth =
+            white.map(|x, y, _| (surface.at([x as f64, y as f64]) as f32).clamp(DEAD * peak, 2.0 * peak));
+        let over_smooth = |light: &Plane| light.map(|x, y, light| light / smooth.at(x, y));
+        let least_step = frames.white().levels.least_step() / peak;
+        let relative = |light: &Plane| {
+            let ratios = over_smooth(light);
+            let usual = median(of_sound(&ratios).values).max(least_step);
+            ratios.map(|_, _, ratio| ratio / usual)
+        };
+        let others =
+            [Pattern::Gray, Pattern::Red, Pattern::Green, Pattern::Blue].into_iter().filter_map(cells);
+        let exposure = stuck_from / STUCK / peak;
+        Some(Self {
+            others: others.map(|light| relative(&light)).collect(),
+            black_over_white: over_smooth(&black).map(|_, _, ratio| ratio / exposure),
+            white: over_smooth(&white),
+            black: relative(&black),
+            grid,
+        })
+    }
+
+    /// Dark in white, and in a second frame.
+    fn is_dark(&self, (x, y): Cell) -> bool {
+        let is_dim = |light: &Plane| light.at(x, y) < DIM;
+        is_dim(&self.white)
+            && (self.others.iter().any(is_dim) || self.black.at(x, y) < DEAD || self.leaks((x, y)))
+    }
+
+    /// Lit in black, and too bright in a second frame.
+    fn is_stuck(&self, (x, y): Cell) -> bool {
+        self.leaks((x, y))
+            && (DIM..MAX_STUCK_IN_WHITE).contains(&self.white.at(x, y))
+            && self.others.iter().any(|light| light.at(x, y) > STUCK_ELSEWHERE)
+    }
+
+    fn leaks(&self, (x, y): Cell) -> bool {
+        self.black_over_white.at(x, y) > STUCK / 2.0 && self.black.at(x, y) > STUCK_OVER_SOUND
+    }
+
+    /// A region that is dead in a good part fails. One that is only dim is for a person to judge.
+    fn dark_finding(&self, cells: &[Cell]) -> Finding {
+        const GOOD_PART: f64 = 0.25;
+        let light = || cells.iter().map(|&(x, y)| self.white.at(x, y));
+        let mut finding = self.grid.finding(Kind::AreaDefect, cells);
+        (finding.seen_in, finding.contrast) =
+            (Some(Pattern::White), Some(rounded((median(light()) - 1.0).into())));
+        if quantile(light(), GOOD_PART) > DEAD {
+            (finding.kind, finding.form) = (Kind::Mura, Some(MuraForm::Cloud));
+        }
+        finding
+    }
+
+    fn stuck_finding(&self, cells: &[Cell]) -> Finding {
+        let light = median(cells.iter().map(|&(x, y)| self.black_over_white.at(x, y)));
+        let finding = self.grid.finding(Kind::AreaDefect, cells);
+        Finding { seen_in: Some(Pattern::Black), contrast: Some(rounded(light.into())), ..finding }
+    }
+}
+
+fn as_line_if_thin(area: Finding, cell_mm: f64) -> Finding {
+    let (length, width) = (area.a_mm.unwrap_or(0.0), area.b_mm.unwrap_or(0.0));
+    if area.kind != Kind::AreaDefect || width > MAX_LINE_CELLS * cell_mm || length < MIN_LINE_STRETCH * width
+    {
+        return area;
+    }
+    let (sin, cos) = area.angle_deg.unwrap_or(0.0).to_radians().sin_cos();
+    let end = |along: f64| [rounded(area.x_mm + along * cos), rounded(area.y_mm + along * sin)];
+    let path_mm = vec![end(-length / 2.0), end(length / 2.0)];
+    Finding {
+        path_mm,
+        seen_in: area.seen_in,
+        contrast: area.contrast,
+        ..Finding::new(Kind::Line, area.center())
+    }
+}

@@ -1,0 +1,272 @@
+//! Detection limits: the weakest defect of each kind that the search would have found in the panel's worst region.
+//!
+//! A defect's peak in a scan is its light spread by a Gaussian PSF, which holds the lens, the blocks and their
+//! smoothing. It is found when that peak, placed as badly as it can be between blocks, passes the scan's
+//! threshold with a margin for the noise.
+
+use super::detect::{Detection, Scan};
+use super::frames::Frames;
+use super::math::{Plane, normal_cdf, spread};
+use super::model::Model;
+use super::mura::LightMaps;
+use super::reflected::ReflectedScan;
+use super::register::Registration;
+use crate::finding::{Finding, Kind, rounded};
+use crate::panel::{CameraPoint, Color, PanelPoint, Pattern};
+use crate::sensitivity::{DetectionLimit, Limitation};
+
+/// A mark's size is stated for the contrast that is usual for its kind, in the frames that show it.
+const REFERENCE_MARKS: [(Kind, &[(Pattern, f32)]); 7] = [
+    (Kind::WhiteSpot, &[(Pattern::Black, 0.15)]),
+    (Kind::DarkSpot, &[(Pattern::White, -0.7)]),
+    (Kind::CircularParticle, &[(Pattern::White, -1.0), (Pattern::Unlit, -0.7)]),
+    (Kind::PolarizerBubble, &[(Pattern::White, -0.5), (Pattern::Unlit, 0.8)]),
+    (Kind::ContrastVariation, &[(Pattern::Gray, -0.3)]),
+    (Kind::LinearParticle, &[(Pattern::White, -1.0)]),
+    (Kind::PolarizerScratch, &[(Pattern::White, -0.5), (Pattern::Sidelit, 15.0)]),
+];
+/// The noise is taken in this many regions across and down, from this many blocks each way in each.
+const REGIONS: (usize, usize) = (4, 3);
+const SAMPLES: usize = 36;
+/// A measuring window asks a peak to stand out by this many sigmas of its own surroundings.
+const LOCAL_SIGMAS: f32 = 5.0;
+/// Noise pushes a peak down by more than this many sigmas in one case of six.
+const MARGIN_SIGMAS: f32 = 1.0;
+/// Frames whose errors correlate by more than this share their grain.
+const MIN_GRAIN_CORRELATION: f32 = 0.5;
+/// A lens with more blur than this, in panel pixels, is what limits a capture without noise.
+const SOFT_BLUR: f32 = 0.35;
+/// A clipped part of a frame from this many mm² hides what lies in it.
+const MIN_CLIPPED_MM2: f32 = 10.0;
+/// No size beyond this many millimetres is stated.
+const MAX_SIZE_MM: f32 = 10.0;
+
+/// What one frame can show.
+struct Channel {
+    pattern: Pattern,
+    /// The peak that a defect must reach. It is infinite where the frame is clipped.
+    needed: f32,
+    limited_by: Limitation,
+}
+
+pub struct Capture<'a> {
+    pub frames: &'a Frames<'a>,
+    pub map: &'a Registration,
+    pub model: &'a Model,
+    pub detection: &'a Detection,
+    pub reflected: &'a [ReflectedScan],
+    pub maps: &'a LightMaps,
+}
+
+struct Calculation<'a> {
+    capture: &'a Capture<'a>,
+    channels: Vec<Channel>,
+    /// In panel pixels: the sigma of the PSF, and the farthest that a peak lies from a block's center.
+    sigma: f32,
+    offset: f32,
+}
+
+/// `findings` are left out of what counts as clipped.
+pub fn detection_limits(capture: &Capture, findings: &[Finding]) -> Vec<DetectionLimit> {
+    let block = (capture.detection.block_side() as f64 / capture.map.scale) as f32;
+    let blur = capture.model.optics.worst_blur();
+    // An even block's variance is its side squared over 12, and that of the smoothing half its side squared.
+    let sigma = (blur * blur + block * block * (1.0 / 12.0 + 0.5)).sqrt();
+    let calculation =
+        Calculation { capture, channels: capture.channels(blur, findings), sigma, offset: block / 2.0 };
+
+    let dots = [Kind::BrightDot, Kind::BlackDot]
+        .into_iter()
+        .flat_map(|kind| Color::ALL.map(|color| calculation.dot(kind, color)));
+    let marks = REFERENCE_MARKS.into_iter().map(|(kind, contrasts)| calculation.mark(kind, contrasts));
+    dots.chain(marks).flatten().collect()
+}
+
+impl Capture<'_> {
+    fn channels(&self, blur: f32, findings: &[Finding]) -> Vec<Channel> {
+        let without_noise = if blur > SOFT_BLUR { Limitation::Blur } else { Limitation::Threshold };
+        let channel = |pattern: Pattern,
+                       contrast: &Plane,
+                       (threshold, min_threshold): (f32, f32),
+                       noisy: Limitation| {
+            let noise = self
+                .regions()
+                .map(|blocks| spread(blocks.iter().map(|&(x, y)| contrast.at(x, y))))
+                .fold(0.0, f32::max);
+            let threshold = threshold.max(LOCAL_SIGMAS * noise);
+            let limited_by = if threshold > min_threshold { noisy } else { without_noise };
+            Channel { pattern, needed: threshold + MARGIN_SIGMAS * noise, limited_by }
+        };
+        let lit = self.detection.scans.iter().map(|scan| {
+            if self.is_partly_clipped(scan.pattern, findings) {
+                return Channel {
+                    pattern: scan.pattern,
+                    needed: f32::INFINITY,
+                    limited_by: Limitation::Clipping,
+                };
+            }
+            let noisy = if self.has_grain(scan) { Limitation::Grain } else { Limitation::Noise };
+            channel(scan.pattern, &scan.contrast.plane, (scan.threshold(), scan.min_threshold()), noisy)
+        });
+        let reflected = self.reflected.iter().map(|scan| {
+            channel(
+                scan.pattern,
+                &scan.contrast.plane,
+                (scan.threshold(), scan.min_threshold()),
+                Limitation::Noise,
+            )
+        });
+        lit.chain(reflected).collect()
+    }
+
+    /// Some blocks of each region of the panel.
+    fn regions(&self) -> impl Iterator<Item = Vec<(usize, usize)>> {
+        let (projection, blocks) = (&self.map.projection, &self.detection.scans[0].contrast);
+        (0..REGIONS.0 * REGIONS.1).map(move |region| {
+            let corner = |right: usize, down: usize| {
+                // A little inside, since the edge has errors of its own.
+                let fraction = |step: usize, steps: usize| 0.02 + 0.96 * step as f64 / steps as f64;
+                let u = projection.columns * fraction(region % REGIONS.0 + right, REGIONS.0);
+                projection.to_camera(PanelPoint {
+                    u,
+                    v: projection.rows * fraction(region / REGIONS.0 + down, REGIONS.1),
+                })
+            };
+            let (origin, right, down) = (corner(0, 0), corner(1, 0), corner(0, 1));
+            let block = |sample: usize| {
+                let [across, along] =
+                    [sample % SAMPLES, sample / SAMPLES].map(|step| (step as f64 + 0.5) / SAMPLES as f64);
+                let x = origin.x + across * (right.x - origin.x) + along * (down.x - origin.x);
+                let y = origin.y + across * (right.y - origin.y) + along * (down.y - origin.y);
+                (
+                    (x as usize / blocks.side).min(blocks.plane.width - 1),
+                    (y as usize / blocks.side).min(blocks.plane.height - 1),
+                )
+            };
+            (0..SAMPLES * SAMPLES).map(block).collect()
+        })
+    }
+
+    /// Noise differs from frame to frame, and grain does not.
+    fn has_grain(&self, scan: &Scan) -> bool {
+        let blocks: Vec<_> = self.regions().flatten().collect();
+        let correlation = |other: &Scan| {
+            // By robust sigmas of the sum and the difference, which a few defects do not move.
+            let sigma = |sign: f32| {
+                spread(blocks.iter().map(|&(x, y)| {
+                    scan.contrast.plane.at(x, y) / scan.noise
+                        + sign * other.contrast.plane.at(x, y) / other.noise
+                }))
+            };
+            let (sum, difference) = (sigma(1.0).powi(2), sigma(-1.0).powi(2));
+            (sum - difference) / (sum + difference)
+        };
+        // A color holds only its own dots' part of white's grain, so it is told by white's.
+        if scan.pattern.color().is_some() {
+            return self.has_grain(&self.detection.scans[0]);
+        }
+        let mut others = self.detection.scans.iter().filter(|other| other.pattern != scan.pattern);
+        others.any(|other| correlation(other) > MIN_GRAIN_CORRELATION)
+    }
+
+    /// A clipped highlight on each dot hides nothing. A whole panel pixel must be clipped.
+    fn is_partly_clipped(&self, pattern: Pattern, findings: &[Finding]) -> bool {
+        let Some(light) = self.frames.light(pattern) else { return false };
+        let step = (self.map.scale / 2.0).ceil() as usize;
+        let is_clipped = |center: CameraPoint| {
+            let (x, y) = (center.x as usize, center.y as usize);
+            let pixels = [(x, y), (x + step, y), (x, y + step), (x + step, y + step)];
+            pixels.into_iter().all(|(x, y)| x < light.width && y < light.height && light.is_clipped(x, y))
+        };
+        let clipped = self.maps.grid.tabulate(|center| f32::from(is_clipped(center)));
+        let area = |cells: &Plane| {
+            cells.values.iter().filter(|cell| **cell > 0.0).count() as f32 * self.maps.grid.cell_mm().powi(2)
+        };
+        area(&clipped) >= MIN_CLIPPED_MM2 && area(&self.maps.without(&clipped, findings)) >= MIN_CLIPPED_MM2
+    }
+}
+
+impl Calculation<'_> {
+    fn dot(&self, kind: Kind, color: Color) -> Option<DetectionLimit> {
+        let (shares, opening) = (self.capture.model.color_shares(), self.capture.model.optics.opening);
+        let (width, height) = (opening[0] / 3.0, opening[1]);
+        let peak = self.through_psf(width) / width * self.through_psf(height) / height;
+        // The dot's light, as a fraction of the light that the frame's contrast is measured in.
+        let light_in = |pattern: Pattern| match (kind, pattern, pattern.color()) {
+            (Kind::BrightDot, Pattern::Black, _) | (Kind::BlackDot, Pattern::White, _) => {
+                Some(shares[color.index()])
+            }
+            (Kind::BrightDot, _, Some(lit)) if lit != color => {
+                Some(shares[color.index()] / shares[lit.index()])
+            }
+            (Kind::BlackDot, _, Some(lit)) if lit == color => Some(1.0),
+            _ => None,
+        };
+        let (change, channel) =
+            self.best(|channel| Some(channel.needed / peak / light_in(channel.pattern)?))?;
+        let change = f64::from(change).min(1.0);
+        let level = match kind {
+            Kind::BrightDot => change,
+            _ => 1.0 - change.max(super::floors::BLACK_DOT_DIMMING),
+        };
+        Some(DetectionLimit { color: Some(color), level: Some(rounded(level)), ..self.limit(kind, channel) })
+    }
+
+    fn mark(&self, kind: Kind, contrasts: &[(Pattern, f32)]) -> Option<DetectionLimit> {
+        // The square with a disc's area has a side of this many diameters.
+        const SIDE_OF_DISC: f32 = 0.886;
+        let is_linear = matches!(kind, Kind::LinearParticle | Kind::PolarizerScratch);
+        let pitch = self.capture.map.geometry.pixel_pitch().height as f32;
+        let peak = |size_mm: f32| match is_linear {
+            true => self.through_psf(size_mm / pitch),
+            false => self.through_psf(SIDE_OF_DISC * size_mm / pitch).powi(2),
+        };
+        let contrast_in =
+            |pattern| contrasts.iter().find(|(each, _)| *each == pattern).map(|(_, contrast)| *contrast);
+        let (size, channel) = self.best(|channel| {
+            Some(size_reaching(channel.needed / contrast_in(channel.pattern)?.abs(), peak))
+        })?;
+        let size = Some(rounded(size.into()));
+        Some(DetectionLimit {
+            d_mm: size.filter(|_| !is_linear),
+            width_mm: size.filter(|_| is_linear),
+            contrast: contrast_in(channel.pattern).map(|contrast| rounded(contrast.into())),
+            ..self.limit(kind, channel)
+        })
+    }
+
+    /// The frame that shows the weakest, with how weak that is.
+    fn best(&self, weakest: impl Fn(&Channel) -> Option<f32>) -> Option<(f32, &Channel)> {
+        let each = self.channels.iter().filter_map(|channel| Some((weakest(channel)?, channel)));
+        each.min_by(|a, b| a.0.total_cmp(&b.0))
+    }
+
+    fn limit(&self, kind: Kind, channel: &Channel) -> DetectionLimit {
+        // Another frame stands in for a clipped one only poorly, so the clipping is what to mend.
+        let usual =
+            if matches!(kind, Kind::BrightDot | Kind::WhiteSpot) { Pattern::Black } else { Pattern::White };
+        let is_clipped = self.channels.iter().any(|each| each.pattern == usual && each.needed.is_infinite());
+        DetectionLimit::new(
+            kind,
+            channel.pattern,
+            if is_clipped { Limitation::Clipping } else { channel.limited_by },
+        )
+    }
+
+    /// The peak that is left of an even band, `width` panel pixels wide.
+    fn through_psf(&self, width: f32) -> f32 {
+        normal_cdf((self.offset + width / 2.0) / self.sigma)
+            - normal_cdf((self.offset - width / 2.0) / self.sigma)
+    }
+}
+
+/// The size at which a peak that grows with it reaches `needed`, by bisection.
+fn size_reaching(needed: f32, peak: impl Fn(f32) -> f32) -> f32 {
+    const HALVINGS: usize = 16;
+    let (mut low, mut high) = (0.0, MAX_SIZE_MM);
+    for _ in 0..HALVINGS {
+        let middle = (low + high) / 2.0;
+        if peak(middle) < needed { low = middle } else { high = middle }
+    }
+    high
+}

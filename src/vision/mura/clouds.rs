@@ -1,0 +1,147 @@
+//! What is too wide or too ragged to be a patch with clear surroundings, and the slope of the light as a whole.
+
+use super::field::form_of;
+use super::rim::{RIM_SHARE, take_out_rim};
+use super::{LightMaps, semu};
+use crate::finding::{Finding, Kind, MuraForm, rounded};
+use crate::panel::{CameraPoint, Pattern};
+use crate::vision::floors;
+use crate::vision::frames::{Frames, thumbnail};
+use crate::vision::grid::PanelGrid;
+use crate::vision::math::{Cell, Mask, Plane, median, spread};
+use crate::vision::model::smooth_light;
+use crate::vision::register::Registration;
+
+/// The light is smoothed over this many cells.
+const SMOOTHING: f32 = 1.5;
+/// A cloud strays this far from a quadratic. A sound backlight's waves and a lens's fall-off reach half of it.
+const MIN_DEPTH: f32 = 0.05;
+/// Toward the very edge, this much more is allowed for the ripple of the LEDs and the fall-off in the corners.
+const RIM_ALLOWANCE: f32 = 0.05;
+/// It also stands out from the map's grain by this many sigmas.
+const SIGMAS: f32 = 6.0;
+/// A side is the outer part of the panel, as a fraction of its width or height.
+const SIDE: f32 = 0.2;
+/// Lenses and backlights are brightest in the middle, so one that is darker than the sides by this much is a cloud.
+const MIN_DARK_MIDDLE: f32 = 0.06;
+/// Without a flat frame, the lens may take this fraction of the light at the sides.
+const LENS_FALL_OFF: f32 = 0.4;
+
+/// Cells that lie together and stray one way, down to half of the farthest.
+pub struct Region {
+    pub cells: Vec<Cell>,
+    pub peak: Cell,
+    /// The map's value at the peak, and its mean over the cells.
+    pub depth: f32,
+    pub mean: f32,
+}
+
+/// `light` is a logarithm.
+pub fn findings(light: &Plane, pattern: Pattern, grid: &PanelGrid) -> Vec<Finding> {
+    let mut rest = less_trend(light);
+    take_out_rim(&mut rest);
+    let rim = RIM_SHARE * light.width.min(light.height) as f32;
+    let threshold = |(x, y): Cell| {
+        let depth = x.min(y).min(light.width - 1 - x).min(light.height - 1 - y) as f32;
+        MIN_DEPTH + RIM_ALLOWANCE * (1.0 - depth / rim).max(0.0)
+    };
+    let cloud = |region: Region| rated(grid, &region.cells, region.mean, pattern);
+    standing_out(&rest, threshold).into_iter().map(cloud).collect()
+}
+
+/// A map less the quadratic that most of it agrees on.
+pub fn less_trend(map: &Plane) -> Plane {
+    let surface = map.trend(2);
+    map.map(|x, y, value| value - surface.at([x as f64, y as f64]) as f32)
+}
+
+/// The regions whose smoothed peak passes its threshold and the map's grain. The deepest come first.
+pub fn standing_out(map: &Plane, threshold: impl Fn(Cell) -> f32) -> Vec<Region> {
+    /// A panel with more is uneven all over, and the deepest tell that.
+    const MAX_REGIONS: usize = 50;
+    let mut smooth = map
+        .blurred_over_gaps(SMOOTHING)
+        .map(|x, y, value| if map.at(x, y).is_nan() { f32::NAN } else { value });
+    // Smoothing white noise leaves this fraction of it.
+    let kept = 1.0 / (2.0 * std::f32::consts::PI.sqrt() * SMOOTHING);
+    let grain =
+        SIGMAS * kept * spread(map.values.iter().zip(&smooth.values).map(|(value, smooth)| value - smooth));
+    let depth = |&(x, y): &Cell| smooth.at(x, y).abs();
+    let mut peaks: Vec<Cell> = Mask::of(&smooth, |value| value.abs() > grain)
+        .cells()
+        .filter(|cell| depth(cell) > threshold(*cell))
+        .collect();
+    peaks.sort_by(|a, b| depth(b).total_cmp(&depth(a)));
+
+    let mut regions = Vec::new();
+    for peak in peaks {
+        let depth = smooth.at(peak.0, peak.1);
+        if depth.is_nan() || regions.len() == MAX_REGIONS {
+            continue;
+        }
+        let over = |fraction: f32| Mask::of(&smooth, |value| value / depth > fraction).take_region(peak, 1);
+        let (cells, skirt) = (over(0.5), over(0.25 * threshold(peak) / depth.abs()));
+        let mean = cells.iter().map(|&(x, y)| smooth.at(x, y)).sum::<f32>() / cells.len() as f32;
+        skirt.into_iter().for_each(|(x, y)| smooth.set(x, y, f32::NAN));
+        regions.push(Region { cells, peak, depth, mean });
+    }
+    regions
+}
+
+/// Mura over `cells` with its SEMU. `level` is the logarithm of its light over the background's.
+fn rated(grid: &PanelGrid, cells: &[Cell], level: f32, pattern: Pattern) -> Finding {
+    let (cloud, contrast) = (grid.finding(Kind::Mura, cells), f64::from(level.exp_m1()));
+    Finding {
+        form: Some(form_of(cloud.a_mm.unwrap_or(0.0), cloud.b_mm.unwrap_or(0.0))),
+        semu: Some(rounded(semu(contrast, cells.len() as f64 * f64::from(grid.cell_mm().powi(2))))),
+        contrast: Some(rounded(contrast)),
+        seen_in: Some(pattern),
+        ..cloud
+    }
+}
+
+/// The cells of the left, right, top and bottom sides and of the middle, each with the median of a map over them.
+pub fn zones(map: &Plane) -> [(Vec<Cell>, f32); 5] {
+    let (low, middle, high, all) = (0.0..SIDE, 0.5 - SIDE..0.5 + SIDE, 1.0 - SIDE..1.0, 0.0..1.0);
+    [(&low, &all), (&high, &all), (&all, &low), (&all, &high), (&middle, &middle)].map(|(across, down)| {
+        let lines = |span: &std::ops::Range<f32>, count: usize| {
+            (span.start * count as f32) as usize..(span.end * count as f32) as usize
+        };
+        let cells: Vec<Cell> =
+            lines(down, map.height).flat_map(|y| lines(across, map.width).map(move |x| (x, y))).collect();
+        let level = median(cells.iter().map(|&(x, y)| map.at(x, y)));
+        (cells, level)
+    })
+}
+
+/// What the quadratic of white takes for its own: one side darker than the other, a dark middle, or dark sides.
+pub fn gradient(frames: &Frames, map: &Registration, maps: &LightMaps) -> Option<Finding> {
+    let (white, lens) = (maps.absolute(Pattern::White)?, lens_fall_off(frames, map, &maps.grid));
+    let light = white.map(|x, y, light| light - lens.as_ref().map_or(0.0, |lens| lens.at(x, y)));
+    let [left, right, top, bottom, middle] = zones(&light);
+    let sides = (left.1 + right.1 + top.1 + bottom.1) / 4.0;
+    if middle.1 - sides < -MIN_DARK_MIDDLE {
+        return Some(rated(&maps.grid, &middle.0, middle.1 - sides, Pattern::White));
+    }
+    let dimmed_middle = middle.1 + if lens.is_some() { 0.0 } else { (1.0 - LENS_FALL_OFF).ln() };
+    let pairs = [(&left, &right), (&right, &left), (&top, &bottom), (&bottom, &top)];
+    let falls = pairs.map(|(side, opposite)| (&side.0, side.1 - opposite.1.max(dimmed_middle)));
+    let (cells, fall) = falls.into_iter().min_by(|a, b| a.1.total_cmp(&b.1))?;
+    let ratio = rounded(fall.exp().into());
+    (1.0 - ratio >= floors::GRADIENT).then(|| Finding {
+        form: Some(MuraForm::Gradient),
+        semu: None,
+        light_ratio: Some(ratio),
+        ..rated(&maps.grid, cells, fall, Pattern::White)
+    })
+}
+
+/// The logarithm of what the lens lets through, from a flat frame or a calibration.
+fn lens_fall_off(frames: &Frames, map: &Registration, grid: &PanelGrid) -> Option<Plane> {
+    if let Some(flat) = frames.light(Pattern::Flat) {
+        let smooth = smooth_light(&thumbnail(&flat), map);
+        return Some(grid.tabulate(|point| smooth.sample(point).ln()));
+    }
+    let vignetting = &frames.camera?.vignetting;
+    Some(grid.tabulate(|point: CameraPoint| vignetting.at(point).unwrap_or(1.0).ln()))
+}

@@ -1,0 +1,194 @@
+//! Scans the active area in a frame of reflected light, and measures what stands out in crops of it.
+
+use rayon::prelude::*;
+
+use super::Search;
+use super::sampling::{BLUR_DOUBT, LEAST_CONTRAST, blur_when_sampled, light_at};
+use super::spike::is_spike;
+use crate::capture::Light;
+use crate::finding::Finding;
+use crate::panel::{CameraPoint, Pattern};
+use crate::vision::detect::{Detection, SMOOTHING};
+use crate::vision::math::{Binned, Cell, Mask, Plane, median, spread};
+use crate::vision::measure::{Measured, Picture, Place};
+use crate::vision::nearness::distance;
+use crate::vision::register::Registration;
+
+pub struct ReflectedScan {
+    pub pattern: Pattern,
+    /// Each block over its background, less one, smoothed. It is zero outside the active area.
+    pub contrast: Binned,
+    /// The standard deviation of that where there is no mark.
+    pub noise: f32,
+    background: Binned,
+}
+
+/// Blocks along a tile of the background: about 4 mm, so that no mark of a countable size fills half of one.
+const TILE: usize = 24;
+/// Only every so many blocks go into a median.
+const SAMPLING: usize = 5;
+/// The active area's edge shows with the panel off, so blocks within this many panel pixels of it tell nothing.
+const CLEAR_OF_THE_EDGE: f64 = 1.5;
+/// A block must stand out by this many sigmas, and by this contrast in `unlit` and in `sidelit`.
+const SIGMAS: f32 = 6.5;
+const MIN_CONTRAST_UNLIT: f32 = 0.06;
+const MIN_CONTRAST_SIDELIT: f32 = 0.5;
+/// A known mark shows this far beyond its outline, in millimetres, by the blocks' blur and the panel's slip.
+const KNOWN_REACH_MM: f32 = 0.6;
+/// Pixels of background around a candidate.
+const MARGIN: usize = 14;
+/// A surface with more candidates needs wiping, and measuring them would only take time.
+const MAX_CANDIDATES: usize = 500;
+
+impl ReflectedScan {
+    pub fn of(light: &Light, pattern: Pattern, map: &Registration, detection: &Detection) -> Self {
+        let blocks = Binned::of(light, detection.block_side());
+        let inside = blocks.plane.map(|x, y, light| {
+            let shadow = detection.shadows.as_ref().map_or(1.0, |shadows| shadows.plane.at(x, y));
+            if map.depth(map.to_panel(blocks.center_of(x, y))) > CLEAR_OF_THE_EDGE {
+                light / shadow
+            } else {
+                f32::NAN
+            }
+        });
+        let background =
+            Binned { plane: tile_medians(&inside, light.levels.least_step()), side: TILE * blocks.side };
+        let contrast = inside.map(|x, y, light| {
+            if light.is_nan() { 0.0 } else { light / background.plane.enlarged_at(TILE, x, y) - 1.0 }
+        });
+        let contrast = Binned { plane: contrast.convolved(&SMOOTHING), side: blocks.side };
+        // A prime, so that the samples fall in with no lattice.
+        const NOISE_SAMPLING: usize = 53;
+        let samples = contrast.plane.values.iter().zip(&inside.values).step_by(NOISE_SAMPLING);
+        let noise = spread(samples.filter(|(_, light)| !light.is_nan()).map(|(contrast, _)| *contrast));
+        Self { pattern, contrast, noise, background }
+    }
+
+    pub fn threshold(&self) -> f32 {
+        self.min_threshold().max(SIGMAS * self.noise)
+    }
+
+    /// The threshold of a frame without noise.
+    pub fn min_threshold(&self) -> f32 {
+        if self.pattern == Pattern::Sidelit { MIN_CONTRAST_SIDELIT } else { MIN_CONTRAST_UNLIT }
+    }
+
+    /// The marks that are not among the `known` findings, or reach beyond them.
+    pub(super) fn marks(&self, search: &Search, known: &[Finding]) -> Measured {
+        let Some(light) = search.frames.light(self.pattern) else { return Measured::default() };
+        let mut candidates = self.candidates(search);
+        candidates
+            .retain(|blocks| !self.is_one_pixel(blocks, &light) && !self.is_known(blocks, search.map, known));
+        candidates.sort_by_key(|blocks| std::cmp::Reverse(blocks.len()));
+        let cut = candidates.len() > MAX_CANDIDATES;
+        candidates.truncate(MAX_CANDIDATES);
+
+        let each: Vec<Measured> =
+            candidates.par_iter().map(|blocks| self.measure(blocks, &light, search)).collect();
+        let mut all: Measured = each.into_iter().collect();
+        all.marks.retain(|mark| !is_spike(mark, &light, search.map.mm_per_pixel() as f32));
+        Measured { cut: all.cut || cut, ..all }
+    }
+
+    fn candidates(&self, search: &Search) -> Vec<Vec<Cell>> {
+        let (plane, threshold) = (&self.contrast.plane, self.threshold());
+        // Only what glints is a mark in grazing light.
+        let strength =
+            |contrast: f32| if self.pattern == Pattern::Sidelit { contrast } else { contrast.abs() };
+        let block_mm = self.contrast.side as f32 * search.map.mm_per_pixel() as f32;
+        let reach = (search.bridged_gap / block_mm).ceil() as usize;
+        let mut regions =
+            Mask::of(plane, |contrast| strength(contrast) > 0.6 * threshold).into_regions(reach.max(1));
+        regions.retain(|blocks| blocks.iter().any(|&(x, y)| strength(plane.at(x, y)) > threshold));
+        regions
+    }
+
+    /// Whether one pixel gives most of a candidate's light, as a hot one does. The lens draws nothing so sharp.
+    fn is_one_pixel(&self, blocks: &[Cell], light: &Light) -> bool {
+        const MAX_BLOCKS: usize = 9;
+        const MIN_FRACTION: f32 = 0.6;
+        let (plane, side) = (&self.contrast.plane, self.contrast.side);
+        let peak = blocks.iter().max_by(|a, b| plane.at(a.0, a.1).abs().total_cmp(&plane.at(b.0, b.1).abs()));
+        let Some(&(x, y)) = peak.filter(|_| blocks.len() <= MAX_BLOCKS) else { return false };
+        let level = self.background.sample(self.contrast.center_of(x, y));
+        let brightest = light.patch(x * side..(x + 1) * side, y * side..(y + 1) * side).brightest;
+        let of_the_pixel = (brightest / level - 1.0) * (SMOOTHING[1] / side as f32).powi(2);
+        of_the_pixel > MIN_FRACTION * plane.at(x, y).abs()
+    }
+
+    fn is_known(&self, blocks: &[Cell], map: &Registration, known: &[Finding]) -> bool {
+        let places: Vec<Place> =
+            blocks.iter().map(|&(x, y)| in_mm(map, self.contrast.center_of(x, y))).collect();
+        let marks =
+            known.iter().filter(|mark| mark.dots.is_empty() && mark.kind != crate::finding::Kind::Mura);
+        let reach = |mark: &Finding| {
+            KNOWN_REACH_MM
+                + mark.length_mm.map_or(0.0, |length| length as f32 / mark.path_mm.len().max(1) as f32 / 2.0)
+        };
+        let near: Vec<&Finding> = marks
+            .filter(|mark| places.iter().step_by(SAMPLING).any(|place| distance(mark, *place) < reach(mark)))
+            .collect();
+        places.iter().all(|place| near.iter().any(|mark| distance(mark, *place) < reach(mark)))
+    }
+
+    fn measure(&self, blocks: &[Cell], light: &Light, search: &Search) -> Measured {
+        let (map, side, period) = (search.map, self.contrast.side, search.frames.mosaic_period());
+        let span = |coordinate: fn(&Cell) -> usize, length: usize| {
+            let (first, last) = (blocks.iter().map(coordinate).min(), blocks.iter().map(coordinate).max());
+            let start = (first.unwrap_or(0) * side).saturating_sub(MARGIN);
+            (start, ((last.unwrap_or(0) + 1) * side + MARGIN).min(length) - start)
+        };
+        let ((left, width), (top, height)) =
+            (span(|cell| cell.0, light.width), span(|cell| cell.1, light.height));
+        let pixel = |x: usize, y: usize| CameraPoint { x: (left + x) as f64, y: (top + y) as f64 };
+        let contrast = Plane::from_fn(width, height, |x, y| {
+            let pixel = pixel(x, y);
+            if map.depth(map.to_panel(pixel)) <= CLEAR_OF_THE_EDGE / 2.0 {
+                return f32::NAN;
+            }
+            light_at(light, Place::new(pixel.x as f32, pixel.y as f32), period)
+                / self.background.sample(pixel)
+                - 1.0
+        });
+        let origin = in_mm(map, pixel(0, 0));
+        let steps = [
+            (in_mm(map, pixel(width, 0)) - origin) / width as f32,
+            (in_mm(map, pixel(0, height)) - origin) / height as f32,
+        ];
+        let lens = search.model.optics.blur_at(map.to_panel(pixel(width / 2, height / 2)));
+        let blur =
+            blur_when_sampled(lens * map.geometry.pixel_pitch().height as f32, steps[0].norm(), period);
+        let least_contrast = LEAST_CONTRAST.max(self.threshold());
+        let picture = Picture {
+            contrast,
+            origin,
+            steps,
+            blur,
+            blur_doubt: BLUR_DOUBT,
+            least_contrast,
+            pattern: self.pattern,
+        };
+        let mut measured = picture.marks(search.bridged_gap);
+        for ((x, y), _) in measured.marks.iter_mut().flat_map(|mark| &mut mark.footprint) {
+            (*x, *y) = (left + *x, top + *y);
+        }
+        measured
+    }
+}
+
+fn in_mm(map: &Registration, pixel: CameraPoint) -> Place {
+    let point = map.geometry.in_mm(map.to_panel(pixel));
+    Place::new(point.x as f32, point.y as f32)
+}
+
+/// Tiles that lie outside the panel take the median of those beside them, so that its edge has a background too.
+fn tile_medians(blocks: &Plane, darkest: f32) -> Plane {
+    const MIN_SAMPLES: usize = 8;
+    let own = Plane::from_fn(blocks.width.div_ceil(TILE), blocks.height.div_ceil(TILE), |tile_x, tile_y| {
+        let columns = tile_x * TILE..((tile_x + 1) * TILE).min(blocks.width);
+        let rows = (tile_y * TILE..blocks.height).take(TILE).flat_map(|y| &blocks.row(y)[columns.clone()]);
+        let values: Vec<f32> = rows.step_by(SAMPLING).copied().filter(|value| !value.is_nan()).collect();
+        if values.len() < MIN_SAMPLES { f32::NAN } else { median(values) }
+    });
+    own.map(|x, y, level| if level.is_nan() { median(own.around(x, y, 2)) } else { level }.max(darkest))
+}
