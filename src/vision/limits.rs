@@ -6,7 +6,7 @@
 
 use super::detect::{Detection, Scan};
 use super::frames::Frames;
-use super::math::{Plane, normal_cdf, spread};
+use super::math::{Plane, spread};
 use super::model::Model;
 use super::mura::LightMaps;
 use super::reflected::ReflectedScan;
@@ -61,20 +61,11 @@ pub struct Capture<'a> {
 struct Calculation<'a> {
     capture: &'a Capture<'a>,
     channels: Vec<Channel>,
-    /// In panel pixels: the sigma of the PSF, and the farthest that a peak lies from a block's center.
-    sigma: f32,
-    offset: f32,
 }
 
 /// `findings` are left out of what counts as clipped.
 pub fn detection_limits(capture: &Capture, findings: &[Finding]) -> Vec<DetectionLimit> {
-    let block = (capture.detection.block_side() as f64 / capture.map.scale) as f32;
-    let blur = capture.model.optics.worst_blur();
-    // An even block's variance is its side squared over 12, and that of the smoothing half its side squared.
-    let sigma = (blur * blur + block * block * (1.0 / 12.0 + 0.5)).sqrt();
-    let calculation =
-        Calculation { capture, channels: capture.channels(blur, findings), sigma, offset: block / 2.0 };
-
+    let calculation = Calculation { capture, channels: capture.channels(findings) };
     let dots = [Kind::BrightDot, Kind::BlackDot]
         .into_iter()
         .flat_map(|kind| Color::ALL.map(|color| calculation.dot(kind, color)));
@@ -83,8 +74,9 @@ pub fn detection_limits(capture: &Capture, findings: &[Finding]) -> Vec<Detectio
 }
 
 impl Capture<'_> {
-    fn channels(&self, blur: f32, findings: &[Finding]) -> Vec<Channel> {
-        let without_noise = if blur > SOFT_BLUR { Limitation::Blur } else { Limitation::Threshold };
+    fn channels(&self, findings: &[Finding]) -> Vec<Channel> {
+        let without_noise =
+            if self.model.optics.worst_blur() > SOFT_BLUR { Limitation::Blur } else { Limitation::Threshold };
         let channel = |pattern: Pattern,
                        contrast: &Plane,
                        (threshold, min_threshold): (f32, f32),
@@ -106,7 +98,7 @@ impl Capture<'_> {
                 };
             }
             let noisy = if self.has_grain(scan) { Limitation::Grain } else { Limitation::Noise };
-            channel(scan.pattern, &scan.contrast.plane, (scan.threshold(), scan.min_threshold()), noisy)
+            channel(scan.pattern, &scan.contrast.plane, (scan.threshold(), scan.min_threshold), noisy)
         });
         let reflected = self.reflected.iter().map(|scan| {
             channel(
@@ -188,9 +180,7 @@ impl Capture<'_> {
 
 impl Calculation<'_> {
     fn dot(&self, kind: Kind, color: Color) -> Option<DetectionLimit> {
-        let (shares, opening) = (self.capture.model.color_shares(), self.capture.model.optics.opening);
-        let (width, height) = (opening[0] / 3.0, opening[1]);
-        let peak = self.through_psf(width) / width * self.through_psf(height) / height;
+        let (shares, peak) = (self.capture.model.color_shares(), self.capture.detection.psf.of_dot());
         // The dot's light, as a fraction of the light that the frame's contrast is measured in.
         let light_in = |pattern: Pattern| match (kind, pattern, pattern.color()) {
             (Kind::BrightDot, Pattern::Black, _) | (Kind::BlackDot, Pattern::White, _) => {
@@ -213,14 +203,9 @@ impl Calculation<'_> {
     }
 
     fn mark(&self, kind: Kind, contrasts: &[(Pattern, f32)]) -> Option<DetectionLimit> {
-        // The square with a disc's area has a side of this many diameters.
-        const SIDE_OF_DISC: f32 = 0.886;
         let is_linear = matches!(kind, Kind::LinearParticle | Kind::PolarizerScratch);
-        let pitch = self.capture.map.geometry.pixel_pitch().height as f32;
-        let peak = |size_mm: f32| match is_linear {
-            true => self.through_psf(size_mm / pitch),
-            false => self.through_psf(SIDE_OF_DISC * size_mm / pitch).powi(2),
-        };
+        let psf = self.capture.detection.psf;
+        let peak = |size_mm: f32| if is_linear { psf.of_band(size_mm) } else { psf.of_disc(size_mm) };
         let contrast_in =
             |pattern| contrasts.iter().find(|(each, _)| *each == pattern).map(|(_, contrast)| *contrast);
         let (size, channel) = self.best(|channel| {
@@ -251,12 +236,6 @@ impl Calculation<'_> {
             channel.pattern,
             if is_clipped { Limitation::Clipping } else { channel.limited_by },
         )
-    }
-
-    /// The peak that is left of an even band, `width` panel pixels wide.
-    fn through_psf(&self, width: f32) -> f32 {
-        normal_cdf((self.offset + width / 2.0) / self.sigma)
-            - normal_cdf((self.offset - width / 2.0) / self.sigma)
     }
 }
 

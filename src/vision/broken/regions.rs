@@ -24,7 +24,7 @@ const MIN_SOUND_FRACTION: f32 = 0.1;
 /// A shorter region is a mark, which is measured on panels that the model fits.
 const MIN_LENGTH_MM: f64 = 3.0;
 /// A line is at most this many cells wide, and this many times as long.
-const MAX_LINE_CELLS: f64 = 2.5;
+const MAX_LINE_CELLS: f64 = 3.5;
 const MIN_LINE_STRETCH: f64 = 10.0;
 /// The smooth light is a quadratic, which a large fault cannot bend far.
 const DEGREE: usize = 2;
@@ -44,14 +44,40 @@ pub fn findings(frames: &Frames, map: &Registration) -> Vec<Finding> {
     let Some(comparison) = Comparison::of(frames, map) else { return Vec::new() };
     let regions = |holds: &(dyn Fn(Cell) -> bool + Sync)| {
         let flags = comparison.white.map(|x, y, _| f32::from(holds((x, y))));
-        Mask::of(&flags, |flag| flag > 0.0).into_regions(1)
+        let mut regions = Mask::of(&flags, |flag| flag > 0.0).into_regions(1);
+        regions.retain(|cells| comparison.grid.finding(Kind::AreaDefect, cells).a_mm >= Some(MIN_LENGTH_MM));
+        with_lines_joined(regions, &comparison.grid)
     };
     let dark =
         regions(&|cell| comparison.is_dark(cell)).into_iter().map(|cells| comparison.dark_finding(&cells));
     let stuck =
         regions(&|cell| comparison.is_stuck(cell)).into_iter().map(|cells| comparison.stuck_finding(&cells));
-    let large = dark.chain(stuck).filter(|finding| finding.a_mm >= Some(MIN_LENGTH_MM));
-    large.map(|finding| as_line_if_thin(finding, comparison.grid.cell_mm().into())).collect()
+    dark.chain(stuck).map(|finding| as_line_if_thin(finding, &comparison.grid)).collect()
+}
+
+/// A line fills only part of its cells, so the lattice's moire breaks it into pieces.
+fn with_lines_joined(regions: Vec<Vec<Cell>>, grid: &PanelGrid) -> Vec<Vec<Cell>> {
+    let mut joined: Vec<(Finding, Vec<Cell>)> = Vec::new();
+    for cells in regions {
+        let piece = grid.finding(Kind::AreaDefect, &cells);
+        let is_in_line = |first: &Finding| {
+            let across =
+                if piece.angle_deg == Some(0.0) { piece.y_mm - first.y_mm } else { piece.x_mm - first.x_mm };
+            first.angle_deg == piece.angle_deg && across.abs() < 0.75 * f64::from(grid.cell_mm())
+        };
+        match joined
+            .iter_mut()
+            .find(|(first, _)| is_thin(&piece, grid) && is_thin(first, grid) && is_in_line(first))
+        {
+            Some((_, line)) => line.extend(cells),
+            None => joined.push((piece, cells)),
+        }
+    }
+    joined.into_iter().map(|(_, cells)| cells).collect()
+}
+
+fn is_thin(region: &Finding, grid: &PanelGrid) -> bool {
+    region.b_mm <= Some(MAX_LINE_CELLS * f64::from(grid.cell_mm()))
 }
 
 impl Comparison {
@@ -133,10 +159,10 @@ impl Comparison {
     }
 }
 
-fn as_line_if_thin(area: Finding, cell_mm: f64) -> Finding {
+/// A dead line only dims the cells that it runs through.
+fn as_line_if_thin(area: Finding, grid: &PanelGrid) -> Finding {
     let (length, width) = (area.a_mm.unwrap_or(0.0), area.b_mm.unwrap_or(0.0));
-    if area.kind != Kind::AreaDefect || width > MAX_LINE_CELLS * cell_mm || length < MIN_LINE_STRETCH * width
-    {
+    if !is_thin(&area, grid) || length < MIN_LINE_STRETCH * width {
         return area;
     }
     let (sin, cos) = area.angle_deg.unwrap_or(0.0).to_radians().sin_cos();

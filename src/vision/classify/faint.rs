@@ -17,7 +17,7 @@ pub const MIN_STROKE_LIGHT_MM: f32 = 0.001;
 pub fn round(round: &Round, lead: Pattern, black_level: f32) -> Option<Finding> {
     let mura = of_kinds(&[Kind::Mura], round, lead, Layer::UNKNOWN);
     let change = f64::from(round.change.in_frame(lead));
-    if f64::from(round.minor) < floors::MURA_MM || matches!(lead, Pattern::Unlit | Pattern::Sidelit) {
+    if f64::from(round.minor) < floors::MURA_MM || !is_a_level(lead) {
         return None;
     }
     if lead == Pattern::Black {
@@ -39,7 +39,7 @@ pub fn round(round: &Round, lead: Pattern, black_level: f32) -> Option<Finding> 
 /// A faint streak may be a clear fiber, a rubbing mark or a fault of the light, which a person can tell apart.
 pub fn linear(linear: &Linear, lead: Pattern) -> Option<Finding> {
     let light = linear.width * linear.change.in_frame(lead).abs();
-    if light < MIN_STROKE_LIGHT_MM || f64::from(linear.length) < 2.0 * floors::MURA_MM {
+    if !is_a_level(lead) || light < MIN_STROKE_LIGHT_MM || f64::from(linear.length) < 2.0 * floors::MURA_MM {
         return None;
     }
     Some(of_kinds(
@@ -48,4 +48,9 @@ pub fn linear(linear: &Linear, lead: Pattern) -> Option<Finding> {
         lead,
         Layer::UNKNOWN,
     ))
+}
+
+/// What is faint in a color is left to the search for color mura, and with the panel off it is the glass's grain.
+fn is_a_level(lead: Pattern) -> bool {
+    matches!(lead, Pattern::White | Pattern::Gray | Pattern::Black)
 }

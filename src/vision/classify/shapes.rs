@@ -17,7 +17,7 @@ const LEAST_REFLECTION_MM: f32 = 1.0;
 const MAX_REFLECTION: f32 = 0.25;
 /// From this d in millimetres, a mark that takes or gives this share of the light is a dead or stuck area.
 const AREA_DEFECT: (f32, f32) = (4.0, 0.7);
-/// From this d, a mark that a color shows and white does not is color mura, and no speck on a dot of that color.
+/// From this width, a mark that a color shows and white does not is color mura, and no speck on a dot of that color.
 const MIN_COLOR_MURA_MM: f32 = 1.0;
 /// A patch that changes white by less than this share of what it changes gray goes with the voltage.
 const MOST_SHARE_OF_GRAY: f32 = 0.35;
@@ -31,7 +31,7 @@ const OPACITY_ERROR: f32 = 0.05;
 const MOST_SHORTFALL: f32 = 0.25;
 
 pub fn round(round: &Round, lead: Pattern, layer: Layer, linear_ratio: f32) -> Option<Finding> {
-    if lead.color().is_some() && round.diameter() >= MIN_COLOR_MURA_MM {
+    if lead.color().is_some() && round.minor >= MIN_COLOR_MURA_MM && is_strong_enough(round.change, lead) {
         let light_ratio = Some(rounded((1.0 + round.change.on).max(0.0).into()));
         return Some(Finding {
             form: Some(MuraForm::Color),

@@ -59,10 +59,13 @@ fn lines_along(blocks: &[Block], axis: usize, sides: [f64; 2], pattern: Pattern)
     }
     let strengths: Vec<f32> =
         lanes.iter().map(|lane| lane.iter().map(|block| block.contrast.abs()).sum()).collect();
+    let beside = |lane: usize, distance: usize| {
+        let strength =
+            |lane: Option<usize>| lane.and_then(|lane| strengths.get(lane)).copied().unwrap_or(0.0);
+        (strength(lane.checked_sub(distance)), strength(Some(lane + distance)))
+    };
     let is_ridge = |lane: usize| {
-        let beside = |lane: Option<usize>| lane.and_then(|lane| strengths.get(lane)).copied().unwrap_or(0.0);
-        let sides = |distance: usize| (beside(lane.checked_sub(distance)), beside(Some(lane + distance)));
-        let (near, far) = (sides(1), sides(HALF_WIDTH + 1));
+        let (near, far) = (beside(lane, 1), beside(lane, HALF_WIDTH + 1));
         strengths[lane] > near.0 && strengths[lane] >= near.1 && strengths[lane] > 2.0 * far.0.min(far.1)
     };
     let line_in = |lane: usize| {
@@ -81,7 +84,13 @@ fn lines_along(blocks: &[Block], axis: usize, sides: [f64; 2], pattern: Pattern)
             contrast,
         })
     };
-    (0..lanes.len()).filter(|&lane| is_ridge(lane)).filter_map(line_in).collect()
+    // The rim of a cloud or a block is a faint ridge too, but with one side as strong as itself.
+    let is_narrow = |lane: usize| {
+        let far = beside(lane, HALF_WIDTH + 1);
+        strengths[lane] > 4.0 * far.0.max(far.1)
+    };
+    let ridges = (0..lanes.len()).filter(|&lane| is_ridge(lane));
+    ridges.filter_map(|lane| line_in(lane).filter(|line| line.is_stuck() || is_narrow(lane))).collect()
 }
 
 /// The ends of the longest stretch that is nearly unbroken.

@@ -3,6 +3,7 @@
 mod background;
 mod band;
 mod lines;
+mod psf;
 mod rim;
 mod scan;
 
@@ -11,6 +12,7 @@ use rayon::prelude::*;
 pub(super) use scan::{SMOOTHING, Scan};
 
 use self::lines::Line;
+use self::psf::ScanPsf;
 use self::scan::{Scanner, block_side};
 use super::camera::dust_shadows;
 use super::frames::Frames;
@@ -20,13 +22,14 @@ use super::refusal::underexposed;
 use super::register::Registration;
 use crate::error::Result;
 use crate::finding::Finding;
-use crate::panel::Pattern;
+use crate::panel::{Color, Pattern};
 
 pub(super) struct Detection {
     /// White comes first.
     pub scans: Vec<Scan>,
     /// The shadows of dust in the camera, as factors, from a flat frame or a calibration.
     pub shadows: Option<Binned>,
+    pub psf: ScanPsf,
     pub lines: Vec<Finding>,
     /// The strongest come first.
     pub candidates: Vec<Candidate>,
@@ -41,7 +44,7 @@ pub(super) struct Candidate {
 
 /// A block must stand out by this many deviations of the noise; a million blocks reach five by chance.
 const DEVIATIONS: f32 = 6.5;
-/// And by this contrast: half of what a blue dot at half its light gives. Less is the backlight's grain.
+/// And by this contrast in white, or less where the capture needs it. Less is mostly the backlight's grain.
 const LEAST_CONTRAST: f32 = 0.03;
 /// In `black`, as a share of white: a dot at a fiftieth of its light gives twice this.
 const LEAST_LEAK: f32 = 0.0015;
@@ -63,11 +66,17 @@ impl Detection {
         let shadows = camera_shadows(frames, map).or_else(|| dust_shadows(frames.camera?, block_side(map)));
         let scanner = Scanner { map, model, shadows: shadows.as_ref() };
         let unmoved = scanner.design(&frames.white(), model.white());
+        let psf = ScanPsf::new(&model.optics, map, block_side(map));
         let scan = |pattern: Pattern| {
             let (light, frame) = (frames.light(pattern)?, model.frame(pattern)?);
             let turned =
                 (frame.lattices[0].slip != Default::default()).then(|| scanner.design(&light, frame));
-            Some(scanner.scan(&light, frame, turned.as_ref().unwrap_or(&unmoved)))
+            Some(scanner.scan(
+                &light,
+                frame,
+                turned.as_ref().unwrap_or(&unmoved),
+                min_threshold(pattern, model, &psf),
+            ))
         };
         let scans: Vec<Scan> = model.frames.par_iter().filter_map(|frame| scan(frame.pattern)).collect();
         scans.iter().try_for_each(check_noise)?;
@@ -83,7 +92,7 @@ impl Detection {
         let (blocks, lines): (Vec<Vec<Cell>>, Vec<Vec<Line>>) = scans.par_iter().map(flag).unzip();
         let gap = if shattered { 0.0 } else { bridged_gap_mm } / map.mm_per_pixel() / block_side(map) as f64;
         let candidates = gather(&scans, blocks.into_iter().flatten(), gap.ceil() as usize + 1);
-        Ok(Self { lines: distinct(lines.into_iter().flatten(), map), scans, shadows, candidates })
+        Ok(Self { lines: distinct(lines.into_iter().flatten(), map), scans, shadows, psf, candidates })
     }
 
     pub fn scan(&self, pattern: Pattern) -> Option<&Scan> {
@@ -99,17 +108,7 @@ impl Scan {
     /// The least contrast that makes a candidate.
     pub fn threshold(&self) -> f32 {
         let deviations = if self.is_shattered() { DEVIATIONS_WHEN_SHATTERED } else { DEVIATIONS };
-        self.min_threshold().max(deviations * self.noise)
-    }
-
-    /// The threshold of a frame without noise.
-    pub fn min_threshold(&self) -> f32 {
-        match self.pattern {
-            Pattern::Black => LEAST_LEAK,
-            Pattern::Gray => LEAST_CONTRAST_IN_GRAY,
-            Pattern::White => LEAST_CONTRAST,
-            _ => MIN_CONTRAST_IN_COLOR,
-        }
+        self.min_threshold.max(deviations * self.noise)
     }
 
     /// Whether marks cover so much of the panel that only the strongest can be told from the rest.
@@ -129,6 +128,25 @@ impl Scan {
     #[inline]
     fn strength_of(&self, contrast: f32) -> f32 {
         if self.pattern == Pattern::Black { contrast } else { contrast.abs() }
+    }
+}
+
+/// The threshold of a frame without noise.
+fn min_threshold(pattern: Pattern, model: &Model, psf: &ScanPsf) -> f32 {
+    // White must show a small mark that takes half the light, and a half-lit dot that has no frame of its own.
+    const SMALL_MARK_MM: f32 = 0.2;
+    const WITH_A_MARGIN: f32 = 0.7;
+    match pattern {
+        Pattern::White => {
+            let unseen =
+                Color::ALL.into_iter().filter(|color| model.frame(Pattern::of_color(*color)).is_none());
+            let dots = unseen.map(|color| model.color_shares()[color.index()] * psf.of_dot());
+            let weakest = dots.fold(psf.of_disc(SMALL_MARK_MM), f32::min) / 2.0;
+            (WITH_A_MARGIN * weakest).clamp(LEAST_CONTRAST / 3.0, LEAST_CONTRAST)
+        }
+        Pattern::Black => LEAST_LEAK,
+        Pattern::Gray => LEAST_CONTRAST_IN_GRAY,
+        _ => MIN_CONTRAST_IN_COLOR,
     }
 }
 

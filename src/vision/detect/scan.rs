@@ -17,6 +17,8 @@ pub struct Scan {
     pub contrast: Binned,
     /// The standard deviation of that where there is no defect.
     pub noise: f32,
+    /// The threshold that it would have without noise.
+    pub min_threshold: f32,
     /// Whether marks lie so close that they, and not the camera, make most of that.
     pub crowded: bool,
     /// What was taken out as slow changes of the light.
@@ -54,7 +56,7 @@ impl Scanner<'_> {
         Design::new(self.map, &self.model.shading, grid, waves, frame.lattices[0].slip)
     }
 
-    pub fn scan(&self, light: &Light, frame: &LitFrame, design: &Design) -> Scan {
+    pub fn scan(&self, light: &Light, frame: &LitFrame, design: &Design, min_threshold: f32) -> Scan {
         let mut binned = Binned::of(light, block_side(self.map));
         if let Some(shadows) = self.shadows {
             binned
@@ -83,7 +85,7 @@ impl Scanner<'_> {
         let samples: Vec<f32> =
             samples.filter(|(_, share)| **share == 1.0).map(|(contrast, _)| *contrast).collect();
         let (noise, crowded) = (spread(samples.iter().copied()), is_lopsided(&samples));
-        Scan { pattern: frame.pattern, contrast: binned, noise, crowded, background, lattice }
+        Scan { pattern: frame.pattern, contrast: binned, noise, min_threshold, crowded, background, lattice }
     }
 }
 

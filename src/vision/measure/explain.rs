@@ -7,6 +7,7 @@ use super::mark::{Change, Form, Mark, Round};
 use super::sketch::{Extent, Sketch};
 use super::window::{View, Window};
 use crate::panel::{Color, Pattern};
+use crate::vision::floors;
 use crate::vision::math::{Cell, Mask, Plane};
 
 struct Explained {
@@ -199,9 +200,9 @@ fn best_answer(window: &Window, sketch: &Sketch) -> Explained {
 
 /// A clear mark that no answer accounts for, as when the frames disagree about it, is still reported.
 fn by_outline_alone(window: &Window, sketch: &Sketch, best: &Answer) -> Option<Answer> {
-    let clear = if sketch.lead == Pattern::Black { CLEAR_LEAK } else { CLEAR_CONTRAST };
     let lead = window.views.iter().position(|view| view.pattern == sketch.lead)?;
-    if sketch.peak_strength() < clear || best.form.is_none() && best.score > LEAST_SCORE {
+    if sketch.peak_strength() < clear_contrast(sketch.lead) || best.form.is_none() && best.score > LEAST_SCORE
+    {
         return None;
     }
     let inside = outline(window, sketch);
@@ -229,9 +230,18 @@ fn unexplained(window: &Window, sketch: &Sketch) -> Option<Answer> {
         return None;
     }
     let Extent { center, major, minor, angle, .. } = sketch.extent(&sketch.region(0.5, 0.0));
+    // A faint point is less than any dot or speck that counts, and is what a faulty camera pixel leaves.
+    let is_point = major < floors::MURA_MM as f32;
+    if is_point && sketch.peak_strength() < clear_contrast(sketch.lead) / 2.0 {
+        return None;
+    }
     let change = Change::only_in(sketch.lead, sketch.sign * sketch.peak_strength());
     let round = Round { center, major, minor, angle, error: window.blur, has_rim: false, change };
     Some(taking_all(window, &outline(window, sketch), Form::Unexplained(round)))
+}
+
+fn clear_contrast(lead: Pattern) -> f32 {
+    if lead == Pattern::Black { CLEAR_LEAK } else { CLEAR_CONTRAST }
 }
 
 fn outline(window: &Window, sketch: &Sketch) -> Mask {

@@ -30,6 +30,8 @@ const MOST_BLOCKS_ALONG: usize = 160;
 const EDGE_ERROR: f32 = 0.1;
 /// A panel's contrast, which an unstated exposure is guessed from, is off its typical value by about this share.
 const GUESSED_EXPOSURE_ERROR: f32 = 0.25;
+/// A window resolves a color's lone stripes, whose light and errors are this many times the frame's mean.
+const STRIPE_PEAK: f32 = 2.0;
 /// Keeps the gain finite in the gaps between dots, as a share of the mean light.
 const GAP_LIGHT: f32 = 0.05;
 /// Pixels over which the lattice is taken not to change.
@@ -255,7 +257,8 @@ impl<'a> LitScene<'a> {
         let weight = weights(&residual, &variance, &window.pixels, exposure_error);
         let (white, gain) = (prediction.white.white.clone(), prediction.white.gain.clone());
         // A scan's contrast is a share of its own frame's light, and a window's of white's.
-        let share = frame.pattern.color().map_or(1.0, |color| self.model.color_shares()[color.index()]);
+        let share =
+            frame.pattern.color().map_or(1.0, |color| STRIPE_PEAK * self.model.color_shares()[color.index()]);
         let threshold = scan.map(|scan| share * scan.threshold());
         Some(View {
             pattern: frame.pattern,

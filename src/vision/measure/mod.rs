@@ -56,7 +56,7 @@ impl FromIterator<Self> for Measured {
 }
 
 /// A panel with this many marks has long failed, and measuring more would only take time.
-const MOST_MARKS: usize = 4000;
+const MOST_MARKS: usize = 2000;
 /// Candidates are mostly marks or faults of the sensor, and no usable sensor has this many.
 const MOST_CANDIDATES: usize = 50_000;
 /// Candidates measured between looks at the count. It is fixed, so that the threads do not change the result.

@@ -16,12 +16,18 @@ const WIDEST_HIDDEN: f32 = 0.06;
 const END_POINTS: usize = 4;
 
 pub fn join_pieces(marks: Vec<Mark>, bridged_gap: f32) -> Vec<Mark> {
+    let marks = join_where(marks, |one, other| in_line(one, other, bridged_gap));
+    join_where(marks, touching)
+}
+
+/// `as_one` gives two strokes as one mark, if they are.
+fn join_where(marks: Vec<Mark>, as_one: impl Fn(&Linear, &Linear) -> Option<Linear>) -> Vec<Mark> {
     let (mut strokes, mut joined): (Vec<Mark>, Vec<Mark>) =
         marks.into_iter().partition(|mark| as_stroke(mark).is_some());
     while let Some(mut mark) = strokes.pop() {
         let whole = |(index, other): (usize, &Mark)| match (as_stroke(&mark), as_stroke(other)) {
             (Some(one), Some(next)) if mark.lead == other.lead => {
-                in_line(one, next, bridged_gap).map(|whole| (index, whole))
+                as_one(one, next).map(|whole| (index, whole))
             }
             _ => None,
         };
@@ -63,6 +69,28 @@ fn in_line(one: &Linear, other: &Linear, bridged_gap: f32) -> Option<Linear> {
     let longer = if one.length > other.length { one } else { other };
     let length_error = one.length_error.max(other.length_error);
     Some(Linear { length: length_of(&path), length_error, path, ..longer.clone() })
+}
+
+/// A fiber that curls over itself is traced as pieces that end on each other, and so are two that touch.
+///
+/// They are taken as one, whose interval of L reaches down to the longer piece alone.
+fn touching(one: &Linear, other: &Linear) -> Option<Linear> {
+    const MAX_GAP_MM: f32 = 0.2;
+    const MAX_LIGHT_RATIO: f32 = 1.6;
+    const SIGMAS_IN_INTERVAL: f32 = 1.96;
+    let (longer, shorter) = if one.length > other.length { (one, other) } else { (other, one) };
+    let light = |linear: &Linear| linear.width * (linear.change.on + linear.change.off);
+    let is_alike = (1.0 / MAX_LIGHT_RATIO..MAX_LIGHT_RATIO).contains(&(light(one) / light(other)));
+    let ends_on = |piece: &Linear, on: &Linear| {
+        let ends = [piece.path[0], piece.path[piece.path.len() - 1]];
+        ends.iter().any(|end| on.path.iter().any(|point| (point - end).norm() < MAX_GAP_MM))
+    };
+    (is_alike && (ends_on(one, other) || ends_on(other, one))).then(|| Linear {
+        path: [longer.path.as_slice(), &shorter.path].concat(),
+        length: longer.length + shorter.length,
+        length_error: longer.length_error.hypot(shorter.length / SIGMAS_IN_INTERVAL),
+        ..longer.clone()
+    })
 }
 
 /// Whether `next` starts where `first` would go on.

@@ -21,6 +21,8 @@ const SIGMAS: f32 = 5.0;
 const FLICKER_LEFT: f32 = 0.5;
 /// A backlight falls off alike at all its edges. One that differs from the others by this much is mura.
 const MIN_EDGE_DIFFERENCE: f32 = 0.09;
+/// With more of the panel under other findings, the quadratic cannot be carried out to the edges.
+const MIN_KNOWN_FRACTION: f32 = 0.75;
 
 /// The median light across one axis.
 struct Profile {
@@ -45,7 +47,9 @@ pub fn findings(
     let profiles = [0, 1].map(|axis| Profile::of(&rest, axis));
 
     let flicker_axis = usize::from(map.projection.rotation_deg().to_radians().cos().abs() > 0.5);
-    let mut findings = edges(&profiles, rim, grid);
+    let known =
+        light.values.iter().filter(|light| !light.is_nan()).count() as f32 / light.values.len() as f32;
+    let mut findings = if known >= MIN_KNOWN_FRACTION { edges(&profiles, rim, grid) } else { Vec::new() };
     for profile in &profiles {
         let left_over = if profile.axis == flicker_axis { FLICKER_LEFT * flicker } else { 0.0 };
         findings.extend(BACKGROUNDS_MM.into_iter().flat_map(|reach| profile.bands(reach, left_over, grid)));

@@ -30,14 +30,27 @@ const LENS_FALL_OFF: f32 = 0.4;
 /// Cells that lie together and stray one way, down to half of the farthest.
 pub struct Region {
     pub cells: Vec<Cell>,
+    /// Those that it may still change, its own among them.
+    pub skirt: Vec<Cell>,
     pub peak: Cell,
     /// The map's value at the peak, and its mean over the cells.
     pub depth: f32,
     pub mean: f32,
 }
 
-/// `light` is a logarithm.
-pub fn findings(light: &Plane, pattern: Pattern, grid: &PanelGrid) -> Vec<Finding> {
+/// `light` is a logarithm. Each cloud is taken out of it, since it bends the quadratic that the next is held against.
+pub fn take_clouds(light: &mut Plane, pattern: Pattern, grid: &PanelGrid) -> Vec<Finding> {
+    /// A panel with more is uneven all over, and the deepest tell that.
+    const MAX_CLOUDS: usize = 8;
+    let mut clouds = Vec::new();
+    while let Some(region) = deepest(light).filter(|_| clouds.len() < MAX_CLOUDS) {
+        clouds.push(rated(grid, &region.cells, region.mean, pattern));
+        region.skirt.into_iter().for_each(|(x, y)| light.set(x, y, f32::NAN));
+    }
+    clouds
+}
+
+fn deepest(light: &Plane) -> Option<Region> {
     let mut rest = less_trend(light);
     take_out_rim(&mut rest);
     let rim = RIM_SHARE * light.width.min(light.height) as f32;
@@ -45,8 +58,7 @@ pub fn findings(light: &Plane, pattern: Pattern, grid: &PanelGrid) -> Vec<Findin
         let depth = x.min(y).min(light.width - 1 - x).min(light.height - 1 - y) as f32;
         MIN_DEPTH + RIM_ALLOWANCE * (1.0 - depth / rim).max(0.0)
     };
-    let cloud = |region: Region| rated(grid, &region.cells, region.mean, pattern);
-    standing_out(&rest, threshold).into_iter().map(cloud).collect()
+    standing_out(&rest, threshold).into_iter().next()
 }
 
 /// A map less the quadratic that most of it agrees on.
@@ -82,8 +94,8 @@ pub fn standing_out(map: &Plane, threshold: impl Fn(Cell) -> f32) -> Vec<Region>
         let over = |fraction: f32| Mask::of(&smooth, |value| value / depth > fraction).take_region(peak, 1);
         let (cells, skirt) = (over(0.5), over(0.25 * threshold(peak) / depth.abs()));
         let mean = cells.iter().map(|&(x, y)| smooth.at(x, y)).sum::<f32>() / cells.len() as f32;
-        skirt.into_iter().for_each(|(x, y)| smooth.set(x, y, f32::NAN));
-        regions.push(Region { cells, peak, depth, mean });
+        skirt.iter().for_each(|&(x, y)| smooth.set(x, y, f32::NAN));
+        regions.push(Region { cells, skirt, peak, depth, mean });
     }
     regions
 }

@@ -34,8 +34,9 @@ pub struct Scene<'a> {
 
 /// Adds the mura that the findings so far do not explain. Faint marks that are part of it give way to it.
 pub fn on_panel(scene: &Scene, findings: &mut Vec<Finding>, notes: &mut Notes) {
-    let (faint, marks): (Vec<Finding>, Vec<Finding>) =
-        std::mem::take(findings).into_iter().partition(|finding| finding.kind == Kind::Mura);
+    let is_faint = |finding: &Finding| matches!(finding.kind, Kind::Mura | Kind::Unexplained);
+    let (mut faint, marks): (Vec<Finding>, Vec<Finding>) =
+        std::mem::take(findings).into_iter().partition(is_faint);
     let Scene { frames, map, model, detection, maps } = *scene;
     let mut mura = Distinct::default();
     let mut shadows = Vec::new();
@@ -46,16 +47,30 @@ pub fn on_panel(scene: &Scene, findings: &mut Vec<Finding>, notes: &mut Notes) {
     let hidden = [marks.clone(), shadows].concat();
     for (pattern, light) in levels.into_iter().filter_map(|pattern| Some((pattern, maps.absolute(pattern)?)))
     {
-        let light = maps.without(&light, &hidden);
+        let mut light = maps.without(&light, &hidden);
+        mura.add(clouds::take_clouds(&mut light, pattern, &maps.grid));
         let flicker = detection.scan(pattern).map_or(0.0, |scan| scan.background.flicker_depth());
         mura.add(bands::findings(&light, pattern, &maps.grid, map, flicker));
-        mura.add(clouds::findings(&light, pattern, &maps.grid));
     }
     mura.add(color::findings(maps, &marks));
     mura.add(leak::findings(frames, map, model, maps, &marks, notes));
-    mura.add(faint);
     *findings = [marks, mura.0].concat();
+    faint.retain(|part| !findings.iter().any(|whole| is_part_of(part, whole)));
+    findings.extend(faint);
     findings.extend(clouds::gradient(frames, map, maps));
+}
+
+/// What is left of a soft mark's rim, or of mura under the scan's background, lies on it and is weaker.
+fn is_part_of(part: &Finding, whole: &Finding) -> bool {
+    // Its outline is at half its depth, and its skirt reaches as far again. Its mean contrast is under its peak's.
+    const PEAK_OVER_MEAN: f64 = 1.5;
+    let [(own_width, own), (width, contrast)] =
+        [part, whole].map(|finding| (finding.b_mm.unwrap_or(0.0), finding.contrast.unwrap_or(0.0).abs()));
+    let is_as_strong =
+        own <= PEAK_OVER_MEAN * contrast && whole.semu.is_none_or(|semu| part.semu <= Some(semu));
+    is_as_strong
+        && width > own_width.max(floors::MURA_MM)
+        && f64::from(distance(whole, middle(part))) < width / 2.0
 }
 
 /// Mura that several frames or searches show is listed once.
@@ -105,7 +120,7 @@ fn patches(
     for (finding, patch) in found {
         let reflected = patch.share_in(|(x, y)| (scene.maps.black.at(x, y) / level).exp()).0;
         let is_known_shadow = shadows.iter().any(|shadow| distance(shadow, middle(&finding)) < 0.0);
-        if finding.semu < Some(floors::MURA_SEMU) || reflected >= REFLECTED_SHARE || is_known_shadow {
+        if finding.semu < Some(floors::MURA_SEMU) || reflected.abs() >= REFLECTED_SHARE || is_known_shadow {
             continue;
         }
         if !scene.frames.has(Pattern::Flat) && is_camera_dust(&patch, &finding, scene, notes) {

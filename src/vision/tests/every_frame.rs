@@ -111,6 +111,17 @@ fn the_width_of_a_translucent_fiber_is_not_understated() {
 }
 
 #[test]
+fn a_fiber_that_curls_over_itself_keeps_its_whole_length() {
+    let loop_and_tail = [
+        Defect::stroke(Kind::LinearParticle, PLACE, 0.06, 3.4, 0.0).bent(300.0),
+        Defect::stroke(Kind::LinearParticle, at(PLACE.x, PLACE.y + 1.1), 0.06, 2.2, 90.0),
+    ];
+    let found = see(&rig(), &loop_and_tail);
+    let longest = found.iter().filter_map(|fiber| Some(fiber.length_mm? + fiber.uncertainty.length_mm));
+    assert!(longest.fold(0.0, f64::max) > 5.0, "{}", listed(&found));
+}
+
+#[test]
 fn a_spot_too_faint_for_a_mark_and_too_small_for_a_patch_is_mura() {
     let found = the_one(&[Defect::round(Kind::DarkSpot, PLACE, 1.3, 1.2, 0.0).with_strength(0.08)]);
     assert_eq!((found.kind, found.form), (Kind::Mura, Some(MuraForm::Spot)));
