@@ -20,3 +20,6 @@ pub use record::{FrameHash, Record};
 pub(crate) use rejudge::{Grounds, judge_file, judge_json, judge_record};
 pub(crate) use replay::Replayer;
 pub(crate) use what_if::{blind_spots, changing_row, limits_out_of_sight};
+
+#[cfg(test)]
+mod tests;

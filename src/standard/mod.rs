@@ -13,6 +13,8 @@ use serde::{Deserialize, Serialize};
 pub(crate) use band::{Accept, Band, Interval};
 pub use catalog::Catalog;
 pub(crate) use catalog::Entry;
+#[cfg(test)]
+pub(crate) use terms::Settings;
 pub(crate) use terms::{DotLimits, Rated, ReviewLimits, Table, Terms};
 
 use crate::error::{ErrorCode, Result};

@@ -30,8 +30,11 @@ const REGIONS: (usize, usize) = (4, 3);
 const SAMPLES: usize = 36;
 /// A measuring window asks a peak to stand out by this many sigmas of its own surroundings.
 const LOCAL_SIGMAS: f32 = 5.0;
-/// Noise pushes a peak down by more than this many sigmas in one case of six.
-const MARGIN_SIGMAS: f32 = 1.0;
+/// With this margin, nine of ten planted defects pass both the scan and the measuring window.
+const MARGIN_SIGMAS: f32 = 2.5;
+const LINEAR_MARGIN_SIGMAS: f32 = 1.0;
+/// Noise is what limits a frame once it raises the peak that a defect needs by this factor.
+const NOISY: f32 = 1.3;
 /// Frames whose errors correlate by more than this share their grain.
 const MIN_GRAIN_CORRELATION: f32 = 0.5;
 /// A lens with more blur than this, in panel pixels, is what limits a capture without noise.
@@ -44,9 +47,17 @@ const MAX_SIZE_MM: f32 = 10.0;
 /// What one frame can show.
 struct Channel {
     pattern: Pattern,
-    /// The peak that a defect must reach. It is infinite where the frame is clipped.
-    needed: f32,
+    /// In the worst region. The threshold is infinite where the frame is clipped.
+    threshold: f32,
+    noise: f32,
     limited_by: Limitation,
+}
+
+impl Channel {
+    /// The peak that a defect must have. Noise lifts a long one over the threshold somewhere, so that needs less margin.
+    fn needed(&self, is_linear: bool) -> f32 {
+        self.threshold + self.noise * if is_linear { LINEAR_MARGIN_SIGMAS } else { MARGIN_SIGMAS }
+    }
 }
 
 pub struct Capture<'a> {
@@ -86,14 +97,16 @@ impl Capture<'_> {
                 .map(|blocks| spread(blocks.iter().map(|&(x, y)| contrast.at(x, y))))
                 .fold(0.0, f32::max);
             let threshold = threshold.max(LOCAL_SIGMAS * noise);
-            let limited_by = if threshold > min_threshold { noisy } else { without_noise };
-            Channel { pattern, needed: threshold + MARGIN_SIGMAS * noise, limited_by }
+            let limited_by =
+                if threshold + MARGIN_SIGMAS * noise > NOISY * min_threshold { noisy } else { without_noise };
+            Channel { pattern, threshold, noise, limited_by }
         };
         let lit = self.detection.scans.iter().map(|scan| {
             if self.is_partly_clipped(scan.pattern, findings) {
                 return Channel {
                     pattern: scan.pattern,
-                    needed: f32::INFINITY,
+                    threshold: f32::INFINITY,
+                    noise: 0.0,
                     limited_by: Limitation::Clipping,
                 };
             }
@@ -193,7 +206,7 @@ impl Calculation<'_> {
             _ => None,
         };
         let (change, channel) =
-            self.best(|channel| Some(channel.needed / peak / light_in(channel.pattern)?))?;
+            self.best(|channel| Some(channel.needed(false) / peak / light_in(channel.pattern)?))?;
         let change = f64::from(change).min(1.0);
         let level = match kind {
             Kind::BrightDot => change,
@@ -209,7 +222,7 @@ impl Calculation<'_> {
         let contrast_in =
             |pattern| contrasts.iter().find(|(each, _)| *each == pattern).map(|(_, contrast)| *contrast);
         let (size, channel) = self.best(|channel| {
-            Some(size_reaching(channel.needed / contrast_in(channel.pattern)?.abs(), peak))
+            Some(size_reaching(channel.needed(is_linear) / contrast_in(channel.pattern)?.abs(), peak))
         })?;
         let size = Some(rounded(size.into()));
         Some(DetectionLimit {
@@ -230,7 +243,8 @@ impl Calculation<'_> {
         // Another frame stands in for a clipped one only poorly, so the clipping is what to mend.
         let usual =
             if matches!(kind, Kind::BrightDot | Kind::WhiteSpot) { Pattern::Black } else { Pattern::White };
-        let is_clipped = self.channels.iter().any(|each| each.pattern == usual && each.needed.is_infinite());
+        let is_clipped =
+            self.channels.iter().any(|each| each.pattern == usual && each.threshold.is_infinite());
         DetectionLimit::new(
             kind,
             channel.pattern,

@@ -108,9 +108,15 @@ fn against_the_model(set: &CaptureSet, subject: &Subject, debug_pictures: bool) 
     watch.lap("classify");
 
     let bridged_gap = subject.bridged_gap_mm as f32;
-    let search =
-        reflected::Search { frames: &frames, map: &map, model: &model, classifier: &classifier, bridged_gap };
-    let reflected = search.scans(&detection);
+    let search = reflected::Search {
+        frames: &frames,
+        map: &map,
+        model: &model,
+        detection: &detection,
+        classifier: &classifier,
+        bridged_gap,
+    };
+    let reflected = search.scans();
     let findings_cut = search.add_findings(&reflected, &mut findings) || measured.cut;
     // The stage keeps the name that results have always given it.
     watch.lap("border");

@@ -42,16 +42,10 @@ struct Comparison {
 
 pub fn findings(frames: &Frames, map: &Registration) -> Vec<Finding> {
     let Some(comparison) = Comparison::of(frames, map) else { return Vec::new() };
-    let regions = |holds: &(dyn Fn(Cell) -> bool + Sync)| {
-        let flags = comparison.white.map(|x, y, _| f32::from(holds((x, y))));
-        let mut regions = Mask::of(&flags, |flag| flag > 0.0).into_regions(1);
-        regions.retain(|cells| comparison.grid.finding(Kind::AreaDefect, cells).a_mm >= Some(MIN_LENGTH_MM));
-        with_lines_joined(regions, &comparison.grid)
-    };
-    let dark =
-        regions(&|cell| comparison.is_dark(cell)).into_iter().map(|cells| comparison.dark_finding(&cells));
-    let stuck =
-        regions(&|cell| comparison.is_stuck(cell)).into_iter().map(|cells| comparison.stuck_finding(&cells));
+    let dark = comparison.regions(Comparison::is_dim, Comparison::is_dark_elsewhere);
+    let stuck = comparison.regions(Comparison::is_lit_in_black, Comparison::is_bright_elsewhere);
+    let dark = dark.iter().map(|cells| comparison.dark_finding(cells));
+    let stuck = stuck.iter().map(|cells| comparison.stuck_finding(cells));
     dark.chain(stuck).map(|finding| as_line_if_thin(finding, &comparison.grid)).collect()
 }
 
@@ -121,18 +115,37 @@ impl Comparison {
         })
     }
 
-    /// Dark in white, and in a second frame.
-    fn is_dark(&self, (x, y): Cell) -> bool {
-        let is_dim = |light: &Plane| light.at(x, y) < DIM;
-        is_dim(&self.white)
-            && (self.others.iter().any(is_dim) || self.black.at(x, y) < DEAD || self.leaks((x, y)))
+    /// The large regions that are wrong in one frame, and for the most part in a second one too.
+    fn regions(
+        &self,
+        is_wrong: fn(&Self, Cell) -> bool,
+        is_confirmed: fn(&Self, Cell) -> bool,
+    ) -> Vec<Vec<Cell>> {
+        let flags = self.white.map(|x, y, _| f32::from(is_wrong(self, (x, y))));
+        let mut regions = Mask::of(&flags, |flag| flag > 0.0).into_regions(1);
+        regions.retain(|cells| {
+            self.grid.finding(Kind::AreaDefect, cells).a_mm >= Some(MIN_LENGTH_MM)
+                && 2 * cells.iter().filter(|cell| is_confirmed(self, **cell)).count() > cells.len()
+        });
+        with_lines_joined(regions, &self.grid)
     }
 
-    /// Lit in black, and too bright in a second frame.
-    fn is_stuck(&self, (x, y): Cell) -> bool {
-        self.leaks((x, y))
-            && (DIM..MAX_STUCK_IN_WHITE).contains(&self.white.at(x, y))
-            && self.others.iter().any(|light| light.at(x, y) > STUCK_ELSEWHERE)
+    fn is_dim(&self, (x, y): Cell) -> bool {
+        self.white.at(x, y) < DIM
+    }
+
+    fn is_dark_elsewhere(&self, (x, y): Cell) -> bool {
+        self.others.iter().any(|light| light.at(x, y) < DIM)
+            || self.black.at(x, y) < DEAD
+            || self.leaks((x, y))
+    }
+
+    fn is_lit_in_black(&self, (x, y): Cell) -> bool {
+        self.leaks((x, y)) && (DIM..MAX_STUCK_IN_WHITE).contains(&self.white.at(x, y))
+    }
+
+    fn is_bright_elsewhere(&self, (x, y): Cell) -> bool {
+        self.others.iter().any(|light| light.at(x, y) > STUCK_ELSEWHERE)
     }
 
     fn leaks(&self, (x, y): Cell) -> bool {

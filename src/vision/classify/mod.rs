@@ -85,7 +85,16 @@ impl<'a> Classifier<'a> {
         if let ([finding], [rival]) = (&mut findings[..], &rivals[..]) {
             allow_for(finding, rival);
         }
+        findings.retain(|finding| !self.is_the_edges_error(finding));
         findings
+    }
+
+    /// The model places the edge's light least well, which leaves slivers along it that no defect's kind fits.
+    fn is_the_edges_error(&self, finding: &Finding) -> bool {
+        let Some(Panel { map, .. }) = self.panel else { return false };
+        matches!(finding.kind, Kind::ContrastVariation | Kind::Unexplained)
+            && finding.b_mm < Some(map.geometry.pixel_pitch().height)
+            && map.depth(map.geometry.in_pixels(finding.center())) < 1.0
     }
 
     /// Two faulty pixels side by side pass for a speck, far under any limit.

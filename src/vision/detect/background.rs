@@ -58,6 +58,14 @@ impl Background {
         self.rows.get(y / self.block_side).copied().unwrap_or(0.0)
     }
 
+    /// Whether another frame had the same rows taken out. Flicker moves from frame to frame, and a panel's bands do not.
+    pub fn has_the_rows_of(&self, other: &Self) -> bool {
+        const MAX_DIFFERENCE: f32 = 0.3;
+        let pairs = || self.rows.iter().zip(&other.rows);
+        let difference: f32 = pairs().map(|(own, other)| (own - other).powi(2)).sum();
+        difference < MAX_DIFFERENCE * pairs().map(|(own, other)| own * other).sum::<f32>()
+    }
+
     /// The most that was taken out of any row as flicker.
     pub fn flicker_depth(&self) -> f32 {
         self.rows.iter().fold(0.0, |deepest, level| level.abs().max(deepest))

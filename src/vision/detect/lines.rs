@@ -24,6 +24,8 @@ const LEAST_CONTRAST: f32 = 0.03;
 const LEAST_CONTRAST_IN_BLACK: f32 = 0.004;
 /// A line's blur reaches this far to either side, in panel pixels.
 const HALF_WIDTH: usize = 2;
+/// The background of a scan cannot follow the light within this many panel pixels of the edge.
+const FALL_OFF_DEPTH: f64 = 6.0;
 /// A line is flagged along this share of its run.
 const LEAST_UNBROKEN: f64 = 0.8;
 
@@ -87,10 +89,10 @@ fn lines_along(blocks: &[Block], axis: usize, sides: [f64; 2], pattern: Pattern)
     // The rim of a cloud or a block is a faint ridge too, but with one side as strong as itself.
     let is_narrow = |lane: usize| {
         let far = beside(lane, HALF_WIDTH + 1);
-        strengths[lane] > 4.0 * far.0.max(far.1)
+        strengths[lane] > 3.0 * far.0.max(far.1)
     };
     let ridges = (0..lanes.len()).filter(|&lane| is_ridge(lane));
-    ridges.filter_map(|lane| line_in(lane).filter(|line| line.is_stuck() || is_narrow(lane))).collect()
+    ridges.filter_map(|lane| line_in(lane).filter(|line| line.is_strong() || is_narrow(lane))).collect()
 }
 
 /// The ends of the longest stretch that is nearly unbroken.
@@ -112,6 +114,21 @@ impl Line {
             Pattern::Black => self.contrast >= LEAST_CONTRAST_IN_BLACK,
             _ => false,
         }
+    }
+
+    /// No rim of a cloud or a leak is so strong.
+    fn is_strong(&self) -> bool {
+        const STRONG: f32 = 0.1;
+        const STRONG_IN_BLACK: f32 = 0.025;
+        self.is_stuck()
+            && self.contrast.abs() >= if self.pattern == Pattern::Black { STRONG_IN_BLACK } else { STRONG }
+    }
+
+    /// Whether it is a faint ridge along the edge, where the backlight falls off. The search for mura rates that.
+    pub fn is_fall_off(&self, threshold: f32, map: &Registration) -> bool {
+        let depth =
+            self.position.min([map.projection.columns, map.projection.rows][self.axis] - self.position);
+        !self.is_stuck() && depth < FALL_OFF_DEPTH && self.contrast.abs() < 2.0 * threshold
     }
 
     pub fn is_same_as(&self, other: &Self) -> bool {

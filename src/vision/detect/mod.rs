@@ -43,14 +43,14 @@ pub(super) struct Candidate {
 }
 
 /// A block must stand out by this many deviations of the noise; a million blocks reach five by chance.
-const DEVIATIONS: f32 = 6.5;
+const DEVIATIONS: f32 = 5.5;
 /// And by this contrast in white, or less where the capture needs it. Less is mostly the backlight's grain.
 const LEAST_CONTRAST: f32 = 0.03;
 /// In `black`, as a share of white: a dot at a fiftieth of its light gives twice this.
 const LEAST_LEAK: f32 = 0.0015;
 /// Gray shows the dots' own spread more than white does.
 const LEAST_CONTRAST_IN_GRAY: f32 = 0.06;
-/// In a color's own frame every dot has full contrast, and one at half its light gives three times this.
+/// The same in a color's own frame, where every dot has full contrast.
 const MIN_CONTRAST_IN_COLOR: f32 = 0.07;
 /// Marks that lie so close as to raise the threshold above these, in white and in black, shatter the panel.
 const MOST_THRESHOLD: f32 = 0.075;
@@ -86,7 +86,8 @@ impl Detection {
             let threshold = scan.threshold();
             let skirt = if shattered { threshold } else { threshold / 2.0 };
             let mut flagged = Mask::of(&scan.contrast.plane, |contrast| scan.strength_of(contrast) > skirt);
-            let lines = lines::take_lines(&mut flagged, &scan.contrast, scan.pattern, map);
+            let mut lines = lines::take_lines(&mut flagged, &scan.contrast, scan.pattern, map);
+            lines.retain(|line| !line.is_fall_off(threshold, map));
             (regions_above(flagged, scan, threshold), lines)
         };
         let (blocks, lines): (Vec<Vec<Cell>>, Vec<Vec<Line>>) = scans.par_iter().map(flag).unzip();
@@ -135,7 +136,7 @@ impl Scan {
 fn min_threshold(pattern: Pattern, model: &Model, psf: &ScanPsf) -> f32 {
     // White must show a small mark that takes half the light, and a half-lit dot that has no frame of its own.
     const SMALL_MARK_MM: f32 = 0.2;
-    const WITH_A_MARGIN: f32 = 0.7;
+    const WITH_A_MARGIN: f32 = 0.6;
     match pattern {
         Pattern::White => {
             let unseen =
@@ -146,7 +147,7 @@ fn min_threshold(pattern: Pattern, model: &Model, psf: &ScanPsf) -> f32 {
         }
         Pattern::Black => LEAST_LEAK,
         Pattern::Gray => LEAST_CONTRAST_IN_GRAY,
-        _ => MIN_CONTRAST_IN_COLOR,
+        _ => (WITH_A_MARGIN * psf.of_dot() / 2.0).min(MIN_CONTRAST_IN_COLOR),
     }
 }
 

@@ -37,12 +37,12 @@ impl ScanPsf {
     pub fn of_disc(&self, d_mm: f32) -> f32 {
         // The square with a disc's area has a side of this many diameters.
         const SIDE: f32 = 0.886;
-        self.of_band(SIDE * d_mm).powi(2)
+        self.of_width(SIDE * d_mm / self.pitch_mm).powi(2)
     }
 
-    /// The peak of a long band with a contrast of 1.
+    /// The peak of a long band with a contrast of 1. Somewhere along its length it passes nearer to a block's center.
     pub fn of_band(&self, width_mm: f32) -> f32 {
-        self.of_width(width_mm / self.pitch_mm)
+        Self { offset: self.offset / 2.0, ..*self }.of_width(width_mm / self.pitch_mm)
     }
 
     fn of_width(&self, pixels: f32) -> f32 {

@@ -18,8 +18,8 @@ const LANE: f64 = 0.25;
 /// A stretch that strays more has a stuck line in it: as a share of its frame's light, and in `black` of white's.
 const MOST_ERROR: f32 = 0.11;
 const MOST_ERROR_IN_BLACK: f32 = 0.008;
-/// A lens's lateral color moves the edge in a color's frame, so that is allowed more.
-const MAX_ERROR_IN_COLOR: f32 = 0.5;
+/// The edge is fitted to white, and a lens's lateral color moves it in the other frames.
+const MAX_ERROR_ELSEWHERE: f32 = 0.5;
 /// Standard deviations of a lane that are taken off each of its blocks.
 const SCATTERS: f32 = 1.5;
 /// A lane with fewer blocks has no median to speak of.
@@ -42,8 +42,8 @@ pub fn take_out(deviation: &mut Plane, rim: &[RimBlock], map: &Registration, pat
         let is_a_line = |level: &f32| match pattern {
             // Light from beyond the edge is strongest in the outermost lane, and a line's is not.
             Pattern::Black => *level > MOST_ERROR_IN_BLACK + 2.0 * levels[0].max(0.0),
-            Pattern::White | Pattern::Gray => level.abs() > MOST_ERROR,
-            _ => level.abs() > MAX_ERROR_IN_COLOR,
+            Pattern::White => level.abs() > MOST_ERROR,
+            _ => level.abs() > MAX_ERROR_ELSEWHERE,
         };
         if levels.iter().any(is_a_line) {
             continue;

@@ -17,6 +17,8 @@ const BACKGROUNDS_MM: [f32; 2] = [6.0, 25.0];
 const MIN_DEPTH: (f32, f32) = (0.012, 0.0006);
 /// It also stands out from the rest of its profile by this many sigmas.
 const SIGMAS: f32 = 5.0;
+/// Bands that repeat are the profile's sigma themselves, so that raises the threshold by no more than this factor.
+const MAX_RISE: f32 = 1.5;
 /// Flicker that was taken out of the camera's rows may have left this fraction of its depth.
 const FLICKER_LEFT: f32 = 0.5;
 /// A backlight falls off alike at all its edges. One that differs from the others by this much is mura.
@@ -111,7 +113,8 @@ impl Profile {
         };
         let mut rest = Self { axis: self.axis, light: (0..length).map(over_background).collect() };
         let sigma = spread(rest.light.iter().copied());
-        let threshold = (MIN_DEPTH.0 + MIN_DEPTH.1 * reach_mm + flicker).max(SIGMAS * sigma);
+        let min_depth = MIN_DEPTH.0 + MIN_DEPTH.1 * reach_mm + flicker;
+        let threshold = (SIGMAS * sigma).min(MAX_RISE * min_depth).max(min_depth);
         let mut bands = Vec::new();
         while let Some(peak) = rest.peak(0..length).filter(|&peak| rest.light[peak].abs() > threshold) {
             bands.push(self.finding(&rest.light, peak, MuraForm::Band, grid));

@@ -8,16 +8,17 @@ use crate::panel::{CameraPoint, Pattern};
 use crate::vision::floors;
 use crate::vision::frames::{Frames, thumbnail};
 use crate::vision::grid::PanelGrid;
-use crate::vision::math::{Cell, Mask, Plane, median, spread};
+use crate::vision::math::{Cell, Mask, Plane, median, quantile, spread};
 use crate::vision::model::smooth_light;
 use crate::vision::register::Registration;
 
 /// The light is smoothed over this many cells.
 const SMOOTHING: f32 = 1.5;
-/// A cloud strays this far from a quadratic. A sound backlight's waves and a lens's fall-off reach half of it.
-const MIN_DEPTH: f32 = 0.05;
-/// Toward the very edge, this much more is allowed for the ripple of the LEDs and the fall-off in the corners.
-const RIM_ALLOWANCE: f32 = 0.05;
+/// A cloud strays from a quadratic by this many sigmas of the whole panel's own waves, within these bounds.
+const WAVE_SIGMAS: f32 = 5.0;
+const MIN_DEPTH: (f32, f32) = (0.03, 0.05);
+/// Toward the very edge that rises to this, for the ripple of the LEDs and the fall-off in the corners.
+const MIN_DEPTH_AT_EDGE: f32 = 0.1;
 /// It also stands out from the map's grain by this many sigmas.
 const SIGMAS: f32 = 6.0;
 /// A side is the outer part of the panel, as a fraction of its width or height.
@@ -54,11 +55,38 @@ fn deepest(light: &Plane) -> Option<Region> {
     let mut rest = less_trend(light);
     take_out_rim(&mut rest);
     let rim = RIM_SHARE * light.width.min(light.height) as f32;
+    let min_depth = (WAVE_SIGMAS * spread(rest.values.iter().copied())).clamp(MIN_DEPTH.0, MIN_DEPTH.1);
     let threshold = |(x, y): Cell| {
         let depth = x.min(y).min(light.width - 1 - x).min(light.height - 1 - y) as f32;
-        MIN_DEPTH + RIM_ALLOWANCE * (1.0 - depth / rim).max(0.0)
+        min_depth + (MIN_DEPTH_AT_EDGE - min_depth) * (1.0 - depth / rim).max(0.0)
     };
     standing_out(&rest, threshold).into_iter().next()
+}
+
+/// Outlines across which the light steps, as around a burnt-in picture. No backlight or lens is so sharp.
+///
+/// `flicker` is the depth of the bands that were taken out of the camera's rows.
+pub fn steps(light: &Plane, pattern: Pattern, grid: &PanelGrid, flicker: f32) -> Vec<Finding> {
+    // A step is taken over this many cells to either side. It is this high, and runs on for this many cells.
+    const REACH: usize = 2;
+    const MIN_HEIGHT: f32 = 0.025;
+    const MIN_CELLS: usize = 40;
+    let smooth = less_trend(light).blurred_over_gaps(1.0);
+    let known = |x: usize, y: usize| if light.at(x, y).is_nan() { f32::NAN } else { smooth.at(x, y) };
+    let rim = ((RIM_SHARE * light.width.min(light.height) as f32) as usize).max(REACH);
+    let heights = light.map(|x, y, _| {
+        if x.min(y).min(light.width - 1 - x).min(light.height - 1 - y) < rim {
+            return f32::NAN;
+        }
+        (known(x + REACH, y) - known(x - REACH, y)).hypot(known(x, y + REACH) - known(x, y - REACH))
+    });
+    let threshold = (MIN_HEIGHT + flicker).max(WAVE_SIGMAS * median(heights.values.iter().copied()));
+    let outlines = Mask::of(&heights, |height| height > threshold).into_regions(REACH);
+    let step = |cells: Vec<Cell>| {
+        let height = quantile(cells.iter().map(|&(x, y)| heights.at(x, y)), 0.75);
+        rated(grid, &cells, height, pattern)
+    };
+    outlines.into_iter().filter(|cells| cells.len() >= MIN_CELLS).map(step).collect()
 }
 
 /// A map less the quadratic that most of it agrees on.
@@ -113,7 +141,7 @@ fn rated(grid: &PanelGrid, cells: &[Cell], level: f32, pattern: Pattern) -> Find
 }
 
 /// The cells of the left, right, top and bottom sides and of the middle, each with the median of a map over them.
-pub fn zones(map: &Plane) -> [(Vec<Cell>, f32); 5] {
+fn zones(map: &Plane) -> [(Vec<Cell>, f32); 5] {
     let (low, middle, high, all) = (0.0..SIDE, 0.5 - SIDE..0.5 + SIDE, 1.0 - SIDE..1.0, 0.0..1.0);
     [(&low, &all), (&high, &all), (&all, &low), (&all, &high), (&middle, &middle)].map(|(across, down)| {
         let lines = |span: &std::ops::Range<f32>, count: usize| {

@@ -1,13 +1,13 @@
 //! Patches in which one color is off against the other two.
 
 use super::LightMaps;
-use super::clouds::{less_trend, standing_out, zones};
+use super::clouds::{less_trend, standing_out};
 use crate::finding::{Finding, Kind, MuraForm, rounded};
 use crate::panel::{Color, Pattern};
 use crate::vision::floors;
-use crate::vision::math::{Cell, Plane, median};
+use crate::vision::math::{Cell, Mask, Plane, median};
 
-/// From one side to the other, a color may shift by this much with the angle of view and the lens.
+/// Over the whole panel, a color may shift by this much with the angle of view and the lens.
 const ORDINARY_SHIFT: f32 = 0.1;
 
 /// It takes the red, green and blue frames.
@@ -25,9 +25,10 @@ pub fn findings(maps: &LightMaps, marks: &[Finding]) -> Vec<Finding> {
         let excess = colors[color.index()]
             .map(|x, y, light| light - middle_of(colors.each_ref().map(|each| each.at(x, y))));
         let excess = maps.without(&excess, marks);
-        let regions = standing_out(&less_trend(&excess), |_| floors::COLOR_MURA as f32);
+        let rest = less_trend(&excess);
+        let regions = standing_out(&rest, |_| floors::COLOR_MURA as f32);
         let patches = regions.into_iter().map(|region| (region.cells, region.depth));
-        patches.chain(shift(&excess)).map(move |(cells, level)| Finding {
+        patches.chain(shift(&excess, &rest)).map(move |(cells, level)| Finding {
             form: Some(MuraForm::Color),
             light_ratio: Some(rounded(level.exp().into())),
             contrast: Some(rounded(level.exp_m1().into())),
@@ -38,12 +39,13 @@ pub fn findings(maps: &LightMaps, marks: &[Finding]) -> Vec<Finding> {
     Color::ALL.into_iter().flat_map(in_color).collect()
 }
 
-/// What the trend takes for its own: the zone of the panel that has least of a color, against the one that has most.
-fn shift(excess: &Plane) -> Option<(Vec<Cell>, f32)> {
-    let zones = zones(excess);
-    let most = zones.iter().map(|(_, level)| *level).fold(f32::MIN, f32::max);
-    let (cells, least) = zones.into_iter().min_by(|a, b| a.1.total_cmp(&b.1))?;
-    (most - least > ORDINARY_SHIFT).then_some((cells, least - most))
+/// What the trend takes for its own: where it strays farthest from its median, down to half of that.
+fn shift(excess: &Plane, rest: &Plane) -> Option<(Vec<Cell>, f32)> {
+    let trend = excess.map(|x, y, excess| excess - rest.at(x, y));
+    let usual = median(trend.values.iter().copied());
+    let strays = trend.values.iter().map(|level| level - usual).filter(|stray| stray.abs() > ORDINARY_SHIFT);
+    let farthest = strays.max_by(|a, b| a.abs().total_cmp(&b.abs()))?;
+    Some((Mask::of(&trend, |level| (level - usual) / farthest > 0.5).cells().collect(), farthest))
 }
 
 fn middle_of([a, b, c]: [f32; 3]) -> f32 {

@@ -9,7 +9,7 @@ use crate::vision::floors;
 use crate::vision::frames::{Frames, channel_at};
 use crate::vision::math::{Cell, median};
 use crate::vision::measure::Place;
-use crate::vision::model::Model;
+use crate::vision::model::LitFrame;
 use crate::vision::observation::Notes;
 use crate::vision::register::Registration;
 
@@ -21,43 +21,59 @@ const MIN_RIPPLE: f32 = 0.03;
 const MAX_LATTICE_IN_REFLECTION: f32 = 0.3;
 /// A black that is more than this many times the part's typical one is mostly room light.
 const MAX_OWN_BLACK: f32 = 2.0;
+/// A smaller patch does not fill that square, in millimetres.
+const MIN_PROBED_MM: f64 = 2.5;
 
-pub fn findings(
-    frames: &Frames,
-    map: &Registration,
-    model: &Model,
-    maps: &LightMaps,
-    marks: &[Finding],
-    notes: &mut Notes,
-) -> Vec<Finding> {
-    let Some(frame) = model.frame(Pattern::Black) else { return Vec::new() };
-    let (usual, typical) = (median(maps.black.values.iter().copied()), frame.drive[0]);
-    // A camera that cuts its blacks off shows less than there is.
-    let own = if usual > MAX_OWN_BLACK * typical { typical } else { usual.max(typical / MAX_OWN_BLACK) };
-    let excess =
-        maps.without(&maps.black, marks).map(|_, _, light| (light - usual).clamp(0.0, f32::MAX) / own);
+/// The light in black, held against the panel's own.
+pub struct Leaks<'a> {
+    frames: &'a Frames<'a>,
+    map: &'a Registration,
+    exposure: f32,
+    /// As fractions of white: the median of black, and the part of that which is not room light.
+    usual: f32,
+    own: f32,
+}
 
-    let mut leaks = Vec::new();
-    for Region { cells, peak, depth, .. } in standing_out(&excess, |_| floors::LIGHT_LEAK_RATIO as f32 - 1.0)
-    {
-        let leak = maps.grid.finding(Kind::Mura, &cells);
-        let place = maps.grid.in_mm(Place::new(peak.0 as f32, peak.1 as f32));
-        let through_dots = light_through_dots(frames, map, PointMm { x: place.x.into(), y: place.y.into() });
-        if through_dots
-            .is_some_and(|light| light / frame.exposure - own < MAX_LATTICE_IN_REFLECTION * depth * own)
-        {
-            notes.reflection_at(leak.center());
-            continue;
-        }
-        leaks.push(Finding {
-            form: Some(MuraForm::LightLeak),
-            light_ratio: Some(rounded((1.0 + depth).into())),
-            contrast: Some(rounded((depth * own).into())),
-            seen_in: Some(Pattern::Black),
-            ..leak
-        });
+impl<'a> Leaks<'a> {
+    pub fn new(frames: &'a Frames, map: &'a Registration, black: &LitFrame, maps: &LightMaps) -> Self {
+        let (usual, typical) = (median(maps.black.values.iter().copied()), black.drive[0]);
+        // A camera that cuts its blacks off shows less than there is.
+        let own = if usual > MAX_OWN_BLACK * typical { typical } else { usual.max(typical / MAX_OWN_BLACK) };
+        Self { frames, map, exposure: black.exposure, usual, own }
     }
-    leaks
+
+    pub fn findings(&self, maps: &LightMaps, marks: &[Finding], notes: &mut Notes) -> Vec<Finding> {
+        let over_usual = |_, _, light: f32| (light - self.usual).clamp(0.0, f32::MAX) / self.own;
+        let excess = maps.without(&maps.black, marks).map(over_usual);
+        let mut leaks = Vec::new();
+        for Region { cells, peak, depth, .. } in
+            standing_out(&excess, |_| floors::LIGHT_LEAK_RATIO as f32 - 1.0)
+        {
+            let leak = Finding {
+                form: Some(MuraForm::LightLeak),
+                light_ratio: Some(rounded((1.0 + depth).into())),
+                contrast: Some(rounded((depth * self.own).into())),
+                seen_in: Some(Pattern::Black),
+                ..maps.grid.finding(Kind::Mura, &cells)
+            };
+            let peak = maps.grid.in_mm(Place::new(peak.0 as f32, peak.1 as f32));
+            if self.is_reflection(&leak, PointMm { x: peak.x.into(), y: peak.y.into() }) {
+                notes.reflection_at(leak.center());
+            } else {
+                leaks.push(leak);
+            }
+        }
+        leaks
+    }
+
+    /// Whether what was taken for a leak lacks the lattice where it is brightest.
+    pub fn is_reflection(&self, leak: &Finding, brightest: PointMm) -> bool {
+        if leak.form != Some(MuraForm::LightLeak) || leak.b_mm < Some(MIN_PROBED_MM) {
+            return false;
+        }
+        let most = self.own + MAX_LATTICE_IN_REFLECTION * leak.contrast.unwrap_or(0.0) as f32;
+        light_through_dots(self.frames, self.map, brightest).is_some_and(|light| light / self.exposure < most)
+    }
 }
 
 /// Black's lattice over white's around a place, by regression. `None` if the frames cannot tell.

@@ -26,6 +26,8 @@ pub struct LightMaps {
     pub shading: Plane,
     /// The light in `black` as a fraction of that, the room's included.
     pub black: Plane,
+    /// Whether the bands along the camera's rows may be flicker, and so were left out.
+    pub flickers: bool,
     /// For each other lit frame, the logarithm of its own light over white's smooth light.
     lit: Vec<(Pattern, Plane)>,
 }
@@ -33,9 +35,10 @@ pub struct LightMaps {
 impl LightMaps {
     pub fn of(map: &Registration, model: &Model, detection: &Detection) -> Self {
         let grid = PanelGrid::new(map, &detection.scans[0].contrast, CELL_MM, EDGE_MARGIN);
+        let flickers = !has_steady_bands(&detection.scans);
         let seen = |scan: &Scan| {
             let exposure = model.frame(scan.pattern).map_or(1.0, |frame| frame.exposure);
-            (scan.pattern, light_of(scan, exposure, &grid, map))
+            (scan.pattern, light_of(scan, exposure, flickers, &grid, map))
         };
         let (black, mut lit): (Vec<_>, Vec<_>) =
             detection.scans.par_iter().map(seen).partition(|(pattern, _)| *pattern == Pattern::Black);
@@ -48,7 +51,7 @@ impl LightMaps {
                 (light - black.at(x, y) + leak).clamp(darkest.max(f32::EPSILON), f32::MAX).ln()
             });
         }
-        Self { shading: grid.tabulate(|point| model.shading.sample(point).ln()), grid, black, lit }
+        Self { shading: grid.tabulate(|point| model.shading.sample(point).ln()), grid, black, flickers, lit }
     }
 
     /// The logarithm of a frame's light over white's smooth light.
@@ -74,10 +77,17 @@ impl LightMaps {
     }
 }
 
+/// It takes a second lit frame to tell. White comes first.
+fn has_steady_bands(scans: &[Scan]) -> bool {
+    let mut others = scans.iter().skip(1).filter(|scan| scan.pattern != Pattern::Black).peekable();
+    others.peek().is_some() && others.all(|scan| scan.background.has_the_rows_of(&scans[0].background))
+}
+
 /// Puts back what the scan took out of a frame as its model and its background.
-fn light_of(scan: &Scan, exposure: f32, grid: &PanelGrid, map: &Registration) -> Plane {
+fn light_of(scan: &Scan, exposure: f32, flickers: bool, grid: &PanelGrid, map: &Registration) -> Plane {
     let modelled = grid.tabulate(|point| scan.lattice.mean_near(map.to_panel(point)));
-    let background = grid.tabulate(|point| scan.background.steady_at(point));
+    let bands = |y: f64| if flickers { 0.0 } else { scan.background.flicker_at(y as usize) };
+    let background = grid.tabulate(|point| scan.background.steady_at(point) + bands(point.y));
     grid.mean(&scan.contrast.plane).map(|x, y, contrast| {
         let level = background.at(x, y);
         let deviation = match scan.pattern {

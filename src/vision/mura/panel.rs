@@ -1,7 +1,8 @@
 //! Mura in a capture set, told from room light, reflections and dust in the camera.
 
+use super::leak::Leaks;
 use super::patch::Patch;
-use super::{LightMaps, bands, clouds, color, leak};
+use super::{LightMaps, bands, clouds, color};
 use crate::finding::{Finding, Kind};
 use crate::panel::Pattern;
 use crate::vision::detect::Detection;
@@ -49,11 +50,18 @@ pub fn on_panel(scene: &Scene, findings: &mut Vec<Finding>, notes: &mut Notes) {
     {
         let mut light = maps.without(&light, &hidden);
         mura.add(clouds::take_clouds(&mut light, pattern, &maps.grid));
-        let flicker = detection.scan(pattern).map_or(0.0, |scan| scan.background.flicker_depth());
+        let flicker = detection
+            .scan(pattern)
+            .filter(|_| maps.flickers)
+            .map_or(0.0, |scan| scan.background.flicker_depth());
         mura.add(bands::findings(&light, pattern, &maps.grid, map, flicker));
+        mura.add(clouds::steps(&maps.without(&light, &mura.0), pattern, &maps.grid, flicker));
     }
     mura.add(color::findings(maps, &marks));
-    mura.add(leak::findings(frames, map, model, maps, &marks, notes));
+    if let Some(leaks) = model.frame(Pattern::Black).map(|black| Leaks::new(frames, map, black, maps)) {
+        mura.add(leaks.findings(maps, &marks, notes));
+        faint.retain(|mark| !leaks.is_reflection(mark, mark.center()));
+    }
     *findings = [marks, mura.0].concat();
     faint.retain(|part| !findings.iter().any(|whole| is_part_of(part, whole)));
     findings.extend(faint);

@@ -38,14 +38,16 @@ pub(super) struct Search<'a> {
     pub frames: &'a Frames<'a>,
     pub map: &'a Registration,
     pub model: &'a Model,
+    pub detection: &'a Detection,
     pub classifier: &'a Classifier<'a>,
     pub bridged_gap: f32,
 }
 
 impl Search<'_> {
-    pub fn scans(&self, detection: &Detection) -> Vec<ReflectedScan> {
-        let scan =
-            |pattern| Some(ReflectedScan::of(&self.frames.light(pattern)?, pattern, self.map, detection));
+    pub fn scans(&self) -> Vec<ReflectedScan> {
+        let scan = |pattern| {
+            Some(ReflectedScan::of(&self.frames.light(pattern)?, pattern, self.map, self.detection))
+        };
         [Pattern::Unlit, Pattern::Sidelit].into_par_iter().filter_map(scan).collect()
     }
 

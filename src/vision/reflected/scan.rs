@@ -6,9 +6,9 @@ use super::Search;
 use super::sampling::{BLUR_DOUBT, LEAST_CONTRAST, blur_when_sampled, light_at};
 use super::spike::is_spike;
 use crate::capture::Light;
-use crate::finding::Finding;
+use crate::finding::{Finding, Kind};
 use crate::panel::{CameraPoint, Pattern};
-use crate::vision::detect::{Detection, SMOOTHING};
+use crate::vision::detect::{Detection, SMOOTHING, Scan};
 use crate::vision::math::{Binned, Cell, Mask, Plane, median, spread};
 use crate::vision::measure::{Measured, Picture, Place};
 use crate::vision::nearness::distance;
@@ -77,8 +77,9 @@ impl ReflectedScan {
     pub(super) fn marks(&self, search: &Search, known: &[Finding]) -> Measured {
         let Some(light) = search.frames.light(self.pattern) else { return Measured::default() };
         let mut candidates = self.candidates(search);
-        candidates
-            .retain(|blocks| !self.is_one_pixel(blocks, &light) && !self.is_known(blocks, search.map, known));
+        candidates.retain(|blocks| {
+            !is_hot_pixel(blocks, search.detection) && !self.is_known(blocks, search.map, known)
+        });
         candidates.sort_by_key(|blocks| std::cmp::Reverse(blocks.len()));
         let cut = candidates.len() > MAX_CANDIDATES;
         candidates.truncate(MAX_CANDIDATES);
@@ -103,24 +104,10 @@ impl ReflectedScan {
         regions
     }
 
-    /// Whether one pixel gives most of a candidate's light, as a hot one does. The lens draws nothing so sharp.
-    fn is_one_pixel(&self, blocks: &[Cell], light: &Light) -> bool {
-        const MAX_BLOCKS: usize = 9;
-        const MIN_FRACTION: f32 = 0.6;
-        let (plane, side) = (&self.contrast.plane, self.contrast.side);
-        let peak = blocks.iter().max_by(|a, b| plane.at(a.0, a.1).abs().total_cmp(&plane.at(b.0, b.1).abs()));
-        let Some(&(x, y)) = peak.filter(|_| blocks.len() <= MAX_BLOCKS) else { return false };
-        let level = self.background.sample(self.contrast.center_of(x, y));
-        let brightest = light.patch(x * side..(x + 1) * side, y * side..(y + 1) * side).brightest;
-        let of_the_pixel = (brightest / level - 1.0) * (SMOOTHING[1] / side as f32).powi(2);
-        of_the_pixel > MIN_FRACTION * plane.at(x, y).abs()
-    }
-
     fn is_known(&self, blocks: &[Cell], map: &Registration, known: &[Finding]) -> bool {
         let places: Vec<Place> =
             blocks.iter().map(|&(x, y)| in_mm(map, self.contrast.center_of(x, y))).collect();
-        let marks =
-            known.iter().filter(|mark| mark.dots.is_empty() && mark.kind != crate::finding::Kind::Mura);
+        let marks = known.iter().filter(|mark| mark.dots.is_empty() && mark.kind != Kind::Mura);
         let reach = |mark: &Finding| {
             KNOWN_REACH_MM
                 + mark.length_mm.map_or(0.0, |length| length as f32 / mark.path_mm.len().max(1) as f32 / 2.0)
@@ -174,6 +161,14 @@ impl ReflectedScan {
         }
         measured
     }
+}
+
+/// A hot pixel shows in `black` too, where the lit frames have already been asked what it is.
+fn is_hot_pixel(blocks: &[Cell], detection: &Detection) -> bool {
+    // A JPEG smears one over a block of 8 pixels.
+    const MAX_BLOCKS: usize = 36;
+    let shows = |black: &Scan| blocks.iter().any(|&(x, y)| black.contrast.plane.at(x, y) > black.threshold());
+    blocks.len() <= MAX_BLOCKS && detection.scan(Pattern::Black).is_some_and(shows)
 }
 
 fn in_mm(map: &Registration, pixel: CameraPoint) -> Place {
