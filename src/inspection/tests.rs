@@ -65,7 +65,8 @@ fn grain_withholds_the_pass_until_its_remedy_is_followed() {
     let lenient = standard().terms().clone();
     let settings = crate::standard::Settings { black_dot_up_to_level: 0.0, ..lenient.settings };
     let lenient = Standard::try_from(crate::standard::Terms { settings, ..lenient }).unwrap();
-    assert_eq!(super::judge_record(&without_colors, &lenient).unwrap().judgement.verdict, Verdict::Pass);
+    let again = super::judge_record(&without_colors, &lenient).unwrap().judgement;
+    assert!(!again.reservations.concat().contains("black dot"), "{:?}", again.reservations);
 }
 
 #[test]

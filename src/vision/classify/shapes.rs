@@ -123,16 +123,13 @@ fn stroke(linear: &Linear, lead: Pattern, layer: Layer, (width, width_error): (f
 fn fiber_width(linear: &Linear, lead: Pattern, blur: f32) -> (f32, f32) {
     // A band's variance is its width squared over 12, and the blur's is known to a third at the worst.
     const HIDDEN_BY_BLUR: f32 = 3.6;
-    // It is usually known to an eighth.
-    const USUALLY_FROM_BLUR: f32 = 1.5;
-    // Up to this many blurs wide, nothing tells a translucent fiber from a thinner opaque one.
-    const UNRESOLVED: f32 = 1.7;
+    // Textile fibers, which are the translucent ones, are at most this wide in millimetres.
+    const MAX_TRANSLUCENT_MM: f32 = 0.07;
     let if_opaque = linear.width * linear.change.in_frame(lead).abs().min(1.0);
     let allowed = HIDDEN_BY_BLUR * blur * blur + 2.0 * INTERVAL * linear.width * linear.width_error;
     if linear.width.powi(2) - if_opaque.powi(2) < allowed {
         // A translucent one is wider, so the interval reaches the width that its profile suggests.
-        let by_profile = (linear.width.powi(2) - USUALLY_FROM_BLUR * blur * blur).max(0.0).sqrt();
-        let if_translucent = (by_profile.max(linear.width.min(UNRESOLVED * blur)) - if_opaque) / INTERVAL;
+        let if_translucent = (linear.width.min(MAX_TRANSLUCENT_MM) - if_opaque) / INTERVAL;
         (if_opaque, linear.light_error.hypot(OPACITY_ERROR * if_opaque).max(if_translucent))
     } else {
         (linear.width, linear.width_error)

@@ -71,21 +71,19 @@ fn in_line(one: &Linear, other: &Linear, bridged_gap: f32) -> Option<Linear> {
     Some(Linear { length: length_of(&path), length_error, path, ..longer.clone() })
 }
 
-/// A fiber that curls over itself is traced as pieces that end on each other, and so are two that touch.
+/// A fiber that curls over itself is traced as pieces that touch, and so are two that lie across each other.
 ///
 /// They are taken as one, whose interval of L reaches down to the longer piece alone.
 fn touching(one: &Linear, other: &Linear) -> Option<Linear> {
-    const MAX_GAP_MM: f32 = 0.2;
+    const MAX_GAP_MM: f32 = 0.15;
     const MAX_LIGHT_RATIO: f32 = 1.6;
     const SIGMAS_IN_INTERVAL: f32 = 1.96;
     let (longer, shorter) = if one.length > other.length { (one, other) } else { (other, one) };
     let light = |linear: &Linear| linear.width * (linear.change.on + linear.change.off);
     let is_alike = (1.0 / MAX_LIGHT_RATIO..MAX_LIGHT_RATIO).contains(&(light(one) / light(other)));
-    let ends_on = |piece: &Linear, on: &Linear| {
-        let ends = [piece.path[0], piece.path[piece.path.len() - 1]];
-        ends.iter().any(|end| on.path.iter().any(|point| (point - end).norm() < MAX_GAP_MM))
-    };
-    (is_alike && (ends_on(one, other) || ends_on(other, one))).then(|| Linear {
+    let is_near = |point: &Place| other.path.iter().any(|own| (own - point).norm() < MAX_GAP_MM);
+    let is_in_reach = (one.path[0] - other.path[0]).norm() < one.length + other.length + MAX_GAP_MM;
+    (is_alike && is_in_reach && one.path.iter().any(is_near)).then(|| Linear {
         path: [longer.path.as_slice(), &shorter.path].concat(),
         length: longer.length + shorter.length,
         length_error: longer.length_error.hypot(shorter.length / SIGMAS_IN_INTERVAL),

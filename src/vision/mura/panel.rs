@@ -36,9 +36,14 @@ pub struct Scene<'a> {
 /// Adds the mura that the findings so far do not explain. Faint marks that are part of it give way to it.
 pub fn on_panel(scene: &Scene, findings: &mut Vec<Finding>, notes: &mut Notes) {
     let is_faint = |finding: &Finding| matches!(finding.kind, Kind::Mura | Kind::Unexplained);
-    let (mut faint, marks): (Vec<Finding>, Vec<Finding>) =
+    let (mut faint, mut marks): (Vec<Finding>, Vec<Finding>) =
         std::mem::take(findings).into_iter().partition(is_faint);
     let Scene { frames, map, model, detection, maps } = *scene;
+    // Black's light is taken off the other frames as the room's, so a leak leaves a hollow there and is hidden like a mark.
+    if let Some(leaks) = model.frame(Pattern::Black).map(|black| Leaks::new(frames, map, black, maps)) {
+        marks.extend(leaks.findings(maps, &marks, notes));
+        faint.retain(|mark| !leaks.is_reflection(mark, mark.center()));
+    }
     let mut mura = Distinct::default();
     let mut shadows = Vec::new();
     let levels = [Pattern::Gray, Pattern::White];
@@ -58,10 +63,6 @@ pub fn on_panel(scene: &Scene, findings: &mut Vec<Finding>, notes: &mut Notes) {
         mura.add(clouds::steps(&maps.without(&light, &mura.0), pattern, &maps.grid, flicker));
     }
     mura.add(color::findings(maps, &marks));
-    if let Some(leaks) = model.frame(Pattern::Black).map(|black| Leaks::new(frames, map, black, maps)) {
-        mura.add(leaks.findings(maps, &marks, notes));
-        faint.retain(|mark| !leaks.is_reflection(mark, mark.center()));
-    }
     *findings = [marks, mura.0].concat();
     faint.retain(|part| !findings.iter().any(|whole| is_part_of(part, whole)));
     findings.extend(faint);
