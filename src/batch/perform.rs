@@ -2,20 +2,21 @@
 
 use std::collections::HashMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::{MAIN_SEPARATOR, Path, PathBuf};
-use std::time::Instant;
+use std::path::{Path, PathBuf};
 
 use super::budget::Budget;
 use super::fetch::{Fetched, Fetcher};
 use super::line::{Brief, Refusal, Versions};
 use super::{Line, SharedStore, Task};
-use crate::capture::CaptureFolder;
+use crate::capture::{CaptureFolder, with_folder_named};
 use crate::error::{Error, Result};
-use crate::inspection::{Options, Record, Replayer, inspect};
+use crate::inspection::{Options, Record, Replayer, inspect_folder};
 use crate::standard::{Catalog, Standard};
 
 /// The peak of an inspection over its decoded frames' bytes, with room for sets of only two frames.
 const MEMORY_FOR_EACH_FRAME_BYTE: u64 = 2;
+/// The same for best effort, which holds several planes of floats for each frame.
+const BEST_EFFORT_MEMORY_FOR_EACH_FRAME_BYTE: u64 = 16;
 /// What an inspection takes however small its frames are.
 const MEMORY_FOR_EACH_SET: u64 = 64 << 20;
 
@@ -80,11 +81,15 @@ impl Performer {
     }
 
     fn judge_findings(&self, task: &Task, json: &str) -> std::result::Result<Record, Refusal> {
-        guarded(|| self.replayer.judge(json, task.panel.as_deref(), &self.catalog)).map_err(|error| {
-            let (panel, serial) =
-                Brief::parse(json.as_bytes()).map(|saved| (saved.panel, saved.serial)).unwrap_or_default();
-            Refusal { panel: self.part_number(task, panel.as_deref()), serial, error }
-        })
+        let judged = guarded(|| self.replayer.judge(json, task.panel.as_deref(), &self.catalog));
+        judged.map(|record| if task.best_effort { record.without_a_pass() } else { record }).map_err(
+            |error| {
+                let (panel, serial) = Brief::parse(json.as_bytes())
+                    .map(|saved| (saved.panel, saved.serial))
+                    .unwrap_or_default();
+                Refusal { panel: self.part_number(task, panel.as_deref()), serial, error }
+            },
+        )
     }
 
     fn judge_frames(&self, task: &Task, path: &Path) -> std::result::Result<Record, Refusal> {
@@ -93,17 +98,18 @@ impl Performer {
         let serial = stated.and_then(CaptureFolder::serial).or(task.serial.as_deref()).map(str::to_owned);
         let panel = self.part_number(task, stated.and_then(CaptureFolder::panel));
         let record = guarded(|| self.inspect(task, &folder?, serial.clone()));
-        record.map_err(|error| Refusal { panel, serial, error: in_archive(error, path, task) })
+        record.map_err(|error| Refusal { panel, serial, error: with_folder_named(error, path, &task.path) })
     }
 
     fn inspect(&self, task: &Task, folder: &CaptureFolder, serial: Option<String>) -> Result<Record> {
         let standard = self.catalog.choose(task.panel.as_deref(), folder.panel())?;
-        let _share =
-            self.budget.take(folder.decoded_bytes() * MEMORY_FOR_EACH_FRAME_BYTE + MEMORY_FOR_EACH_SET);
-        let loading = Instant::now();
-        let set = folder.load()?;
-        let options = Options { serial, load_time: Some(loading.elapsed()), ..Options::default() };
-        Ok(inspect(&set, standard, &options)?.record)
+        let factor = match task.best_effort || folder.asks_for_best_effort() {
+            true => BEST_EFFORT_MEMORY_FOR_EACH_FRAME_BYTE,
+            false => MEMORY_FOR_EACH_FRAME_BYTE,
+        };
+        let _share = self.budget.take(folder.decoded_bytes() * factor + MEMORY_FOR_EACH_SET);
+        let options = Options { serial, best_effort: task.best_effort, ..Options::default() };
+        Ok(inspect_folder(folder, standard, options)?.1.record)
     }
 
     fn part_number(&self, task: &Task, stated: Option<&str>) -> Option<String> {
@@ -116,12 +122,4 @@ impl Performer {
 fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     catch_unwind(AssertUnwindSafe(work))
         .unwrap_or_else(|_| Err(Error::internal("the program failed at this set")))
-}
-
-/// Names the set as its line does, wherever its files lay.
-fn in_archive(error: Error, folder: &Path, task: &Task) -> Error {
-    let folder = folder.display().to_string();
-    let message =
-        error.message.replace(&format!("{folder}{MAIN_SEPARATOR}"), "").replace(&folder, &task.path);
-    Error { message, ..error }
 }

@@ -13,6 +13,7 @@ use crate::error::{Error, Result};
 
 pub(super) struct Planner {
     panel: Option<String>,
+    best_effort: bool,
     results: Index,
     /// Every set so far, with what its line in the results is worth.
     seen: HashMap<Key, Option<Standing>>,
@@ -30,12 +31,17 @@ pub(super) struct Plan {
 }
 
 impl Planner {
-    pub fn new(out: &OutFolder, panel: Option<String>, performer: &Performer) -> Result<Self> {
+    pub fn new(
+        out: &OutFolder,
+        panel: Option<String>,
+        best_effort: bool,
+        performer: &Performer,
+    ) -> Result<Self> {
         let spool = out.file(SCRATCH).join("tasks.jsonl");
         let waiting =
             BufWriter::new(File::create(&spool).map_err(|cause| Error::io("write", &spool, cause))?);
         let results = Index::read(&out.file(RESULTS), performer)?;
-        Ok(Self { panel, results, seen: HashMap::new(), spool, waiting })
+        Ok(Self { panel, best_effort, results, seen: HashMap::new(), spool, waiting })
     }
 
     pub fn sets(&self) -> usize {
@@ -43,9 +49,12 @@ impl Planner {
     }
 
     pub fn add(&mut self, task: Task) -> Result<()> {
+        let terms = [task.fingerprint.as_str(), self.panel.as_deref().unwrap_or_default()];
+        let fingerprint = fingerprint(terms.into_iter().chain(self.best_effort.then_some("best effort")));
         let task = Task {
             path: self.unique(task.path),
-            fingerprint: fingerprint([task.fingerprint.as_str(), self.panel.as_deref().unwrap_or_default()]),
+            fingerprint,
+            best_effort: self.best_effort,
             panel: self.panel.clone(),
             ..task
         };

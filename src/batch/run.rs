@@ -27,6 +27,7 @@ pub(crate) struct Run<'a> {
     pub catalog: Catalog,
     /// The part number, in place of each set's own.
     pub panel: Option<String>,
+    pub best_effort: bool,
     /// An earlier run or a store to compare with.
     pub against: Option<Archive>,
     pub memory_bytes: u64,
@@ -52,7 +53,8 @@ impl Run<'_> {
             .with_store(self.archive.shared_store().cloned());
         let against = self.against.as_ref().map(|other| baseline(other, &out, &performer)).transpose()?;
 
-        let mut planner = Planner::new(&out, panel.map(|panel| panel.part_number().to_owned()), &performer)?;
+        let panel = panel.map(|panel| panel.part_number().to_owned());
+        let mut planner = Planner::new(&out, panel, self.best_effort, &performer)?;
         let (left_out, own_verdicts) = self.list(&mut planner, &out)?;
         let mut plan = planner.finish(&mut out, &performer)?;
         let local = Threads(&performer);

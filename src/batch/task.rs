@@ -14,12 +14,14 @@ use crate::error::Error;
 pub(crate) struct Task {
     /// Its name in the archive, which no other set of the run has.
     pub path: String,
-    /// Changes when its files or `panel` do.
+    /// Changes when its files, `panel` or `best_effort` do.
     pub fingerprint: String,
     /// The part number, in place of the set's own.
     pub panel: Option<String>,
     /// The serial number, for a set that states none.
     pub serial: Option<String>,
+    #[serde(default)]
+    pub best_effort: bool,
     pub source: Source,
 }
 
@@ -100,6 +102,11 @@ enum Spelling {
 }
 
 impl Task {
+    /// A set as the archive has it. The run adds its own terms.
+    pub(super) fn new(path: String, fingerprint: String, serial: Option<String>, source: Source) -> Self {
+        Self { path, fingerprint, panel: None, serial, best_effort: false, source }
+    }
+
     pub(super) fn takes_frames(&self) -> bool {
         !matches!(self.source, Source::Findings { .. } | Source::Broken(_))
     }

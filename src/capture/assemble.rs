@@ -8,14 +8,24 @@ use super::{Camera, CaptureSet, Frame, Image, Transfer};
 use crate::error::{Error, ErrorCode, Result};
 use crate::panel::Pattern;
 
-/// `pictures` are in the order of the manifest's frames, of which `white` is the first.
-pub(super) fn capture_set(manifest: &Manifest, pictures: Vec<Picture>) -> Result<CaptureSet> {
+/// Whether a set's frames must have one size and depth.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Frames {
+    Alike,
+    Any,
+}
+
+/// `pictures` are in the order of the manifest's frames. There is at least one, and it is `white` if that is there.
+pub(super) fn capture_set(manifest: &Manifest, pictures: Vec<Picture>, frames: Frames) -> Result<CaptureSet> {
     let entries = &manifest.frames;
     let mut assumptions = Vec::new();
     let exposures = exposures(entries, &pictures, &mut assumptions);
     let hashes =
         entries.iter().zip(&pictures).map(|(entry, picture)| (entry.pattern, picture.hash)).collect();
-    let images = made_alike(entries, pictures.into_iter().map(|picture| picture.image).collect())?;
+    let images = with_one_layout(entries, pictures.into_iter().map(|picture| picture.image).collect());
+    if frames == Frames::Alike {
+        check_alike(entries, &images)?;
+    }
     let camera = camera(&manifest.camera, &images[0], &mut assumptions)?;
     let frames = (entries.iter().zip(images).zip(exposures))
         .map(|((entry, image), exposure_ms)| Frame { pattern: entry.pattern, image, exposure_ms })
@@ -50,22 +60,25 @@ fn exposures(entries: &[Entry], pictures: &[Picture], assumptions: &mut Vec<Stri
 }
 
 /// Gray saved as RGB becomes gray. In a color set, a frame that merely looks gray stays color.
-fn made_alike(entries: &[Entry], images: Vec<Image>) -> Result<Vec<Image>> {
+fn with_one_layout(entries: &[Entry], images: Vec<Image>) -> Vec<Image> {
     let color = !images.par_iter().all(Image::is_neutral);
     let convert = |(entry, image): (&Entry, Image)| {
         // An encoder may drop the color of a frame with no light in it, but not of a lit panel.
         let lightless = matches!(entry.pattern, Pattern::Black | Pattern::Dark);
         if !color || lightless { image.with_color(color) } else { image }
     };
-    let images: Vec<Image> = entries.par_iter().zip(images).map(convert).collect();
+    entries.par_iter().zip(images).map(convert).collect()
+}
+
+fn check_alike(entries: &[Entry], images: &[Image]) -> Result<()> {
     let shape = |image: &Image| (image.width, image.height, image.layout());
-    match entries.iter().zip(&images).find(|(_, image)| shape(image) != shape(&images[0])) {
+    match entries.iter().zip(images).find(|(_, image)| shape(image) != shape(&images[0])) {
         Some((entry, image)) => Err(Error::new(
             ErrorCode::UnreadableFrame,
             format!("{}, but {}", describe(entry, image), describe(&entries[0], &images[0])),
             "Capture and save all frames of a set with one camera and the same settings.",
         )),
-        None => Ok(images),
+        None => Ok(()),
     }
 }
 

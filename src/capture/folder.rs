@@ -1,12 +1,13 @@
 //! A capture set on disk.
 
-use std::path::{Path, PathBuf};
+use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 
 use rayon::prelude::*;
 
+use super::assemble::Frames;
 use super::decode::{Picture, PictureFile};
 use super::manifest::{self, Manifest};
-use super::{CaptureSet, Image, Transfer, assemble, limits, names};
+use super::{Calibration, CaptureSet, Image, Transfer, assemble, limits, names};
 use crate::error::{Error, ErrorCode, Result};
 use crate::panel::Pattern;
 
@@ -53,6 +54,24 @@ impl CaptureFolder {
         self.manifest.serial.as_deref()
     }
 
+    pub(crate) fn asks_for_best_effort(&self) -> bool {
+        self.manifest.best_effort
+    }
+
+    pub(crate) fn has_a_lit_frame(&self) -> bool {
+        self.files().any(|(pattern, path)| pattern.is_lit_evenly() && path.is_file())
+    }
+
+    /// Takes the place of the manifest's.
+    pub(crate) fn set_calibration(&mut self, calibration: Calibration) {
+        self.manifest.calibration = Some(Box::new(calibration));
+    }
+
+    /// For a message that goes into a record, where the folder's place means nothing.
+    pub(crate) fn without_path(&self, error: Error) -> Error {
+        with_folder_named(error, &self.path, "the set")
+    }
+
     /// Each frame's file.
     pub(crate) fn files(&self) -> impl Iterator<Item = (Pattern, &Path)> {
         self.manifest.frames.iter().map(|entry| (entry.pattern, entry.path.as_path()))
@@ -72,27 +91,61 @@ impl CaptureFolder {
     /// [`ErrorCode::UnreadableFrame`]; then [`ErrorCode::InvalidManifest`] if the frames contradict it.
     pub fn load(&self) -> Result<CaptureSet> {
         self.check_presence()?;
-        let files = self.open_frames()?;
+        let files: Vec<PictureFile> = self.open_frames()?.into_iter().collect::<Result<_>>()?;
         // Collected before the first error is taken, so that it is the same one on every run.
         let pictures: Vec<Result<Picture>> =
             files.par_iter().with_max_len(1).map(PictureFile::decode).collect();
-        let mut set = assemble::capture_set(&self.manifest, pictures.into_iter().collect::<Result<_>>()?)?;
+        self.assemble(&self.manifest, pictures.into_iter().collect::<Result<_>>()?, Frames::Alike)
+    }
+
+    /// Every frame that can be read, of whatever size. The others are named in the set's assumptions.
+    pub(crate) fn load_what_is_there(&self) -> Result<CaptureSet> {
+        let decode = |file: Result<PictureFile>| file?.decode();
+        let decoded: Vec<Result<Picture>> = self.open_frames()?.into_par_iter().map(decode).collect();
+        let mut manifest = Manifest { frames: Vec::new(), ..self.manifest.clone() };
+        let (mut pictures, mut left_out) = (Vec::new(), Vec::new());
+        for (entry, picture) in self.manifest.frames.iter().zip(decoded) {
+            match picture {
+                Ok(picture) => {
+                    manifest.frames.push(entry.clone());
+                    pictures.push(picture);
+                }
+                Err(error) => left_out.push((entry.pattern, error)),
+            }
+        }
+        if !manifest.frames.iter().any(|entry| entry.pattern.is_lit_evenly()) {
+            let unreadable = left_out.into_iter().find(|(pattern, _)| pattern.is_lit_evenly());
+            return Err(unreadable.map_or_else(|| self.lacks(Pattern::White), |(_, error)| error));
+        }
+        let mut set = self.assemble(&manifest, pictures, Frames::Any)?;
+        for (pattern, error) in left_out {
+            set.assumptions.push(format!("The {pattern} frame is left out: {}.", self.without_path(error)));
+        }
+        Ok(set)
+    }
+
+    fn assemble(&self, manifest: &Manifest, pictures: Vec<Picture>, frames: Frames) -> Result<CaptureSet> {
+        let mut set = assemble::capture_set(manifest, pictures, frames)?;
         if !self.unnamed.is_empty() {
             set.assumptions.push(format!("Left out, as no pattern is in the name: {}.", self.unnamed_list()));
         }
         Ok(set)
     }
 
+    fn lacks(&self, needed: Pattern) -> Error {
+        let mut message = format!("{} has no {needed} frame", self.path.display());
+        if !self.unnamed.is_empty() {
+            message += &format!("; no pattern is in the name of {}", self.unnamed_list());
+        }
+        let hint = format!("Capture it, and name it as in {needed}.png or list it in capture.json.");
+        Error::new(ErrorCode::MissingFrame, message, hint)
+    }
+
     fn check_presence(&self) -> Result<()> {
         let frames = &self.manifest.frames;
         for needed in [Pattern::White, Pattern::Black] {
             if frames.iter().all(|entry| entry.pattern != needed) {
-                let mut message = format!("{} has no {needed} frame", self.path.display());
-                if !self.unnamed.is_empty() {
-                    message += &format!("; no pattern is in the name of {}", self.unnamed_list());
-                }
-                let hint = format!("Capture it, and name it as in {needed}.png or list it in capture.json.");
-                return Err(Error::new(ErrorCode::MissingFrame, message, hint));
+                return Err(self.lacks(needed));
             }
         }
         match frames.iter().find(|entry| !entry.path.is_file()) {
@@ -106,7 +159,7 @@ impl CaptureFolder {
     }
 
     /// Reads every header, so that a set past the limits is refused before any frame takes memory.
-    fn open_frames(&self) -> Result<Vec<PictureFile>> {
+    fn open_frames(&self) -> Result<Vec<Result<PictureFile>>> {
         let opened: Vec<_> =
             self.manifest.frames.iter().map(|entry| PictureFile::open(&entry.path)).collect();
         let mut errors = opened.iter().filter_map(|file| file.as_ref().err());
@@ -122,7 +175,7 @@ impl CaptureFolder {
                 "Crop the frames to the panel, or save them as gray or as raw mosaics.",
             ));
         }
-        opened.into_iter().collect()
+        Ok(opened)
     }
 
     fn unnamed_list(&self) -> String {
@@ -133,6 +186,21 @@ impl CaptureFolder {
             more => format!("{list} and {more} more"),
         }
     }
+}
+
+/// Puts a name in the place of a folder's path, and leaves its files with their bare names.
+pub(crate) fn with_folder_named(error: Error, folder: &Path, name: &str) -> Error {
+    let folder = folder.display().to_string();
+    let message = error.message.replace(&format!("{folder}{MAIN_SEPARATOR}"), "");
+    // A short path such as `.` or `set` also occurs within other words.
+    let message = match Path::new(&folder).is_absolute() {
+        true => message.replace(&folder, name),
+        false => message
+            .strip_prefix(&format!("{folder} "))
+            .map(|rest| format!("{name} {rest}"))
+            .unwrap_or(message),
+    };
+    Error { message, ..error }
 }
 
 /// Reads one photograph, and tells the transfer that is assumed for such a file.

@@ -22,11 +22,12 @@ const BLACK_LEVELS: RangeInclusive<f64> = 0.0..=32_767.0;
 const MM_PER_PIXEL: RangeInclusive<f64> = 0.000_1..=5.0;
 
 /// A manifest that has been checked.
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Clone)]
 pub(super) struct Manifest {
     pub panel: Option<String>,
     pub serial: Option<String>,
     pub simulated: bool,
+    pub best_effort: bool,
     pub origin: Origin,
     pub camera: StatedCamera,
     pub calibration: Option<Box<Calibration>>,
@@ -34,7 +35,7 @@ pub(super) struct Manifest {
     pub frames: Vec<Entry>,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct Entry {
     pub pattern: Pattern,
     pub path: PathBuf,
@@ -58,6 +59,9 @@ pub(crate) struct Document {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub conditions: Option<Value>,
     pub simulated: Option<bool>,
+    /// Inspect the set as far as its frames allow, and never pass it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub best_effort: Option<bool>,
     pub camera: Option<StatedCamera>,
     pub frames: Option<Vec<StatedFrame>>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -112,6 +116,7 @@ impl Manifest {
             panel,
             serial,
             simulated: document.simulated.unwrap_or(false),
+            best_effort: document.best_effort.unwrap_or(false),
             origin: Origin { lot, station, captured_at, conditions },
             camera,
             calibration: document.calibration.map(|each| each.checked().map(Box::new)).transpose()?,

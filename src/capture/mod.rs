@@ -24,7 +24,7 @@ pub(crate) use calibration::{
 #[cfg(feature = "webcam")]
 pub(crate) use decode::decode_jpeg;
 pub use folder::CaptureFolder;
-pub(crate) use folder::{load_frame, load_picture};
+pub(crate) use folder::{load_frame, load_picture, with_folder_named};
 pub(crate) use image::{Image, Pixels};
 pub(crate) use levels::Levels;
 pub(crate) use light::{Light, Patch};

@@ -53,10 +53,13 @@ impl Labels {
 }
 
 /// `stated` labels take the place of the manifest's. `usual_station` is taken if neither names one.
+///
+/// `best_effort` is written into the manifest, so that whoever inspects the stored set does so in the same way.
 pub(crate) fn arrange(
     manifest: Option<&Path>,
     stated: Labels,
     usual_station: Option<String>,
+    best_effort: bool,
     files: &[PostedFile],
 ) -> Result<Arrangement> {
     let manifest = manifest.map(read_manifest).transpose()?.unwrap_or_default();
@@ -77,6 +80,7 @@ pub(crate) fn arrange(
         captured_at: manifest.origin.captured_at,
         conditions: manifest.origin.conditions,
         simulated: Some(manifest.simulated),
+        best_effort: (best_effort || manifest.best_effort).then_some(true),
         camera: Some(manifest.camera),
         frames: Some(frames),
         calibration: manifest.calibration,

@@ -48,6 +48,7 @@ impl CaptureSet {
             captured_at,
             conditions,
             simulated: Some(self.simulated),
+            best_effort: None,
             camera: Some(StatedCamera { transfer: Some(transfer), bayer, bits, black_level, mm_per_pixel }),
             frames: Some(frames),
             calibration: self.calibration.clone(),

@@ -8,7 +8,7 @@ use crate::panel::Pattern;
 
 /// The frames of one panel, and what the station said about them.
 ///
-/// It always has `white` and `black`, and its frames are alike in size.
+/// It has `white` and `black`, and its frames are alike in size. Only best effort loads other sets.
 #[derive(Debug)]
 pub struct CaptureSet {
     pub(crate) panel: Option<String>,
@@ -87,6 +87,15 @@ impl CaptureSet {
 
     pub(crate) fn frame(&self, pattern: Pattern) -> Option<&Frame> {
         self.frames.iter().find(|frame| frame.pattern == pattern)
+    }
+
+    /// The set's camera, unless this frame is another kind of file than the first, as best effort allows.
+    pub(crate) fn camera_of(&self, frame: &Frame) -> Camera {
+        let kind = |frame: &Frame| (frame.image.layout(), frame.image.lossy);
+        match self.frames.first().is_some_and(|first| kind(first) == kind(frame)) {
+            true => self.camera,
+            false => Camera::with_transfer(Transfer::usual_for(&frame.image)),
+        }
     }
 
     /// Each frame's BLAKE3 hash in hexadecimal: of its file, or of its samples if it came from none.

@@ -45,6 +45,9 @@ pub(super) struct Arguments {
     /// Judge a store's saved findings, and decode no frame
     #[arg(long)]
     findings_only: bool,
+    /// Inspect sets that would be refused as far as their frames allow. No set of the run then passes
+    #[arg(long)]
+    best_effort: bool,
     /// The memory that the sets in work may take between them. A larger set is worked on alone
     #[arg(long, value_name = "MB", default_value_t = 4096, value_parser = clap::value_parser!(u32).range(1..))]
     memory_mb: u32,
@@ -67,7 +70,7 @@ pub(super) fn run(arguments: Arguments, output: &Output) -> Result<ExitCode> {
         catalog: arguments.standards.on_top_of(archive.standards()?)?,
         archive: if arguments.findings_only { archive.findings_only()? } else { archive },
         out: arguments.out,
-
+        best_effort: arguments.best_effort,
         panel: arguments.panel,
         against: arguments.against.as_deref().map(open).transpose()?,
         memory_bytes: u64::from(arguments.memory_mb) << 20,

@@ -8,8 +8,9 @@ use super::record::{Evidence, FrameHash, Record};
 use crate::capture::CaptureSet;
 use crate::error::Result;
 use crate::finding::rounded;
+use crate::panel::{CameraPoint, Pattern, PointMm};
 use crate::standard::Standard;
-use crate::vision::{self, DebugPicture, Registration, StageTiming, Subject};
+use crate::vision::{self, DebugPicture, Poses, Registration, StageTiming, Subject};
 
 /// What a caller may add to an inspection.
 #[derive(Debug, Clone, Default)]
@@ -20,6 +21,8 @@ pub struct Options {
     /// How long the frames took to load, to be recorded as the first stage.
     pub load_time: Option<Duration>,
     pub(crate) debug_pictures: bool,
+    /// Only `inspect_folder` heeds it.
+    pub(crate) best_effort: bool,
 }
 
 /// A record, with what it takes to draw its pictures from the frames.
@@ -27,8 +30,33 @@ pub struct Options {
 pub struct Inspection {
     /// The result.
     pub record: Record,
-    pub(crate) registration: Registration,
+    pub(super) placement: Placement,
     pub(crate) debug_pictures: Vec<DebugPicture>,
+}
+
+/// Where the panel lies in the frames.
+#[derive(Debug)]
+pub(super) enum Placement {
+    AllFrames(Box<Registration>),
+    EachFrame(Poses),
+}
+
+impl Inspection {
+    /// Where a point of the panel is in a frame.
+    pub(crate) fn locate(&self, pattern: Pattern, point: PointMm) -> CameraPoint {
+        match &self.placement {
+            Placement::AllFrames(registration) => registration.locate(point),
+            Placement::EachFrame(poses) => poses.locate(pattern, point),
+        }
+    }
+
+    /// The frames that best effort registered, each by itself. An ordinary inspection has none.
+    pub(crate) fn frames_registered_apart(&self) -> Vec<Pattern> {
+        match &self.placement {
+            Placement::AllFrames(_) => Vec::new(),
+            Placement::EachFrame(poses) => poses.patterns().collect(),
+        }
+    }
 }
 
 /// Finds the defects in a capture set and applies a standard to them.
@@ -52,25 +80,28 @@ pub fn inspect(set: &CaptureSet, standard: &Standard, options: &Options) -> Resu
     };
     let judged = Record::new(evidence, standard)?;
 
-    let mut timings: Vec<StageTiming> =
-        options.load_time.map(|time| timing("load", time)).into_iter().collect();
-    timings.extend(seen.timings);
+    let mut timings = seen.timings;
     timings.push(timing("judge", judging.elapsed()));
+    let record =
+        with_origin(Record { capture: Some(seen.capture), calibration, timings, ..judged }, set, options);
+    let placement = Placement::AllFrames(Box::new(seen.registration));
+    Ok(Inspection { record, placement, debug_pictures: seen.debug_pictures })
+}
+
+/// Adds where the frames came from, and how long they took to load.
+pub(super) fn with_origin(mut record: Record, set: &CaptureSet, options: &Options) -> Record {
+    record.timings.splice(..0, options.load_time.map(|time| timing("load", time)));
     let origin = set.origin.clone();
-    let record = Record {
+    Record {
         serial: options.serial.clone().or_else(|| set.serial.clone()),
         lot: origin.lot,
         station: origin.station,
         captured_at: origin.captured_at,
         conditions: origin.conditions,
         simulated: set.simulated,
-        capture: Some(seen.capture),
-        calibration,
         frames: set.hashes().map(|(pattern, blake3)| FrameHash { pattern, blake3 }).collect(),
-        timings,
-        ..judged
-    };
-    Ok(Inspection { record, registration: seen.registration, debug_pictures: seen.debug_pictures })
+        ..record
+    }
 }
 
 /// What vision may know of a standard, which is none of its limits.

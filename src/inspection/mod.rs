@@ -1,7 +1,9 @@
 //! The one function that every entry point calls, and its record.
 
+mod best_effort;
 mod calibration_use;
 mod correction;
+mod folder;
 mod inspect;
 mod lot;
 mod optics;
@@ -12,6 +14,7 @@ mod what_if;
 
 pub use calibration_use::CalibrationUse;
 pub(crate) use correction::{Correction, correct};
+pub(crate) use folder::inspect_folder;
 pub(crate) use inspect::subject;
 pub use inspect::{Inspection, Options, inspect};
 pub(crate) use lot::lot_date;

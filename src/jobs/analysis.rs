@@ -1,13 +1,13 @@
 //! One stored set becomes its result and then its pictures. It can be cut off anywhere and begun again.
 
-use std::path::{MAIN_SEPARATOR, Path};
+use std::path::Path;
 use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 
-use crate::capture::{CaptureFolder, CaptureSet};
+use crate::capture::{CaptureFolder, CaptureSet, with_folder_named};
 use crate::error::{Error, ErrorCode, Result};
-use crate::inspection::{Inspection, Options, Record, inspect};
+use crate::inspection::{Inspection, Options, Record, inspect_folder};
 use crate::judge::Verdict;
 use crate::report;
 use crate::standard::{Catalog, Standard};
@@ -69,7 +69,8 @@ impl Analyst {
         let (folder, catalog) = (store.lay_out(id).await?, store.catalog_in_force(&self.catalog).await?);
         let seen = blocking(move || {
             examine(folder.path(), standard.as_ref(), &catalog)
-                .map_err(|error| without_path(error, folder.path()))
+                // The scratch folder means nothing to a station.
+                .map_err(|error| with_folder_named(error, folder.path(), "the set"))
         });
         let (set, mut inspection) = match seen.await {
             Ok(seen) => seen,
@@ -98,8 +99,7 @@ impl Analyst {
         self.store.require_free(self.min_free_bytes)?;
         let staging = self.store.staging()?;
         let (_staging, files) = blocking(move || {
-            let locate = |point| inspection.registration.locate(point);
-            report::save_pictures(staging.path(), &inspection.record, &set, &locate)?;
+            report::save_pictures(staging.path(), &inspection, &set)?;
             staging.collect().map(|files| (staging, files))
         })
         .await?;
@@ -130,16 +130,5 @@ pub(crate) fn examine(
             return Err(Error::new(ErrorCode::UnknownPanel, "the panel's part number is not stated", hint));
         }
     };
-    let loading = Instant::now();
-    let set = folder.load()?;
-    let inspection =
-        inspect(&set, standard, &Options { load_time: Some(loading.elapsed()), ..Options::default() })?;
-    Ok((set, inspection))
-}
-
-/// The scratch folder means nothing to a station.
-fn without_path(error: Error, folder: &Path) -> Error {
-    let folder = folder.display().to_string();
-    let message = error.message.replace(&format!("{folder}{MAIN_SEPARATOR}"), "").replace(&folder, "the set");
-    Error { message, ..error }
+    inspect_folder(&folder, standard, Options::default())
 }

@@ -47,6 +47,11 @@ impl Pattern {
         Self::Flat,
     ];
 
+    /// Whether the whole panel shines in one color.
+    pub(crate) fn is_lit_evenly(self) -> bool {
+        matches!(self, Self::White | Self::Gray | Self::Red | Self::Green | Self::Blue)
+    }
+
     /// The name in manifests and file names.
     pub fn name(self) -> &'static str {
         match self {

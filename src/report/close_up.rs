@@ -1,10 +1,9 @@
 //! Any square of the panel in any frame, for a viewer that pans and zooms.
 
-use std::io::Cursor;
-
+use super::png;
 use super::resample::{LEAST_PIXELS_FOR_LATTICE, Locate, Window, resample};
-use crate::capture::{CaptureSet, Image};
-use crate::error::{Error, Result};
+use crate::capture::{CaptureSet, Frame};
+use crate::error::Result;
 use crate::panel::{Geometry, PointMm};
 
 const SIDE_PIXELS: u32 = 560;
@@ -12,7 +11,7 @@ const SIDE_PIXELS: u32 = 560;
 /// A PNG file.
 pub(crate) fn close_up(
     set: &CaptureSet,
-    image: &Image,
+    frame: &Frame,
     geometry: &Geometry,
     (center, side_mm): (PointMm, f64),
     locate: Locate,
@@ -20,8 +19,5 @@ pub(crate) fn close_up(
     let (pixel_mm, pitch) = (side_mm / f64::from(SIDE_PIXELS), geometry.pixel_pitch().height);
     let smoothing_mm = if pitch < LEAST_PIXELS_FOR_LATTICE * pixel_mm { pitch } else { 0.0 };
     let window = Window { center, side_mm, side_pixels: SIDE_PIXELS, smoothing_mm };
-    let mut png = Cursor::new(Vec::new());
-    let picture = resample(set, image, window, locate);
-    picture.write_to(&mut png, image::ImageFormat::Png).map_err(Error::internal)?;
-    Ok(png.into_inner())
+    png(&resample(set, frame, window, locate))
 }

@@ -6,16 +6,17 @@ use super::canvas::{self, Canvas, Ink, MUTED, PAPER, Point, TEXT, Type};
 use super::outline::Outline;
 use super::resample::{LEAST_PIXELS_FOR_LATTICE, Locate, Window, resample};
 use super::wording::{self, Weight};
-use crate::capture::CaptureSet;
+use crate::capture::{CaptureSet, Frame};
 use crate::error::Result;
 use crate::finding::{Finding, Kind, rounded};
-use crate::inspection::Record;
+use crate::inspection::{Inspection, Record};
 use crate::panel::{Geometry, Pattern};
 
 /// The picture's side, the caption's measures and the margin, in pixels.
 const SIDE: f64 = 560.0;
 const LINE_HEIGHT: f64 = 24.0;
 const MARGIN: f64 = 16.0;
+const TILE_GAP: u32 = 4;
 /// The window's side in panel pixels: the least, and that for a line, of which a piece tells enough.
 const LEAST_SIDE: f64 = 6.0;
 const LINE_SIDE: f64 = 24.0;
@@ -29,14 +30,14 @@ const AXIS: Ink = [90, 220, 255];
 const TITLE: Type = Type { size: 22.0, ink: TEXT };
 const BODY: Type = Type { size: 17.0, ink: TEXT };
 
-/// The picture of the finding at `index`.
+/// The picture of the finding at `index`. Frames that were registered apart are each shown under it.
 pub(super) fn crop(
-    record: &Record,
+    inspection: &Inspection,
     index: usize,
     weight: Weight,
     set: &CaptureSet,
-    locate: Locate,
 ) -> Result<RgbImage> {
+    let (record, locate) = (&inspection.record, &|pattern, point| inspection.locate(pattern, point));
     let finding = &record.findings[index];
     let geometry = record.standard.geometry();
     let outline = Outline::of(finding, &geometry);
@@ -47,10 +48,13 @@ pub(super) fn crop(
         .or_else(|| set.frame(usual_frame(finding.kind)));
 
     let mut lines = details(record, index);
-    let mut canvas =
-        Canvas::new(SIDE as u32, (SIDE + MARGIN + LINE_HEIGHT * (lines.len() + 2) as f64) as u32 + 4)?;
+    let registered = inspection.frames_registered_apart();
+    let in_strip: Vec<&Frame> = registered.iter().filter_map(|&pattern| set.frame(pattern)).collect();
+    let caption_end = (SIDE + MARGIN + LINE_HEIGHT * (lines.len() + 2) as f64) as u32 + 4;
+    let strip_height = if in_strip.len() > 1 { tile_side(in_strip.len()) + LINE_HEIGHT as u32 } else { 0 };
+    let mut canvas = Canvas::new(SIDE as u32, caption_end + strip_height)?;
     if let Some(frame) = frame {
-        image::imageops::replace(&mut canvas.picture, &resample(set, &frame.image, window, locate), 0, 0);
+        image::imageops::replace(&mut canvas.picture, &resample(set, frame, window, locate), 0, 0);
         let treatment =
             if window.smoothing_mm > 0.0 { "smoothed and stretched" } else { "contrast stretched" };
         lines.push(format!("{} frame, {treatment}.  {}", frame.pattern, wording::subject(record)));
@@ -58,7 +62,32 @@ pub(super) fn crop(
     draw_outline(&mut canvas, &outline, window);
     draw_scale_bar(&mut canvas, window);
     draw_caption(&mut canvas, &format!("#{}  {}", index + 1, wording::kind(finding.kind)), weight, &lines);
+    if strip_height > 0 {
+        draw_strip(&mut canvas, caption_end, (set, &in_strip), window, locate);
+    }
     Ok(canvas.picture)
+}
+
+/// The same window in each frame, side by side, so that a reader can see whether they agree.
+fn draw_strip(
+    canvas: &mut Canvas,
+    top: u32,
+    (set, frames): (&CaptureSet, &[&Frame]),
+    window: Window,
+    locate: Locate,
+) {
+    let side = tile_side(frames.len());
+    for (left, frame) in (0..).step_by((side + TILE_GAP) as usize).zip(frames) {
+        let tile = resample(set, frame, Window { side_pixels: side, ..window }, locate);
+        image::imageops::replace(&mut canvas.picture, &tile, left.into(), top.into());
+        let baseline = f64::from(top + side) + f64::from(BODY.size);
+        canvas.write(frame.pattern.name(), [f64::from(left + TILE_GAP), baseline], BODY);
+    }
+}
+
+fn tile_side(tiles: usize) -> u32 {
+    const MIN_COLUMNS: u32 = 3;
+    (SIDE as u32 + TILE_GAP) / (tiles as u32).max(MIN_COLUMNS) - TILE_GAP
 }
 
 pub(super) fn usual_frame(kind: Kind) -> Pattern {

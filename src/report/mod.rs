@@ -13,13 +13,17 @@ mod resample;
 mod sheet;
 mod spreadsheet;
 mod terminal;
+mod thumbnail;
 mod view;
 mod wording;
 
 pub(crate) use certificate::{Certificate, STYLE};
 pub(crate) use close_up::close_up;
-pub(crate) use files::{MAP_FILE, crop_file, save_debug_pictures, save_pictures, save_report};
+pub(crate) use files::{
+    MAP_FILE, crop_file, overview_file, png, save_debug_pictures, save_pictures, save_report,
+};
 pub(crate) use sheet::{catalog_text, standard_text};
 pub(crate) use spreadsheet::Spreadsheet;
 pub(crate) use terminal::{findings_text, record_text};
+pub(crate) use thumbnail::thumbnail;
 pub(crate) use view::{Badge, FindingView, RecordView, RowView};

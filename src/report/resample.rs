@@ -2,11 +2,11 @@
 
 use image::{Rgb, RgbImage};
 
-use crate::capture::{Bayer, CaptureSet, Image, Pixels};
+use crate::capture::{Bayer, CaptureSet, Frame, Image, Pixels};
 use crate::panel::{CameraPoint, Pattern, PointMm};
 
-/// Where a place on the panel lies in the frames.
-pub(super) type Locate<'a> = &'a (dyn Fn(PointMm) -> CameraPoint + Sync);
+/// Where a place on the panel lies in a frame.
+pub(super) type Locate<'a> = &'a (dyn Fn(Pattern, PointMm) -> CameraPoint + Sync);
 
 /// With fewer picture pixels than this to a panel pixel, the lattice is smoothed away before it makes moire.
 pub(super) const LEAST_PIXELS_FOR_LATTICE: f64 = 5.0;
@@ -31,20 +31,22 @@ enum Kernel {
     Cubic(f64),
 }
 
-/// The window as `image` shows it, with its darkest point black and its brightest white. No gamma is added,
+/// The window as `frame` shows it, with its darkest point black and its brightest white. No gamma is added,
 /// so a mark's edge, where it has half its depth, shows as middle gray.
-pub(super) fn resample(set: &CaptureSet, image: &Image, window: Window, locate: Locate) -> RgbImage {
+pub(super) fn resample(set: &CaptureSet, frame: &Frame, window: Window, locate: Locate) -> RgbImage {
+    let (image, in_frame) = (&frame.image, |point| locate(frame.pattern, point));
     let Window { center, side_pixels, smoothing_mm, .. } = window;
-    let bayer = set.camera.bayer;
+    let bayer = set.camera_of(frame).bayer;
     // Each color of a mosaic repeats every two pixels, so that is the least that can be interpolated over.
     let spacing = if bayer.is_some() { 2.0 } else { 1.0 };
-    let smoothing = locate(center).distance(locate(PointMm { x: center.x + smoothing_mm, ..center }));
+    let smoothing = in_frame(center).distance(in_frame(PointMm { x: center.x + smoothing_mm, ..center }));
     let kernel = if smoothing > spacing { Kernel::Tent(smoothing) } else { Kernel::Cubic(spacing) };
     let white = set.frame(Pattern::White).filter(|_| bayer.is_some());
-    let balance = white
-        .map_or([1.0; 3], |white| average(&white.image, bayer, locate(center), Kernel::Tent(BALANCE_RADIUS)));
+    let balance = white.map_or([1.0; 3], |white| {
+        average(&white.image, bayer, locate(Pattern::White, center), Kernel::Tent(BALANCE_RADIUS))
+    });
 
-    let mesh = Mesh::new(window, locate);
+    let mesh = Mesh::new(window, in_frame);
     let light_at = |place: u32| {
         let light = average(image, bayer, mesh.at(place % side_pixels, place / side_pixels), kernel);
         [0, 1, 2].map(|color| light[color] / balance[color].max(1.0))
@@ -68,7 +70,7 @@ impl Mesh {
     /// Picture pixels between nodes, over which no lens bends a line visibly.
     const SPACING: u32 = 8;
 
-    fn new(window: Window, locate: Locate) -> Self {
+    fn new(window: Window, locate: impl Fn(PointMm) -> CameraPoint) -> Self {
         let Window { center, side_mm, side_pixels, .. } = window;
         let across = side_pixels / Self::SPACING + 2;
         let offset =
@@ -173,7 +175,7 @@ mod tests {
         let turned =
             |point: PointMm| CameraPoint { x: 20.0 * point.x + point.y, y: 20.0 * point.y - point.x };
         let center = PointMm { x: 15.0, y: 25.0 };
-        let mesh = Mesh::new(Window { center, side_mm: 10.0, side_pixels: 100, smoothing_mm: 0.0 }, &turned);
+        let mesh = Mesh::new(Window { center, side_mm: 10.0, side_pixels: 100, smoothing_mm: 0.0 }, turned);
         for (x, y) in [(0, 0), (13, 70), (99, 99)] {
             let place = PointMm { x: 10.05 + 0.1 * f64::from(x), y: 20.05 + 0.1 * f64::from(y) };
             assert!(mesh.at(x, y).distance(turned(place)) < 1e-9, "{x}, {y}");

@@ -20,6 +20,8 @@ pub(crate) struct RecordView<'a> {
     pub rows: Vec<RowView<'a>>,
     /// The weightiest come first.
     pub findings: Vec<FindingView<'a>>,
+    /// The addresses of the whole frames with the findings marked, which only best effort draws.
+    pub overviews: Vec<(Pattern, String)>,
     pub active: SizeMm,
     /// The judged area beyond the active one, on each side.
     pub border: SizeMm,
@@ -85,12 +87,20 @@ impl<'a> RecordView<'a> {
                 .iter()
                 .map(|&index| FindingView::new(record, index, weights[index], crop(index + 1)))
                 .collect(),
+            overviews: Vec::new(),
             active,
             border: SizeMm {
                 width: (judged.width - active.width) / 2.0,
                 height: (judged.height - active.height) / 2.0,
             },
         }
+    }
+
+    /// `address` gives that of a frame's overview, if it has one.
+    pub fn with_overviews(self, address: impl Fn(Pattern) -> Option<String>) -> Self {
+        let overviews =
+            self.record.frames.iter().filter_map(|frame| Some((frame.pattern, address(frame.pattern)?)));
+        Self { overviews: overviews.collect(), ..self }
     }
 
     /// The few findings that weigh as much as any.

@@ -30,12 +30,14 @@ const CHUNKS_IN_FLIGHT: usize = 8;
 pub(super) struct Upload {
     staging: Staging,
     labels: Labels,
+    best_effort: bool,
     files: Vec<(PostedFile, StagedFile)>,
 }
 
 struct Reader {
     staging: Staging,
     labels: Labels,
+    best_effort: Option<String>,
     writers: Vec<(PostedFile, JoinHandle<Result<StagedFile>>)>,
     /// Bytes that the parser has taken since it last gave any.
     buffered: Arc<AtomicUsize>,
@@ -50,8 +52,13 @@ pub(super) async fn receive(service: &Service, request: Request) -> Answer<Uploa
     service.store.require_free(reserve.saturating_add(stated.unwrap_or(0)))?;
 
     let staging = service.store.staging()?;
-    let mut reader =
-        Reader { staging, labels: Labels::default(), writers: Vec::new(), buffered: Arc::default() };
+    let mut reader = Reader {
+        staging,
+        labels: Labels::default(),
+        best_effort: None,
+        writers: Vec::new(),
+        buffered: Arc::default(),
+    };
     let request = request.map(|body| bounded(body, reader.buffered.clone()));
     let form =
         Multipart::from_request(request, &()).await.map_err(|cause| Failure::malformed(cause.body_text()))?;
@@ -65,7 +72,16 @@ pub(super) async fn receive(service: &Service, request: Request) -> Answer<Uploa
     let files = files.into_iter().collect::<Result<_>>()?;
     read?;
     service.store.require_free(reserve)?;
-    Ok(Upload { staging: reader.staging, labels: reader.labels, files })
+    let best_effort = is_true(reader.best_effort.as_deref())?;
+    Ok(Upload { staging: reader.staging, labels: reader.labels, best_effort, files })
+}
+
+fn is_true(best_effort: Option<&str>) -> Answer<bool> {
+    match best_effort.map(str::to_lowercase).as_deref() {
+        Some("true" | "1") => Ok(true),
+        Some("false" | "0") | None => Ok(false),
+        Some(_) => Err(Failure::malformed("the field `best_effort` must be `true` or `false`")),
+    }
 }
 
 fn bounded(body: Body, buffered: Arc<AtomicUsize>) -> Body {
@@ -92,6 +108,7 @@ impl Reader {
                 "serial" => &mut self.labels.serial,
                 "lot" => &mut self.labels.lot,
                 "station" => &mut self.labels.station,
+                "best_effort" => &mut self.best_effort,
                 _ => {
                     self.write(field, &mut part).await?;
                     continue;
@@ -155,8 +172,10 @@ impl Upload {
             self.files.iter().map(|(posted, staged)| (&posted.field, &staged.hash)).collect();
         files.sort();
         let Labels { panel, serial, lot, station } = &self.labels;
-        blake3::hash(serde_json::json!([panel, serial, lot, station, files]).to_string().as_bytes())
-            .to_string()
+        let mut content = serde_json::json!([panel, serial, lot, station, files]).to_string();
+        // Without best effort, the digest stays what a store already holds for the same post.
+        content.extend(self.best_effort.then_some("best effort"));
+        blake3::hash(content.as_bytes()).to_string()
     }
 
     fn arranged(&mut self, station: Option<String>) -> Result<(Labels, Vec<NewFile>)> {
@@ -173,7 +192,7 @@ impl Upload {
         }
         let (posted, staged): (Vec<_>, Vec<_>) = frames.into_iter().unzip();
         let manifest = manifests.first().map(|(_, staged)| staged.path.as_path());
-        let arrangement = arrange(manifest, self.labels.clone(), station, &posted)?;
+        let arrangement = arrange(manifest, self.labels.clone(), station, self.best_effort, &posted)?;
 
         let frame = |(name, staged): (Option<String>, _)| {
             Some(NewFile { name: name?, purpose: Purpose::Frame, staged })

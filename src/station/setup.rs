@@ -98,11 +98,12 @@ impl Meter<'_> {
         set.camera.mm_per_pixel = None;
         let inspection = inspect(&set, standard, &Options::default())?;
         let unmeasured = || Error::new(ErrorCode::PanelNotFound, "the panel was not measured", "Try again.");
-        let (capture, frame) = inspection.record.capture.zip(set.frames.first()).ok_or_else(unmeasured)?;
+        let (capture, frame) =
+            inspection.record.capture.as_ref().zip(set.frames.first()).ok_or_else(unmeasured)?;
 
         let area = standard.geometry().active_area();
         let margin_at = |(x, y)| {
-            let corner = inspection.registration.locate(PointMm { x, y });
+            let corner = inspection.locate(Pattern::White, PointMm { x, y });
             let (across, down) = (corner.x / frame.image.width as f64, corner.y / frame.image.height as f64);
             across.min(1.0 - across).min(down).min(1.0 - down)
         };

@@ -6,12 +6,16 @@ use utoipa::ToSchema;
 
 use super::Store;
 use super::columns::{from_json, json, word};
+use super::database::Transaction;
 use super::events::announce;
-use super::results::keep_standard;
-use super::summary::summary_of;
+use super::results::{is_first_verdict, keep_standard};
+use super::summary::{Summary, summary_of};
 use crate::error::{Error, ErrorCode, Result};
 use crate::inspection::{Correction, Record};
 use crate::judge::Verdict;
+
+/// What statistics give as the reason for a refused set that a person failed.
+const FAILED_BY_REVIEWER: &str = "Refused, and failed by a reviewer";
 
 #[derive(Debug, Clone, Copy, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
@@ -35,14 +39,30 @@ pub(crate) struct Amendment {
     pub decision: Option<Verdict>,
     /// That decision, or without one the verdict of `result`.
     pub disposition: Verdict,
-    /// The findings as they now stand, judged.
-    pub result: Record,
+    /// The findings as they now stand, judged. Only the review of a refused set has none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    pub result: Option<Record>,
 }
 
 impl Amendment {
     /// The step after the version `seen`. The caller adds who took it, and why.
     pub fn new(kind: AmendmentKind, seen: i64, decision: Option<Verdict>, result: Record) -> Self {
-        let disposition = decision.unwrap_or(result.judgement.verdict);
+        Self::step(kind, seen, decision, decision.unwrap_or(result.judgement.verdict), Some(result))
+    }
+
+    /// A person's word that a refused set shows a bad panel.
+    pub fn failing_refused(seen: i64) -> Self {
+        Self::step(AmendmentKind::Review, seen, Some(Verdict::Fail), Verdict::Fail, None)
+    }
+
+    fn step(
+        kind: AmendmentKind,
+        seen: i64,
+        decision: Option<Verdict>,
+        disposition: Verdict,
+        result: Option<Record>,
+    ) -> Self {
         let (version, at) = (seen + 1, Timestamp::now());
         Self {
             version,
@@ -85,8 +105,25 @@ impl Store {
         let update =
             sqlx::query("UPDATE inspections SET version = $2, disposition = $3 WHERE id = $1").bind(id);
         update.bind(amendment.version).bind(word(amendment.disposition)).execute(&mut *transaction).await?;
-        keep_standard(&mut transaction, &amendment.result.standard).await?;
+        match &amendment.result {
+            Some(result) => drop(keep_standard(&mut transaction, &result.standard).await?),
+            None if seen == 0 => count_in_yield(&mut transaction, &current).await?,
+            None => {}
+        }
         announce(&mut transaction, &word(amendment.kind), id).await?;
         self.publish(transaction).await
     }
+}
+
+/// A refused set that a person failed is the panel's first verdict, unless the panel has one already.
+async fn count_in_yield(transaction: &mut Transaction, refused: &Summary) -> Result<()> {
+    let is_first = is_first_verdict(transaction, refused.serial.as_deref(), refused.panel.as_deref()).await?;
+    let update = sqlx::query("UPDATE inspections SET first_verdict = $2, deciding_row = $3 WHERE id = $1");
+    update
+        .bind(&refused.id)
+        .bind(i64::from(is_first))
+        .bind(FAILED_BY_REVIEWER)
+        .execute(&mut **transaction)
+        .await?;
+    Ok(())
 }

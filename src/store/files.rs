@@ -1,6 +1,7 @@
 //! The files of an inspection: its frames, its manifest and its pictures.
 
 use std::io::Read;
+use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
@@ -8,6 +9,7 @@ use super::columns::{from_word, now, word};
 use super::database::Transaction;
 use super::{StagedFile, Staging, Store, blocking};
 use crate::error::Result;
+use crate::panel::Pattern;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -33,6 +35,14 @@ pub(crate) struct StoredFile {
     pub bytes: u64,
 }
 
+impl StoredFile {
+    /// What it shows, if it is a frame. Frames are named after their patterns.
+    pub fn pattern(&self) -> Option<Pattern> {
+        let stem = self.name.split('.').next().filter(|_| self.purpose == Purpose::Frame)?;
+        Pattern::ALL.into_iter().find(|pattern| pattern.name() == stem)
+    }
+}
+
 impl Store {
     pub async fn files(&self, id: &str) -> Result<Vec<StoredFile>> {
         let sql = "SELECT name, purpose, hash, bytes FROM files JOIN inspections ON seq = inspection
@@ -43,6 +53,14 @@ impl Store {
             Ok(StoredFile { name, purpose: from_word(purpose)?, hash, bytes: i64::unsigned_abs(bytes) })
         };
         rows.into_iter().map(file).collect()
+    }
+
+    /// A frame as a file of its own, which lasts as long as its folder. This blocks.
+    pub fn lay_out_file(&self, file: &StoredFile) -> Result<(Staging, PathBuf)> {
+        let folder = self.staging()?;
+        let path = folder.path().join(&file.name);
+        self.blobs.lay_out(&file.hash, &path)?;
+        Ok((folder, path))
     }
 
     /// The bytes as they were posted. Opening and reading them blocks.

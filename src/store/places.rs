@@ -35,7 +35,9 @@ impl Store {
             Sql::new("SELECT n.seq, n.station, f.x_mm, f.y_mm, f.camera_x, f.camera_y, f.mm_per_pixel");
         sql.push(" FROM (SELECT i.seq, i.station");
         let (time, _) = filter.push_source(&mut sql, "");
-        sql.push(format_args!(" AND i.first_verdict = 1 ORDER BY {time} DESC LIMIT {most}) n"));
+        sql.push(format_args!(
+            " AND i.first_verdict = 1 AND i.error_code IS NULL ORDER BY {time} DESC LIMIT {most}) n"
+        ));
         sql.push(format_args!(" LEFT JOIN findings f ON f.inspection = n.seq LIMIT {MOST_ROWS}"));
         let rows = sql.build().fetch_all(&self.database.readers).await?;
         rows.iter().map(Sighting::from_row).collect()

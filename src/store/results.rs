@@ -80,11 +80,24 @@ impl Store {
     }
 }
 
+/// Whether no inspection has given this panel a verdict yet. Without a serial number, nothing tells that one has.
+///
+/// A refused set keeps its part number as it was posted, in any letter case, or has none.
+pub(super) async fn is_first_verdict(
+    transaction: &mut Transaction,
+    serial: Option<&str>,
+    panel: Option<&str>,
+) -> Result<bool> {
+    let sql = "SELECT panel FROM inspections WHERE serial = $1 AND first_verdict = 1";
+    let earlier: Vec<Option<String>> =
+        sqlx::query_scalar(sql).bind(serial).fetch_all(&mut **transaction).await?;
+    let is_same_part =
+        |other: &Option<String>| other.as_deref().zip(panel).is_none_or(|(a, b)| a.eq_ignore_ascii_case(b));
+    Ok(!earlier.iter().any(is_same_part))
+}
+
 async fn write_verdict(transaction: &mut Transaction, id: &str, record: &Record) -> Result<()> {
-    // Without a serial number, nothing tells that a panel was seen before.
-    let sql = "SELECT 1 FROM inspections WHERE serial = $1 AND panel || '' = $2 AND first_verdict = 1";
-    let earlier = sqlx::query(sql).bind(&record.serial).bind(&record.panel);
-    let is_first = earlier.fetch_optional(&mut **transaction).await?.is_none();
+    let is_first = is_first_verdict(transaction, record.serial.as_deref(), Some(&record.panel)).await?;
     let version = keep_standard(transaction, &record.standard).await?;
     let sql =
         "UPDATE inspections SET status = 'done', panel = $2, simulated = $3, verdict = $4, disposition = $4,

@@ -15,13 +15,16 @@ use crate::error::Result;
 
 const MILLISECONDS_A_MINUTE: i64 = 60_000;
 
-/// In the order of the fields of [`Tally`].
+/// The error code of a refused set, until a reviewer fails its panel. It is then no fault of the station.
+const OPEN_REFUSAL: &str = "CASE WHEN i.disposition IS NULL THEN i.error_code END";
+
+/// In the order of the fields of [`Tally`]. A refused set that a reviewer failed has a disposition and no verdict.
 const COUNTED: [&str; 9] = [
-    "i.status = 'done'",
+    "i.disposition IS NOT NULL",
     "i.verdict = 'pass'",
-    "i.verdict = 'fail'",
+    "COALESCE(i.verdict, i.disposition) = 'fail'",
     "i.verdict = 'review'",
-    "i.status = 'refused'",
+    "i.status = 'refused' AND i.disposition IS NULL",
     "i.disposition = 'review'",
     "i.simulated = 1",
     "i.first_verdict = 1",
@@ -52,11 +55,12 @@ pub(crate) struct Statistics {
 
 #[derive(Debug, Serialize, ToSchema)]
 pub(crate) struct Tally {
-    /// Inspections with a verdict.
+    /// Inspections with a verdict, and refused sets that a reviewer failed.
     pub inspections: i64,
     pub pass: i64,
     pub fail: i64,
     pub review: i64,
+    /// Refused sets that no reviewer failed.
     pub refused: i64,
     /// Those that still wait for a person.
     pub open_reviews: i64,
@@ -105,7 +109,7 @@ impl Store {
             self.counts(filter, grouping, utc_offset_minutes),
             self.count_by("f.kind", Counted::Findings, &stretches),
             self.count_by("i.deciding_row", Counted::Inspections, &stretches),
-            self.count_by("i.error_code", Counted::Inspections, &stretches),
+            self.count_by(OPEN_REFUSAL, Counted::Inspections, &stretches),
         )?;
         let total: Counts = std::array::from_fn(|index| groups.iter().map(|(_, counts)| counts[index]).sum());
         Ok(Statistics {

@@ -1,6 +1,7 @@
 //! Frames give findings, in named stages: gate, register, model, detect, measure, classify, border, mura,
 //! photometry.
 
+mod best_effort;
 mod border;
 mod camera;
 mod classify;
@@ -23,6 +24,7 @@ mod register;
 mod seating;
 mod stopwatch;
 
+pub(crate) use best_effort::{DetectionLimits, Poses, best_effort};
 pub(crate) use camera::survey_camera;
 pub use observation::{CaptureFigures, StageTiming};
 pub(crate) use observation::{DebugPicture, Observation};

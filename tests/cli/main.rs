@@ -1,5 +1,6 @@
 //! The program, run as a user runs it. Its wording is an interface, so snapshots hold it.
 
+mod best_effort;
 mod calibrate;
 #[path = "../common/mod.rs"]
 mod common;

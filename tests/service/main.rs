@@ -17,6 +17,7 @@ mod limits;
 mod pages;
 mod postgres;
 mod posting;
+mod refused;
 mod rejudge;
 mod releases;
 mod reviews;

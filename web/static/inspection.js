@@ -1,5 +1,6 @@
-// Links the standard's rows, the map, the findings and the viewer.
+// Links the standard's rows, the map, the findings and the viewer, and lets a reviewer fail a refused set.
 
+import { post } from "./common.js";
 import { Viewer } from "./viewer.js";
 
 const viewer = document.getElementById("viewer") ? new Viewer() : null;
@@ -24,3 +25,18 @@ document.addEventListener("click", (event) => {
 });
 
 if (location.hash.startsWith("#finding-")) choose(location.hash.slice("#finding-".length));
+
+/** @param {HTMLFormElement} form */
+async function failRefused(form) {
+  if (!form.reportValidity()) return;
+  const { id, version } = form.dataset;
+  const review = { ...Object.fromEntries(new FormData(form)), version: Number(version), disposition: "fail" };
+  if (await post(`/api/v1/inspections/${id}/reviews`, review)) location.reload();
+}
+
+const refused = document.getElementById("fail-refused");
+if (refused instanceof HTMLFormElement) {
+  // Only the button fails the panel: a barcode scanner ends its text with Enter.
+  refused.addEventListener("submit", (event) => event.preventDefault());
+  refused.querySelector("button")?.addEventListener("click", () => failRefused(refused));
+}

@@ -52,7 +52,7 @@ impl Finder<'_> {
                 Source::Members { container: container.clone(), members }
             }
         };
-        (self.visit)(Task { path, fingerprint, panel: None, serial: group.serial, source })
+        (self.visit)(Task::new(path, fingerprint, group.serial, source))
     }
 
     fn path(&self, path: &Path) -> String {
@@ -61,11 +61,5 @@ impl Finder<'_> {
 }
 
 pub(super) fn broken(path: String, serial: Option<String>, error: Error) -> Task {
-    Task {
-        path,
-        fingerprint: fingerprint([&error.message]),
-        panel: None,
-        serial,
-        source: Source::Broken(error),
-    }
+    Task::new(path, fingerprint([&error.message]), serial, Source::Broken(error))
 }

@@ -68,7 +68,7 @@ impl StorePlace {
 
 #[derive(Deserialize)]
 struct Amended {
-    result: Box<RawValue>,
+    result: Option<Box<RawValue>>,
 }
 
 pub(super) fn results(file: &Path, visit: Visit) -> Result<()> {
@@ -96,7 +96,7 @@ fn damaged(file: &Path, number: usize) -> Result<Task> {
 
 fn findings(path: String, file: &Path, place: Place, line: &[u8]) -> Task {
     let source = Source::Findings { file: AnyPath(file.to_owned()), place };
-    Task { path, fingerprint: fingerprint([line]), panel: None, serial: None, source }
+    Task::new(path, fingerprint([line]), None, source)
 }
 
 /// Visits each inspection, oldest first, and writes its result as it now stands to `copy`.
@@ -114,7 +114,7 @@ pub(super) fn store(store: &StorePlace, findings_only: bool, copy: &Path, visit:
         visit(match line.filter(|_| record.is_some()) {
             _ if !findings_only && frames_dropped_at.is_none() => {
                 let source = store.source(&id);
-                Task { fingerprint: fingerprint([&id]), path: id, panel: None, serial, source }
+                Task::new(id.clone(), fingerprint([&id]), serial, source)
             }
             Some(line) => findings(id, copy, place, line.as_bytes()),
             None => broken(id, serial, error.unwrap_or_else(still_queued)),
@@ -153,7 +153,7 @@ async fn standing(store: &Store, summary: &Summary) -> Result<Option<Box<RawValu
     if summary.version == 0 {
         return store.record(&summary.id).await;
     }
-    Ok(store.amendments::<Amended>(&summary.id).await?.pop().map(|latest| latest.result))
+    Ok(store.amendments::<Amended>(&summary.id).await?.pop().and_then(|latest| latest.result))
 }
 
 fn still_queued() -> Error {

@@ -57,8 +57,8 @@ pub(super) async fn close_up(
             || Error::new(ErrorCode::NotFound, format!("there is no {pattern} frame"), "Choose another.");
         let (frame, geometry) =
             (set.frame(pattern).ok_or_else(absent)?, inspection.record.standard.geometry());
-        let locate = |point| inspection.registration.locate(point);
-        report::close_up(set, &frame.image, &geometry, (PointMm { x, y }, side), &locate)
+        let locate = |pattern, point| inspection.locate(pattern, point);
+        report::close_up(set, frame, &geometry, (PointMm { x, y }, side), &locate)
     });
     Ok(([(CONTENT_TYPE, "image/png"), (CACHE_CONTROL, "private, max-age=600")], png.await?))
 }

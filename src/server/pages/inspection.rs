@@ -9,9 +9,10 @@ use super::shell::{Page, Shell, encoded, page, utc};
 use crate::capture::Labels;
 use crate::error::{Error, ErrorCode, Result};
 use crate::inspection::Record;
-use crate::report::{Badge, Certificate, RecordView, crop_file};
+use crate::panel::Pattern;
+use crate::report::{Badge, Certificate, RecordView, crop_file, overview_file};
 use crate::server::{Service, Shared};
-use crate::store::{Amendment, Filter, Order, Summary, word};
+use crate::store::{Amendment, Filter, Order, StoredFile, Summary, word};
 
 const MOST_HISTORY: usize = 20;
 
@@ -21,7 +22,7 @@ pub(super) struct Dossier {
     pub amendments: Vec<Amendment>,
     /// As inspected. A queued or refused set has none.
     inspected: Option<Record>,
-    file_names: Vec<String>,
+    files: Vec<StoredFile>,
 }
 
 #[derive(Template)]
@@ -31,6 +32,7 @@ struct InspectionPage<'a> {
     summary: &'a Summary,
     amendments: &'a [Amendment],
     view: Option<RecordView<'a>>,
+    thumbnails: Vec<(Pattern, String)>,
     /// The inspections of the same serial number, newest first.
     history: Vec<Summary>,
 }
@@ -42,18 +44,35 @@ impl Dossier {
             summary: store.summary(id).await?,
             amendments: store.amendments(id).await?,
             inspected: store.record(id).await?,
-            file_names: store.files(id).await?.into_iter().map(|file| file.name).collect(),
+            files: store.files(id).await?,
         })
     }
 
     /// The record as its latest amendment left it.
     pub fn view(&self) -> Option<RecordView<'_>> {
-        let record = self.amendments.last().map(|last| &last.result).or(self.inspected.as_ref())?;
+        let record =
+            self.amendments.last().and_then(|last| last.result.as_ref()).or(self.inspected.as_ref())?;
         let crop = |number: usize| {
-            let is_there = self.summary.unfinished || self.file_names.contains(&crop_file(number));
+            let is_there = self.summary.unfinished || self.has_file(&crop_file(number));
             is_there.then(|| format!("/api/v1/inspections/{}/crops/{number}", self.summary.id))
         };
-        Some(RecordView::new(record, crop))
+        let overview = |pattern| self.has_file(&overview_file(pattern)).then(|| self.thumbnail(pattern));
+        Some(RecordView::new(record, crop).with_overviews(overview))
+    }
+
+    /// Each stored frame's pattern and the address of its thumbnail.
+    pub fn thumbnails(&self) -> Vec<(Pattern, String)> {
+        let mut patterns: Vec<Pattern> = self.files.iter().filter_map(StoredFile::pattern).collect();
+        patterns.sort();
+        patterns.into_iter().map(|pattern| (pattern, self.thumbnail(pattern))).collect()
+    }
+
+    fn thumbnail(&self, pattern: Pattern) -> String {
+        format!("/api/v1/inspections/{}/thumbnails/{pattern}", self.summary.id)
+    }
+
+    fn has_file(&self, name: &str) -> bool {
+        self.files.iter().any(|file| file.name == name)
     }
 
     pub fn judged_view(&self) -> Result<RecordView<'_>> {
@@ -79,7 +98,14 @@ pub(super) async fn show(
             .await?
             .items;
     }
-    page(&InspectionPage { shell, summary, amendments, view: dossier.view(), history })
+    page(&InspectionPage {
+        shell,
+        summary,
+        amendments,
+        view: dossier.view(),
+        thumbnails: dossier.thumbnails(),
+        history,
+    })
 }
 
 pub(super) async fn certificate(State(service): State<Shared>, Path(id): Path<String>) -> Page {
@@ -99,7 +125,7 @@ pub(super) async fn certificate(State(service): State<Shared>, Path(id): Path<St
 
 impl Amendment {
     /// Who did what and why, in one line.
-    fn told(&self) -> String {
+    pub(super) fn told(&self) -> String {
         let by = self.by.as_ref().map(|name| format!(" by {name}")).unwrap_or_default();
         let mut parts = vec![format!("{}{by}", word(self.kind))];
         parts.extend(self.changes.iter().map(ToString::to_string));

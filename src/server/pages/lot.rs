@@ -30,6 +30,8 @@ struct LotReport<'a> {
     now: Timestamp,
     statistics: Statistics,
     failed: Vec<(&'a Summary, RecordView<'a>)>,
+    /// Refused sets that a reviewer failed.
+    refused: Vec<&'a Dossier>,
     has_more: bool,
 }
 
@@ -54,6 +56,7 @@ pub(super) async fn show(
         now: Timestamp::now(),
         statistics,
         failed,
+        refused: dossiers.iter().filter(|dossier| dossier.summary.error.is_some()).collect(),
         has_more: failures.next.is_some(),
     })
 }

@@ -12,10 +12,10 @@ use utoipa::ToSchema;
 use tokio::task::block_in_place;
 
 use super::inspections::wait_until;
-use crate::capture::write_archive;
+use crate::capture::{Camera, load_picture, with_folder_named, write_archive};
 use crate::error::{ErrorCode, Result};
 use crate::panel::Pattern;
-use crate::report::{MAP_FILE, crop_file};
+use crate::report::{self, MAP_FILE, crop_file, overview_file};
 use crate::server::download::{attachment, streamed};
 use crate::server::failure::{Answer, Failure};
 use crate::server::{Service, Shared};
@@ -43,12 +43,40 @@ pub(super) async fn frame(
     State(service): State<Shared>,
     Path((id, pattern)): Path<(String, Pattern)>,
 ) -> Answer<Response> {
-    let (summary, files) = set_files(&service, &id).await?;
-    let file = files.iter().find(|file| file.name.split('.').next() == Some(pattern.name()));
-    let file =
-        file.ok_or_else(|| absent(&summary, &format!("{pattern} frame"), "Its `frames` list those it has."))?;
+    let file = &frame_file(&service, &id, pattern).await?;
     let download = attachment(&file.name, "application/octet-stream", content(&service, file)?);
     Ok(([(CONTENT_LENGTH, file.bytes)], download).into_response())
+}
+
+/// Fetch a small picture of a whole frame, also of a refused set
+///
+/// After best effort, it shows the outline that the frame was measured by, and the findings.
+#[utoipa::path(
+    get,
+    path = "/api/v1/inspections/{id}/thumbnails/{pattern}",
+    params(("id" = String, Path), ("pattern" = Pattern, Path)),
+    responses(
+        (status = 200, description = "The picture", body = Binary, content_type = "image/png"),
+        (status = 410, description = "The retention setting has dropped the frame", body = Failure),
+        (status = 422, description = "The frame is no picture", body = Failure),
+    )
+)]
+pub(super) async fn thumbnail(
+    State(service): State<Shared>,
+    Path((id, pattern)): Path<(String, Pattern)>,
+) -> Answer<Response> {
+    let overview = overview_file(pattern);
+    if service.store.files(&id).await?.iter().any(|file| file.name == overview) {
+        return picture(&service, &id, &overview).await;
+    }
+    let (file, store) = (frame_file(&service, &id, pattern).await?, service.store.clone());
+    let png = service.compute(move || {
+        let (folder, path) = store.lay_out_file(&file)?;
+        let (image, transfer) =
+            load_picture(&path).map_err(|error| with_folder_named(error, folder.path(), "the set"))?;
+        report::png(&report::thumbnail(&image, &Camera::with_transfer(transfer)))
+    });
+    Ok(([(CONTENT_TYPE, "image/png")], png.await?).into_response())
 }
 
 /// Fetch the whole set as a tar file, which `panelproof inspect` reads
@@ -105,10 +133,17 @@ async fn picture(service: &Service, id: &str, name: &str) -> Answer<Response> {
         return Err(Failure::new(ErrorCode::Busy, "the pictures are not drawn yet", hint));
     }
     let file = service.store.files(id).await?.into_iter().find(|file| file.name == name);
-    let hint = "A refused capture has no pictures, and of very many findings only the weightiest have one.";
+    let hint =
+        "A refused capture has only thumbnails, and of very many findings only the weightiest have one.";
     let file = file.ok_or_else(|| absent(&summary, name, hint))?;
     Ok(([(CONTENT_TYPE, "image/png")], [(CONTENT_LENGTH, file.bytes)], content(service, &file)?)
         .into_response())
+}
+
+async fn frame_file(service: &Service, id: &str, pattern: Pattern) -> Answer<StoredFile> {
+    let (summary, files) = set_files(service, id).await?;
+    let file = files.into_iter().find(|file| file.pattern() == Some(pattern));
+    file.ok_or_else(|| absent(&summary, &format!("{pattern} frame"), "Its `frames` list those it has."))
 }
 
 async fn set_files(service: &Service, id: &str) -> Answer<(Summary, Vec<StoredFile>)> {

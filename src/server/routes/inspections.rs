@@ -24,7 +24,7 @@ use crate::store::{Amendment, Status, Summary};
 #[derive(serde::Serialize)]
 pub(super) struct Inspection(Map<String, Value>);
 
-/// Describes an inspection that is no longer queued. A refused one has only its summary.
+/// Describes an inspection that is no longer queued. A refused one has only its summary and its amendments.
 struct Settled;
 
 /// Fetch an inspection
@@ -51,8 +51,7 @@ pub(super) async fn show(
     }
     Ok(match summary.status {
         Status::Queued => pending(summary),
-        Status::Done => Json(detail(&service, summary).await?).into_response(),
-        Status::Refused => Json(summary).into_response(),
+        Status::Done | Status::Refused => Json(detail(&service, summary).await?).into_response(),
     })
 }
 
@@ -66,9 +65,11 @@ pub(super) async fn detail(service: &Service, summary: Summary) -> Result<Inspec
     // One may have been added since the summary was read.
     amendments.truncate(usize::try_from(summary.version).unwrap_or_default());
     let mut keys: Map<_, _> = serde_json::from_value(json!(summary)).map_err(Error::internal)?;
-    keys.extend(
-        record.ok_or_else(|| Error::internal(format!("inspection {} lacks its record", summary.id)))?,
-    );
+    if summary.status == Status::Done {
+        keys.extend(
+            record.ok_or_else(|| Error::internal(format!("inspection {} lacks its record", summary.id)))?,
+        );
+    }
     keys.insert("amendments".to_owned(), amendments.into());
     Ok(Inspection(keys))
 }
@@ -90,14 +91,17 @@ pub(super) async fn wait_until(
     }
 }
 
+fn amendments_schema() -> ObjectBuilder {
+    let amendments = ArrayBuilder::new().items(Ref::from_schema_name(Amendment::name()));
+    ObjectBuilder::new().property("amendments", amendments).required("amendments")
+}
+
 impl PartialSchema for Inspection {
     fn schema() -> RefOr<Schema> {
-        let amendments = Ref::from_schema_name(Amendment::name());
-        let amendments = ArrayBuilder::new().items(amendments);
         AllOfBuilder::new()
             .item(Ref::from_schema_name(Summary::name()))
             .item(Ref::from_schema_name(Record::name()))
-            .item(ObjectBuilder::new().property("amendments", amendments).required("amendments"))
+            .item(amendments_schema())
             .into()
     }
 }
@@ -106,7 +110,8 @@ impl ToSchema for Inspection {}
 
 impl PartialSchema for Settled {
     fn schema() -> RefOr<Schema> {
-        let [judged, refused] = [Inspection::name(), Summary::name()].map(Ref::from_schema_name);
+        let [judged, summary] = [Inspection::name(), Summary::name()].map(Ref::from_schema_name);
+        let refused = AllOfBuilder::new().item(summary).item(amendments_schema());
         Schema::AnyOf(AnyOfBuilder::new().item(judged).item(refused).build()).into()
     }
 }

@@ -78,6 +78,7 @@ fn api(service: &Shared) -> OpenApiRouter<Shared> {
         .routes(routes!(checks::list))
         .routes(routes!(export::csv))
         .routes(routes!(files::frame))
+        .routes(routes!(files::thumbnail))
         .routes(routes!(files::map))
         .routes(routes!(files::crop))
         .routes(routes!(files::archive))

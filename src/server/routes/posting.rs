@@ -116,6 +116,9 @@ impl utoipa::PartialSchema for Form {
         for label in ["panel", "serial", "lot", "station"] {
             form = form.property(label, text().description(Some("In place of the manifest's")));
         }
+        let best_effort = "Inspect a set that would be refused as far as its frames allow. It never passes";
+        let flag = ObjectBuilder::new().schema_type(Type::Boolean).description(Some(best_effort));
+        form = form.property("best_effort", flag);
         Pattern::ALL.iter().fold(form, |form, pattern| form.property(pattern.name(), file())).into()
     }
 }

@@ -12,7 +12,7 @@ use crate::judge::Verdict;
 use crate::server::access::Caller;
 use crate::server::failure::{Answer, Failure};
 use crate::server::{Service, Shared};
-use crate::store::{Amendment, AmendmentKind};
+use crate::store::{Amendment, AmendmentKind, Status};
 
 /// It needs `changes`, a `disposition`, or both.
 #[derive(Deserialize, ToSchema)]
@@ -47,6 +47,7 @@ struct Standing {
 /// Add a review
 ///
 /// The findings are corrected and judged again, by the standard that was last applied to them.
+/// A refused set takes only the disposition `fail`, with which it counts in the yield.
 #[utoipa::path(
     post,
     path = "/api/v1/inspections/{id}/reviews",
@@ -54,7 +55,7 @@ struct Standing {
     request_body = Review,
     responses(
         (status = 201, description = "Stored", body = Amendment),
-        (status = 409, description = "The inspection is at another version, or has no verdict", body = Failure),
+        (status = 409, description = "The inspection is at another version, is queued, or is refused and not failed", body = Failure),
     )
 )]
 pub(super) async fn review(
@@ -63,7 +64,7 @@ pub(super) async fn review(
     Path(id): Path<String>,
     Json(review): Json<Review>,
 ) -> Answer<(StatusCode, Json<Amendment>)> {
-    let standing = standing(&service, &id).await?;
+    let summary = service.store.summary(&id).await?;
     let by = caller.name.or(stated(review.reviewer));
     let (changes, comment) = (review.changes, stated(review.comment));
     if by.is_none() {
@@ -72,6 +73,15 @@ pub(super) async fn review(
     if review.disposition.map_or(changes.is_empty(), |_| comment.is_none()) {
         return Err(Failure::malformed("a review needs `changes`, or a `disposition` with a `comment`"));
     }
+    if summary.status == Status::Refused {
+        if review.disposition != Some(Verdict::Fail) || !changes.is_empty() {
+            let hint = "Send the `disposition` \"fail\" if its frames show a bad panel. Else capture the panel again.";
+            return Err(Failure::new(ErrorCode::Conflict, "a refused set can only be failed", hint));
+        }
+        let amendment = Amendment::failing_refused(review.version.into());
+        return store(&service, &id, Amendment { by, comment, ..amendment }).await;
+    }
+    let standing = standing(&service, &id).await?;
     if i64::from(review.version) != standing.version {
         return Err(Amendment::outdated(review.version.into(), standing.version).into());
     }
@@ -108,7 +118,9 @@ pub(super) async fn rejudge(
 
 async fn standing(service: &Service, id: &str) -> Answer<Standing> {
     service.store.summary(id).await?;
-    if let Some(Amendment { version, decision, result, .. }) = service.store.amendments(id).await?.pop() {
+    if let Some(Amendment { version, decision, result: Some(result), .. }) =
+        service.store.amendments(id).await?.pop()
+    {
         return Ok(Standing { version, decision, record: result });
     }
     let record = service.store.record(id).await?.ok_or_else(|| {

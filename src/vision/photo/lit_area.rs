@@ -1,13 +1,16 @@
 //! Which part of a photograph shows the lit panel.
 
+use super::sides::{StraightSide, straight_sides};
 use crate::capture::Light;
 use crate::error::{Error, ErrorCode, Result};
+use crate::panel::CameraPoint;
 use crate::vision::math::{Binned, Cell, Mask, Plane, median, quantile};
 
 pub struct LitArea {
     cells: Mask,
     /// Pixels along a cell.
     side: usize,
+    sides: Vec<StraightSide>,
 }
 
 /// Cells along the picture's shorter side, and the fewest pixels along a cell that even out a lattice.
@@ -28,6 +31,8 @@ const LEVEL_WIDTH: f32 = 1.17;
 const PIECE: (usize, f32) = (8, 0.7);
 /// Cells along the edge that are left out, for its blur.
 const EDGE_CELLS: usize = 2;
+/// A lens bows a side by up to this fraction of the picture's height. What lies farther out is no part of the panel.
+const MAX_BOW: f32 = 0.01;
 
 impl LitArea {
     pub fn find(light: &Light) -> Result<Self> {
@@ -44,13 +49,18 @@ impl LitArea {
                 "Photograph the panel while it shows white or gray, and expose it to about 70% of full scale.",
             ));
         }
+        let mut region = Mask::empty(plane.width, plane.height);
+        region.cover(panel_cells(&plane, edge_level(&plane, bright)), 0);
+        let sides = straight_sides(&region);
+        let bow = MAX_BOW * plane.width.min(plane.height) as f32;
+        let is_within = |cell: &Cell| sides.iter().all(|side| side.distance(*cell) <= bow);
         // The panel is convex, so what lies between its lit parts is a mark on it.
-        let panel = convex(&panel_cells(&plane, edge_level(&plane, bright)), plane.width, plane.height);
+        let panel = convex(&region.cells().filter(is_within).collect::<Vec<_>>(), plane.width, plane.height);
         let mut cells = panel.clone();
         for cell in panel.cells() {
             cells.set(cell, panel.around(cell, EDGE_CELLS).all(|near| panel.has(near)));
         }
-        Ok(Self { cells, side: binned.side })
+        Ok(Self { cells, side: binned.side, sides })
     }
 
     #[inline]
@@ -59,11 +69,14 @@ impl LitArea {
             .has(((x / self.side).min(self.cells.width - 1), (y / self.side).min(self.cells.height - 1)))
     }
 
-    /// Whether its edge is within about `reach` pixels.
-    pub fn ends_near(&self, x: usize, y: usize, reach: usize) -> bool {
-        let reach = reach.div_ceil(self.side);
-        let near = self.cells.around((x / self.side, y / self.side), reach);
-        near.filter(|&cell| self.cells.has(cell)).count() < (2 * reach + 1).pow(2)
+    /// Where its four sides meet, clockwise from the top left, if it has four.
+    pub fn corners(&self) -> Option<[CameraPoint; 4]> {
+        let [left, top, right, bottom] = &self.sides[..] else { return None };
+        let pixel = |cell: f32| f64::from((cell + 0.5) * self.side as f32 - 0.5);
+        let corner = |side: &StraightSide, next| {
+            side.corner(next).map(|corner| CameraPoint { x: pixel(corner.x), y: pixel(corner.y) })
+        };
+        Some([corner(left, top)?, corner(top, right)?, corner(right, bottom)?, corner(bottom, left)?])
     }
 
     pub fn pixels(&self) -> usize {

@@ -3,40 +3,42 @@
 //! Nothing tells where its dots are, so the lattice is taken out as whatever repeats.
 
 mod background;
+mod dashes;
 mod flatten;
 mod leftovers;
 mod lit_area;
 mod peaks;
+mod probe;
+mod sides;
 mod soft;
+mod solids;
+mod surface;
 mod weave;
 
-use self::background::Background;
-use self::flatten::{Flattened, SMOOTHING, flatten};
-use self::leftovers::without_leftovers;
-use self::lit_area::LitArea;
-use self::soft::{is_soft, with_mura};
-use super::classify::Classifier;
+pub(super) use self::lit_area::LitArea;
+pub(super) use self::probe::Probe;
+pub(super) use self::soft::is_soft;
+pub(super) use self::surface::{Rules, Surface};
+
 use super::math::Plane;
-use super::measure::{Picture, Place};
 use super::nearness::middle;
 use crate::capture::{Camera, Image, Levels, Light, Transfer};
 use crate::error::{Error, ErrorCode, Result};
 use crate::finding::Finding;
-use crate::panel::Pattern;
 
 /// As the standards have them.
 const LINEAR_RATIO: f32 = 3.0;
 const BRIDGED_GAP_MM: f32 = 0.3;
+/// A scratch may fade into the noise for this many pixels and go on.
+const MAX_DASH_GAP: f32 = 30.0;
 /// Pixels along the smallest picture that holds a mark and a background to hold it against.
-const LEAST_SIDE: usize = 48;
-/// The blur of a lens in focus, in pixels, and how far off that may be, as a share of it.
-const USUAL_BLUR: (f32, f32) = (1.0, 0.3);
-/// Where dots show, one that is a little dim leaves up to this share of the lattice's depth, and is no mark.
-const DOT_SPREAD: f32 = 0.22;
-/// The least contrast of a mark stays within these: above a backlight's grain, and under an opaque 2 pixel speck.
-const LEAST_CONTRAST: (f32, f32) = (0.04, 0.15);
-/// What lies within this many blurs of a stronger mark is part of it.
-const LEFTOVER_BLURS: f32 = 4.0;
+const MIN_SIDE: usize = 48;
+/// The sigma of the PSF of a lens in focus, in pixels.
+const USUAL_BLUR: f32 = 1.0;
+/// The rim reaches this many pixels into the lit area.
+const RIM: usize = 24;
+/// A mark in the rim stands out from the rim's own scatter by this many sigmas.
+const RIM_SIGMAS: f32 = 5.0;
 
 /// What a photograph shows.
 #[derive(Debug, serde::Serialize)]
@@ -56,54 +58,38 @@ pub(crate) fn measure(image: &Image, transfer: Transfer, mm_per_pixel: f64) -> R
     let lit = LitArea::find(&light)?;
     check_size("the lit area", lit.pixels().isqrt())?;
 
-    let seen =
-        Plane::from_fn(
-            light.width,
-            light.height,
-            |x, y| if lit.has(x, y) { light.at(x, y) } else { f32::NAN },
-        );
-    let background = Background::of(&seen);
-    let Flattened { contrast, deep, weave_depth } = flatten(seen, &background);
-    let size = mm_per_pixel as f32;
-    let picture = Picture {
-        contrast,
-        origin: Place::repeat(size / 2.0),
-        steps: [Place::x() * size, Place::y() * size],
-        blur: SMOOTHING.hypot(USUAL_BLUR.0) * size,
-        blur_doubt: USUAL_BLUR.1,
-        least_contrast: (DOT_SPREAD * weave_depth).clamp(LEAST_CONTRAST.0, LEAST_CONTRAST.1),
-        pattern: Pattern::White,
-    };
-    let measured = picture.marks(BRIDGED_GAP_MM);
-    let mut marks = Classifier::of_picture(picture.blur, LINEAR_RATIO).findings(&measured.marks);
-    marks.retain(|mark| !is_rim(mark, &lit, size));
-    let marks = without_leftovers(marks, LEFTOVER_BLURS * picture.blur);
-    let even_light = picture.contrast.map(|x, y, contrast| match deep.has((x, y)) {
-        true => f32::NAN,
-        false => (1.0 + contrast) * background.at(x, y),
-    });
-    Ok(Marks {
-        findings: super::in_reading_order(with_mura(marks, &even_light, size)),
-        findings_cut: measured.cut,
-    })
+    let light_at = |x, y| if lit.has(x, y) { light.at(x, y) } else { f32::NAN };
+    let cell_mm = mm_per_pixel as f32;
+    let surface = Surface::of(Plane::from_fn(light.width, light.height, light_at), cell_mm, USUAL_BLUR);
+    let max_dash_gap_mm = BRIDGED_GAP_MM.max(MAX_DASH_GAP * cell_mm);
+    Ok(surface.search(Rules { linear_ratio: LINEAR_RATIO, bridged_gap_mm: BRIDGED_GAP_MM, max_dash_gap_mm }))
 }
 
-fn check_size(what: &str, pixels: usize) -> Result<()> {
-    if pixels >= LEAST_SIDE {
+pub(super) fn check_size(what: &str, pixels: usize) -> Result<()> {
+    if pixels >= MIN_SIDE {
         return Ok(());
     }
     Err(Error::new(
         ErrorCode::ResolutionTooLow,
-        format!("{what} is {pixels} pixels across, and at least {LEAST_SIDE} are needed"),
+        format!("{what} is {pixels} pixels across, and at least {MIN_SIDE} are needed"),
         "Give a picture that shows more of the lit panel around the mark, at the camera's full size.",
     ))
 }
 
-/// The backlight's own edge can fall off faster than a background follows.
-fn is_rim(mark: &Finding, lit: &LitArea, mm_per_pixel: f32) -> bool {
-    let pixel = middle(mark) / mm_per_pixel;
-    let reach = mark.width_mm.unwrap_or(0.0) as f32 / mm_per_pixel;
-    is_soft(mark) && lit.ends_near(pixel.x as usize, pixel.y as usize, reach as usize)
+/// Whether a mark is only the lit area's edge, which falls off faster and is noisier than the rest.
+fn is_rim(mark: &Finding, surface: &Surface) -> bool {
+    let center = middle(mark);
+    if !surface.shows(center) {
+        return true;
+    }
+    if is_soft(mark) && surface.ends_near(center, mark.width_mm.unwrap_or(0.0) as f32) {
+        return true;
+    }
+    if !surface.ends_near(center, RIM as f32 * surface.cell_mm) {
+        return false;
+    }
+    let probe = Probe::of(mark, surface.blur_mm());
+    probe.contrast(surface).abs() < RIM_SIGMAS * probe.sigma(surface)
 }
 
 #[cfg(test)]

@@ -123,3 +123,67 @@ fn an_opaque_disc_is_sized_through_a_sharp_or_a_soft_lens() {
         assert_near(found[0].d_mm, 0.4, 0.015);
     }
 }
+
+/// The fraction of a pixel that a band covers, `aside` pixels from its middle.
+fn band(aside: f32, half_width: f32) -> f32 {
+    cover(aside.abs() - half_width) - cover(aside.abs() + half_width)
+}
+
+#[test]
+fn a_dashed_scratch_is_one_mark() {
+    let scratch = |x: f32, y: f32| {
+        let (along, aside) = (0.8 * (x - 60.0) + 0.6 * (y - 60.0), 0.8 * (y - 60.0) - 0.6 * (x - 60.0));
+        // Twelve dashes of 14 pixels, one every 30, on a slight curve.
+        let dash = if (-8.0..352.0).contains(&along) { band((along + 8.0) % 30.0 - 15.0, 7.0) } else { 0.0 };
+        1.0 - 0.8 * dash * band(aside - 0.0002 * along * (344.0 - along), 1.0)
+    };
+    let found = only_finding(scratch, (195.0, 166.0), 1.0);
+    assert_near(found.length_mm, 27.5, 0.5);
+    assert_near(found.width_mm, 0.14, 0.05);
+}
+
+#[test]
+fn specks_that_are_not_in_line_stay_apart() {
+    let centers =
+        [(100.0, 100.0), (120.0, 108.0), (128.0, 130.0), (150.0, 122.0), (158.0, 100.0), (180.0, 110.0)];
+    let specks = |x: f32, y: f32| {
+        centers.iter().map(|(across, down)| 1.0 - 0.8 * cover((x - across).hypot(y - down) - 2.5)).product()
+    };
+    let found = measured(specks).unwrap();
+    assert_eq!(found.len(), centers.len(), "{}", listed(&found));
+}
+
+#[test]
+fn a_sticker_and_the_writing_beside_it_are_two_marks() {
+    let scene = |x: f32, y: f32| {
+        let sticker = cover(((x - 150.0).abs() - 50.0).max((y - 150.0).abs() - 30.0));
+        let writing = band(y - 150.0 - 0.3 * (x - 203.0), 2.0) * cover((x - 263.0).abs() - 60.0);
+        (1.0 - 0.9 * sticker) * (1.0 - 0.8 * writing)
+    };
+    let found = measured(scene).unwrap();
+    assert_eq!(found.len(), 2, "{}", listed(&found));
+    assert_near(found[0].a_mm, 8.0, 0.5);
+    assert_near(found[0].b_mm, 4.8, 0.3);
+    assert_near(found[1].length_mm, 10.0, 2.0);
+}
+
+#[test]
+fn a_noisy_rim_is_no_finding_and_a_spot_in_it_is() {
+    let scene = |x: f32, y: f32| {
+        let block = (x / 3.0) as u64 * 1000 + (y / 3.0) as u64;
+        let grain = rand_pcg::Pcg64::seed_from_u64(block).random_range(-0.3..0.3);
+        let rim = 1.0 + grain * cover(x - 14.0);
+        rim * (1.0 - cover((x - 22.0).hypot(y - 200.0) - 5.0))
+    };
+    assert_near(only_finding(scene, (22.0, 200.0), 0.1).d_mm, 0.8, 0.1);
+}
+
+#[test]
+fn a_bright_fixture_that_touches_the_panel_adds_nothing_to_it() {
+    let scene = |x: f32, y: f32| {
+        let panel = cover(((x - 230.0).abs() - 150.0).max((y - 170.0).abs() - 130.0));
+        let clamp = cover(((x - 50.0).abs() - 34.0).max((y - 120.0).abs() - 20.0));
+        panel.max(0.9 * clamp)
+    };
+    assert_eq!(listed(&measured(scene).unwrap()), "");
+}

@@ -1,0 +1,152 @@
+//! Best effort: which refusals it gets past, its record, and the rows that it cannot check.
+
+use super::inspect::{Inspection, Options, Placement, subject, with_origin};
+use super::record::{Evidence, Record};
+use crate::capture::CaptureSet;
+use crate::error::{Error, ErrorCode, Result};
+use crate::finding::Kind;
+use crate::judge::{Row, Verdict, empty_rows};
+use crate::panel::Pattern;
+use crate::standard::{Accept, Band, Standard, Table};
+use crate::vision::{self, DetectionLimits};
+
+const NEVER_PASSES: &str = "Best effort was asked for, and it never gives a pass.";
+const OFFER: &str = "If you cannot capture the panel again, try best effort (--best-effort). \
+                     It inspects what the frames show, and never gives a pass.";
+
+/// Whether best effort is made for this refusal.
+fn is_offered_for(code: ErrorCode) -> bool {
+    use ErrorCode::{
+        MissingFrame, OutOfFocus, Overexposed, PanelMoved, ResolutionTooLow, UnreadableFrame, WrongPattern,
+    };
+    matches!(
+        code,
+        MissingFrame
+            | UnreadableFrame
+            | ResolutionTooLow
+            | WrongPattern
+            | Overexposed
+            | OutOfFocus
+            | PanelMoved
+    )
+}
+
+/// A fault of `white` alone may leave other frames to go by. Another part is never judged as this one.
+pub(super) fn may_get_past(code: ErrorCode) -> bool {
+    use ErrorCode::{PanelNotFound, PanelNotInView, Underexposed};
+    is_offered_for(code) || matches!(code, PanelNotFound | Underexposed | PanelNotInView)
+}
+
+/// Adds best effort to the hint of a refusal that it would get past.
+pub(super) fn with_offer(refusal: Error) -> Error {
+    match is_offered_for(refusal.code) {
+        true => Error { hint: format!("{} {OFFER}", refusal.hint), ..refusal },
+        false => refusal,
+    }
+}
+
+/// Inspects a set that the ordinary inspection answered with `refusal`.
+pub(super) fn inspect_refused(
+    set: &CaptureSet,
+    standard: &Standard,
+    options: &Options,
+    refusal: &Error,
+) -> Result<Inspection> {
+    let seen = vision::best_effort(set, &subject(standard))?;
+    let used: Vec<Pattern> = seen.poses.patterns().collect();
+    let why = format!(
+        "This is a best-effort inspection, which never gives a pass. The full inspection is not possible: {}.",
+        refusal.message
+    );
+    let evidence = Evidence {
+        findings: seen.findings,
+        findings_cut: seen.findings_cut,
+        optics: Vec::new(),
+        assumptions: [set.assumptions.clone(), seen.notes.assumptions].concat(),
+        unchecked: [unchecked_rows(standard, seen.limits, &used), seen.notes.unchecked].concat(),
+        reservations: vec![why],
+    };
+    let judged =
+        Record { capture: Some(seen.capture), timings: seen.timings, ..Record::new(evidence, standard)? };
+    let record = with_origin(judged, set, options);
+    Ok(Inspection { record, placement: Placement::EachFrame(seen.poses), debug_pictures: Vec::new() })
+}
+
+impl Record {
+    /// The same result where best effort was asked for and was not needed.
+    ///
+    /// The reservation is kept in the record, so no later judgement passes it either.
+    pub(crate) fn without_a_pass(mut self) -> Self {
+        if self.judgement.verdict == Verdict::Pass || self.judgement.reservations.is_empty() {
+            self.judgement = self.judgement.with_reservations([NEVER_PASSES.to_owned()]);
+        }
+        self
+    }
+
+    /// Whether `unchecked` names this row.
+    pub(crate) fn leaves_unchecked(&self, row: &Row) -> bool {
+        let name = quoted(&row.name);
+        self.unchecked.iter().any(|sentence| sentence.contains(&name))
+    }
+}
+
+/// A sentence for each reason why rows could hold more than was found.
+fn unchecked_rows(standard: &Standard, limits: DetectionLimits, used: &[Pattern]) -> Vec<String> {
+    let (terms, rows) = (standard.terms(), empty_rows(standard));
+    let bands = |holds: &dyn Fn(&Table, &Band) -> bool| -> Vec<String> {
+        let all = terms.tables.iter().flat_map(|table| table.bands.iter().map(move |band| (table, band)));
+        let counted =
+            all.filter(|(table, band)| matches!(band.accept, Accept::UpTo(_)) && holds(table, band));
+        counted.map(|(table, band)| format!("{}, {band}", table.name)).collect()
+    };
+    let of_kinds =
+        |kinds: &'static [Kind]| bands(&|table, _| table.kinds.iter().any(|kind| kinds.contains(kind)));
+
+    // The rows of the dot limits stand before those of the tables.
+    let is_of_a_table = |row: &&Row| terms.tables.iter().any(|table| row.name.starts_with(&table.name));
+    let dot_rows = rows.iter().take_while(|row| terms.dots.is_some() && !is_of_a_table(row));
+    let dots = dot_rows.map(|row| row.name.clone()).chain(of_kinds(&[Kind::BrightDot, Kind::BlackDot]));
+    let too_small = bands(&|_, band| {
+        let limit_mm = if band.width.is_some() { limits.width_mm } else { limits.d_mm };
+        band.across().above < 1000.0 * limit_mm
+    });
+    let visible = format!(
+        "A mark that takes {:.0}% of the light shows from d = {:.2} mm, or as a stroke from W = {:.3} mm. \
+         Smaller or fainter marks may be missed",
+        100.0 * DetectionLimits::OPACITY,
+        limits.d_mm,
+        limits.width_mm
+    );
+    let mut sentences = vec![
+        sentence("Single dots cannot be counted in these frames", dots.collect()),
+        sentence(&visible, too_small),
+        sentence(
+            "Scratches and bubbles that show only with the panel off",
+            of_kinds(&[Kind::PolarizerScratch]),
+        ),
+    ];
+    if !used.contains(&Pattern::Black) {
+        sentences.push(sentence(
+            "Without a black frame: white spots and light leaks",
+            of_kinds(&[Kind::WhiteSpot]),
+        ));
+    }
+    if !used.contains(&Pattern::Gray) {
+        let own_row = rows.iter().filter(|row| row.name == "Contrast variation").map(|row| row.name.clone());
+        let variation = own_row.chain(of_kinds(&[Kind::ContrastVariation])).collect();
+        sentences.push(sentence("Without a gray frame: faults that show only at gray", variation));
+    }
+    sentences
+}
+
+fn sentence(reason: &str, rows: Vec<String>) -> String {
+    let names: Vec<String> = rows.iter().map(|name| quoted(name)).collect();
+    match names.is_empty() {
+        true => format!("{reason}."),
+        false => format!("{reason}. Rows not fully checked: {}.", names.join(", ")),
+    }
+}
+
+fn quoted(name: &str) -> String {
+    format!("“{name}”")
+}
