@@ -8,7 +8,7 @@ use crate::finding::Kind;
 use crate::judge::{Row, Verdict, empty_rows};
 use crate::panel::Pattern;
 use crate::standard::{Accept, Band, Standard, Table};
-use crate::vision::{self, DetectionLimits};
+use crate::vision::{self, SmallestMarks};
 
 const NEVER_PASSES: &str = "Best effort was asked for, and it never gives a pass.";
 const OFFER: &str = "If you cannot capture the panel again, try best effort (--best-effort). \
@@ -91,7 +91,7 @@ impl Record {
 }
 
 /// A sentence for each reason why rows could hold more than was found.
-fn unchecked_rows(standard: &Standard, limits: DetectionLimits, used: &[Pattern]) -> Vec<String> {
+fn unchecked_rows(standard: &Standard, limits: SmallestMarks, used: &[Pattern]) -> Vec<String> {
     let (terms, rows) = (standard.terms(), empty_rows(standard));
     let bands = |holds: &dyn Fn(&Table, &Band) -> bool| -> Vec<String> {
         let all = terms.tables.iter().flat_map(|table| table.bands.iter().map(move |band| (table, band)));
@@ -113,7 +113,7 @@ fn unchecked_rows(standard: &Standard, limits: DetectionLimits, used: &[Pattern]
     let visible = format!(
         "A mark that takes {:.0}% of the light shows from d = {:.2} mm, or as a stroke from W = {:.3} mm. \
          Smaller or fainter marks may be missed",
-        100.0 * DetectionLimits::OPACITY,
+        100.0 * SmallestMarks::OPACITY,
         limits.d_mm,
         limits.width_mm
     );

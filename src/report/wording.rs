@@ -108,9 +108,7 @@ pub(super) fn doubt(finding: &Finding) -> Option<String> {
     if finding.also_possible.is_empty() {
         return None;
     }
-    let other_kind =
-        |other: &Kind| if *other == Kind::Unexplained { "something else".to_owned() } else { kind(*other) };
-    let kinds: Vec<String> = finding.also_possible.iter().map(other_kind).collect();
+    let kinds: Vec<String> = finding.also_possible.iter().map(|other| kind(*other)).collect();
     let frames: Vec<&str> = finding.settled_by.iter().map(|pattern| pattern.name()).collect();
     let remedy =
         if frames.is_empty() { String::new() } else { format!("; {} would tell", frames.join(" and ")) };

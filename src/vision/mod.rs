@@ -24,7 +24,7 @@ mod register;
 mod seating;
 mod stopwatch;
 
-pub(crate) use best_effort::{DetectionLimits, Poses, best_effort};
+pub(crate) use best_effort::{SmallestMarks, Poses, best_effort};
 pub(crate) use camera::survey_camera;
 pub use observation::{CaptureFigures, StageTiming};
 pub(crate) use observation::{DebugPicture, Observation};

@@ -29,20 +29,20 @@ pub(crate) struct BestEffort {
     pub findings: Vec<Finding>,
     pub findings_cut: bool,
     pub notes: Notes,
-    pub limits: DetectionLimits,
+    pub limits: SmallestMarks,
     pub capture: CaptureFigures,
     pub timings: Vec<StageTiming>,
     pub poses: Poses,
 }
 
-/// The smallest marks of [`DetectionLimits::OPACITY`] that the best frame shows everywhere.
+/// The smallest marks of [`SmallestMarks::OPACITY`] that the best frame shows everywhere.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct DetectionLimits {
+pub(crate) struct SmallestMarks {
     pub d_mm: f64,
     pub width_mm: f64,
 }
 
-impl DetectionLimits {
+impl SmallestMarks {
     /// The fraction of the light that such a mark takes.
     pub const OPACITY: f32 = 0.5;
 }
@@ -118,13 +118,13 @@ fn add_dark_views<'a>(views: &mut Vec<View<'a>>, set: &'a CaptureSet, subject: &
 }
 
 /// A clipped frame hides what is faint, so it counts only if there is no other.
-fn limits(views: &[View]) -> DetectionLimits {
+fn limits(views: &[View]) -> SmallestMarks {
     let lit = views.iter().filter(|view| view.role == Role::Lit);
     let limits =
-        lit.map(|view| (view.is_clipped(), view.surface.detection_limits_mm(DetectionLimits::OPACITY)));
+        lit.map(|view| (view.is_clipped(), view.surface.detection_limits_mm(SmallestMarks::OPACITY)));
     let best = limits.min_by(|a, b| a.0.cmp(&b.0).then(a.1.0.total_cmp(&b.1.0)));
     let (d_mm, width_mm) = best.map_or((f32::INFINITY, f32::INFINITY), |(_, limits)| limits);
-    DetectionLimits { d_mm: d_mm.into(), width_mm: width_mm.into() }
+    SmallestMarks { d_mm: d_mm.into(), width_mm: width_mm.into() }
 }
 
 /// It has no corners, since they would place the findings on a sensor that the frames do not share.

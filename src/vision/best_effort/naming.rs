@@ -7,6 +7,8 @@ use super::view::Role;
 use crate::finding::{Dot, Finding, Kind, Uncertainty, rounded};
 use crate::panel::{Color, DotAddress, Geometry, Pattern, PointMm};
 
+/// What a finding may also be if the frames do not prove that it is on the panel. It never fails one.
+pub const UNPROVEN: Kind = Kind::Dust;
 /// Perspective and lens bow change the scale within the panel by more than the outline tells. Half a 95% interval.
 const SCALE_ERROR: f64 = 0.03;
 /// An unknown tone curve moves a mark's edges by this many sigmas of the PSF between them. Clipping moves them more.
@@ -51,7 +53,7 @@ pub fn finding(group: &Group, geometry: &Geometry) -> Finding {
         if let (None, Some(width), Some(length)) = (finding.d_mm, finding.width_mm, finding.length_mm) {
             finding = finding.with_axes(length, width);
         }
-        finding.also_possible.push(Kind::Unexplained);
+        finding.also_possible.push(UNPROVEN);
     }
     finding
 }

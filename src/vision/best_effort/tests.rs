@@ -1,6 +1,7 @@
 //! Simulated photographs of a small panel, each frame from a pose of its own.
 
-use super::{BestEffort, DetectionLimits, best_effort};
+use super::naming::UNPROVEN;
+use super::{BestEffort, SmallestMarks, best_effort};
 use crate::capture::{CaptureSet, Frame};
 use crate::error::ErrorCode;
 use crate::finding::{Finding, Kind};
@@ -56,7 +57,7 @@ fn only(seen: &BestEffort) -> &Finding {
 }
 
 fn is_confirmed(finding: &Finding) -> bool {
-    !finding.also_possible.contains(&Kind::Unexplained)
+    !finding.also_possible.contains(&UNPROVEN)
 }
 
 #[test]
@@ -156,7 +157,7 @@ fn what_glints_in_side_light_may_be_dust() {
 fn marks_at_the_stated_limits_are_found() {
     for scale in [1.2, 1.8] {
         let rigs = rigs(&COLORS[..1], scale);
-        let (limits, opacity) = (see(&rigs, &[]).limits, f64::from(DetectionLimits::OPACITY));
+        let (limits, opacity) = (see(&rigs, &[]).limits, f64::from(SmallestMarks::OPACITY));
         assert!(limits.d_mm < 0.7 && limits.width_mm < 0.25, "{limits:?}");
         let spots = [at(5.0, 5.0), at(42.0, 31.0), at(79.0, 58.0)].map(|center| spot(center, limits.d_mm));
         let fiber = Defect::stroke(Kind::LinearParticle, at(15.0, 50.0), limits.width_mm, 4.0, 50.0);
