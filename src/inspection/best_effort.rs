@@ -61,6 +61,7 @@ pub(super) fn inspect_refused(
     let evidence = Evidence {
         findings: seen.findings,
         findings_cut: seen.findings_cut,
+        sensitivity: Vec::new(),
         optics: Vec::new(),
         assumptions: [set.assumptions.clone(), seen.notes.assumptions].concat(),
         unchecked: [unchecked_rows(standard, seen.limits, &used), seen.notes.unchecked].concat(),

@@ -34,7 +34,10 @@ pub(crate) fn inspect_folder(
     if !best_effort {
         return Err(with_offer(refusal));
     }
-    let set = set.map_or_else(|| folder.load_what_is_there(), Ok)?;
+    let (set, options) = match set {
+        Some(set) => (set, options),
+        None => (folder.load_what_is_there()?, Options { load_time: Some(loading.elapsed()), ..options }),
+    };
     let inspection = inspect_refused(&set, standard, &options, &folder.without_path(refusal))?;
     Ok((set, inspection))
 }

@@ -20,6 +20,8 @@ const TILE_GAP: u32 = 4;
 /// The window's side in panel pixels: the least, and that for a line, of which a piece tells enough.
 const LEAST_SIDE: f64 = 6.0;
 const LINE_SIDE: f64 = 24.0;
+/// In best effort, places differ by several camera pixels between frames, and the window holds them all.
+const MIN_SIDE_CAMERA_PIXELS: f64 = 48.0;
 /// The window's side over the finding's reach from its center.
 const ROOM: f64 = 3.0;
 /// A fiber narrower than this share of a panel pixel is lost in the lattice.
@@ -41,14 +43,18 @@ pub(super) fn crop(
     let finding = &record.findings[index];
     let geometry = record.standard.geometry();
     let outline = Outline::of(finding, &geometry);
-    let window = window(finding, &outline, &geometry);
+    let registered = inspection.frames_registered_apart();
+    let mut window = window(finding, &outline, &geometry);
+    if let Some(capture) = record.capture.as_ref().filter(|_| !registered.is_empty()) {
+        window.side_mm = window.side_mm.max(MIN_SIDE_CAMERA_PIXELS * capture.mm_per_pixel);
+        (window.smoothing_mm, window.is_gray) = (geometry.pixel_pitch().height, true);
+    }
     let frame = finding
         .seen_in
         .and_then(|pattern| set.frame(pattern))
         .or_else(|| set.frame(usual_frame(finding.kind)));
 
     let mut lines = details(record, index);
-    let registered = inspection.frames_registered_apart();
     let in_strip: Vec<&Frame> = registered.iter().filter_map(|&pattern| set.frame(pattern)).collect();
     let caption_end = (SIDE + MARGIN + LINE_HEIGHT * (lines.len() + 2) as f64) as u32 + 4;
     let strip_height = if in_strip.len() > 1 { tile_side(in_strip.len()) + LINE_HEIGHT as u32 } else { 0 };
@@ -107,7 +113,7 @@ fn window(finding: &Finding, outline: &Outline, geometry: &Geometry) -> Window {
     };
     let hides_lattice = is_faint || SIDE * pitch / side_mm < LEAST_PIXELS_FOR_LATTICE;
     let smoothing_mm = if hides_lattice { pitch } else { 0.0 };
-    Window { center: finding.center(), side_mm, side_pixels: SIDE as u32, smoothing_mm }
+    Window { center: finding.center(), side_mm, side_pixels: SIDE as u32, smoothing_mm, is_gray: false }
 }
 
 fn details(record: &Record, index: usize) -> Vec<String> {

@@ -20,6 +20,8 @@ pub(super) struct Window {
     pub side_pixels: u32,
     /// Detail finer than this is smoothed away.
     pub smoothing_mm: f64,
+    /// Without color, a faint mark shows in a frame of one color too.
+    pub is_gray: bool,
 }
 
 /// How the camera pixels around a point are weighted.
@@ -49,7 +51,8 @@ pub(super) fn resample(set: &CaptureSet, frame: &Frame, window: Window, locate: 
     let mesh = Mesh::new(window, in_frame);
     let light_at = |place: u32| {
         let light = average(image, bayer, mesh.at(place % side_pixels, place / side_pixels), kernel);
-        [0, 1, 2].map(|color| light[color] / balance[color].max(1.0))
+        let colors = [0, 1, 2].map(|color| light[color] / balance[color].max(1.0));
+        if window.is_gray { [colors.iter().sum(); 3] } else { colors }
     };
     let light: Vec<[f64; 3]> = (0..side_pixels * side_pixels).map(light_at).collect();
 
@@ -175,7 +178,10 @@ mod tests {
         let turned =
             |point: PointMm| CameraPoint { x: 20.0 * point.x + point.y, y: 20.0 * point.y - point.x };
         let center = PointMm { x: 15.0, y: 25.0 };
-        let mesh = Mesh::new(Window { center, side_mm: 10.0, side_pixels: 100, smoothing_mm: 0.0 }, turned);
+        let mesh = Mesh::new(
+            Window { center, side_mm: 10.0, side_pixels: 100, smoothing_mm: 0.0, is_gray: false },
+            turned,
+        );
         for (x, y) in [(0, 0), (13, 70), (99, 99)] {
             let place = PointMm { x: 10.05 + 0.1 * f64::from(x), y: 20.05 + 0.1 * f64::from(y) };
             assert!(mesh.at(x, y).distance(turned(place)) < 1e-9, "{x}, {y}");

@@ -17,8 +17,8 @@ pub struct Group<'a> {
     /// Those in other frames that show all of it.
     pub others: Vec<Sighting<'a>>,
     pub standing: Standing,
-    /// Whether it glints in side light.
-    pub glints: bool,
+    /// Whether it glints in side light, if a frame tells.
+    pub glints: Option<bool>,
 }
 
 #[derive(Clone, Copy)]
@@ -101,10 +101,10 @@ impl<'a> Group<'a> {
         others.sort_by_key(|each| (each.mark.kind == Kind::Mura, each.is_clipped, each.view.pattern));
         let lead = others.remove(0);
 
-        let (mut witnesses, mut is_denied, mut glints) = (Vec::new(), false, false);
+        let (mut witnesses, mut is_denied, mut glints) = (Vec::new(), false, None);
         for view in views.iter().filter(|view| view.pattern != lead.view.pattern) {
             if view.role == Role::Sidelit {
-                glints = lead.glints_in(view);
+                glints = Some(lead.glints_in(view));
             } else if members.iter().any(|member| member.view.pattern == view.pattern) {
                 witnesses.push(view);
             } else {
@@ -127,9 +127,12 @@ impl<'a> Sighting<'a> {
         if self.mark.contrast < Some(0.0) { -1.0 } else { 1.0 }
     }
 
+    pub fn is_deep(&self) -> bool {
+        self.probe(self.view).contrast(&self.view.surface) <= -DEEP_CONTRAST
+    }
+
     fn standing(&self, witnesses: &[&View], is_denied: bool, geometry: &Geometry) -> Standing {
-        let is_dark = self.sign() < 0.0;
-        let is_deep = is_dark && self.probe(self.view).contrast(&self.view.surface) <= -DEEP_CONTRAST;
+        let (is_dark, is_deep) = (self.sign() < 0.0, self.is_deep());
         // A reflection stays in place as long as the camera does.
         let confirms = |witness: &&View| is_dark || !witness.pose.is_same_as(&self.view.pose);
         // Nothing but the panel's own wiring runs along its rows or columns from edge to edge.
@@ -157,7 +160,13 @@ impl<'a> Sighting<'a> {
         let may_differ = may_be_dots(self, geometry) || self.view.pattern == Pattern::Gray;
         let is_hidden = other.is_clipped_at(self.mark.center(), extent_mm(self.mark));
         let is_absent = seen < DENY.0 * expected && expected - seen > DENY.1 * sigma;
-        if is_absent && !may_differ && !is_hidden { Testimony::Denies } else { Testimony::CannotTell }
+        // Each lens shades its picture unevenly, so faint mura must show a second time to be the panel's.
+        let needs_proof = self.mark.kind == Kind::Mura && self.view.role == Role::Lit;
+        if (is_absent || needs_proof) && !may_differ && !is_hidden {
+            Testimony::Denies
+        } else {
+            Testimony::CannotTell
+        }
     }
 
     fn glints_in(&self, sidelit: &View) -> bool {

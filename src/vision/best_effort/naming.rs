@@ -1,5 +1,6 @@
 //! A group of sightings as one finding, with every kind and size that it may have.
 
+use std::collections::BTreeSet;
 use std::f64::consts::FRAC_PI_4;
 
 use super::agreement::{Group, Sighting, Standing};
@@ -7,8 +8,6 @@ use super::view::Role;
 use crate::finding::{Dot, Finding, Kind, Uncertainty, rounded};
 use crate::panel::{Color, DotAddress, Geometry, Pattern, PointMm};
 
-/// What a finding may also be if the frames do not prove that it is on the panel. It never fails one.
-pub const UNPROVEN: Kind = Kind::Dust;
 /// Perspective and lens bow change the scale within the panel by more than the outline tells. Half a 95% interval.
 const SCALE_ERROR: f64 = 0.03;
 /// An unknown tone curve moves a mark's edges by this many sigmas of the PSF between them. Clipping moves them more.
@@ -21,6 +20,8 @@ const MIN_LINE_SPAN: f64 = 0.6;
 const MAX_LINE_WIDTH: f64 = 4.0;
 /// It strays from its row or column by at most this fraction of its length.
 const MAX_LINE_SLOPE: f64 = 0.01;
+/// A faint dark mark of up to this extent in millimetres is a speck.
+const MAX_SPECK_MM: f64 = 1.5;
 /// The largest join that a standard may accept has this many dots.
 const MAX_DOTS: f64 = 2.0;
 
@@ -42,20 +43,43 @@ pub fn finding(group: &Group, geometry: &Geometry) -> Finding {
     }
     // Best effort does not read the frames that tell the layers apart, so it asks for none.
     finding.settled_by.clear();
+    let mut kinds = kinds(group);
     if may_be_dots(lead, geometry) {
         finding.dots = vec![nearest_dot(finding.center(), lead.view.pattern, geometry)];
-        finding.also_possible.push(if lead.sign() < 0.0 { Kind::BlackDot } else { Kind::BrightDot });
+        kinds.push(if lead.sign() < 0.0 { Kind::BlackDot } else { Kind::BrightDot });
     }
-    if group.glints && finding.d_mm.is_some() {
-        finding.also_possible.push(Kind::Dust);
+    // Neither mura nor dust fails a panel, so a finding that may be one of them needs no other way out.
+    if group.standing != Standing::Confirmed
+        && !kinds.iter().any(|kind| matches!(kind, Kind::Mura | Kind::Dust))
+    {
+        kinds.push(Kind::Unexplained);
     }
-    if group.standing != Standing::Confirmed && finding.kind != Kind::Mura {
-        if let (None, Some(width), Some(length)) = (finding.d_mm, finding.width_mm, finding.length_mm) {
-            finding = finding.with_axes(length, width);
-        }
-        finding.also_possible.push(UNPROVEN);
+    let needs_axes = kinds.iter().any(|kind| matches!(kind, Kind::Dust | Kind::Unexplained));
+    if let (true, None, Some(width), Some(length)) =
+        (needs_axes, finding.d_mm, finding.width_mm, finding.length_mm)
+    {
+        finding = finding.with_axes(length, width);
+        finding.uncertainty.d_mm = finding.uncertainty.length_mm;
     }
-    finding
+    let mut named = BTreeSet::new();
+    kinds.retain(|kind| named.insert(*kind));
+    Finding { kind: kinds.remove(0), also_possible: kinds, ..finding }
+}
+
+/// The likeliest comes first.
+fn kinds(Group { lead, glints, .. }: &Group) -> Vec<Kind> {
+    // Sharpening draws a rim around any mark and a tone curve changes its opacity, so neither tells its layer.
+    const DARK_AND_ROUND: [Kind; 3] = [Kind::DarkSpot, Kind::CircularParticle, Kind::PolarizerBubble];
+    let own = std::iter::once(lead.mark.kind).chain(lead.mark.also_possible.iter().copied());
+    let is_round = DARK_AND_ROUND.contains(&lead.mark.kind);
+    let mut kinds: Vec<Kind> = DARK_AND_ROUND.into_iter().filter(|_| is_round).chain(own).collect();
+    // Without side light to tell, a faint speck on a panel in use is most often dust.
+    let is_speck = lead.sign() < 0.0 && !lead.is_deep() && extent_mm(lead.mark) <= MAX_SPECK_MM;
+    if lead.mark.kind != Kind::Mura && glints.unwrap_or(is_speck) && lead.mark.length_mm <= Some(MAX_SPECK_MM)
+    {
+        kinds.insert(if is_round { 0 } else { kinds.len() }, Kind::Dust);
+    }
+    kinds
 }
 
 /// The major axis or the length.
@@ -92,7 +116,7 @@ pub fn may_be_dots(sighting: &Sighting, geometry: &Geometry) -> bool {
     let ellipse = mark.a_mm.zip(mark.b_mm).map(|(a, b)| FRAC_PI_4 * a * b);
     let area = ellipse.or(mark.width_mm.zip(mark.length_mm).map(|(width, length)| width * length));
     let light_lost = -mark.contrast.unwrap_or(0.0) * area.unwrap_or(0.0);
-    let dot_fraction = if color_of(sighting.view.pattern).is_some() { 1.0 } else { MAX_DOT_FRACTION };
+    let dot_fraction = if sighting.view.pattern.color().is_some() { 1.0 } else { MAX_DOT_FRACTION };
     light_lost <= MAX_DOTS * dot_fraction * pitch.width * pitch.height
 }
 
@@ -121,14 +145,5 @@ fn uncertainty(Group { lead, others, .. }: &Group) -> Uncertainty {
 fn nearest_dot(center: PointMm, pattern: Pattern, geometry: &Geometry) -> Dot {
     let pixel = geometry.in_pixels(center);
     let (x, y) = ((pixel.u as u32).min(geometry.columns - 1), (pixel.v as u32).min(geometry.rows - 1));
-    Dot::new(DotAddress { x, y, color: color_of(pattern).unwrap_or(Color::Green) }, None)
-}
-
-fn color_of(pattern: Pattern) -> Option<Color> {
-    match pattern {
-        Pattern::Red => Some(Color::Red),
-        Pattern::Green => Some(Color::Green),
-        Pattern::Blue => Some(Color::Blue),
-        _ => None,
-    }
+    Dot::new(DotAddress { x, y, color: pattern.color().unwrap_or(Color::Green) }, None)
 }

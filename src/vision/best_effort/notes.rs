@@ -26,12 +26,12 @@ pub fn on_frames(views: &[View], set: &CaptureSet, notes: &mut Notes) {
     if views.iter().all(|view| view.role != Role::Sidelit) {
         notes
             .assumptions
-            .push("The surface was taken as wiped. Dust on it looks like a mark in the panel.".into());
+            .push("The surface was taken as wiped. Dark dirt on it looks like a mark in the panel.".into());
     }
     let margin = round_up(worst(|view| view.pose.margin_mm()));
     notes
         .unchecked
-        .push(format!("The outer {margin:.1} mm of the active area, and all that lies outside it."));
+        .push(format!("The outer {margin:.1} mm of the active area, and all that lies outside it. Faint shadows along the edges."));
 
     for view in views.iter().filter(|view| view.role == Role::Lit && view.is_clipped()) {
         notes.unchecked.push(format!("Faint marks in the {} frame, which is clipped.", view.pattern));
@@ -67,7 +67,7 @@ pub fn on_findings(kept: &[(Finding, Standing)], set_aside: &[Finding], notes: &
     };
     if let Some(places) = listed(set_aside.iter().map(place).collect()) {
         notes.assumptions.push(format!(
-            "Taken as reflections, moire or noise, because another frame shows nothing at the same place: {places}."
+            "Taken as reflections, shading or noise, because another frame does not show them: {places}."
         ));
     }
 }

@@ -1,6 +1,5 @@
 //! Simulated photographs of a small panel, each frame from a pose of its own.
 
-use super::naming::UNPROVEN;
 use super::{BestEffort, SmallestMarks, best_effort};
 use crate::capture::{CaptureSet, Frame};
 use crate::error::ErrorCode;
@@ -57,7 +56,7 @@ fn only(seen: &BestEffort) -> &Finding {
 }
 
 fn is_confirmed(finding: &Finding) -> bool {
-    !finding.also_possible.contains(&UNPROVEN)
+    !finding.also_possible.contains(&Kind::Unexplained)
 }
 
 #[test]
@@ -144,13 +143,12 @@ fn a_bright_dot_on_black_is_listed_as_what_it_may_be() {
 }
 
 #[test]
-fn what_glints_in_side_light_may_be_dust() {
+fn what_glints_in_side_light_is_dust() {
     let rig = hand_held(Pattern::White, 0, 1.6).with_patterns(&[Pattern::White, Pattern::Sidelit]);
     let seen =
         see(&[rig], &[Defect::round(Kind::Dust, at(20.0, 20.0), 0.8, 0.8, 0.0), spot(at(50.0, 40.0), 0.8)]);
-    let may_be_dust: Vec<bool> =
-        seen.findings.iter().map(|each| each.also_possible.contains(&Kind::Dust)).collect();
-    assert_eq!(may_be_dust, [true, false], "{}", listed(&seen.findings));
+    let is_dust: Vec<bool> = seen.findings.iter().map(|each| each.kind == Kind::Dust).collect();
+    assert_eq!(is_dust, [true, false], "{}", listed(&seen.findings));
 }
 
 #[test]

@@ -13,6 +13,7 @@ mod sides;
 mod soft;
 mod solids;
 mod surface;
+mod validation;
 mod weave;
 
 pub(super) use self::lit_area::LitArea;
@@ -21,7 +22,6 @@ pub(super) use self::soft::is_soft;
 pub(super) use self::surface::{Rules, Surface};
 
 use super::math::Plane;
-use super::nearness::middle;
 use crate::capture::{Camera, Image, Levels, Light, Transfer};
 use crate::error::{Error, ErrorCode, Result};
 use crate::finding::Finding;
@@ -35,10 +35,6 @@ const MAX_DASH_GAP: f32 = 30.0;
 const MIN_SIDE: usize = 48;
 /// The sigma of the PSF of a lens in focus, in pixels.
 const USUAL_BLUR: f32 = 1.0;
-/// The rim reaches this many pixels into the lit area.
-const RIM: usize = 24;
-/// A mark in the rim stands out from the rim's own scatter by this many sigmas.
-const RIM_SIGMAS: f32 = 5.0;
 
 /// What a photograph shows.
 #[derive(Debug, serde::Serialize)]
@@ -74,22 +70,6 @@ pub(super) fn check_size(what: &str, pixels: usize) -> Result<()> {
         format!("{what} is {pixels} pixels across, and at least {MIN_SIDE} are needed"),
         "Give a picture that shows more of the lit panel around the mark, at the camera's full size.",
     ))
-}
-
-/// Whether a mark is only the lit area's edge, which falls off faster and is noisier than the rest.
-fn is_rim(mark: &Finding, surface: &Surface) -> bool {
-    let center = middle(mark);
-    if !surface.shows(center) {
-        return true;
-    }
-    if is_soft(mark) && surface.ends_near(center, mark.width_mm.unwrap_or(0.0) as f32) {
-        return true;
-    }
-    if !surface.ends_near(center, RIM as f32 * surface.cell_mm) {
-        return false;
-    }
-    let probe = Probe::of(mark, surface.blur_mm());
-    probe.contrast(surface).abs() < RIM_SIGMAS * probe.sigma(surface)
 }
 
 #[cfg(test)]

@@ -1,13 +1,14 @@
 //! A lit surface without its lattice, on a grid of square cells, and the search for marks and mura on it.
 
+use super::Marks;
 use super::background::Background;
 use super::dashes::join_dashes;
 use super::flatten::{Flattened, SMOOTHING, flatten};
 use super::leftovers::without_leftovers;
 use super::soft::with_mura;
 use super::solids::solids;
-use super::{Marks, is_rim};
-use crate::finding::Finding;
+use super::validation::{is_rim, is_shading};
+use crate::finding::{Finding, Kind};
 use crate::panel::Pattern;
 use crate::vision::classify::Classifier;
 use crate::vision::in_reading_order;
@@ -77,7 +78,9 @@ impl Surface {
         let mut marks = join_dashes(marks, rules, self.blur_mm());
         marks.retain(|mark| !is_rim(mark, self));
         let even_light = self.light.map(|x, y, light| if self.deep.has((x, y)) { f32::NAN } else { light });
-        Marks { findings: in_reading_order(with_mura(marks, &even_light, self.cell_mm)), findings_cut }
+        let mut findings = with_mura(marks, &even_light, self.cell_mm);
+        findings.retain(|finding| finding.kind != Kind::Mura || !is_shading(finding, self));
+        Marks { findings: in_reading_order(findings), findings_cut }
     }
 
     /// Large solid marks are measured apart from the rest, so that the thin marks beside them stay their own.
