@@ -34,7 +34,7 @@ pub enum Standing {
     Confirmed,
     /// The frames do not tell. It is listed, and cannot fail the panel.
     Unconfirmed,
-    /// It is faint or bright, and a frame that would show it does not.
+    /// It is faint or bright, and is either lost in its own frame or missing in one that would show it.
     Contradicted,
 }
 
@@ -131,13 +131,24 @@ impl<'a> Sighting<'a> {
         self.probe(self.view).contrast(&self.view.surface) <= -DEEP_CONTRAST
     }
 
+    /// Whether it is a patch no stronger than others of its size around it, as where a lens shades unevenly.
+    fn is_shading(&self) -> bool {
+        /// A probe reads about 60% of a patch's depth, so this is as strict as the 5 sigmas that a search asks for.
+        const MURA_SIGMAS: f32 = 3.0;
+        let (probe, surface) = (self.probe(self.view), &self.view.surface);
+        let is_lit_mura = self.mark.kind == Kind::Mura && self.view.role == Role::Lit;
+        is_lit_mura && self.sign() * probe.contrast(surface) < MURA_SIGMAS * probe.sigma(surface)
+    }
+
     fn standing(&self, witnesses: &[&View], is_denied: bool, geometry: &Geometry) -> Standing {
         let (is_dark, is_deep) = (self.sign() < 0.0, self.is_deep());
         // A reflection stays in place as long as the camera does.
         let confirms = |witness: &&View| is_dark || !witness.pose.is_same_as(&self.view.pose);
         // Nothing but the panel's own wiring runs along its rows or columns from edge to edge.
         let is_line = line_ends(self.mark, geometry).is_some();
-        if is_line || witnesses.iter().any(confirms) || (is_deep && !is_denied) {
+        if !is_deep && self.is_shading() {
+            Standing::Contradicted
+        } else if is_line || witnesses.iter().any(confirms) || (is_deep && !is_denied) {
             Standing::Confirmed
         } else if is_denied && !is_deep && witnesses.is_empty() {
             Standing::Contradicted

@@ -62,6 +62,9 @@ pub(crate) fn best_effort(set: &CaptureSet, subject: &Subject) -> Result<BestEff
         }
     }
     kept.sort_by(|(a, _), (b, _)| a.y_mm.total_cmp(&b.y_mm).then(a.x_mm.total_cmp(&b.x_mm)));
+    // A sentence names only the first few, and those should be the ones that a reader can see.
+    let depth = |mark: &Finding| mark.contrast.unwrap_or(0.0).abs();
+    set_aside.sort_by(|a, b| depth(b).total_cmp(&depth(a)));
     notes::on_frames(&views, set, &mut notes);
     notes::on_findings(&kept, &set_aside, &mut notes);
     watch.lap("compare");

@@ -6,6 +6,7 @@ use crate::capture::CaptureSet;
 use crate::finding::Finding;
 use crate::panel::Pattern;
 use crate::vision::observation::Notes;
+use crate::vision::photo::RIM;
 
 /// A sentence names this many findings, and counts the rest.
 const MAX_NAMED: usize = 8;
@@ -29,9 +30,10 @@ pub fn on_frames(views: &[View], set: &CaptureSet, notes: &mut Notes) {
             .push("The surface was taken as wiped. Dark dirt on it looks like a mark in the panel.".into());
     }
     let margin = round_up(worst(|view| view.pose.margin_mm()));
-    notes
-        .unchecked
-        .push(format!("The outer {margin:.1} mm of the active area, and all that lies outside it. Faint shadows along the edges."));
+    let rim = round_up(worst(|view| view.pose.margin_mm() + RIM as f64 * view.pose.mm_per_pixel));
+    notes.unchecked.push(format!(
+        "The outer {margin:.1} mm of the active area and all outside it, and faint marks in its outer {rim:.1} mm."
+    ));
 
     for view in views.iter().filter(|view| view.role == Role::Lit && view.is_clipped()) {
         notes.unchecked.push(format!("Faint marks in the {} frame, which is clipped.", view.pattern));
@@ -67,7 +69,7 @@ pub fn on_findings(kept: &[(Finding, Standing)], set_aside: &[Finding], notes: &
     };
     if let Some(places) = listed(set_aside.iter().map(place).collect()) {
         notes.assumptions.push(format!(
-            "Taken as reflections, shading or noise, because another frame does not show them: {places}."
+            "Not listed, because the frames do not confirm them (reflections, lens shading or noise): {places}."
         ));
     }
 }

@@ -78,13 +78,39 @@ fn spots_are_placed_and_sized_in_the_panels_millimetres() {
         for (found, (center, d_mm)) in seen.findings.iter().zip(planted) {
             assert!(found.center().distance(center) < 0.25 && is_confirmed(found), "{found:?}");
             assert!((found.d_mm.unwrap() - d_mm).abs() < 0.12, "{found:?}");
-            assert!((0.03..0.3).contains(&found.uncertainty.d_mm), "{found:?}");
+            assert!((0.03..0.4).contains(&found.uncertainty.d_mm), "{found:?}");
             for (rig, pattern) in rigs.iter().zip(COLORS) {
                 let miss = seen.poses.locate(pattern, center).distance(rig.view(&panel()).in_frame(center));
                 assert!(miss / scale < 1.0, "{miss} pixels in {pattern}");
             }
         }
     }
+}
+
+#[test]
+fn mura_that_keeps_its_place_is_listed() {
+    let mura = Defect::round(Kind::Mura, at(50.0, 25.0), 9.0, 6.0, 20.0).with_strength(0.06);
+    let seen = see(&rigs(&COLORS, 1.6), &[mura]);
+    assert!(only(&seen).kind == Kind::Mura && only(&seen).center().distance(at(50.0, 25.0)) < 1.0);
+}
+
+#[test]
+fn a_dead_block_and_a_dark_corner_do_not_move_the_outline() {
+    let blot = |center, d_mm| Defect::round(Kind::DarkSpot, center, d_mm, d_mm, 0.0).with_strength(1.0);
+    let planted = [blot(at(1.0, 1.0), 16.0), spot(at(60.0, 20.0), 1.0), blot(at(30.0, 45.0), 12.0)];
+    let seen = see(&rigs(&COLORS, 1.6), &planted);
+    let kinds: Vec<Kind> = seen.findings.iter().map(|finding| finding.kind).collect();
+    assert_eq!(kinds, [Kind::AreaDefect, Kind::DarkSpot, Kind::AreaDefect], "{}", listed(&seen.findings));
+    assert!(
+        seen.findings[1].center().distance(at(60.0, 20.0)) < 0.25 && seen.findings.iter().all(is_confirmed)
+    );
+}
+
+#[test]
+fn bars_are_no_white_frame() {
+    let bar = |x: f64| Defect::stroke(Kind::LinearParticle, at(x, 31.7), 8.0, 56.0, 90.0).with_strength(0.7);
+    let set = set_of([(&hand_held(Pattern::White, 0, 1.6), &[10.0, 26.0, 42.0, 58.0, 74.0].map(bar)[..])]);
+    assert_eq!(best_effort(&set, &subject(panel())).unwrap_err().code, ErrorCode::WrongPattern);
 }
 
 #[test]

@@ -9,15 +9,16 @@ mod leftovers;
 mod lit_area;
 mod peaks;
 mod probe;
+mod rim;
 mod sides;
 mod soft;
 mod solids;
 mod surface;
-mod validation;
 mod weave;
 
 pub(super) use self::lit_area::LitArea;
 pub(super) use self::probe::Probe;
+pub(super) use self::rim::RIM;
 pub(super) use self::soft::is_soft;
 pub(super) use self::surface::{Rules, Surface};
 

@@ -72,8 +72,6 @@ impl Probe {
     }
 
     /// The robust sigma of the same reading beside the finding: across or down, whichever scatters more.
-    ///
-    /// Along an edge of the lit area, one of the two stays in the rim.
     pub fn sigma(&self, surface: &Surface) -> f32 {
         let along = |axis: Place| {
             let steps = (-NEIGHBORS..=NEIGHBORS).filter(|step| step.abs() > 1);

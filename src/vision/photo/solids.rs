@@ -10,29 +10,49 @@ const MIN_CONTRAST: f32 = 0.3;
 const BLOCK: usize = 4;
 /// A solid mark holds a disc with a radius of more blocks than this. No pen is as broad.
 const MIN_RADIUS: usize = 3;
-/// What is thinner than the mark by this factor is no part of it.
-const THINNER: usize = 4;
-/// A mark's flank reaches this many blurs.
-const FLANK_BLURS: f32 = 3.0;
+/// What is thinner than the mark by this factor is no part of it, up to a radius of this many blocks.
+const THINNER: (usize, usize) = (4, 2);
+/// Cells around a solid mark in which its shadow and the lattice's broken rhythm leave traces.
+const HALO: usize = 16;
 
-/// The cells of the solid marks and their flanks, if there are any. `blur` is in cells.
-pub fn solids(contrast: &Plane, blur: f32) -> Option<Mask> {
-    let deep = contrast.map(|_, _, contrast| f32::from(contrast.abs() > MIN_CONTRAST)).shrunk(BLOCK);
-    let depths = distances(&Mask::of(&deep, |fraction| fraction < 1.0 || fraction.is_nan()));
-    let depth = |&(x, y): &Cell| (depths.at(x, y) as usize).min(deep.width);
-    let mut solid = None;
-    for region in Mask::of(&depths, |depth| depth > 0.0).into_regions(1) {
-        let radius = region.iter().map(depth).max().unwrap_or(0);
-        if radius <= MIN_RADIUS {
-            continue;
+pub struct Solids {
+    bodies: Mask,
+    halos: Mask,
+}
+
+impl Solids {
+    /// `blur` is the sigma of the PSF in cells.
+    pub fn find(contrast: &Plane, blur: f32) -> Option<Self> {
+        let deep = contrast.map(|_, _, contrast| f32::from(contrast.abs() > MIN_CONTRAST)).shrunk(BLOCK);
+        let depths = distances(&Mask::of(&deep, |fraction| fraction < 1.0));
+        let depth = |&(x, y): &Cell| (depths.at(x, y) as usize).min(deep.width);
+        let empty = || Mask::empty(contrast.width, contrast.height);
+        let mut solids = None;
+        for region in Mask::of(&depths, |depth| depth > 0.0).into_regions(1) {
+            let radius = region.iter().map(depth).max().unwrap_or(0);
+            if radius <= MIN_RADIUS {
+                continue;
+            }
+            let eroded = (radius / THINNER.0).min(THINNER.1);
+            let core = region.iter().filter(|block| depth(block) > eroded);
+            let centers = core.map(|&(x, y)| (x * BLOCK + BLOCK / 2, y * BLOCK + BLOCK / 2));
+            let centers = centers.filter(|&(x, y)| x < contrast.width && y < contrast.height);
+            let reach = (eroded + 1) * BLOCK + blur.ceil() as usize;
+            let Self { bodies, halos } =
+                solids.get_or_insert_with(|| Self { bodies: empty(), halos: empty() });
+            bodies.cover(centers.clone(), reach);
+            halos.cover(centers, reach + HALO);
         }
-        let eroded = (radius / THINNER).max(1);
-        let core = region.iter().filter(|block| depth(block) > eroded);
-        let centers = core.map(|&(x, y)| (x * BLOCK + BLOCK / 2, y * BLOCK + BLOCK / 2));
-        // The corner of a turned rectangle lies twice as far from the core as its sides do.
-        let reach = 2 * (eroded + 1) * BLOCK + (FLANK_BLURS * blur) as usize;
-        let inside = centers.filter(|&(x, y)| x < contrast.width && y < contrast.height);
-        solid.get_or_insert_with(|| Mask::empty(contrast.width, contrast.height)).cover(inside, reach);
+        solids
     }
-    solid
+
+    /// The contrast with nothing but the solid marks.
+    pub fn alone(&self, contrast: &Plane) -> Plane {
+        contrast.map(|x, y, own| if own.is_nan() || self.bodies.has((x, y)) { own } else { 0.0 })
+    }
+
+    /// The contrast without them.
+    pub fn left_out(&self, contrast: &Plane) -> Plane {
+        contrast.map(|x, y, own| if own.is_nan() || !self.halos.has((x, y)) { own } else { 0.0 })
+    }
 }

@@ -5,9 +5,9 @@ use super::background::Background;
 use super::dashes::join_dashes;
 use super::flatten::{Flattened, SMOOTHING, flatten};
 use super::leftovers::without_leftovers;
+use super::rim::{is_rim, with_quiet_rim};
 use super::soft::with_mura;
-use super::solids::solids;
-use super::validation::{is_rim, is_shading};
+use super::solids::Solids;
 use crate::finding::{Finding, Kind};
 use crate::panel::Pattern;
 use crate::vision::classify::Classifier;
@@ -79,28 +79,23 @@ impl Surface {
         marks.retain(|mark| !is_rim(mark, self));
         let even_light = self.light.map(|x, y, light| if self.deep.has((x, y)) { f32::NAN } else { light });
         let mut findings = with_mura(marks, &even_light, self.cell_mm);
-        findings.retain(|finding| finding.kind != Kind::Mura || !is_shading(finding, self));
+        findings.retain(|finding| finding.kind != Kind::Mura || !is_rim(finding, self));
         Marks { findings: in_reading_order(findings), findings_cut }
     }
 
     /// Large solid marks are measured apart from the rest, so that the thin marks beside them stay their own.
     fn marks(&self, rules: Rules) -> (Vec<Finding>, bool) {
-        let measure = |picture: &Picture| {
+        let measure = |contrast: Plane| {
+            let picture = picture(contrast, self.cell_mm, self.blur_mm(), self.picture.least_contrast);
             let measured = picture.marks(rules.bridged_gap_mm);
             (Classifier::of_picture(picture.blur, rules.linear_ratio).findings(&measured.marks), measured.cut)
         };
-        let Some(solid) = solids(self.contrast(), self.blur_mm() / self.cell_mm) else {
-            return measure(&self.picture);
+        let contrast = with_quiet_rim(self.contrast());
+        let Some(solids) = Solids::find(&contrast, self.blur_mm() / self.cell_mm) else {
+            return measure(contrast);
         };
-        let part = |is_solid: bool, elsewhere: f32| {
-            let keep = |x, y, contrast: f32| match solid.has((x, y)) == is_solid || contrast.is_nan() {
-                true => contrast,
-                false => elsewhere,
-            };
-            let contrast = self.contrast().map(keep);
-            measure(&picture(contrast, self.cell_mm, self.blur_mm(), self.picture.least_contrast))
-        };
-        let ((large, large_cut), (thin, thin_cut)) = (part(true, 0.0), part(false, f32::NAN));
+        let (large, large_cut) = measure(solids.alone(&contrast));
+        let (thin, thin_cut) = measure(solids.left_out(&contrast));
         ([large, thin].concat(), large_cut || thin_cut)
     }
 
@@ -126,7 +121,7 @@ impl Surface {
         if is_inside { plane.sample(cell.x - 0.5, cell.y - 0.5) } else { f32::NAN }
     }
 
-    pub fn shows(&self, place: Place) -> bool {
+    fn shows(&self, place: Place) -> bool {
         !self.value_at(self.contrast(), place).is_nan()
     }
 

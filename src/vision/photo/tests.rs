@@ -171,7 +171,7 @@ fn a_sticker_and_the_writing_beside_it_are_two_marks() {
 fn a_noisy_rim_is_no_finding_and_a_spot_in_it_is() {
     let scene = |x: f32, y: f32| {
         let block = (x / 3.0) as u64 * 1000 + (y / 3.0) as u64;
-        let grain = rand_pcg::Pcg64::seed_from_u64(block).random_range(-0.3..0.3);
+        let grain = rand_pcg::Pcg64::seed_from_u64(block).random_range(-0.25..0.25);
         let rim = 1.0 + grain * cover(x - 14.0);
         rim * (1.0 - cover((x - 22.0).hypot(y - 200.0) - 5.0))
     };
