@@ -5,12 +5,12 @@ use super::record::{Evidence, Record};
 use crate::capture::CaptureSet;
 use crate::error::{Error, ErrorCode, Result};
 use crate::finding::Kind;
-use crate::judge::{Row, Verdict, empty_rows};
+use crate::judge::{Row, empty_rows};
 use crate::panel::Pattern;
 use crate::standard::{Accept, Band, Standard, Table};
 use crate::vision::{self, SmallestMarks};
 
-const NEVER_PASSES: &str = "Best effort was asked for, and it never gives a pass.";
+const NEVER_PASSES: &str = "This is a best-effort inspection, which never gives a pass.";
 const OFFER: &str = "If you cannot capture the panel again, try best effort (--best-effort). \
                      It inspects what the frames show, and never gives a pass.";
 
@@ -54,10 +54,7 @@ pub(super) fn inspect_refused(
 ) -> Result<Inspection> {
     let seen = vision::best_effort(set, &subject(standard))?;
     let used: Vec<Pattern> = seen.poses.patterns().collect();
-    let why = format!(
-        "This is a best-effort inspection, which never gives a pass. The full inspection is not possible: {}.",
-        refusal.message
-    );
+    let why = format!("{NEVER_PASSES} The full inspection is not possible: {}.", refusal.message);
     let evidence = Evidence {
         findings: seen.findings,
         findings_cut: seen.findings_cut,
@@ -78,7 +75,7 @@ impl Record {
     ///
     /// The reservation is kept in the record, so no later judgement passes it either.
     pub(crate) fn without_a_pass(mut self) -> Self {
-        if self.judgement.verdict == Verdict::Pass || self.judgement.reservations.is_empty() {
+        if !self.judgement.reservations.iter().any(|sentence| sentence.starts_with(NEVER_PASSES)) {
             self.judgement = self.judgement.with_reservations([NEVER_PASSES.to_owned()]);
         }
         self

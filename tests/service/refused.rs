@@ -116,7 +116,7 @@ fn best_effort_is_offered_and_its_verdict_is_never_a_pass() {
     }
     let spotted =
         Form::default().text("panel", PANEL).file("white", "white.tiff", file(&FAILING, "white.tiff"));
-    let path = server.inspect(&spotted.text("best_effort", "true"));
+    let path = path_of(&server.post(&spotted.text("best_effort", "true")).json(201));
     assert_eq!(server.get(&path).json(200)["verdict"], "fail");
     assert!(server.get(&page_of(&path)).text(200).contains("The photographs"));
     for picture in

@@ -56,7 +56,13 @@ impl Dossier {
             let is_there = self.summary.unfinished || self.has_file(&crop_file(number));
             is_there.then(|| format!("/api/v1/inspections/{}/crops/{number}", self.summary.id))
         };
-        let overview = |pattern| self.has_file(&overview_file(pattern)).then(|| self.thumbnail(pattern));
+        // Only best effort leaves a capture without corners.
+        let is_best_effort = record.capture.as_ref().is_some_and(|capture| capture.corners_pixels.is_none());
+        let overview = |pattern| {
+            let is_there =
+                (self.summary.unfinished && is_best_effort) || self.has_file(&overview_file(pattern));
+            is_there.then(|| self.thumbnail(pattern))
+        };
         Some(RecordView::new(record, crop).with_overviews(overview))
     }
 

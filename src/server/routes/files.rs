@@ -65,6 +65,7 @@ pub(super) async fn thumbnail(
     State(service): State<Shared>,
     Path((id, pattern)): Path<(String, Pattern)>,
 ) -> Answer<Response> {
+    wait_until(&service, &id, WAIT_FOR_PICTURES, |summary| !summary.unfinished).await?;
     let overview = overview_file(pattern);
     if service.store.files(&id).await?.iter().any(|file| file.name == overview) {
         return picture(&service, &id, &overview).await;

@@ -5,7 +5,7 @@ use std::f64::consts::FRAC_PI_4;
 
 use super::agreement::{Group, Sighting, Standing};
 use super::view::Role;
-use crate::finding::{Dot, Finding, Kind, Uncertainty, rounded};
+use crate::finding::{Dot, Finding, Kind, MuraForm, Uncertainty, rounded};
 use crate::panel::{Color, DotAddress, Geometry, Pattern, PointMm};
 
 /// Perspective and lens bow change the scale within the panel by more than the outline tells. Half a 95% interval.
@@ -31,6 +31,7 @@ pub fn finding(group: &Group, geometry: &Geometry) -> Finding {
     if lead.view.role == Role::Black {
         // Without the ratio of the exposures, light on black is no fraction of white.
         (finding.contrast, finding.semu) = (None, None);
+        finding.form = finding.form.map(|_| MuraForm::LightLeak);
     }
     if let Some(ends) = line_ends(lead.mark, geometry) {
         let Finding { seen_in, contrast, .. } = finding;

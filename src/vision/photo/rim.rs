@@ -67,10 +67,11 @@ fn strips(contrast: &Plane) -> BTreeMap<[usize; 3], Vec<Cell>> {
 /// Whether a finding is only the rim: a soft patch in it, a shadow along it, or no stronger than its noise.
 pub fn is_rim(mark: &Finding, surface: &Surface) -> bool {
     let (center, rim_mm) = (middle(mark), RIM as f32 * surface.cell_mm);
-    if is_soft(mark) && surface.ends_near(center, mark.width_mm.unwrap_or(0.0) as f32) {
+    let width = mark.width_mm.unwrap_or(0.0) as f32;
+    if is_soft(mark) && surface.ends_near(center, width) {
         return true;
     }
-    if !surface.ends_near(center, rim_mm) {
+    if !surface.ends_near(center, rim_mm + width) {
         return false;
     }
     let probe = Probe::of(mark, surface.blur_mm());
@@ -78,7 +79,7 @@ pub fn is_rim(mark: &Finding, surface: &Surface) -> bool {
     if contrast >= MAX_RIM_CONTRAST {
         return false;
     }
-    let is_in_rim = |&[x, y]: &[f64; 2]| surface.ends_near(Place::new(x as f32, y as f32), rim_mm);
+    let is_in_rim = |&[x, y]: &[f64; 2]| surface.ends_near(Place::new(x as f32, y as f32), rim_mm + width);
     let follows_the_edge = mark.length_mm > Some(rim_mm.into()) && mark.path_mm.iter().all(is_in_rim);
     // A probe cannot read a mark that the edge cuts off, and only a large one is then sure to be there.
     let is_cut_off = contrast.is_nan() && mark.b_mm < Some(rim_mm.into());
