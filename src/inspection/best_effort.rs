@@ -123,6 +123,9 @@ fn unchecked_rows(standard: &Standard, limits: SmallestMarks, used: &[Pattern]) 
             of_kinds(&[Kind::PolarizerScratch]),
         ),
     ];
+    let mura = rows.iter().filter(|row| row.review_only && row.name.starts_with("Mura"));
+    let mura = mura.map(|row| row.name.clone()).collect();
+    sentences.push(sentence("Wide, faint mura cannot be told from the shading of the lens", mura));
     if !used.contains(&Pattern::Black) {
         sentences.push(sentence(
             "Without a black frame: white spots and light leaks",

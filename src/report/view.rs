@@ -5,7 +5,7 @@ use super::gauge::{Gauge, gauges};
 use super::optics::OpticalView;
 use super::outline::Outline;
 use super::wording::{self, Weight};
-use crate::finding::Finding;
+use crate::finding::{Finding, Kind};
 use crate::inspection::Record;
 use crate::judge::{Outcome, Row, Verdict};
 use crate::panel::{Pattern, SizeMm};
@@ -101,6 +101,23 @@ impl<'a> RecordView<'a> {
         let overviews =
             self.record.frames.iter().filter_map(|frame| Some((frame.pattern, address(frame.pattern)?)));
         Self { overviews: overviews.collect(), ..self }
+    }
+
+    /// The judge's reason. A best-effort review has many rows in doubt, and a count of its marks tells more.
+    pub fn headline(&self) -> String {
+        let Record { judgement, findings, .. } = self.record;
+        if self.overviews.is_empty() || judgement.verdict != Verdict::Review {
+            return judgement.reason.clone();
+        }
+        let dust = findings.iter().filter(|finding| finding.kind == Kind::Dust).count();
+        let marks = match (findings.len(), dust) {
+            (0, _) => "No marks were found.".to_owned(),
+            (count, 0) => format!("Marks to look at: {count}."),
+            (count, _) => format!(
+                "Marks to look at: {count}. Most likely dust: {dust}. Wipe the panel and photograph it again."
+            ),
+        };
+        format!("These photographs prove no defect that fails the panel. {marks}")
     }
 
     /// The few findings that weigh as much as any.

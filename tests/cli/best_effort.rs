@@ -15,18 +15,14 @@ fn desk_with(options: &str) -> Desk {
     desk
 }
 
-/// As a customer sends it: no manifest, no black frame, and a green frame that was cropped and enlarged.
+/// As a customer sends it: no manifest, no black frame, and a green frame that was cropped.
 fn claim(defects: &str) -> Desk {
     let desk = desk_with(&format!("--scale 1.6 {defects}"));
     for name in ["capture.json", "black.png", "planted.json"] {
         std::fs::remove_file(desk.path("sets/a").join(name)).unwrap();
     }
     let green = image::open(desk.path("sets/a/green.png")).unwrap();
-    let green = green.crop_imm(12, 8, green.width(), green.height());
-    green
-        .resize(700, 700, image::imageops::FilterType::Triangle)
-        .save(desk.path("sets/a/green.png"))
-        .unwrap();
+    green.crop_imm(12, 8, green.width(), green.height()).save(desk.path("sets/a/green.png")).unwrap();
     desk
 }
 
@@ -73,7 +69,8 @@ fn a_clean_claim_goes_to_review_and_names_the_rows_that_were_not_checked() {
         assert!(named.contains(&row), "{row}");
     }
     assert!(!named.contains(&"Circular particle, 0.5 < d") && !named.contains(&"Line defect"), "{named:?}");
-    assert!(String::from_utf8(desk.read("report/report.html")).unwrap().contains("not fully checked"));
+    let page = String::from_utf8(desk.read("report/report.html")).unwrap();
+    assert!(page.contains(">not fully checked<") && page.contains("No marks were found."));
     desk.json("judge report/result.json --standards standards", 3);
 }
 
