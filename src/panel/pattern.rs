@@ -49,6 +49,11 @@ impl Pattern {
         Self::Flat,
     ];
 
+    /// Whether the whole panel shines in one color.
+    pub(crate) fn is_lit_evenly(self) -> bool {
+        matches!(self, Self::White | Self::Gray | Self::Red | Self::Green | Self::Blue)
+    }
+
     /// The one color that it lights, if it is such a pattern.
     pub(crate) fn color(self) -> Option<Color> {
         Color::ALL.into_iter().find(|color| Self::of_color(*color) == self)

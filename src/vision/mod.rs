@@ -1,6 +1,7 @@
 //! Frames give findings, in named stages: gate, register, model, detect, measure, classify, reflected, mura,
 //! photometry, sensitivity. A panel that is too broken for them goes to [`broken`].
 
+mod best_effort;
 mod broken;
 mod camera;
 mod classify;
@@ -26,6 +27,7 @@ mod register;
 mod seating;
 mod stopwatch;
 
+pub(crate) use best_effort::{Poses, SmallestMarks, best_effort};
 pub(crate) use camera::survey_camera;
 pub use observation::{CaptureFigures, StageTiming};
 pub(crate) use observation::{DebugPicture, Observation};
