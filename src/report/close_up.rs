@@ -18,6 +18,7 @@ pub(crate) fn close_up(
 ) -> Result<Vec<u8>> {
     let (pixel_mm, pitch) = (side_mm / f64::from(SIDE_PIXELS), geometry.pixel_pitch().height);
     let smoothing_mm = if pitch < LEAST_PIXELS_FOR_LATTICE * pixel_mm { pitch } else { 0.0 };
-    let window = Window { center, side_mm, side_pixels: SIDE_PIXELS, smoothing_mm, is_gray: false };
+    let window =
+        Window { center, side_mm, side_pixels: SIDE_PIXELS, smoothing_mm, is_gray: false, active_area: None };
     png(&resample(set, frame, window, locate))
 }

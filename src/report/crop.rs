@@ -10,7 +10,7 @@ use crate::capture::{CaptureSet, Frame};
 use crate::error::Result;
 use crate::finding::{Finding, Kind, rounded};
 use crate::inspection::{Inspection, Record};
-use crate::panel::{Geometry, Pattern};
+use crate::panel::{Geometry, Pattern, PointMm};
 
 /// The picture's side, the caption's measures and the margin, in pixels.
 const SIDE: f64 = 560.0;
@@ -24,6 +24,8 @@ const LINE_SIDE: f64 = 24.0;
 const MIN_SIDE_CAMERA_PIXELS: f64 = 48.0;
 /// The window's side over the finding's reach from its center.
 const ROOM: f64 = 3.0;
+/// The side of a window that holds the whole panel, over the panel's longer side.
+const WHOLE_PANEL: f64 = 1.1;
 /// A fiber narrower than this share of a panel pixel is lost in the lattice.
 const FAINT_WIDTH: f64 = 0.2;
 
@@ -67,7 +69,7 @@ pub(super) fn crop(
     }
     draw_outline(&mut canvas, &outline, window);
     draw_scale_bar(&mut canvas, window);
-    draw_caption(&mut canvas, &format!("#{}  {}", index + 1, wording::kind(finding.kind)), weight, &lines);
+    draw_caption(&mut canvas, &format!("#{}  {}", index + 1, wording::name(finding)), weight, &lines);
     if strip_height > 0 {
         draw_strip(&mut canvas, caption_end, (set, &in_strip), window, locate);
     }
@@ -107,13 +109,20 @@ fn window(finding: &Finding, outline: &Outline, geometry: &Geometry) -> Window {
         _ => (ROOM * outline.reach_from([finding.x_mm, finding.y_mm])).max(LEAST_SIDE * pitch),
     };
     let is_faint = match finding.kind {
-        Kind::Mura | Kind::ContrastVariation => true,
+        Kind::Mura | Kind::ContrastVariation | Kind::Unexplained => true,
         Kind::LinearParticle => finding.width_mm.is_some_and(|width| width < FAINT_WIDTH * pitch),
         _ => false,
     };
     let hides_lattice = is_faint || SIDE * pitch / side_mm < LEAST_PIXELS_FOR_LATTICE;
     let smoothing_mm = if hides_lattice { pitch } else { 0.0 };
-    Window { center: finding.center(), side_mm, side_pixels: SIDE as u32, smoothing_mm, is_gray: false }
+    let (area, is_mura) = (geometry.active_area(), finding.kind == Kind::Mura);
+    let whole_panel = WHOLE_PANEL * area.width.max(area.height);
+    let (center, side_mm) = match side_mm > whole_panel {
+        true => (PointMm { x: area.width / 2.0, y: area.height / 2.0 }, whole_panel),
+        false => (finding.center(), side_mm),
+    };
+    let active_area = is_mura.then_some(area);
+    Window { center, side_mm, side_pixels: SIDE as u32, smoothing_mm, is_gray: is_mura, active_area }
 }
 
 fn details(record: &Record, index: usize) -> Vec<String> {

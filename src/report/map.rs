@@ -168,7 +168,7 @@ fn draw_list(canvas: &mut Canvas, record: &Record, weights: &[Weight], listed: &
         let (finding, weight) = (&record.findings[index], weights[index]);
         let cells = [
             (format!("#{}", index + 1), canvas::ink_of(weight)),
-            (wording::kind(finding.kind), TEXT),
+            (wording::name(finding), TEXT),
             (wording::place(finding), TEXT),
             (wording::size(finding), TEXT),
             (weight.words().to_owned(), canvas::ink_of(weight)),

@@ -1,7 +1,7 @@
 //! The shape that a finding was measured as, in millimetres on the panel.
 
 use super::canvas::{Point, polygon, rectangle};
-use crate::finding::{Finding, Kind};
+use crate::finding::{Finding, Kind, MuraForm};
 use crate::panel::Geometry;
 
 /// Enough for an ellipse to look smooth.
@@ -27,6 +27,8 @@ impl Outline {
             Kind::LinearParticle | Kind::PolarizerScratch => {
                 ribbon(&middle(finding), finding.width_mm.unwrap_or_default(), true)
             }
+            Kind::AreaDefect => block(finding),
+            _ if matches!(finding.form, Some(MuraForm::Edge | MuraForm::Gradient)) => block(finding),
             _ => ellipse(finding),
         }
     }
@@ -57,6 +59,15 @@ fn ellipse(finding: &Finding) -> Outline {
             Axis { symbol: "b", points: vec![ends[1], ends[3]] },
         ],
     }
+}
+
+/// The rectangle around the ellipse.
+fn block(finding: &Finding) -> Outline {
+    let (center, Outline { axes, .. }) = ([finding.x_mm, finding.y_mm], ellipse(finding));
+    let corner = |(a, b): (usize, usize)| {
+        [0, 1].map(|axis| axes[0].points[a][axis] + axes[1].points[b][axis] - center[axis])
+    };
+    Outline { edges: vec![[(0, 0), (0, 1), (1, 1), (1, 0), (0, 0)].map(corner).to_vec()], axes: Vec::new() }
 }
 
 /// The finding's path, or else a straight one through its center.

@@ -3,7 +3,7 @@
 use image::{Rgb, RgbImage};
 
 use crate::capture::{Bayer, CaptureSet, Frame, Image, Pixels};
-use crate::panel::{CameraPoint, Pattern, PointMm};
+use crate::panel::{CameraPoint, Pattern, PointMm, SizeMm};
 
 /// Where a place on the panel lies in a frame.
 pub(super) type Locate<'a> = &'a (dyn Fn(Pattern, PointMm) -> CameraPoint + Sync);
@@ -22,6 +22,8 @@ pub(super) struct Window {
     pub smoothing_mm: f64,
     /// Without color, a faint mark shows in a frame of one color too.
     pub is_gray: bool,
+    /// With this, the contrast is stretched over what lies in the active area, so that a few percent show beside its edge.
+    pub active_area: Option<SizeMm>,
 }
 
 /// How the camera pixels around a point are weighted.
@@ -56,11 +58,34 @@ pub(super) fn resample(set: &CaptureSet, frame: &Frame, window: Window, locate: 
     };
     let light: Vec<[f64; 3]> = (0..side_pixels * side_pixels).map(light_at).collect();
 
-    let darkest = light.as_flattened().iter().copied().fold(f64::INFINITY, f64::min);
-    let brightest = light.as_flattened().iter().copied().fold(0.0, f64::max);
+    let (darkest, brightest) = range_to_show(&light, window);
     let range = (brightest - darkest).max(f64::MIN_POSITIVE);
     let shown = |value: f64| ((value - darkest) / range * 255.0).round() as u8;
     RgbImage::from_fn(side_pixels, side_pixels, |x, y| Rgb(light[(y * side_pixels + x) as usize].map(shown)))
+}
+
+fn range_to_show(light: &[[f64; 3]], window: Window) -> (f64, f64) {
+    /// The edge's blur reaches this far in, in millimetres.
+    const INSET: f64 = 1.0;
+    /// Dots and specks in the window take less than this fraction of it.
+    const OUTLIERS: f64 = 0.003;
+    let Window { center, side_mm, side_pixels, active_area, .. } = window;
+    let is_inside = |place: u32, area: SizeMm| {
+        let offset = |pixel: u32| (f64::from(pixel) / f64::from(side_pixels) - 0.5) * side_mm;
+        (INSET..area.width - INSET).contains(&(center.x + offset(place % side_pixels)))
+            && (INSET..area.height - INSET).contains(&(center.y + offset(place / side_pixels)))
+    };
+    let pixels = (0..).zip(light).filter(|(place, _)| active_area.is_none_or(|area| is_inside(*place, area)));
+    let mut values: Vec<f64> = pixels.flat_map(|(_, colors)| *colors).collect();
+    let Some(last) = values.len().checked_sub(1) else { return (0.0, 0.0) };
+    if active_area.is_none() {
+        return values
+            .iter()
+            .fold((f64::INFINITY, 0.0), |(low, high), value| (value.min(low), value.max(high)));
+    }
+    let left_out = (OUTLIERS * last as f64) as usize;
+    let mut ranked = |rank: usize| *values.select_nth_unstable_by(rank, f64::total_cmp).1;
+    (ranked(left_out), ranked(last - left_out))
 }
 
 /// Where the picture's pixels lie in the frame. Locating each by itself would take most of a crop's time.
@@ -179,7 +204,14 @@ mod tests {
             |point: PointMm| CameraPoint { x: 20.0 * point.x + point.y, y: 20.0 * point.y - point.x };
         let center = PointMm { x: 15.0, y: 25.0 };
         let mesh = Mesh::new(
-            Window { center, side_mm: 10.0, side_pixels: 100, smoothing_mm: 0.0, is_gray: false },
+            Window {
+                center,
+                side_mm: 10.0,
+                side_pixels: 100,
+                smoothing_mm: 0.0,
+                is_gray: false,
+                active_area: None,
+            },
             turned,
         );
         for (x, y) in [(0, 0), (13, 70), (99, 99)] {

@@ -34,6 +34,7 @@ pub(crate) fn record_text(record: &Record, colored: bool) -> String {
             [vec![calibration.version.clone()], calibration.flags.clone()].concat(),
         );
     }
+    text += &shortened("Sensitivity", wording::sensitivity(&record.sensitivity).into_iter().collect());
     text += &shortened("Assumed", record.assumptions.clone());
     text += &shortened("Not inspected", record.unchecked.clone());
     text
@@ -125,7 +126,7 @@ fn weightiest_findings(record: &Record) -> String {
 fn finding(index: usize, finding: &Finding, weight: Option<Weight>) -> Vec<String> {
     let mut cells = vec![
         format!("#{}", index + 1),
-        wording::kind(finding.kind),
+        wording::name(finding),
         wording::place(finding),
         wording::size(finding),
     ];

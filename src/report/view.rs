@@ -73,6 +73,10 @@ impl<'a> RecordView<'a> {
         self.record.optics.iter().map(OpticalView::new).collect()
     }
 
+    pub fn sensitivity(&self) -> Option<String> {
+        wording::sensitivity(&self.record.sensitivity)
+    }
+
     /// `crop` gives the address of a finding's picture from its number.
     pub fn new(record: &'a Record, crop: impl Fn(usize) -> Option<String>) -> Self {
         let weights = wording::weights(record);
@@ -189,7 +193,7 @@ impl<'a> FindingView<'a> {
         Self {
             finding,
             number: index + 1,
-            kind: wording::kind(finding.kind),
+            kind: wording::name(finding),
             place: wording::place(finding),
             size: wording::size(finding),
             doubt: wording::doubt(finding),

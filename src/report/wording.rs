@@ -1,8 +1,10 @@
 //! The words for findings and verdicts, the same in text and in pictures.
 
-use crate::finding::{Dot, Finding, Kind};
+use crate::finding::{Dot, Finding, Kind, MuraForm};
 use crate::inspection::Record;
 use crate::judge::{Outcome, Row, Verdict};
+use crate::panel::Pattern;
+use crate::sensitivity::DetectionLimit;
 
 /// How much a finding matters to the verdict, the most first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -80,6 +82,15 @@ pub(super) fn kind(kind: Kind) -> String {
     kind.name().replace('_', " ")
 }
 
+/// Its kind, or for mura its form.
+pub(super) fn name(finding: &Finding) -> String {
+    match finding.form.filter(|_| finding.kind == Kind::Mura) {
+        Some(MuraForm::LightLeak) => "light leak".to_owned(),
+        Some(form) => format!("{} mura", form.name()),
+        None => kind(finding.kind),
+    }
+}
+
 pub(super) fn place(finding: &Finding) -> String {
     format!("x {:.2}, y {:.2} mm", finding.x_mm, finding.y_mm)
 }
@@ -89,18 +100,56 @@ pub(super) fn size(finding: &Finding) -> String {
     let doubt = finding.uncertainty;
     let d = || measured("d", finding.d_mm, doubt.d_mm);
     match finding.kind {
-        Kind::Line => String::new(),
-        Kind::BrightDot | Kind::BlackDot => dots(&finding.dots, doubt.level),
+        Kind::Line if finding.also_possible.is_empty() => String::new(),
+        Kind::Line => format!("faint, or wrong in one frame only{}", frame(finding)),
+        Kind::BrightDot | Kind::BlackDot => {
+            let is_usual = matches!(finding.seen_in, None | Some(Pattern::White | Pattern::Black));
+            dots(&finding.dots, doubt.level)
+                + &if is_usual { String::new() } else { format!(", wrong{}", frame(finding)) }
+        }
+        Kind::AreaDefect | Kind::Unexplained => format!("{}{}", sides(finding), frame(finding)),
+        Kind::Mura if finding.form.is_some() => {
+            format!("{}, {}{}", sides(finding), strength(finding), frame(finding))
+        }
         Kind::LinearParticle | Kind::PolarizerScratch => {
             let width = measured("W", finding.width_mm, doubt.width_mm);
             format!("{width}, {} mm", measured("L", finding.length_mm, doubt.length_mm))
         }
-        Kind::Mura => match finding.semu {
-            Some(semu) => format!("{} mm, {semu:.2} SEMU", d()),
-            None => format!("{} mm, strength unstated", d()),
-        },
+        Kind::Mura => format!("{} mm, {}", d(), strength(finding)),
         _ => format!("{} mm", d()),
     }
+}
+
+fn sides(finding: &Finding) -> String {
+    format!("{:.1} × {:.1} mm", finding.a_mm.unwrap_or_default(), finding.b_mm.unwrap_or_default())
+}
+
+fn frame(finding: &Finding) -> String {
+    finding.seen_in.map(|pattern| format!(" in {pattern}")).unwrap_or_default()
+}
+
+fn strength(mura: &Finding) -> String {
+    match (mura.semu, mura.light_ratio) {
+        (Some(semu), _) => format!("{semu:.2} SEMU"),
+        (None, Some(ratio)) if ratio >= 2.0 => format!("{ratio:.1} times as bright"),
+        (None, Some(ratio)) if ratio > 1.0 => format!("{:.0}% brighter", 100.0 * (ratio - 1.0)),
+        (None, Some(ratio)) => format!("{:.0}% darker", 100.0 * (1.0 - ratio)),
+        (None, None) => "strength unstated".to_owned(),
+    }
+}
+
+/// What the capture would have shown in its worst region, in one sentence. Each figure is its kinds' worst.
+pub(super) fn sensitivity(limits: &[DetectionLimit]) -> Option<String> {
+    let levels = |kind| limits.iter().filter(move |limit| limit.kind == kind).filter_map(|limit| limit.level);
+    let bright = levels(Kind::BrightDot).reduce(f64::max)?;
+    let black = levels(Kind::BlackDot).reduce(f64::min)?;
+    let spots = limits.iter().filter(|limit| limit.kind != Kind::ContrastVariation);
+    let d = spots.filter_map(|limit| limit.d_mm).reduce(f64::max)?;
+    let width = limits.iter().filter_map(|limit| limit.width_mm).reduce(f64::max)?;
+    Some(format!(
+        "Even in its worst region, this capture shows bright dots from a level of {bright}, black dots up to {black}, \
+         spots, particles and bubbles from d = {d} mm, and fibers and scratches from W = {width} mm."
+    ))
 }
 
 /// What else it may be, and which frame would tell.

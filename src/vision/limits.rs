@@ -4,13 +4,11 @@
 //! smoothing. It is found when that peak, placed as badly as it can be between blocks, passes the scan's
 //! threshold with a margin for the noise.
 
-use super::detect::{Detection, Scan};
-use super::frames::Frames;
+use super::detect::Scan;
 use super::math::{Plane, spread};
-use super::model::Model;
 use super::mura::LightMaps;
 use super::reflected::ReflectedScan;
-use super::register::Registration;
+use super::scene::Scene;
 use crate::finding::{Finding, Kind, rounded};
 use crate::panel::{CameraPoint, Color, PanelPoint, Pattern};
 use crate::sensitivity::{DetectionLimit, Limitation};
@@ -61,10 +59,7 @@ impl Channel {
 }
 
 pub struct Capture<'a> {
-    pub frames: &'a Frames<'a>,
-    pub map: &'a Registration,
-    pub model: &'a Model,
-    pub detection: &'a Detection,
+    pub scene: Scene<'a>,
     pub reflected: &'a [ReflectedScan],
     pub maps: &'a LightMaps,
 }
@@ -86,8 +81,11 @@ pub fn detection_limits(capture: &Capture, findings: &[Finding]) -> Vec<Detectio
 
 impl Capture<'_> {
     fn channels(&self, findings: &[Finding]) -> Vec<Channel> {
-        let without_noise =
-            if self.model.optics.worst_blur() > SOFT_BLUR { Limitation::Blur } else { Limitation::Threshold };
+        let without_noise = if self.scene.model.optics.worst_blur() > SOFT_BLUR {
+            Limitation::Blur
+        } else {
+            Limitation::Threshold
+        };
         let channel = |pattern: Pattern,
                        contrast: &Plane,
                        (threshold, min_threshold): (f32, f32),
@@ -101,7 +99,7 @@ impl Capture<'_> {
                 if threshold + MARGIN_SIGMAS * noise > NOISY * min_threshold { noisy } else { without_noise };
             Channel { pattern, threshold, noise, limited_by }
         };
-        let lit = self.detection.scans.iter().map(|scan| {
+        let lit = self.scene.detection.scans.iter().map(|scan| {
             if self.is_partly_clipped(scan.pattern, findings) {
                 return Channel {
                     pattern: scan.pattern,
@@ -126,7 +124,7 @@ impl Capture<'_> {
 
     /// Some blocks of each region of the panel.
     fn regions(&self) -> impl Iterator<Item = Vec<(usize, usize)>> {
-        let (projection, blocks) = (&self.map.projection, &self.detection.scans[0].contrast);
+        let (projection, blocks) = (&self.scene.map.projection, &self.scene.detection.scans[0].contrast);
         (0..REGIONS.0 * REGIONS.1).map(move |region| {
             let corner = |right: usize, down: usize| {
                 // A little inside, since the edge has errors of its own.
@@ -168,16 +166,16 @@ impl Capture<'_> {
         };
         // A color holds only its own dots' part of white's grain, so it is told by white's.
         if scan.pattern.color().is_some() {
-            return self.has_grain(&self.detection.scans[0]);
+            return self.has_grain(&self.scene.detection.scans[0]);
         }
-        let mut others = self.detection.scans.iter().filter(|other| other.pattern != scan.pattern);
+        let mut others = self.scene.detection.scans.iter().filter(|other| other.pattern != scan.pattern);
         others.any(|other| correlation(other) > MIN_GRAIN_CORRELATION)
     }
 
     /// A clipped highlight on each dot hides nothing. A whole panel pixel must be clipped.
     fn is_partly_clipped(&self, pattern: Pattern, findings: &[Finding]) -> bool {
-        let Some(light) = self.frames.light(pattern) else { return false };
-        let step = (self.map.scale / 2.0).ceil() as usize;
+        let Some(light) = self.scene.frames.light(pattern) else { return false };
+        let step = (self.scene.map.scale / 2.0).ceil() as usize;
         let is_clipped = |center: CameraPoint| {
             let (x, y) = (center.x as usize, center.y as usize);
             let pixels = [(x, y), (x + step, y), (x, y + step), (x + step, y + step)];
@@ -193,7 +191,8 @@ impl Capture<'_> {
 
 impl Calculation<'_> {
     fn dot(&self, kind: Kind, color: Color) -> Option<DetectionLimit> {
-        let (shares, peak) = (self.capture.model.color_shares(), self.capture.detection.psf.of_dot());
+        let (shares, peak) =
+            (self.capture.scene.model.color_shares(), self.capture.scene.detection.psf.of_dot());
         // The dot's light, as a fraction of the light that the frame's contrast is measured in.
         let light_in = |pattern: Pattern| match (kind, pattern, pattern.color()) {
             (Kind::BrightDot, Pattern::Black, _) | (Kind::BlackDot, Pattern::White, _) => {
@@ -217,7 +216,7 @@ impl Calculation<'_> {
 
     fn mark(&self, kind: Kind, contrasts: &[(Pattern, f32)]) -> Option<DetectionLimit> {
         let is_linear = matches!(kind, Kind::LinearParticle | Kind::PolarizerScratch);
-        let psf = self.capture.detection.psf;
+        let psf = self.capture.scene.detection.psf;
         let peak = |size_mm: f32| if is_linear { psf.of_band(size_mm) } else { psf.of_disc(size_mm) };
         let contrast_in =
             |pattern| contrasts.iter().find(|(each, _)| *each == pattern).map(|(_, contrast)| *contrast);

@@ -24,6 +24,7 @@ mod photometry;
 mod reflected;
 mod refusal;
 mod register;
+mod scene;
 mod seating;
 mod stopwatch;
 
@@ -42,6 +43,8 @@ use self::frames::Frames;
 use self::model::{Model, Start};
 use self::mura::LightMaps;
 use self::observation::Notes;
+use self::reflected::ReflectedScan;
+use self::scene::Scene;
 use self::stopwatch::Stopwatch;
 use crate::capture::CaptureSet;
 use crate::error::Result;
@@ -98,48 +101,14 @@ fn against_the_model(set: &CaptureSet, subject: &Subject, debug_pictures: bool) 
     let detection = Detection::run(&frames, &map, &model, subject.bridged_gap_mm)?;
     watch.lap("detect");
 
-    let measured = measure::measure(&frames, &map, &model, &detection, subject.bridged_gap_mm as f32);
-    watch.lap("measure");
-
-    let classifier = Classifier::of_panel(&frames, &map, &model, subject.linear_ratio as f32);
-    let (mut findings, reflections) = classifier.findings_and_reflections(&measured.marks);
-    findings.extend(detection.lines.iter().cloned());
-    for place in reflections {
-        notes.reflection_at(PointMm { x: place.x.into(), y: place.y.into() });
-    }
-    watch.lap("classify");
-
-    let bridged_gap = subject.bridged_gap_mm as f32;
-    let search = reflected::Search {
-        frames: &frames,
-        map: &map,
-        model: &model,
-        detection: &detection,
-        classifier: &classifier,
-        bridged_gap,
-    };
-    let reflected = search.scans();
-    let findings_cut = search.add_findings(&reflected, &mut findings) || measured.cut;
-    // The stage keeps the name that results have always given it.
-    watch.lap("border");
-
-    let maps = LightMaps::of(&map, &model, &detection);
-    let scene = mura::Scene { frames: &frames, map: &map, model: &model, detection: &detection, maps: &maps };
-    mura::on_panel(&scene, &mut findings, &mut notes);
-    watch.lap("mura");
+    let scene = Scene { frames: &frames, map: &map, model: &model, detection: &detection };
+    let Found { findings, cut: findings_cut, reflected, maps } = find(scene, subject, &mut watch, &mut notes);
 
     let photometry = photometry::measure(&frames, &map, &model);
     watch.lap("photometry");
 
-    let capture = limits::Capture {
-        frames: &frames,
-        map: &map,
-        model: &model,
-        detection: &detection,
-        reflected: &reflected,
-        maps: &maps,
-    };
-    let sensitivity = limits::detection_limits(&capture, &findings);
+    let sensitivity =
+        limits::detection_limits(&limits::Capture { scene, reflected: &reflected, maps: &maps }, &findings);
     watch.lap("sensitivity");
 
     Ok(Observation {
@@ -158,6 +127,41 @@ fn against_the_model(set: &CaptureSet, subject: &Subject, debug_pictures: bool) 
         },
         registration: map,
     })
+}
+
+/// The findings, and the searches that the detection limits are read from.
+struct Found {
+    findings: Vec<Finding>,
+    /// Whether there was more than was measured.
+    cut: bool,
+    reflected: Vec<ReflectedScan>,
+    maps: LightMaps,
+}
+
+/// From the smallest to the widest, since each search leaves out what those before it have found.
+fn find(scene: Scene, subject: &Subject, watch: &mut Stopwatch, notes: &mut Notes) -> Found {
+    let (Scene { frames, map, model, detection }, bridged_gap) = (scene, subject.bridged_gap_mm as f32);
+    let measured = measure::measure(frames, map, model, detection, bridged_gap);
+    watch.lap("measure");
+
+    let classifier = Classifier::of_panel(frames, map, model, subject.linear_ratio as f32);
+    let (mut findings, reflections) = classifier.findings_and_reflections(&measured.marks);
+    findings.extend(detection.lines.iter().cloned());
+    for place in reflections {
+        notes.reflection_at(PointMm { x: place.x.into(), y: place.y.into() });
+    }
+    watch.lap("classify");
+
+    let search = reflected::Search { scene, classifier: &classifier, bridged_gap };
+    let reflected = search.scans();
+    let cut = search.add_findings(&reflected, &mut findings) || measured.cut;
+    // Programs may read this stage's time by its released name.
+    watch.lap("border");
+
+    let maps = LightMaps::of(map, model, detection);
+    mura::on_panel(&scene, &maps, &mut findings, notes);
+    watch.lap("mura");
+    Found { findings, cut, reflected, maps }
 }
 
 fn in_reading_order(mut findings: Vec<Finding>) -> Vec<Finding> {

@@ -18,7 +18,7 @@ mod seeds;
 
 pub(super) use field::{Field, semu};
 pub(super) use maps::LightMaps;
-pub(super) use panel::{Scene, on_panel};
+pub(super) use panel::on_panel;
 
 /// Fainter patches are the grain of any backlight.
 const LEAST_DEPTH: f32 = 0.008;

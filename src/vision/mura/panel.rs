@@ -5,14 +5,11 @@ use super::patch::Patch;
 use super::{LightMaps, bands, clouds, color};
 use crate::finding::{Finding, Kind};
 use crate::panel::Pattern;
-use crate::vision::detect::Detection;
 use crate::vision::floors;
-use crate::vision::frames::Frames;
 use crate::vision::math::{Binned, Plane};
-use crate::vision::model::Model;
 use crate::vision::nearness::{distance, middle};
 use crate::vision::observation::Notes;
-use crate::vision::register::Registration;
+use crate::vision::scene::Scene;
 
 /// Dust in the camera shades every frame alike. `unlit` shows it with a share of its depth in this range.
 const SHADOW_SHARES: std::ops::Range<f32> = 0.5..1.8;
@@ -24,21 +21,12 @@ const MAX_SHADOW_DEPTH: f64 = 0.08;
 /// A bright patch is what is left of a reflection if `black` gains this share of its light. Its own leak is less.
 const REFLECTED_SHARE: f32 = 0.4;
 
-/// What the search for mura looks at.
-pub struct Scene<'a> {
-    pub frames: &'a Frames<'a>,
-    pub map: &'a Registration,
-    pub model: &'a Model,
-    pub detection: &'a Detection,
-    pub maps: &'a LightMaps,
-}
-
 /// Adds the mura that the findings so far do not explain. Faint marks that are part of it give way to it.
-pub fn on_panel(scene: &Scene, findings: &mut Vec<Finding>, notes: &mut Notes) {
+pub fn on_panel(scene: &Scene, maps: &LightMaps, findings: &mut Vec<Finding>, notes: &mut Notes) {
     let is_faint = |finding: &Finding| matches!(finding.kind, Kind::Mura | Kind::Unexplained);
     let (mut faint, mut marks): (Vec<Finding>, Vec<Finding>) =
         std::mem::take(findings).into_iter().partition(is_faint);
-    let Scene { frames, map, model, detection, maps } = *scene;
+    let Scene { frames, map, model, detection } = *scene;
     // Black's light is taken off the other frames as the room's, so a leak leaves a hollow there and is hidden like a mark.
     if let Some(leaks) = model.frame(Pattern::Black).map(|black| Leaks::new(frames, map, black, maps)) {
         marks.extend(leaks.findings(maps, &marks, notes));
@@ -48,7 +36,7 @@ pub fn on_panel(scene: &Scene, findings: &mut Vec<Finding>, notes: &mut Notes) {
     let mut shadows = Vec::new();
     let levels = [Pattern::Gray, Pattern::White];
     for pattern in levels {
-        mura.add(patches(scene, pattern, &marks, &mut shadows, notes));
+        mura.add(patches(scene, maps, pattern, &marks, &mut shadows, notes));
     }
     let hidden = [marks.clone(), shadows].concat();
     for (pattern, light) in levels.into_iter().filter_map(|pattern| Some((pattern, maps.absolute(pattern)?)))
@@ -115,24 +103,25 @@ fn is_clearly_stronger(new: &Finding, old: &Finding) -> bool {
 /// Patches that are taken for dust in the camera go to `shadows`.
 fn patches(
     scene: &Scene,
+    maps: &LightMaps,
     pattern: Pattern,
     marks: &[Finding],
     shadows: &mut Vec<Finding>,
     notes: &mut Notes,
 ) -> Vec<Finding> {
-    let Some(light) = scene.maps.relative(pattern) else { return Vec::new() };
+    let Some(light) = maps.relative(pattern) else { return Vec::new() };
     let level = scene.model.frame(pattern).map_or(1.0, |frame| frame.mean() / frame.exposure);
-    let found: Vec<(Finding, Patch)> = scene.maps.as_field(light, pattern, |field| {
+    let found: Vec<(Finding, Patch)> = maps.as_field(light, pattern, |field| {
         field.patches(marks).into_iter().map(|patch| (field.finding(&patch), patch)).collect()
     });
     let mut findings = Vec::new();
     for (finding, patch) in found {
-        let reflected = patch.share_in(|(x, y)| (scene.maps.black.at(x, y) / level).exp()).0;
+        let reflected = patch.share_in(|(x, y)| (maps.black.at(x, y) / level).exp()).0;
         let is_known_shadow = shadows.iter().any(|shadow| distance(shadow, middle(&finding)) < 0.0);
         if finding.semu < Some(floors::MURA_SEMU) || reflected.abs() >= REFLECTED_SHARE || is_known_shadow {
             continue;
         }
-        if !scene.frames.has(Pattern::Flat) && is_camera_dust(&patch, &finding, scene, notes) {
+        if !scene.frames.has(Pattern::Flat) && is_camera_dust(&patch, &finding, scene, maps, notes) {
             shadows.push(finding);
         } else {
             findings.push(finding);
@@ -142,13 +131,19 @@ fn patches(
 }
 
 /// Asks `unlit` about a dark patch, and notes what it says.
-fn is_camera_dust(patch: &Patch, finding: &Finding, scene: &Scene, notes: &mut Notes) -> bool {
+fn is_camera_dust(
+    patch: &Patch,
+    finding: &Finding,
+    scene: &Scene,
+    maps: &LightMaps,
+    notes: &mut Notes,
+) -> bool {
     let is_shallow = finding.contrast.is_some_and(|contrast| (-MAX_SHADOW_DEPTH..0.0).contains(&contrast));
     if !is_shallow || finding.a_mm > finding.b_mm.map(|b| MOST_SHADOW_STRETCH * b) {
         return false;
     }
     let unlit: Option<Plane> = (scene.frames.light(Pattern::Unlit))
-        .map(|unlit| scene.maps.grid.mean(&Binned::of(&unlit, scene.detection.block_side()).plane));
+        .map(|unlit| maps.grid.mean(&Binned::of(&unlit, scene.detection.block_side()).plane));
     let share = unlit.map(|unlit| patch.share_in(|(x, y)| unlit.at(x, y).max(f32::EPSILON)));
     let place = format!("({:.0}, {:.0}) mm", finding.x_mm, finding.y_mm);
     match share.filter(|(_, error)| *error < MOST_SHARE_ERROR) {

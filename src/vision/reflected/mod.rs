@@ -14,13 +14,11 @@ pub(super) use self::scan::ReflectedScan;
 use self::spike::is_spike;
 use self::strip::Strip;
 use super::classify::Classifier;
-use super::detect::Detection;
 use super::floors;
-use super::frames::Frames;
 use super::measure::Measured;
-use super::model::Model;
 use super::nearness::gap;
-use super::register::{Registration, Side};
+use super::register::Side;
+use super::scene::Scene;
 use crate::finding::{Finding, Kind};
 use crate::panel::{Pattern, SizeMm};
 
@@ -35,10 +33,7 @@ const MAX_WIDTH_MM: f64 = 0.5;
 const FAULTY_PIXELS: f64 = 3.0;
 
 pub(super) struct Search<'a> {
-    pub frames: &'a Frames<'a>,
-    pub map: &'a Registration,
-    pub model: &'a Model,
-    pub detection: &'a Detection,
+    pub scene: Scene<'a>,
     pub classifier: &'a Classifier<'a>,
     pub bridged_gap: f32,
 }
@@ -46,7 +41,12 @@ pub(super) struct Search<'a> {
 impl Search<'_> {
     pub fn scans(&self) -> Vec<ReflectedScan> {
         let scan = |pattern| {
-            Some(ReflectedScan::of(&self.frames.light(pattern)?, pattern, self.map, self.detection))
+            Some(ReflectedScan::of(
+                &self.scene.frames.light(pattern)?,
+                pattern,
+                self.scene.map,
+                self.scene.detection,
+            ))
         };
         [Pattern::Unlit, Pattern::Sidelit].into_par_iter().filter_map(scan).collect()
     }
@@ -54,12 +54,12 @@ impl Search<'_> {
     /// Adds to the `findings` of the lit frames, and tells whether there was more than was measured.
     pub fn add_findings(&self, scans: &[ReflectedScan], findings: &mut Vec<Finding>) -> bool {
         let border = self.border_marks();
-        let (mut cut, area) = (border.cut, self.map.geometry.active_area());
+        let (mut cut, area) = (border.cut, self.scene.map.geometry.active_area());
         let in_border =
             self.classifier.findings(&border.marks).into_iter().filter(|finding| leaves(finding, area));
         merge(findings, in_border.map(named_by_reflection).collect());
 
-        let min_d = floors::ROUND_MM.max(FAULTY_PIXELS * self.map.mm_per_pixel());
+        let min_d = floors::ROUND_MM.max(FAULTY_PIXELS * self.scene.map.mm_per_pixel());
         for scan in scans {
             let measured = scan.marks(self, findings);
             cut |= measured.cut;
@@ -71,7 +71,7 @@ impl Search<'_> {
     }
 
     fn border_marks(&self) -> Measured {
-        let Self { frames, map, model, bridged_gap, .. } = *self;
+        let (Scene { frames, map, model, .. }, bridged_gap) = (self.scene, self.bridged_gap);
         let (Some(viewing), Some(unlit)) = (map.geometry.viewing_area_mm, frames.light(Pattern::Unlit))
         else {
             return Measured::default();

@@ -75,10 +75,10 @@ impl ReflectedScan {
 
     /// The marks that are not among the `known` findings, or reach beyond them.
     pub(super) fn marks(&self, search: &Search, known: &[Finding]) -> Measured {
-        let Some(light) = search.frames.light(self.pattern) else { return Measured::default() };
+        let Some(light) = search.scene.frames.light(self.pattern) else { return Measured::default() };
         let mut candidates = self.candidates(search);
         candidates.retain(|blocks| {
-            !is_hot_pixel(blocks, search.detection) && !self.is_known(blocks, search.map, known)
+            !is_hot_pixel(blocks, search.scene.detection) && !self.is_known(blocks, search.scene.map, known)
         });
         candidates.sort_by_key(|blocks| std::cmp::Reverse(blocks.len()));
         let cut = candidates.len() > MAX_CANDIDATES;
@@ -87,7 +87,7 @@ impl ReflectedScan {
         let each: Vec<Measured> =
             candidates.par_iter().map(|blocks| self.measure(blocks, &light, search)).collect();
         let mut all: Measured = each.into_iter().collect();
-        all.marks.retain(|mark| !is_spike(mark, &light, search.map.mm_per_pixel() as f32));
+        all.marks.retain(|mark| !is_spike(mark, &light, search.scene.map.mm_per_pixel() as f32));
         Measured { cut: all.cut || cut, ..all }
     }
 
@@ -96,7 +96,7 @@ impl ReflectedScan {
         // Only what glints is a mark in grazing light.
         let strength =
             |contrast: f32| if self.pattern == Pattern::Sidelit { contrast } else { contrast.abs() };
-        let block_mm = self.contrast.side as f32 * search.map.mm_per_pixel() as f32;
+        let block_mm = self.contrast.side as f32 * search.scene.map.mm_per_pixel() as f32;
         let reach = (search.bridged_gap / block_mm).ceil() as usize;
         let mut regions =
             Mask::of(plane, |contrast| strength(contrast) > 0.6 * threshold).into_regions(reach.max(1));
@@ -119,7 +119,7 @@ impl ReflectedScan {
     }
 
     fn measure(&self, blocks: &[Cell], light: &Light, search: &Search) -> Measured {
-        let (map, side, period) = (search.map, self.contrast.side, search.frames.mosaic_period());
+        let (map, side, period) = (search.scene.map, self.contrast.side, search.scene.frames.mosaic_period());
         let span = |coordinate: fn(&Cell) -> usize, length: usize| {
             let (first, last) = (blocks.iter().map(coordinate).min(), blocks.iter().map(coordinate).max());
             let start = (first.unwrap_or(0) * side).saturating_sub(MARGIN);
@@ -142,7 +142,7 @@ impl ReflectedScan {
             (in_mm(map, pixel(width, 0)) - origin) / width as f32,
             (in_mm(map, pixel(0, height)) - origin) / height as f32,
         ];
-        let lens = search.model.optics.blur_at(map.to_panel(pixel(width / 2, height / 2)));
+        let lens = search.scene.model.optics.blur_at(map.to_panel(pixel(width / 2, height / 2)));
         let blur =
             blur_when_sampled(lens * map.geometry.pixel_pitch().height as f32, steps[0].norm(), period);
         let least_contrast = LEAST_CONTRAST.max(self.threshold());

@@ -108,3 +108,14 @@ fn a_standard_that_asks_for_gray_withholds_the_pass_without_it() {
     let seen = observe(&set, &Subject { needs_gray: true, ..subject(panel()) }, false).unwrap();
     assert!(seen.notes.reservations[0].contains("gray"), "{:?}", seen.notes);
 }
+
+#[test]
+fn highlights_that_end_below_full_scale_are_not_taken_for_clipping() {
+    let mut rig = rig();
+    (rig.sensor.readout, rig.sensor.white_level) =
+        (crate::simulate::Readout::Developed { jpeg_quality: Some(92) }, 0.78);
+    (rig.lens.blur, rig.lens.vignetting, rig.sensor.hot_pixels) = (2.4, 0.0, 0);
+    let flat = Specimen { unevenness: 0.0, ..Specimen::new(&panel()) };
+    let set = rig.with_patterns(&[Pattern::White, Pattern::Black]).photograph(&flat);
+    assert_eq!(observe(&set, &subject(panel()), false).map(|seen| seen.findings).unwrap(), []);
+}
