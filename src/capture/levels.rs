@@ -48,7 +48,7 @@ impl Levels {
             full_scale,
             black: 0.0,
             clipped_from: clipped_from(if saturates { highest } else { full_scale }),
-            step: if used.bits == 0 { 1.0 } else { (1 << used.bits.trailing_zeros()) as f32 },
+            step: used.step().into(),
             curve: (camera.transfer == Transfer::Srgb)
                 .then(|| vec![0.0; if wide { 1 << 16 } else { 1 << 8 }]),
         };
@@ -94,12 +94,28 @@ struct CountsUsed {
     highest: u16,
     /// Every bit that is set in any count.
     bits: u16,
+    /// Every bit in which a count's two bytes differ.
+    unlike_bytes: u16,
 }
 
 impl CountsUsed {
     #[inline]
     fn merge(self, other: Self) -> Self {
-        Self { highest: self.highest.max(other.highest), bits: self.bits | other.bits }
+        Self {
+            highest: self.highest.max(other.highest),
+            bits: self.bits | other.bits,
+            unlike_bytes: self.unlike_bytes | other.unlike_bytes,
+        }
+    }
+
+    /// Fewer bits are saved in a word by shifting them up, or 8 of them by repeating them.
+    fn step(self) -> u16 {
+        const REPEATED_BYTE: u16 = 0x0101;
+        match self {
+            Self { bits: 0, .. } => 1,
+            Self { unlike_bytes: 0, .. } => REPEATED_BYTE,
+            _ => 1 << self.bits.trailing_zeros(),
+        }
     }
 }
 
@@ -118,14 +134,16 @@ fn counts_used(image: &Image) -> CountsUsed {
 fn counts_in<T: Copy + Into<u16>>(counts: &[T]) -> CountsUsed {
     let mut used = CountsUsed::default();
     for &count in counts {
-        used = used.merge(CountsUsed { highest: count.into(), bits: count.into() });
+        let count: u16 = count.into();
+        used =
+            used.merge(CountsUsed { highest: count, bits: count, unlike_bytes: count ^ count.swap_bytes() });
     }
     used
 }
 
 /// Clipping heaps counts up at the top. Highlights that merely end there thin out toward it.
 fn piles_up(images: &[&Image], clipped_from: u16, used: CountsUsed) -> bool {
-    let step = 1_u16.checked_shl(used.bits.trailing_zeros()).unwrap_or(1);
+    let step = used.step();
     let width = (used.highest.saturating_sub(clipped_from) / step + 1).saturating_mul(step);
     let [top, with_those_below] = [width, width.saturating_mul(2)].map(|width| {
         let above = used.highest.saturating_sub(width);

@@ -5,6 +5,7 @@ mod best_effort;
 mod broken;
 mod camera;
 mod classify;
+mod corroborate;
 mod coverage;
 mod debug;
 mod detect;
@@ -154,6 +155,7 @@ fn find(scene: Scene, subject: &Subject, watch: &mut Stopwatch, notes: &mut Note
 
     let search = reflected::Search { scene, classifier: &classifier, bridged_gap };
     let reflected = search.scans();
+    corroborate::lines(&scene, &reflected, &mut findings);
     let cut = search.add_findings(&reflected, &mut findings) || measured.cut;
     // Programs may read this stage's time by its released name.
     watch.lap("border");

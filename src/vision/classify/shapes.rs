@@ -9,6 +9,8 @@ use crate::vision::measure::{Change, Linear, Place, Round};
 
 /// A shape that changes the light by less is unevenness, and is listed as mura.
 const LEAST_CHANGE: f32 = 0.1;
+/// The same for a speck that only a color shows. Less is the spread of that color's few dots.
+const MIN_CHANGE_IN_COLOR: f32 = 0.35;
 /// The same in `black`, as a share of white.
 const LEAST_LEAK: f32 = 0.02;
 /// A lamp's reflection is at least this wide, in millimetres.
@@ -31,7 +33,7 @@ const OPACITY_ERROR: f32 = 0.05;
 const MOST_SHORTFALL: f32 = 0.25;
 
 pub fn round(round: &Round, lead: Pattern, layer: Layer, linear_ratio: f32) -> Option<Finding> {
-    if lead.color().is_some() && round.minor >= MIN_COLOR_MURA_MM && is_strong_enough(round.change, lead) {
+    if lead.color().is_some() && round.minor >= MIN_COLOR_MURA_MM && round.change.on.abs() >= LEAST_CHANGE {
         let light_ratio = Some(rounded((1.0 + round.change.on).max(0.0).into()));
         return Some(Finding {
             form: Some(MuraForm::Color),
@@ -183,6 +185,9 @@ fn round_kinds(
 }
 
 fn is_strong_enough(change: Change, lead: Pattern) -> bool {
+    if lead.color().is_some() {
+        return change.on.abs() >= MIN_CHANGE_IN_COLOR;
+    }
     change.on.abs().max(change.gray.abs()) >= LEAST_CHANGE
         || (lead == Pattern::Black && change.off >= LEAST_LEAK)
 }

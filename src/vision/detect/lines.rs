@@ -110,7 +110,8 @@ impl Line {
     /// The datasheets define a line by white and black. One that is wrong only in gray or a color is not stuck.
     pub fn is_stuck(&self) -> bool {
         match self.pattern {
-            Pattern::White => self.contrast.abs() >= LEAST_CONTRAST,
+            // No dot gives more than its full light.
+            Pattern::White => self.contrast <= -LEAST_CONTRAST,
             Pattern::Black => self.contrast >= LEAST_CONTRAST_IN_BLACK,
             _ => false,
         }

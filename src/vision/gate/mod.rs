@@ -2,6 +2,7 @@
 //!
 //! The checks run in the order of their error codes, so that the first fault is the one named.
 
+mod damage;
 mod outline;
 mod patterns;
 
@@ -43,6 +44,7 @@ pub fn admit(
     notes: &mut Notes,
 ) -> Result<Admitted> {
     let corners = find_corners(&frames.white(), thumbnails)?.farthest;
+    damage::check(frames, &corners)?;
     check_resolution(outline::area(&corners), geometry)?;
     let outline = Outline::trace(&frames.white(), corners, geometry);
     outline::check_in_view(&outline, &frames.white())?;

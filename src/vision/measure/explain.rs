@@ -113,7 +113,10 @@ fn strongest_left(window: &Window, found: &[Explained]) -> Option<Sketch> {
     const GRAY_WORTH: f32 = 0.4;
     const BLACK_WORTH: f32 = 3.0;
 
-    let gray = gray.filter(|_| black.as_ref().is_none_or(|black| black.peak_strength() < CLEAR_LEAK));
+    // A long exposure clips a leak at a small share of white, however strong it is.
+    let is_clear =
+        |black: &Sketch| black.peak_strength() >= CLEAR_LEAK || window.is_clipped(Pattern::Black, black.peak);
+    let gray = gray.filter(|_| !black.as_ref().is_some_and(is_clear));
     let worths = [(first, 1.0), (black, BLACK_WORTH), (gray, GRAY_WORTH)];
     let sketches = worths
         .into_iter()

@@ -164,6 +164,15 @@ impl Window<'_> {
         contrast
     }
 
+    /// Whether a frame is clipped in a cell or beside it.
+    pub fn is_clipped(&self, pattern: Pattern, (x, y): Cell) -> bool {
+        let is_near = |pixel: &Pixel| pixel.cell.0.abs_diff(x).max(pixel.cell.1.abs_diff(y)) <= 1;
+        let mut views = self.views.iter().filter(|view| view.pattern == pattern);
+        views.any(|view| {
+            self.pixels.iter().zip(&view.floor).any(|(pixel, floor)| *floor == 0.0 && is_near(pixel))
+        })
+    }
+
     /// The blur that [`Self::contrast`] adds.
     pub fn smoothing(&self) -> f32 {
         const PIXELS: f32 = 0.9;

@@ -96,7 +96,7 @@ impl Model {
         stripes::refine_response(&mut model, frames);
         stripes::check(&model, map.projection.middle())?;
         model.find_exposures(frames, notes);
-        model.check_glow(frames)?;
+        model.check_glow(frames, notes)?;
         Ok(model)
     }
 
@@ -117,8 +117,12 @@ impl Model {
     }
 
     /// With the backlight off or the lens covered, black would show no bright dot on any panel.
-    fn check_glow(&self, frames: &Frames) -> Result<()> {
+    ///
+    /// With a shorter exposure than stated, it shows them too faint to count.
+    fn check_glow(&self, frames: &Frames, notes: &mut Notes) -> Result<()> {
         const LEAST_SHARE: f32 = 0.1;
+        // No panel has three times its typical contrast.
+        const MIN_CREDIBLE_SHARE: f32 = 1.0 / 3.0;
         const STEPS_TO_SHOW: f32 = 4.0;
         let (Some(black), levels) = (self.frame(Pattern::Black), frames.black().levels) else {
             return Ok(());
@@ -133,6 +137,13 @@ impl Model {
             return Err(wrong_pattern(
                 Pattern::Black,
                 "it lacks the glow of a lit panel, as if the backlight were off",
+            ));
+        }
+        if would_show && black.mean() < MIN_CREDIBLE_SHARE * expected {
+            notes.reservations.push(format!(
+                "The black frame has {:.0}% of the glow that its stated exposure should give, so bright dots may read \
+                 too faint. Check the exposure that is stated for it.",
+                100.0 * black.mean() / expected
             ));
         }
         Ok(())

@@ -9,6 +9,8 @@ use crate::vision::math::{Cell, Mask, Plane, median};
 
 /// Over the whole panel, a color may shift by this much with the angle of view and the lens.
 const ORDINARY_SHIFT: f32 = 0.1;
+/// A lens's lateral color moves each color's edge, which tints this many of the outermost cells.
+const EDGE_CELLS: usize = 2;
 
 /// It takes the red, green and blue frames.
 pub fn findings(maps: &LightMaps, marks: &[Finding]) -> Vec<Finding> {
@@ -24,7 +26,9 @@ pub fn findings(maps: &LightMaps, marks: &[Finding]) -> Vec<Finding> {
     let in_color = |color: Color| {
         let excess = colors[color.index()]
             .map(|x, y, light| light - middle_of(colors.each_ref().map(|each| each.at(x, y))));
-        let excess = maps.without(&excess, marks);
+        let depth = |x: usize, y: usize| x.min(y).min(excess.width - 1 - x).min(excess.height - 1 - y);
+        let inner = excess.map(|x, y, excess| if depth(x, y) < EDGE_CELLS { f32::NAN } else { excess });
+        let excess = maps.without(&inner, marks);
         let rest = less_trend(&excess);
         let regions = standing_out(&rest, |_| floors::COLOR_MURA as f32);
         let patches = regions.into_iter().map(|region| (region.cells, region.depth));

@@ -23,19 +23,20 @@ pub fn turn_upright(frames: &Frames, projection: &mut Projection, notes: &mut No
     if find_marks(&frames.black(), projection, least(Pattern::Black)).is_some() {
         return Err(wrong_pattern(Pattern::Black, "it has the marks of the align pattern"));
     }
-    let upside_down = match frames.light(Pattern::Align) {
-        Some(light) => is_upside_down_by_marks(&light, projection, least(Pattern::Align))?,
-        None => is_upside_down_by_stripes(frames, projection, notes),
-    };
-    if upside_down {
-        projection.turn_over();
+    match frames.light(Pattern::Align) {
+        Some(light) => *projection = upright_by_marks(&light, projection, least(Pattern::Align), notes)?,
+        None if is_upside_down_by_stripes(frames, projection, notes) => projection.turn_over(),
+        None => {}
     }
     Ok(())
 }
 
-fn is_upside_down_by_marks(light: &Light, projection: &Projection, least: f32) -> Result<bool> {
-    let mut turned = projection.clone();
-    turned.turn_over();
+fn upright_by_marks(
+    light: &Light,
+    projection: &Projection,
+    least: f32,
+    notes: &mut Notes,
+) -> Result<Projection> {
     let lacks_the_mark = |projection: &Projection| {
         let (offset, usual) = find_marks(light, projection, least)?;
         let omitted = f64::from(align::OMITTED) + 0.5;
@@ -43,16 +44,26 @@ fn is_upside_down_by_marks(light: &Light, projection: &Projection, least: f32) -
             mark_light(light, projection, PanelPoint { u: omitted + offset.u, v: omitted + offset.v });
         (there < usual / 2.0).then_some(offset.u.hypot(offset.v))
     };
-    match (lacks_the_mark(projection), lacks_the_mark(&turned)) {
-        (Some(offset), None) | (None, Some(offset)) if offset > MOST_MARK_OFFSET => {
-            Err(panel_moved(Pattern::Align, offset))
+    let either_way_up = |projection: Projection| {
+        let mut turned = projection.clone();
+        turned.turn_over();
+        match (lacks_the_mark(&projection), lacks_the_mark(&turned)) {
+            (Some(offset), None) => Some((projection, offset)),
+            (None, Some(offset)) => Some((turned, offset)),
+            _ => None,
         }
-        (Some(_), None) => Ok(false),
-        (None, Some(_)) => Ok(true),
-        _ => Err(wrong_pattern(
-            Pattern::Align,
-            "it lacks the grid of marks with one left out, or it is mirrored",
-        )),
+    };
+    let in_a_mirror = || {
+        let found = either_way_up(projection.mirrored())?;
+        notes
+            .assumptions
+            .push("The align marks show that the picture is mirrored, and that was corrected.".to_owned());
+        Some(found)
+    };
+    match either_way_up(projection.clone()).or_else(in_a_mirror) {
+        Some((_, offset)) if offset > MOST_MARK_OFFSET => Err(panel_moved(Pattern::Align, offset)),
+        Some((upright, _)) => Ok(upright),
+        None => Err(wrong_pattern(Pattern::Align, "it lacks the grid of marks with one left out")),
     }
 }
 

@@ -139,6 +139,12 @@ impl Projection {
         self.terms = [g - a, h - b, 1.0 - c, g - d, h - e, 1.0 - f, g, h, k1, k2];
     }
 
+    /// The map with the panel's top and bottom exchanged. The correction must still be zero.
+    pub(super) fn mirrored(&self) -> Self {
+        let [a, b, c, d, e, f, g, h, k1, k2] = self.terms;
+        Self { terms: [a, b, c, g - d, h - e, 1.0 - f, g, h, k1, k2], ..self.clone() }
+    }
+
     fn normalized(&self, point: CameraPoint) -> [f64; 2] {
         [(point.x - self.center.x) / self.radius, (point.y - self.center.y) / self.radius]
     }

@@ -2,6 +2,7 @@
 
 mod broken;
 mod cameras;
+mod claims;
 mod every_frame;
 mod gate;
 mod kinds;
