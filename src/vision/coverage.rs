@@ -22,7 +22,8 @@ pub fn note_missing_frames(frames: &Frames, subject: &Subject, notes: &mut Notes
         notes.unchecked.push(what.to_owned());
     }
     if !frames.has(Pattern::Unlit) {
-        notes.unchecked.push("Without an unlit frame: which layer a round mark lies in, and marks that show only with the panel off.".to_owned());
+        let what = "which layer a round mark lies in, and marks that show only with the panel off";
+        notes.unchecked.push(format!("Without an unlit frame: {what}."));
         if subject.geometry.viewing_area_mm.is_some() {
             notes.unchecked.push("Without an unlit frame: the border of the viewing area.".to_owned());
         }

@@ -27,8 +27,8 @@ pub enum Seen {
 }
 
 /// A mark that shows changes the light under it by at least this share. Grazing light makes the surface's glint.
-const LEAST_CHANGE_UNLIT: f32 = 0.12;
-const LEAST_CHANGE_SIDELIT: f32 = 0.5;
+const MIN_CHANGE_UNLIT: f32 = 0.12;
+const MIN_CHANGE_SIDELIT: f32 = 0.5;
 /// Particles under the polarizer scatter a few times the glass's side light, and marks on the surface tens of times.
 const MIN_SURFACE_GLINT: f32 = 8.0;
 /// It stands out by this many deviations, and one that does not show stays this many under that change.
@@ -40,7 +40,7 @@ const SHARED_ERROR: f32 = 2.0;
 const BACKGROUND_COVER: f32 = 0.02;
 /// The mark is looked for in the pixels that it covers at least this share as much as any, if there are this many.
 const CORE_SHARE: f32 = 0.35;
-const FEWEST_PIXELS: usize = 3;
+const MIN_PIXELS: usize = 3;
 /// The active area's edge shows with the panel off, so pixels within this many panel pixels of it tell nothing.
 const CLEAR_OF_THE_EDGE: f64 = 0.8;
 /// The mark is looked for at this many steps to each side, which span half a panel pixel, as the panel may slip.
@@ -61,9 +61,9 @@ impl Layer {
             Some(light) => seen(&footprint, &light, frames.mosaic_period(), step, least_change),
             None => Sighting::without_change(Seen::NoFrame),
         };
-        let unlit = seen_in(Pattern::Unlit, LEAST_CHANGE_UNLIT);
+        let unlit = seen_in(Pattern::Unlit, MIN_CHANGE_UNLIT);
         // Room light that leaks into `sidelit` shows there what `unlit` shows, but never more strongly.
-        let sidelit = seen_in(Pattern::Sidelit, LEAST_CHANGE_SIDELIT.max(unlit.change));
+        let sidelit = seen_in(Pattern::Sidelit, MIN_CHANGE_SIDELIT.max(unlit.change));
         let seen =
             |sighting: &Sighting, pattern| if mark.lead == pattern { Seen::Yes } else { sighting.seen };
         Self {
@@ -106,7 +106,7 @@ fn seen(
         footprint.iter().filter(|(_, cover)| *cover < BACKGROUND_COVER).map(|(cell, _)| *cell).collect();
     let within: Footprint =
         footprint.iter().copied().filter(|(_, cover)| *cover > CORE_SHARE * most_cover).collect();
-    if around.is_empty() || within.len() < FEWEST_PIXELS {
+    if around.is_empty() || within.len() < MIN_PIXELS {
         return Sighting::without_change(Seen::Unsure);
     }
     let levels = levels(&around, light, mosaic_period);

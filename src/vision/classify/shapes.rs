@@ -8,13 +8,13 @@ use crate::panel::{Pattern, PointMm};
 use crate::vision::measure::{Change, Linear, Place, Round};
 
 /// A shape that changes the light by less is unevenness, and is listed as mura.
-const LEAST_CHANGE: f32 = 0.1;
+const MIN_CHANGE: f32 = 0.1;
 /// The same for a speck that only a color shows. Less is the spread of that color's few dots.
 const MIN_CHANGE_IN_COLOR: f32 = 0.35;
 /// The same in `black`, as a share of white.
-const LEAST_LEAK: f32 = 0.02;
+const MIN_LEAK: f32 = 0.02;
 /// A lamp's reflection is at least this wide, in millimetres.
-const LEAST_REFLECTION_MM: f32 = 1.0;
+const MIN_REFLECTION_MM: f32 = 1.0;
 /// And it adds less than this share of white. What adds more may be a hole in the polarizer.
 const MAX_REFLECTION: f32 = 0.25;
 /// From this d in millimetres, a mark that takes or gives this share of the light is a dead or stuck area.
@@ -22,18 +22,18 @@ const AREA_DEFECT: (f32, f32) = (4.0, 0.7);
 /// From this width, a mark that a color shows and white does not is color mura, and no speck on a dot of that color.
 const MIN_COLOR_MURA_MM: f32 = 1.0;
 /// A patch that changes white by less than this share of what it changes gray goes with the voltage.
-const MOST_SHARE_OF_GRAY: f32 = 0.35;
+const MAX_SHARE_OF_GRAY: f32 = 0.35;
 /// A smaller patch in gray is one dot's own spread.
-const LEAST_VARIATION_MM: f32 = 0.15;
+const MIN_VARIATION_MM: f32 = 0.15;
 /// Under the first a mark is translucent and over the second opaque. Between them it may be either.
 const OPACITY: (f32, f32) = (0.62, 0.72);
 /// The standard deviation of a fiber's opacity, which is taken as full where blur hides its width.
 const OPACITY_ERROR: f32 = 0.05;
 /// A hidden end leaves open how much longer a stroke is. Toward shorter, its deviation is at most this share of it.
-const MOST_SHORTFALL: f32 = 0.25;
+const MAX_SHORTFALL: f32 = 0.25;
 
 pub fn round(round: &Round, lead: Pattern, layer: Layer, linear_ratio: f32) -> Option<Finding> {
-    if lead.color().is_some() && round.minor >= MIN_COLOR_MURA_MM && round.change.on.abs() >= LEAST_CHANGE {
+    if lead.color().is_some() && round.minor >= MIN_COLOR_MURA_MM && round.change.on.abs() >= MIN_CHANGE {
         let light_ratio = Some(rounded((1.0 + round.change.on).max(0.0).into()));
         return Some(Finding {
             form: Some(MuraForm::Color),
@@ -89,7 +89,7 @@ pub fn linear(linear: &Linear, lead: Pattern, layer: Layer, blur: f32, linear_ra
         is_strong_enough(linear.change, lead).then(|| stroke(linear, lead, layer, (width, width_error)));
     let as_round = || round(&linear.as_round(width, width_error), lead, layer, f32::MAX);
     let excess = linear.length - linear_ratio * width;
-    let shortfall = linear.length_error.min(MOST_SHORTFALL * linear.length);
+    let shortfall = linear.length_error.min(MAX_SHORTFALL * linear.length);
     let in_doubt = excess.abs() < INTERVAL * shortfall.hypot(linear_ratio * width_error);
     let (mut likeliest, other) = match as_stroke {
         Some(stroke) if excess >= 0.0 && !goes_with_voltage(linear.change, lead) => (stroke, as_round()),
@@ -125,13 +125,16 @@ fn stroke(linear: &Linear, lead: Pattern, layer: Layer, (width, width_error): (f
 fn fiber_width(linear: &Linear, lead: Pattern, blur: f32) -> (f32, f32) {
     // A band's variance is its width squared over 12, and the blur's is known to a third at the worst.
     const HIDDEN_BY_BLUR: f32 = 3.6;
+    // Even a well-known blur is off by 2%, which widens a profile by this much.
+    const ALWAYS_IN_DOUBT: f32 = 0.5;
     // Textile fibers, which are the translucent ones, are at most this wide in millimetres.
     const MAX_TRANSLUCENT_MM: f32 = 0.07;
     let if_opaque = linear.width * linear.change.in_frame(lead).abs().min(1.0);
     let allowed = HIDDEN_BY_BLUR * blur * blur + 2.0 * INTERVAL * linear.width * linear.width_error;
     if linear.width.powi(2) - if_opaque.powi(2) < allowed {
         // A translucent one is wider, so the interval reaches the width that its profile suggests.
-        let if_translucent = (linear.width.min(MAX_TRANSLUCENT_MM) - if_opaque) / INTERVAL;
+        let by_profile = (linear.width.powi(2) - ALWAYS_IN_DOUBT * blur * blur).max(0.0).sqrt();
+        let if_translucent = (by_profile.min(MAX_TRANSLUCENT_MM) - if_opaque) / INTERVAL;
         (if_opaque, linear.light_error.hypot(OPACITY_ERROR * if_opaque).max(if_translucent))
     } else {
         (linear.width, linear.width_error)
@@ -156,7 +159,7 @@ fn round_kinds(
         return Some(vec![Kind::Unexplained]);
     }
     if goes_with_voltage(change, lead) && layer.unlit != Seen::Yes {
-        return (diameter >= LEAST_VARIATION_MM).then(|| vec![Kind::ContrastVariation]);
+        return (diameter >= MIN_VARIATION_MM).then(|| vec![Kind::ContrastVariation]);
     }
     let is_lit = !matches!(lead, Pattern::Unlit | Pattern::Sidelit);
     let opacity = if is_lit { -change.on } else { change.on.abs() };
@@ -188,8 +191,7 @@ fn is_strong_enough(change: Change, lead: Pattern) -> bool {
     if lead.color().is_some() {
         return change.on.abs() >= MIN_CHANGE_IN_COLOR;
     }
-    change.on.abs().max(change.gray.abs()) >= LEAST_CHANGE
-        || (lead == Pattern::Black && change.off >= LEAST_LEAK)
+    change.on.abs().max(change.gray.abs()) >= MIN_CHANGE || (lead == Pattern::Black && change.off >= MIN_LEAK)
 }
 
 /// Whether the frames leave no doubt that a mark is the mirrored picture of a lamp.
@@ -202,13 +204,13 @@ pub fn is_a_reflection(round: &Round, layer: Layer) -> bool {
 /// A leak adds nothing to white, and does not show with the panel off. A reflection adds the same to every frame.
 fn may_be_a_reflection(change: Change, diameter: f32, layer: Layer) -> bool {
     let adds_alike = change.off > 0.0 && (0.5..2.0).contains(&(change.on / change.off));
-    adds_alike && diameter >= LEAST_REFLECTION_MM && layer.unlit != Seen::No
+    adds_alike && diameter >= MIN_REFLECTION_MM && layer.unlit != Seen::No
 }
 
 fn goes_with_voltage(change: Change, lead: Pattern) -> bool {
     // What gray lets through, as a share of white.
     const GRAY: f32 = 0.22;
-    lead != Pattern::Unlit && change.on.abs().max(change.off / GRAY) < MOST_SHARE_OF_GRAY * change.gray.abs()
+    lead != Pattern::Unlit && change.on.abs().max(change.off / GRAY) < MAX_SHARE_OF_GRAY * change.gray.abs()
 }
 
 fn named(kinds: &[Kind], center: Place, (lead, change): (Pattern, Change), layer: Layer) -> Finding {

@@ -18,9 +18,9 @@ const TILE: usize = 16;
 /// A tile is held against those this many tiles around it.
 const WIDE_REACH: usize = 3;
 /// A tile that differs more from them lies in a large mark, which must stay in the picture.
-const MOST_UNEVENNESS: f32 = 0.13;
+const MAX_UNEVENNESS: f32 = 0.13;
 /// The same in `black`, as a share of white.
-const MOST_UNEVENNESS_IN_BLACK: f32 = 0.02;
+const MAX_UNEVENNESS_IN_BLACK: f32 = 0.02;
 /// Only every so many blocks go into a median.
 const SAMPLING: usize = 3;
 const ROW_SAMPLING: usize = 7;
@@ -32,7 +32,7 @@ impl Background {
     pub fn take_out(deviation: &mut Binned, shares: &Plane, pattern: Pattern) -> Self {
         let in_black = pattern == Pattern::Black;
         let rows = if in_black { vec![0.0; shares.height] } else { flicker(&deviation.plane, shares) };
-        let most = if in_black { MOST_UNEVENNESS_IN_BLACK } else { MOST_UNEVENNESS };
+        let most = if in_black { MAX_UNEVENNESS_IN_BLACK } else { MAX_UNEVENNESS };
         let tiles = Binned {
             plane: tile_medians(&deviation.plane, shares, &rows, most),
             side: TILE * deviation.side,
@@ -85,11 +85,11 @@ impl Background {
 }
 
 fn flicker(deviation: &Plane, shares: &Plane) -> Vec<f32> {
-    const FEWEST_SAMPLES: usize = 12;
+    const MIN_SAMPLES: usize = 12;
     let row_median = |y: usize| {
         let blocks = deviation.row(y).iter().zip(shares.row(y)).skip(y % ROW_SAMPLING).step_by(ROW_SAMPLING);
         let values: Vec<f32> = blocks.filter(|(_, share)| **share == 1.0).map(|(value, _)| *value).collect();
-        if values.len() < FEWEST_SAMPLES { f32::NAN } else { median(values) }
+        if values.len() < MIN_SAMPLES { f32::NAN } else { median(values) }
     };
     let medians: Vec<f32> = (0..deviation.height).into_par_iter().map(row_median).collect();
     // Flicker runs through the whole frame. What stands out in a few rows only is on the panel.
@@ -101,7 +101,7 @@ fn flicker(deviation: &Plane, shares: &Plane) -> Vec<f32> {
 }
 
 fn tile_medians(deviation: &Plane, shares: &Plane, rows: &[f32], most_unevenness: f32) -> Plane {
-    const FEWEST_SAMPLES: usize = 8;
+    const MIN_SAMPLES: usize = 8;
     let tile_median = |tile_x: usize, tile_y: usize| {
         let mut values = Vec::with_capacity(TILE * TILE / SAMPLING);
         for (y, flicker) in rows.iter().enumerate().skip(tile_y * TILE).take(TILE) {
@@ -109,7 +109,7 @@ fn tile_medians(deviation: &Plane, shares: &Plane, rows: &[f32], most_unevenness
                 (tile_x * TILE + y % SAMPLING..((tile_x + 1) * TILE).min(deviation.width)).step_by(SAMPLING);
             values.extend(columns.filter(|&x| shares.at(x, y) == 1.0).map(|x| deviation.at(x, y) - flicker));
         }
-        if values.len() < FEWEST_SAMPLES { f32::NAN } else { median(values) }
+        if values.len() < MIN_SAMPLES { f32::NAN } else { median(values) }
     };
     let (width, height) = (deviation.width.div_ceil(TILE), deviation.height.div_ceil(TILE));
     let values =

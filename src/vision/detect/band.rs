@@ -25,7 +25,7 @@ pub const TILE: usize = 64;
 /// Blocks over which the map and the shading are taken as straight.
 const RUN: usize = 16;
 /// A block with less of the panel in it than this is not looked at.
-const LEAST_SHARE: f32 = 0.03;
+const MIN_SHARE: f32 = 0.03;
 
 /// The prediction within one tile.
 struct Tile {
@@ -141,7 +141,7 @@ impl Band<'_> {
                     optics.light(self.frame.slip.apply(place), tile.color_shares, tile.blur);
                 // Under 1, so that the whole rim is known as such.
                 Some((bounded / endless).min(1.0 - f32::EPSILON))
-                    .filter(|share| *share > LEAST_SHARE)
+                    .filter(|share| *share > MIN_SHARE)
                     .unwrap_or(0.0)
             }
         }

@@ -18,16 +18,16 @@ pub struct Line {
 }
 
 /// The pixels that a line runs along. A shorter run is measured as dots or as a mark.
-const LEAST_LENGTH: f64 = 70.0;
+const MIN_LENGTH: f64 = 70.0;
 /// A fainter ridge may be uneven light, and goes to a person: as a share of its frame's light, and in `black` of white's.
-const LEAST_CONTRAST: f32 = 0.03;
-const LEAST_CONTRAST_IN_BLACK: f32 = 0.004;
+const MIN_CONTRAST: f32 = 0.03;
+const MIN_CONTRAST_IN_BLACK: f32 = 0.004;
 /// A line's blur reaches this far to either side, in panel pixels.
 const HALF_WIDTH: usize = 2;
 /// The background of a scan cannot follow the light within this many panel pixels of the edge.
 const FALL_OFF_DEPTH: f64 = 6.0;
 /// A line is flagged along this share of its run.
-const LEAST_UNBROKEN: f64 = 0.8;
+const MIN_UNBROKEN: f64 = 0.8;
 
 /// Finds the lines in one frame's flagged blocks, and clears their blocks.
 pub fn take_lines(flagged: &mut Mask, contrast: &Binned, pattern: Pattern, map: &Registration) -> Vec<Line> {
@@ -72,7 +72,7 @@ fn lines_along(blocks: &[Block], axis: usize, sides: [f64; 2], pattern: Pattern)
     };
     let line_in = |lane: usize| {
         let near: Vec<&Block> = lanes[lane.saturating_sub(1)..=(lane + 1).min(last)].concat();
-        let ends = longest_run(&near, 1 - axis).filter(|[start, end]| end - start >= LEAST_LENGTH)?;
+        let ends = longest_run(&near, 1 - axis).filter(|[start, end]| end - start >= MIN_LENGTH)?;
         let weight: f64 = near.iter().map(|block| f64::from(block.contrast.abs())).sum();
         let position =
             near.iter().map(|block| block.place[axis] * f64::from(block.contrast.abs())).sum::<f64>()
@@ -97,13 +97,13 @@ fn lines_along(blocks: &[Block], axis: usize, sides: [f64; 2], pattern: Pattern)
 
 /// The ends of the longest stretch that is nearly unbroken.
 fn longest_run(blocks: &[&Block], axis: usize) -> Option<[f64; 2]> {
-    const MOST_GAP: i64 = 6;
+    const MAX_GAP: i64 = 6;
     let mut pixels: Vec<i64> = blocks.iter().map(|block| block.place[axis] as i64).collect();
     pixels.sort_unstable();
     pixels.dedup();
-    let run = pixels.chunk_by(|a, b| b - a <= MOST_GAP).max_by_key(|run| run.len())?;
+    let run = pixels.chunk_by(|a, b| b - a <= MAX_GAP).max_by_key(|run| run.len())?;
     let (start, end) = (*run.first()? as f64, *run.last()? as f64 + 1.0);
-    (run.len() as f64 >= LEAST_UNBROKEN * (end - start)).then_some([start, end])
+    (run.len() as f64 >= MIN_UNBROKEN * (end - start)).then_some([start, end])
 }
 
 impl Line {
@@ -111,8 +111,8 @@ impl Line {
     pub fn is_stuck(&self) -> bool {
         match self.pattern {
             // No dot gives more than its full light.
-            Pattern::White => self.contrast <= -LEAST_CONTRAST,
-            Pattern::Black => self.contrast >= LEAST_CONTRAST_IN_BLACK,
+            Pattern::White => self.contrast <= -MIN_CONTRAST,
+            Pattern::Black => self.contrast >= MIN_CONTRAST_IN_BLACK,
             _ => false,
         }
     }

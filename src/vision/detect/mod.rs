@@ -45,16 +45,16 @@ pub(super) struct Candidate {
 /// A block must stand out by this many deviations of the noise; a million blocks reach five by chance.
 const DEVIATIONS: f32 = 5.5;
 /// And by this contrast in white, or less where the capture needs it. Less is mostly the backlight's grain.
-const LEAST_CONTRAST: f32 = 0.03;
+const MIN_CONTRAST: f32 = 0.03;
 /// In `black`, as a share of white: a dot at a fiftieth of its light gives twice this.
-const LEAST_LEAK: f32 = 0.0015;
+const MIN_LEAK: f32 = 0.0015;
 /// Gray shows the dots' own spread more than white does.
-const LEAST_CONTRAST_IN_GRAY: f32 = 0.06;
+const MIN_CONTRAST_IN_GRAY: f32 = 0.06;
 /// The same in a color's own frame, where every dot has full contrast.
 const MIN_CONTRAST_IN_COLOR: f32 = 0.07;
 /// Marks that lie so close as to raise the threshold above these, in white and in black, shatter the panel.
-const MOST_THRESHOLD: f32 = 0.075;
-const MOST_LEAK_THRESHOLD: f32 = 0.012;
+const MAX_THRESHOLD: f32 = 0.075;
+const MAX_LEAK_THRESHOLD: f32 = 0.012;
 /// The same in the other frames. A white frame with this much noise shows no dot at all, and is refused.
 const MAX_USEFUL_THRESHOLD: f32 = 0.25;
 /// On a shattered panel the deviation is the marks' own, and this many pick out the strongest.
@@ -119,8 +119,8 @@ impl Scan {
 
     fn most_threshold(&self) -> f32 {
         match self.pattern {
-            Pattern::White => MOST_THRESHOLD,
-            Pattern::Black => MOST_LEAK_THRESHOLD,
+            Pattern::White => MAX_THRESHOLD,
+            Pattern::Black => MAX_LEAK_THRESHOLD,
             _ => MAX_USEFUL_THRESHOLD,
         }
     }
@@ -143,10 +143,10 @@ fn min_threshold(pattern: Pattern, model: &Model, psf: &ScanPsf) -> f32 {
                 Color::ALL.into_iter().filter(|color| model.frame(Pattern::of_color(*color)).is_none());
             let dots = unseen.map(|color| model.color_shares()[color.index()] * psf.of_dot());
             let weakest = dots.fold(psf.of_disc(SMALL_MARK_MM), f32::min) / 2.0;
-            (WITH_A_MARGIN * weakest).clamp(LEAST_CONTRAST / 3.0, LEAST_CONTRAST)
+            (WITH_A_MARGIN * weakest).clamp(MIN_CONTRAST / 3.0, MIN_CONTRAST)
         }
-        Pattern::Black => LEAST_LEAK,
-        Pattern::Gray => LEAST_CONTRAST_IN_GRAY,
+        Pattern::Black => MIN_LEAK,
+        Pattern::Gray => MIN_CONTRAST_IN_GRAY,
         _ => (WITH_A_MARGIN * psf.of_dot() / 2.0).min(MIN_CONTRAST_IN_COLOR),
     }
 }

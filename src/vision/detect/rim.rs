@@ -16,14 +16,14 @@ const STRETCH: f64 = 60.0;
 /// Panel pixels across a lane that runs along the edge.
 const LANE: f64 = 0.25;
 /// A stretch that strays more has a stuck line in it: as a share of its frame's light, and in `black` of white's.
-const MOST_ERROR: f32 = 0.11;
-const MOST_ERROR_IN_BLACK: f32 = 0.008;
+const MAX_ERROR: f32 = 0.11;
+const MAX_ERROR_IN_BLACK: f32 = 0.008;
 /// The edge is fitted to white, and a lens's lateral color moves it in the other frames.
 const MAX_ERROR_ELSEWHERE: f32 = 0.5;
 /// Standard deviations of a lane that are taken off each of its blocks.
 const SCATTERS: f32 = 1.5;
 /// A lane with fewer blocks has no median to speak of.
-const FEWEST_BLOCKS: usize = 5;
+const MIN_BLOCKS: usize = 5;
 
 /// Takes out what the blocks at each depth have in common, unless that is a stuck line.
 pub fn take_out(deviation: &mut Plane, rim: &[RimBlock], map: &Registration, pattern: Pattern) {
@@ -36,13 +36,13 @@ pub fn take_out(deviation: &mut Plane, rim: &[RimBlock], map: &Registration, pat
     blocks.sort_unstable();
     for stretch in blocks.chunk_by(|a, b| a.0 == b.0) {
         let lanes: Vec<_> =
-            stretch.chunk_by(|a, b| a.1 == b.1).filter(|lane| lane.len() >= FEWEST_BLOCKS).collect();
+            stretch.chunk_by(|a, b| a.1 == b.1).filter(|lane| lane.len() >= MIN_BLOCKS).collect();
         let levels: Vec<f32> =
             lanes.iter().map(|lane| median(lane.iter().map(|block| deviation.values[block.2]))).collect();
         let is_a_line = |level: &f32| match pattern {
             // Light from beyond the edge is strongest in the outermost lane, and a line's is not.
-            Pattern::Black => *level > MOST_ERROR_IN_BLACK + 2.0 * levels[0].max(0.0),
-            Pattern::White => level.abs() > MOST_ERROR,
+            Pattern::Black => *level > MAX_ERROR_IN_BLACK + 2.0 * levels[0].max(0.0),
+            Pattern::White => level.abs() > MAX_ERROR,
             _ => level.abs() > MAX_ERROR_ELSEWHERE,
         };
         if levels.iter().any(is_a_line) {

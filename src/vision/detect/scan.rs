@@ -38,7 +38,7 @@ pub struct Scanner<'a> {
 /// The side of a block in panel pixels: smaller ones cost more, and larger ones thin a dot's contrast.
 const BLOCK: f64 = 0.7;
 /// Averaging over a block leaves little of the waves above this squared frequency.
-const MOST_WAVES: i32 = 10;
+const MAX_WAVES: i32 = 10;
 /// Gathers a dot's light from the blocks that it falls in.
 pub const SMOOTHING: [f32; 3] = [0.25, 0.5, 0.25];
 
@@ -52,7 +52,7 @@ impl Scanner<'_> {
         let side = block_side(self.map);
         let origin = CameraPoint { x: (side - 1) as f64 / 2.0, y: (side - 1) as f64 / 2.0 };
         let grid = Grid { origin, stride: side, width: light.width / side, height: light.height / side };
-        let waves = Waves::passing(self.model.optics.blur_at(self.map.projection.middle()), MOST_WAVES);
+        let waves = Waves::passing(self.model.optics.blur_at(self.map.projection.middle()), MAX_WAVES);
         Design::new(self.map, &self.model.shading, grid, waves, frame.lattices[0].slip)
     }
 

@@ -25,7 +25,7 @@ pub struct Field<'a> {
 /// A mark is hidden to this many times its size, for its blur and glare, and this many cells more.
 const HIDDEN: (f32, f32) = (1.4, 1.5);
 /// A panel with more seeds is uneven all over, and the strongest tell that.
-const MOST_SEEDS: usize = 200;
+const MAX_SEEDS: usize = 200;
 
 impl Field<'_> {
     /// The patches that `marks` do not explain, the deepest first.
@@ -35,7 +35,7 @@ impl Field<'_> {
         let mut patches = Vec::new();
         let seeds = Seeds::of(&unevenness);
         let scrutiny = Scrutiny { seeds: &seeds, lit: &lit, light: &self.light };
-        for seed in seeds.found.iter().take(MOST_SEEDS) {
+        for seed in seeds.found.iter().take(MAX_SEEDS) {
             let Some(patch) =
                 Patch::grow(seed, &unevenness).filter(|patch| scrutiny.passes(patch, &unevenness))
             else {

@@ -21,7 +21,7 @@ pub(super) use maps::LightMaps;
 pub(super) use panel::on_panel;
 
 /// Fainter patches are the grain of any backlight.
-const LEAST_DEPTH: f32 = 0.008;
+const MIN_DEPTH: f32 = 0.008;
 /// A patch stands out by this many deviations. Waves reach 1.4 of their own, so moire and flicker never do.
 const DEVIATIONS: f32 = 5.0;
 /// Cells over which the light is smoothed. More would flatten the smallest patches.

@@ -14,9 +14,9 @@ use crate::vision::scene::Scene;
 /// Dust in the camera shades every frame alike. `unlit` shows it with a share of its depth in this range.
 const SHADOW_SHARES: std::ops::Range<f32> = 0.5..1.8;
 /// With a larger standard deviation of that share, `unlit` does not tell.
-const MOST_SHARE_ERROR: f32 = 0.2;
+const MAX_SHARE_ERROR: f32 = 0.2;
 /// Such a shadow is at most this many times as long as wide, and this deep. A deeper one may be a stain.
-const MOST_SHADOW_STRETCH: f64 = 1.5;
+const MAX_SHADOW_STRETCH: f64 = 1.5;
 const MAX_SHADOW_DEPTH: f64 = 0.08;
 /// A bright patch is what is left of a reflection if `black` gains this share of its light. Its own leak is less.
 const REFLECTED_SHARE: f32 = 0.4;
@@ -139,14 +139,14 @@ fn is_camera_dust(
     notes: &mut Notes,
 ) -> bool {
     let is_shallow = finding.contrast.is_some_and(|contrast| (-MAX_SHADOW_DEPTH..0.0).contains(&contrast));
-    if !is_shallow || finding.a_mm > finding.b_mm.map(|b| MOST_SHADOW_STRETCH * b) {
+    if !is_shallow || finding.a_mm > finding.b_mm.map(|b| MAX_SHADOW_STRETCH * b) {
         return false;
     }
     let unlit: Option<Plane> = (scene.frames.light(Pattern::Unlit))
         .map(|unlit| maps.grid.mean(&Binned::of(&unlit, scene.detection.block_side()).plane));
     let share = unlit.map(|unlit| patch.share_in(|(x, y)| unlit.at(x, y).max(f32::EPSILON)));
     let place = format!("({:.0}, {:.0}) mm", finding.x_mm, finding.y_mm);
-    match share.filter(|(_, error)| *error < MOST_SHARE_ERROR) {
+    match share.filter(|(_, error)| *error < MAX_SHARE_ERROR) {
         Some((share, _)) if SHADOW_SHARES.contains(&share) => {
             notes.assumptions.push(format!(
                 "The soft shadow at {place} shows with the panel off too, and was taken for dust in the camera. \

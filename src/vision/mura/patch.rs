@@ -45,9 +45,9 @@ pub struct Shape {
 /// The ring lies between these distances from the outline, in half widths. At the first a bell has 3% left.
 const RING: (f32, f32) = (1.25, 2.5);
 /// It is at least this many cells wide, so that it holds a few waves of any moire.
-const LEAST_RING_WIDTH: f32 = 5.0;
+const MIN_RING_WIDTH: f32 = 5.0;
 const RING_SAMPLES: usize = 300;
-const FEWEST_RING_CELLS: usize = 20;
+const MIN_RING_CELLS: usize = 20;
 /// With less of the ring on the panel than this, it fixes the background's slope but not its curve.
 const WHOLE_RING: f32 = 0.7;
 /// The outline sets the ring and the ring the outline. They agree after this many rounds.
@@ -123,7 +123,7 @@ impl Patch {
         // A bent patch is narrower than its ellipse.
         let half_width = (minor / 2.0).min(2.0 * self.cells.len() as f32 / (PI * major));
         let inner = RING.0 * half_width + 1.0;
-        let outer = (RING.1 * half_width).max(inner + LEAST_RING_WIDTH);
+        let outer = (RING.1 * half_width).max(inner + MIN_RING_WIDTH);
         let margin = outer as usize + 1;
         let (left, right) = bounds(self.cells.iter().map(|cell| cell.0));
         let (top, bottom) = bounds(self.cells.iter().map(|cell| cell.1));
@@ -143,7 +143,7 @@ impl Patch {
             }
         }
         (self.skirt, self.ring) = (skirt, thinned(&ring));
-        (ring.len() >= FEWEST_RING_CELLS).then(|| ring.len() as f32 / whole_ring as f32)
+        (ring.len() >= MIN_RING_CELLS).then(|| ring.len() as f32 / whole_ring as f32)
     }
 
     /// The surface through the ring, and the ring's standard deviation about it.

@@ -2,7 +2,7 @@
 
 use super::patch::Patch;
 use super::seeds::Seeds;
-use super::{DEVIATIONS, LEAST_DEPTH};
+use super::{DEVIATIONS, MIN_DEPTH};
 use crate::vision::math::{Cell, Mask, Plane};
 
 pub struct Scrutiny<'a> {
@@ -14,13 +14,13 @@ pub struct Scrutiny<'a> {
 }
 
 /// Smoothing makes a patch of nearly this many cells of any speck.
-const FEWEST_CELLS: usize = 12;
+const MIN_CELLS: usize = 12;
 /// A few faint specks together mimic a patch of under this many cells, so it needs this many deviations.
 const SMALL: (usize, f32) = (40, 7.0);
 /// The share of a patch's depth that its ring may show anywhere.
-const MOST_IN_RING: f32 = 0.4;
+const MAX_IN_RING: f32 = 0.4;
 /// The share of its depth that it must have in the light itself. The rest may be the smooth surface's own error.
-const LEAST_IN_LIGHT: f32 = 0.6;
+const MIN_IN_LIGHT: f32 = 0.6;
 /// Along the panel's edge, what is this many times as long as wide is the backlight's own rim.
 const RIM_STRETCH: f32 = 4.0;
 /// At the edge and within this many of its lengths from a corner, a patch is the fall-off's own error.
@@ -29,15 +29,15 @@ const NOISE_SAMPLES: usize = 2000;
 
 impl Scrutiny<'_> {
     pub fn passes(&self, patch: &Patch, unevenness: &Plane) -> bool {
-        if patch.cells.len() < FEWEST_CELLS || patch.depth < LEAST_DEPTH || self.is_fall_off(patch) {
+        if patch.cells.len() < MIN_CELLS || patch.depth < MIN_DEPTH || self.is_fall_off(patch) {
             return false;
         }
         // A slope's shoulder or a piece of a band runs on into the ring.
         let relief = patch.relief(unevenness);
         let depth = patch.depth.min(relief.depth);
         let deviations = if patch.cells.len() < SMALL.0 { SMALL.1 } else { DEVIATIONS };
-        depth > LEAST_DEPTH.max(DEVIATIONS * relief.noise).max(relief.in_ring / MOST_IN_RING)
-            && patch.relief(self.light).depth > LEAST_IN_LIGHT * patch.depth
+        depth > MIN_DEPTH.max(DEVIATIONS * relief.noise).max(relief.in_ring / MAX_IN_RING)
+            && patch.relief(self.light).depth > MIN_IN_LIGHT * patch.depth
             && depth > deviations * self.noise_like(patch)
     }
 

@@ -1,6 +1,6 @@
 //! Places that stand out from the light around them, at several sizes.
 
-use super::{DEVIATIONS, LEAST_DEPTH};
+use super::{DEVIATIONS, MIN_DEPTH};
 use crate::vision::math::{Cell, Mask, Plane, spread};
 
 pub struct Seeds {
@@ -23,7 +23,7 @@ const BACKGROUNDS: [usize; 3] = [4, 10, 26];
 /// A background is blurred on a grid this many times finer than its blur.
 const STEPS_IN_BLUR: usize = 2;
 /// A background follows a patch part of the way, so a seed may have only this share of the least depth.
-const LEAST_SHARE: f32 = 0.6;
+const MIN_SHARE: f32 = 0.6;
 /// A background takes half the depth of a patch that is this many of its blurs wide.
 const WIDEST_IN_BLURS: f32 = 2.4;
 const NOISE_SAMPLING: usize = 11;
@@ -55,7 +55,7 @@ impl Seeds {
 }
 
 fn standing_out(contrast: &Plane, noise: f32) -> Vec<Seed> {
-    let threshold = (LEAST_SHARE * LEAST_DEPTH).max(DEVIATIONS * noise);
+    let threshold = (MIN_SHARE * MIN_DEPTH).max(DEVIATIONS * noise);
     let mut seeds = Vec::new();
     for sign in [-1.0, 1.0] {
         let strength = |&(x, y): &Cell| sign * contrast.at(x, y);

@@ -4,7 +4,7 @@ use crate::capture::Light;
 use crate::vision::measure::Place;
 
 /// Less is the grain of the glass and of the seal under it.
-pub const LEAST_CONTRAST: f32 = 0.08;
+pub const MIN_CONTRAST: f32 = 0.08;
 /// The blur is known from the lit frames, whose light comes from another layer.
 pub const BLUR_DOUBT: f32 = 0.15;
 

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::Search;
-use super::sampling::{BLUR_DOUBT, LEAST_CONTRAST, blur_when_sampled, light_at};
+use super::sampling::{BLUR_DOUBT, MIN_CONTRAST, blur_when_sampled, light_at};
 use super::spike::is_spike;
 use crate::capture::Light;
 use crate::finding::{Finding, Kind};
@@ -145,7 +145,7 @@ impl ReflectedScan {
         let lens = search.scene.model.optics.blur_at(map.to_panel(pixel(width / 2, height / 2)));
         let blur =
             blur_when_sampled(lens * map.geometry.pixel_pitch().height as f32, steps[0].norm(), period);
-        let least_contrast = LEAST_CONTRAST.max(self.threshold());
+        let least_contrast = MIN_CONTRAST.max(self.threshold());
         let picture = Picture {
             contrast,
             origin,

@@ -1,6 +1,6 @@
 //! A hot or weak camera pixel, which straightening a strip smears into a speck.
 
-use super::sampling::LEAST_CONTRAST;
+use super::sampling::MIN_CONTRAST;
 use crate::capture::Light;
 use crate::vision::math::{Cell, median};
 use crate::vision::measure::{Form, Mark};
@@ -8,7 +8,7 @@ use crate::vision::measure::{Form, Mark};
 /// In camera pixels, the most that one of them is smeared to.
 const WIDEST: f32 = 5.0;
 /// The lens puts more than this share of any real mark's peak into a neighbor.
-const LEAST_SPREAD: f32 = 0.3;
+const MIN_SPREAD: f32 = 0.3;
 /// The background is read this many pixels away, past the speck and on the same color of a mosaic.
 const BACKGROUND_STEP: isize = 4;
 
@@ -25,7 +25,7 @@ pub fn is_spike(mark: &Mark, unlit: &Light, mm_per_pixel: f32) -> bool {
     let neighbors: Vec<f32> = around(unlit, pixel, 1).map(|next| contrast(unlit, next)).collect();
     // A faulty pixel may also lie in a real mark, and outshine it.
     let mean = neighbors.iter().sum::<f32>() / neighbors.len() as f32;
-    mean.abs() < LEAST_CONTRAST && neighbors.iter().all(|next| next.abs() < LEAST_SPREAD * peak)
+    mean.abs() < MIN_CONTRAST && neighbors.iter().all(|next| next.abs() < MIN_SPREAD * peak)
 }
 
 fn contrast(light: &Light, pixel: Cell) -> f32 {

@@ -1,6 +1,6 @@
 //! One side of the border, straightened.
 
-use super::sampling::{BLUR_DOUBT, LEAST_CONTRAST, blur_when_sampled, light_at};
+use super::sampling::{BLUR_DOUBT, MIN_CONTRAST, blur_when_sampled, light_at};
 use crate::capture::Light;
 use crate::panel::{Pattern, PointMm, SizeMm};
 use crate::vision::math::{Cell, Plane, median};
@@ -51,7 +51,7 @@ impl<'a> Strip<'a> {
             steps: self.steps,
             blur: blur_when_sampled(lens_blur, self.steps[0].norm(), mosaic_period),
             blur_doubt: BLUR_DOUBT,
-            least_contrast: LEAST_CONTRAST,
+            least_contrast: MIN_CONTRAST,
             pattern: Pattern::Unlit,
         };
         let mut measured = picture.marks(bridged_gap);
