@@ -27,6 +27,8 @@ const ROOM: f64 = 3.0;
 /// A fiber narrower than this share of a panel pixel is lost in the lattice.
 const FAINT_WIDTH: f64 = 0.2;
 
+const PERHAPS_IN: &str = "perhaps in";
+
 const EDGE: Ink = [255, 214, 10];
 const AXIS: Ink = [90, 220, 255];
 const TITLE: Type = Type { size: 22.0, ink: TEXT };
@@ -55,6 +57,10 @@ pub(super) fn crop(
         .or_else(|| set.frame(usual_frame(finding.kind)));
 
     let mut lines = details(record, index);
+    if !registered.is_empty() {
+        // Such a finding may be in a dozen rows, and the report's table lists them.
+        lines.retain(|line| !line.starts_with(PERHAPS_IN));
+    }
     let in_strip: Vec<&Frame> = registered.iter().filter_map(|&pattern| set.frame(pattern)).collect();
     let caption_end = (SIDE + MARGIN + LINE_HEIGHT * (lines.len() + 2) as f64) as u32 + 4;
     let strip_height = if in_strip.len() > 1 { tile_side(in_strip.len()) + LINE_HEIGHT as u32 } else { 0 };
@@ -131,7 +137,7 @@ fn details(record: &Record, index: usize) -> Vec<String> {
         if holds(&row.findings) {
             lines.push(tally);
         } else if holds(&row.findings_in_doubt) {
-            lines.push(format!("perhaps in {tally}"));
+            lines.push(format!("{PERHAPS_IN} {tally}"));
         }
     }
     lines.retain(|line| !line.is_empty());

@@ -42,7 +42,27 @@ pub(super) fn weights(record: &Record) -> Vec<Weight> {
             }
         }
     }
+    for index in fails_wherever_placed(record) {
+        weights[index] = Weight::Fails;
+    }
     weights
+}
+
+/// The places of the findings in doubt whose possible rows all accept none.
+fn fails_wherever_placed(record: &Record) -> Vec<usize> {
+    let mut always_fails: Vec<Option<bool>> = vec![None; record.findings.len()];
+    for row in record.judgement.rows.iter().filter(|_| record.judgement.verdict == Verdict::Fail) {
+        let accepts_none = row.limit == Some(0) && !row.review_only;
+        for number in &row.findings_in_doubt {
+            if let Some(so_far) = number.checked_sub(1).and_then(|index| always_fails.get_mut(index)) {
+                *so_far = Some(accepts_none && *so_far != Some(false));
+            }
+        }
+    }
+    // A dot that may be too faint to count is in no other row, so only sized marks are sure.
+    let is_sure =
+        |index: &usize| always_fails[*index] == Some(true) && record.findings[*index].dots.is_empty();
+    (0..always_fails.len()).filter(is_sure).collect()
 }
 
 /// The places of the `most` findings that matter most, those first.

@@ -40,6 +40,7 @@ fn a_claim_is_refused_with_an_offer_and_then_fails_with_a_picture_of_each_frame(
     assert_eq!(result["findings"].as_array().unwrap().len(), 1, "{result}");
     assert!((result["findings"][0]["d_mm"].as_f64().unwrap() - 1.5).abs() < 0.15, "{result}");
     assert!(sentences(&result, "reservations").ends_with("not possible: the set has no black frame."));
+    assert!(desk.run(&format!("{INSPECT} --best-effort")).stdout.contains("over a limit; may also be"));
     let pictures = ["finding-001.png", "map.png", "overview-green.png", "overview-white.png"];
     assert_eq!(desk.list("report")[..4], pictures);
 
