@@ -25,6 +25,8 @@ mod panel;
 
 mod finding;
 
+mod sensitivity;
+
 mod standard;
 
 mod judge;
@@ -48,8 +50,6 @@ mod station;
 mod batch;
 
 mod jobs;
-
-mod sensitivity;
 
 mod server;
 

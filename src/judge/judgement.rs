@@ -111,7 +111,13 @@ impl Judgement {
         match (self.verdict, first.outcome) {
             (_, Outcome::Fail) => format!("{name}: {counted} found, {limit} accepted{others}."),
             (Verdict::Fail, _) => {
-                let names: Vec<&str> = deciding.iter().map(|row| row.name.as_str()).collect();
+                const MAX_NAMED: usize = 4;
+                let mut names: Vec<String> =
+                    deciding.iter().take(MAX_NAMED).map(|row| row.name.clone()).collect();
+                names.extend(
+                    (deciding.len() > MAX_NAMED)
+                        .then(|| format!("or one of {} more", deciding.len() - MAX_NAMED)),
+                );
                 format!(
                     "However the findings in doubt are placed, one of these is over its limit: {}.",
                     names.join("; ")

@@ -28,7 +28,9 @@ impl Outline {
                 ribbon(&middle(finding), finding.width_mm.unwrap_or_default(), true)
             }
             Kind::AreaDefect => block(finding),
-            _ if matches!(finding.form, Some(MuraForm::Edge | MuraForm::Gradient)) => block(finding),
+            _ if matches!(finding.form, Some(MuraForm::Band | MuraForm::Edge | MuraForm::Gradient)) => {
+                block(finding)
+            }
             _ => ellipse(finding),
         }
     }

@@ -92,6 +92,7 @@ pub(super) fn subject(record: &Record) -> String {
 
 pub(super) fn limit(row: &Row) -> String {
     match row.limit {
+        Some(limit) if row.review_only && limit > 0 => format!("review over {limit}"),
         _ if row.review_only => "review".to_owned(),
         Some(limit) => limit.to_string(),
         None => "neglected".to_owned(),

@@ -19,6 +19,8 @@ const STUCK_OVER_SOUND: f32 = 3.0;
 /// And this many times a sound cell's light in gray or in a color, but no more in white, as a reflection would.
 const STUCK_ELSEWHERE: f32 = 1.6;
 const MAX_STUCK_IN_WHITE: f32 = 1.12;
+/// Black's exposure over white's, where they are not stated.
+const USUAL_BLACK_EXPOSURE: f32 = 5.0;
 /// With less of the panel sound, nothing shows that the station works.
 const MIN_SOUND_FRACTION: f32 = 0.1;
 /// A shorter region is a mark, which is measured on panels that the model fits.
@@ -86,7 +88,8 @@ impl Comparison {
         let (white, black) = (grid.mean(&blocks.plane), cells(Pattern::Black)?);
 
         let peak = quantile(white.values.iter().copied(), PEAK);
-        let stuck_from = STUCK * peak * frames.exposure(Pattern::Black).unwrap_or(1.0 / STUCK / 2.0);
+        let exposure = frames.exposure(Pattern::Black).unwrap_or(USUAL_BLACK_EXPOSURE);
+        let stuck_from = STUCK * peak * exposure;
         let is_sound = |x, y| white.at(x, y) > DEAD * peak && black.at(x, y) < stuck_from.min(peak);
         let sound = white.map(|x, y, _| f32::from(is_sound(x, y)));
         if sound.values.iter().sum::<f32>() < MIN_SOUND_FRACTION * sound.values.len() as f32 {
@@ -105,7 +108,6 @@ impl Comparison {
         };
         let others =
             [Pattern::Gray, Pattern::Red, Pattern::Green, Pattern::Blue].into_iter().filter_map(cells);
-        let exposure = stuck_from / STUCK / peak;
         Some(Self {
             others: others.map(|light| relative(&light)).collect(),
             black_over_white: over_smooth(&black).map(|_, _, ratio| ratio / exposure),

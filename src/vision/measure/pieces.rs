@@ -71,11 +71,13 @@ fn in_line(one: &Linear, other: &Linear, bridged_gap: f32) -> Option<Linear> {
     Some(Linear { length: length_of(&path), length_error, path, ..longer.clone() })
 }
 
-/// A fiber that curls over itself is traced as pieces that touch, and so are two that lie across each other.
+/// A fiber that curls over itself is traced as pieces that touch, and so are a curl and another fiber.
 ///
 /// They are taken as one, whose interval of L reaches down to the longer piece alone.
 fn touching(one: &Linear, other: &Linear) -> Option<Linear> {
     const MAX_GAP_MM: f32 = 0.15;
+    // A piece is curled if its ends are nearer than this fraction of its length. Straight ones merely cross.
+    const MAX_CHORD: f32 = 0.75;
     const MAX_LIGHT_RATIO: f32 = 1.6;
     const SIGMAS_IN_INTERVAL: f32 = 1.96;
     let (longer, shorter) = if one.length > other.length { (one, other) } else { (other, one) };
@@ -83,12 +85,17 @@ fn touching(one: &Linear, other: &Linear) -> Option<Linear> {
     let is_alike = (1.0 / MAX_LIGHT_RATIO..MAX_LIGHT_RATIO).contains(&(light(one) / light(other)));
     let is_near = |point: &Place| other.path.iter().any(|own| (own - point).norm() < MAX_GAP_MM);
     let is_in_reach = (one.path[0] - other.path[0]).norm() < one.length + other.length + MAX_GAP_MM;
-    (is_alike && is_in_reach && one.path.iter().any(is_near)).then(|| Linear {
-        path: [longer.path.as_slice(), &shorter.path].concat(),
-        length: longer.length + shorter.length,
-        length_error: longer.length_error.hypot(shorter.length / SIGMAS_IN_INTERVAL),
-        ..longer.clone()
-    })
+    let is_curled = |linear: &Linear| {
+        (linear.path[0] - linear.path[linear.path.len() - 1]).norm() < MAX_CHORD * linear.length
+    };
+    (is_alike && is_in_reach && (is_curled(one) || is_curled(other)) && one.path.iter().any(is_near)).then(
+        || Linear {
+            path: [longer.path.as_slice(), &shorter.path].concat(),
+            length: longer.length + shorter.length,
+            length_error: longer.length_error.hypot(shorter.length / SIGMAS_IN_INTERVAL),
+            ..longer.clone()
+        },
+    )
 }
 
 /// Whether `next` starts where `first` would go on.

@@ -38,7 +38,7 @@ pub fn on_panel(scene: &Scene, maps: &LightMaps, findings: &mut Vec<Finding>, no
     for pattern in levels {
         mura.add(patches(scene, maps, pattern, &marks, &mut shadows, notes));
     }
-    let hidden = [marks.clone(), shadows].concat();
+    let hidden = [marks.as_slice(), &shadows].concat();
     for (pattern, light) in levels.into_iter().filter_map(|pattern| Some((pattern, maps.absolute(pattern)?)))
     {
         let mut light = maps.without(&light, &hidden);
@@ -52,7 +52,7 @@ pub fn on_panel(scene: &Scene, maps: &LightMaps, findings: &mut Vec<Finding>, no
     }
     mura.add(color::findings(maps, &marks));
     *findings = [marks, mura.0].concat();
-    faint.retain(|part| !findings.iter().any(|whole| is_part_of(part, whole)));
+    faint.retain(|part| !findings.iter().chain(&shadows).any(|whole| is_part_of(part, whole)));
     findings.extend(faint);
     findings.extend(clouds::gradient(frames, map, maps));
 }
@@ -65,9 +65,8 @@ fn is_part_of(part: &Finding, whole: &Finding) -> bool {
         [part, whole].map(|finding| (finding.b_mm.unwrap_or(0.0), finding.contrast.unwrap_or(0.0).abs()));
     let is_as_strong =
         own <= PEAK_OVER_MEAN * contrast && whole.semu.is_none_or(|semu| part.semu <= Some(semu));
-    is_as_strong
-        && width > own_width.max(floors::MURA_MM)
-        && f64::from(distance(whole, middle(part))) < width / 2.0
+    let is_wider = width > floors::MURA_MM && (width > own_width || whole.semu.is_some());
+    is_as_strong && is_wider && f64::from(distance(whole, middle(part))) < width / 2.0
 }
 
 /// Mura that several frames or searches show is listed once.
