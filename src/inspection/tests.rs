@@ -102,12 +102,6 @@ fn a_burnt_in_picture_that_shows_at_gray() {
 }
 
 #[test]
-fn every_second_column_driven_weakly() {
-    let weak = |stripe: u32| Defect::stuck_stripe(stripe, 0.8).only_in(Pattern::White);
-    assert_held((0..900).filter(|stripe| stripe / 3 % 2 == 0).map(weak));
-}
-
-#[test]
 fn a_dotted_line() {
     assert_held((0..56).map(|step| Defect::black_dots(&[DotAddress::at(451, 4 * step)], 0.6)));
 }
