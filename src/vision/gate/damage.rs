@@ -53,13 +53,16 @@ fn inner_span(mut positions: [f64; 4], length: usize) -> Range<usize> {
 }
 
 fn damage_in(lights: &[(Pattern, Light)], run: Range<usize>, y: usize, period: usize) -> Option<String> {
+    // One pixel of each frame rules out nearly every run, and is read only once.
+    let mut firsts = [0.0; Pattern::ALL.len()];
     for (index, (pattern, light)) in lights.iter().enumerate() {
-        if is_blank(light, run.clone(), y, period) {
+        let first = light.at(run.start, y);
+        firsts[index] = first;
+        if first == light.levels.light(0) && is_blank(light, run.clone(), y, period) {
             return Some(format!("the {pattern} frame has only zeros"));
         }
-        if let Some((other, _)) =
-            lights[..index].iter().find(|(_, other)| is_copy(light, other, run.clone(), y))
-        {
+        let mut alike = lights[..index].iter().zip(firsts).filter(|(_, other)| *other == first);
+        if let Some(((other, _), _)) = alike.find(|((_, other), _)| is_copy(light, other, run.clone(), y)) {
             return Some(format!("the {pattern} frame and the {other} frame have the same pixels"));
         }
     }
