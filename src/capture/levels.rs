@@ -145,19 +145,24 @@ fn counts_in<T: Copy + Into<u16>>(counts: &[T]) -> CountsUsed {
 fn piles_up(images: &[&Image], clipped_from: u16, used: CountsUsed) -> bool {
     let step = used.step();
     let width = (used.highest.saturating_sub(clipped_from) / step + 1).saturating_mul(step);
-    let [top, with_those_below] = [width, width.saturating_mul(2)].map(|width| {
-        let above = used.highest.saturating_sub(width);
-        let in_image = |image: &&Image| match image.pixels() {
-            Pixels::Gray8(counts) | Pixels::Rgb8(counts) => counts_above(counts, above),
-            Pixels::Gray16(counts) | Pixels::Rgb16(counts) => counts_above(counts, above),
-        };
-        images.iter().map(in_image).sum::<usize>()
-    });
+    let levels = [width, width.saturating_mul(2)].map(|width| used.highest.saturating_sub(width));
+    let in_image = |image: &&Image| match image.pixels() {
+        Pixels::Gray8(counts) | Pixels::Rgb8(counts) => counts_above(counts, levels),
+        Pixels::Gray16(counts) | Pixels::Rgb16(counts) => counts_above(counts, levels),
+    };
+    let [top, with_those_below] = images.iter().map(in_image).fold([0; 2], added);
     top > with_those_below - top
 }
 
-fn counts_above<T: Copy + Into<u16> + Sync>(counts: &[T], level: u16) -> usize {
-    counts.par_chunks(CHUNK).map(|chunk| chunk.iter().filter(|&&count| count.into() > level).count()).sum()
+/// For each level. A chunk is still in the cache for the second.
+fn counts_above<T: Copy + Into<u16> + Sync>(counts: &[T], levels: [u16; 2]) -> [usize; 2] {
+    let in_chunk =
+        |chunk: &[T]| levels.map(|level| chunk.iter().filter(|&&count| count.into() > level).count());
+    counts.par_chunks(CHUNK).map(in_chunk).reduce(|| [0; 2], added)
+}
+
+fn added(one: [usize; 2], other: [usize; 2]) -> [usize; 2] {
+    [one[0] + other[0], one[1] + other[1]]
 }
 
 /// Counts above the stated depth mean that the bits lie at the top of the word.

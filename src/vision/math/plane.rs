@@ -71,6 +71,11 @@ impl Plane {
         &self.values[y * self.width..][..self.width]
     }
 
+    /// How many cells lie between a cell and the nearest edge.
+    pub fn depth(&self, x: usize, y: usize) -> usize {
+        x.min(y).min(self.width - 1 - x).min(self.height - 1 - y)
+    }
+
     /// The values within `reach` cells of a cell, across and down.
     pub fn around(&self, x: usize, y: usize, reach: usize) -> impl Iterator<Item = f32> + '_ {
         let columns = x.saturating_sub(reach)..(x + reach + 1).min(self.width);

@@ -42,9 +42,7 @@ pub fn findings(
     flicker: f32,
 ) -> Vec<Finding> {
     let rim = (RIM_SHARE * light.width.min(light.height) as f32) as usize;
-    let is_inner =
-        |x: usize, y: usize| (rim..light.width - rim).contains(&x) && (rim..light.height - rim).contains(&y);
-    let surface = light.map(|x, y, light| if is_inner(x, y) { light } else { f32::NAN }).trend(2);
+    let surface = light.map(|x, y, value| if light.depth(x, y) >= rim { value } else { f32::NAN }).trend(2);
     let rest = light.map(|x, y, light| light - surface.at([x as f64, y as f64]) as f32);
     let profiles = [0, 1].map(|axis| Profile::of(&rest, axis));
 

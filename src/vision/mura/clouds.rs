@@ -57,7 +57,7 @@ fn deepest(light: &Plane) -> Option<Region> {
     let rim = RIM_SHARE * light.width.min(light.height) as f32;
     let min_depth = (WAVE_SIGMAS * spread(rest.values.iter().copied())).clamp(MIN_DEPTH.0, MIN_DEPTH.1);
     let threshold = |(x, y): Cell| {
-        let depth = x.min(y).min(light.width - 1 - x).min(light.height - 1 - y) as f32;
+        let depth = light.depth(x, y) as f32;
         min_depth + (MIN_DEPTH_AT_EDGE - min_depth) * (1.0 - depth / rim).max(0.0)
     };
     standing_out(&rest, threshold).into_iter().next()
@@ -75,7 +75,7 @@ pub fn steps(light: &Plane, pattern: Pattern, grid: &PanelGrid, flicker: f32) ->
     let known = |x: usize, y: usize| if light.at(x, y).is_nan() { f32::NAN } else { smooth.at(x, y) };
     let rim = ((RIM_SHARE * light.width.min(light.height) as f32) as usize).max(REACH);
     let heights = light.map(|x, y, _| {
-        if x.min(y).min(light.width - 1 - x).min(light.height - 1 - y) < rim {
+        if light.depth(x, y) < rim {
             return f32::NAN;
         }
         (known(x + REACH, y) - known(x - REACH, y)).hypot(known(x, y + REACH) - known(x, y - REACH))

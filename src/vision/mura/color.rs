@@ -26,8 +26,7 @@ pub fn findings(maps: &LightMaps, marks: &[Finding]) -> Vec<Finding> {
     let in_color = |color: Color| {
         let excess = colors[color.index()]
             .map(|x, y, light| light - middle_of(colors.each_ref().map(|each| each.at(x, y))));
-        let depth = |x: usize, y: usize| x.min(y).min(excess.width - 1 - x).min(excess.height - 1 - y);
-        let inner = excess.map(|x, y, excess| if depth(x, y) < EDGE_CELLS { f32::NAN } else { excess });
+        let inner = excess.map(|x, y, value| if excess.depth(x, y) < EDGE_CELLS { f32::NAN } else { value });
         let excess = maps.without(&inner, marks);
         let rest = less_trend(&excess);
         let regions = standing_out(&rest, |_| floors::COLOR_MURA as f32);
