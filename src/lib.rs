@@ -66,6 +66,8 @@ pub use finding::{Dot, Finding, Kind, MuraForm, Uncertainty};
 pub use inspection::{CalibrationUse, FrameHash, Inspection, Options, Record, inspect};
 pub use judge::{Judgement, OpticalValue, Outcome, Row, Verdict, judge};
 pub use panel::{Color, DotAddress, Geometry, Pattern, PointMm, SizeMm};
+#[doc(hidden)]
+pub use qualify::AccuracyRun;
 pub use sensitivity::{DetectionLimit, Limitation};
 pub use standard::{Catalog, Standard};
 pub use vision::{CaptureFigures, StageTiming};

@@ -1,93 +1,117 @@
-//! Makes one set of decoded frames and what the manifest says about them.
+//! Makes one set of decoded frames and what is stated about them. Folders and cameras both come through here.
 
 use rayon::prelude::*;
 
-use super::decode::Picture;
-use super::manifest::{Entry, Manifest, StatedCamera};
-use super::{Camera, CaptureSet, Frame, Image, Transfer};
+use super::decode::Metadata;
+use super::manifest::StatedCamera;
+use super::{Camera, CaptureSet, Frame, Image, Origin, Transfer, orientation};
 use crate::error::{Error, ErrorCode, Result};
 use crate::panel::Pattern;
 
+/// A frame as a file or a camera gave it.
+pub(crate) struct RawFrame {
+    pub pattern: Pattern,
+    /// What a message calls it.
+    pub name: String,
+    pub image: Image,
+    pub metadata: Metadata,
+    /// A stated exposure goes before the one in the metadata.
+    pub exposure_ms: Option<f64>,
+    pub hash: blake3::Hash,
+}
+
 /// Whether a set's frames must have one size and depth.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Frames {
+pub(crate) enum Frames {
     Alike,
     Any,
 }
 
-/// `pictures` are in the order of the manifest's frames. There is at least one, and it is `white` if that is there.
-pub(super) fn capture_set(manifest: &Manifest, pictures: Vec<Picture>, frames: Frames) -> Result<CaptureSet> {
-    let entries = &manifest.frames;
+/// The set has no labels yet. Its first frame, which is `white` if that is there, speaks for the camera.
+pub(crate) fn assemble(mut raw: Vec<RawFrame>, stated: &StatedCamera, frames: Frames) -> Result<CaptureSet> {
+    raw.sort_by_key(|frame| frame.pattern);
+    let reference = raw.first().ok_or_else(|| Error::internal("a set has no frame"))?.metadata;
     let mut assumptions = Vec::new();
-    let exposures = exposures(entries, &pictures, &mut assumptions);
-    let hashes =
-        entries.iter().zip(&pictures).map(|(entry, picture)| (entry.pattern, picture.hash)).collect();
-    let images = with_one_layout(entries, pictures.into_iter().map(|picture| picture.image).collect());
+    fill_in_exposures(&mut raw, &reference, &mut assumptions);
     if frames == Frames::Alike {
-        check_alike(entries, &images)?;
+        drop_false_orientations(&mut raw, &mut assumptions);
     }
-    let camera = camera(&manifest.camera, &images[0], &mut assumptions)?;
-    let frames = (entries.iter().zip(images).zip(exposures))
-        .map(|((entry, image), exposure_ms)| Frame { pattern: entry.pattern, image, exposure_ms })
-        .collect();
+    let raw = upright_with_one_layout(raw, stated.lossy.unwrap_or(false));
+    if frames == Frames::Alike {
+        check_alike(&raw)?;
+    }
+    let camera = camera(stated, &raw[0], &mut assumptions)?;
+    let frame = |RawFrame { pattern, image, exposure_ms, .. }| Frame { pattern, image, exposure_ms };
     Ok(CaptureSet {
-        panel: manifest.panel.clone(),
-        serial: manifest.serial.clone(),
-        simulated: manifest.simulated,
-        origin: manifest.origin.clone(),
+        panel: None,
+        serial: None,
+        simulated: false,
+        origin: Origin::default(),
         camera,
-        calibration: manifest.calibration.clone(),
-        frames,
+        calibration: None,
+        hashes: raw.iter().map(|frame| (frame.pattern, frame.hash)).collect(),
+        frames: raw.into_iter().map(frame).collect(),
         assumptions,
-        hashes,
     })
 }
 
-fn exposures(entries: &[Entry], pictures: &[Picture], assumptions: &mut Vec<String>) -> Vec<Option<f64>> {
-    let mut exposures = Vec::new();
+fn fill_in_exposures(frames: &mut [RawFrame], reference: &Metadata, assumptions: &mut Vec<String>) {
     let mut from_exif = Vec::new();
-    for (entry, picture) in entries.iter().zip(pictures) {
-        let noted = picture.exif.exposure_ms_at(&pictures[0].exif);
-        if entry.exposure_ms.is_none() && noted.is_some() {
-            from_exif.push(entry.pattern.name());
-        }
-        exposures.push(entry.exposure_ms.or(noted));
+    for frame in frames.iter_mut().filter(|frame| frame.exposure_ms.is_none()) {
+        frame.exposure_ms = frame.metadata.exposure_ms_at(reference);
+        from_exif.extend(frame.exposure_ms.map(|_| frame.pattern.name()));
     }
     if !from_exif.is_empty() {
         assumptions.push(format!("Exposures are taken from EXIF for {}.", from_exif.join(", ")));
     }
-    exposures
+}
+
+/// A camera that looks straight down cannot tell which way is up, and may tag each frame differently.
+fn drop_false_orientations(frames: &mut [RawFrame], assumptions: &mut Vec<String>) {
+    let Some((white, others)) = frames.split_first_mut() else { return };
+    for frame in others {
+        let (tag, whites_tag) = (frame.metadata.orientation, white.metadata.orientation);
+        if orientation::is_false((&frame.image, tag), (&white.image, whites_tag)) {
+            frame.metadata.orientation = whites_tag;
+            assumptions.push(format!(
+                "The {} frame's orientation tag was ignored, because its picture lies as the white frame's does.",
+                frame.pattern
+            ));
+        }
+    }
 }
 
 /// Gray saved as RGB becomes gray. In a color set, a frame that merely looks gray stays color.
-fn with_one_layout(entries: &[Entry], images: Vec<Image>) -> Vec<Image> {
-    let color = !images.par_iter().all(Image::is_neutral);
-    let convert = |(entry, image): (&Entry, Image)| {
+fn upright_with_one_layout(frames: Vec<RawFrame>, were_lossy: bool) -> Vec<RawFrame> {
+    let color = !frames.par_iter().all(|frame| frame.image.is_neutral());
+    let convert = |frame: RawFrame| {
+        let mut image = frame.image.turned(frame.metadata.orientation);
+        image.lossy |= were_lossy;
         // An encoder may drop the color of a frame with no light in it, but not of a lit panel.
-        let lightless = matches!(entry.pattern, Pattern::Black | Pattern::Dark);
-        if !color || lightless { image.with_color(color) } else { image }
+        let lightless = matches!(frame.pattern, Pattern::Black | Pattern::Dark);
+        RawFrame { image: if !color || lightless { image.with_color(color) } else { image }, ..frame }
     };
-    entries.par_iter().zip(images).map(convert).collect()
+    frames.into_par_iter().map(convert).collect()
 }
 
-fn check_alike(entries: &[Entry], images: &[Image]) -> Result<()> {
-    let shape = |image: &Image| (image.width, image.height, image.layout());
-    match entries.iter().zip(images).find(|(_, image)| shape(image) != shape(&images[0])) {
-        Some((entry, image)) => Err(Error::new(
+fn check_alike(frames: &[RawFrame]) -> Result<()> {
+    let shape = |RawFrame { image, .. }: &RawFrame| (image.width, image.height, image.layout());
+    match frames.iter().find(|frame| shape(frame) != shape(&frames[0])) {
+        Some(frame) => Err(Error::new(
             ErrorCode::UnreadableFrame,
-            format!("{}, but {}", describe(entry, image), describe(&entries[0], &images[0])),
+            format!("{}, but {}", describe(frame), describe(&frames[0])),
             "Capture and save all frames of a set with one camera and the same settings.",
         )),
         None => Ok(()),
     }
 }
 
-fn describe(entry: &Entry, image: &Image) -> String {
-    format!("{} has {} × {} pixels of {}", entry.path.display(), image.width, image.height, image.layout())
+fn describe(RawFrame { name, image, .. }: &RawFrame) -> String {
+    format!("{name} has {} × {} pixels of {}", image.width, image.height, image.layout())
 }
 
-fn camera(stated: &StatedCamera, white: &Image, assumptions: &mut Vec<String>) -> Result<Camera> {
-    let layout = white.layout();
+fn camera(stated: &StatedCamera, white: &RawFrame, assumptions: &mut Vec<String>) -> Result<Camera> {
+    let layout = white.image.layout();
     let contradiction = |claim: String| {
         let message = format!("the manifest states {claim}, but the frames are {layout}");
         Err(Error::new(ErrorCode::InvalidManifest, message, "Correct \"camera\" in capture.json."))
@@ -101,13 +125,26 @@ fn camera(stated: &StatedCamera, white: &Image, assumptions: &mut Vec<String>) -
     if let Some(level) = stated.black_level.filter(|level| *level >= f64::from(1 << (layout.bits() - 1))) {
         return contradiction(format!("a black level of {level}"));
     }
-    let transfer = stated.transfer.unwrap_or_else(|| {
-        let usual = Transfer::usual_for(white);
-        let files = if white.lossy { "JPEG".to_owned() } else { layout.to_string() };
-        let name = if usual == Transfer::Srgb { "sRGB" } else { "linear" };
+    let camera = stated.completed_by(&white.image, &white.metadata);
+    if stated.transfer.is_none() {
+        let files = match (white.image.lossy, white.metadata.is_srgb) {
+            (true, _) => "JPEG".to_owned(),
+            (false, true) => "sRGB-tagged PNG".to_owned(),
+            (false, false) => layout.to_string(),
+        };
+        let name = if camera.transfer == Transfer::Srgb { "sRGB" } else { "linear" };
         assumptions.push(format!("The transfer is not stated, and is taken as {name} for {files} frames."));
-        usual
-    });
-    let StatedCamera { bayer, bits, black_level, mm_per_pixel, .. } = *stated;
-    Ok(Camera { transfer, bayer, bits, black_level, mm_per_pixel })
+    }
+    Ok(camera)
+}
+
+impl StatedCamera {
+    /// With the transfer that such a frame usually has, if none is stated.
+    pub fn completed_by(&self, image: &Image, metadata: &Metadata) -> Camera {
+        let Self { bayer, bits, black_level, mm_per_pixel, .. } = *self;
+        // Some programs tag every PNG as sRGB, but a raw mosaic never is.
+        let is_tagged = metadata.is_srgb && bayer.is_none();
+        let assumed = || if is_tagged { Transfer::Srgb } else { Transfer::usual_for(image) };
+        Camera { transfer: self.transfer.unwrap_or_else(assumed), bayer, bits, black_level, mm_per_pixel }
+    }
 }

@@ -7,7 +7,7 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Bayer, Transfer, limits};
+use super::{Bayer, ToneCurve, Transfer, limits};
 use crate::error::{ErrorCode, Result};
 use crate::panel::{CameraPoint, Color};
 use crate::text;
@@ -46,6 +46,9 @@ pub(crate) struct CameraSurvey {
     pub height: usize,
     pub bayer: Option<Bayer>,
     pub transfer: Transfer,
+    /// What the reference panel's frames showed it to differ by. Sets that cannot tell it themselves use this one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tone_curve: Option<ToneCurve>,
     /// The count at the top of the camera's range. Brightness and hot pixels are in such counts.
     pub full_scale: f32,
     /// x, y and the counts that it gathers in a dark millisecond. The hottest come first.
@@ -125,6 +128,8 @@ impl Calibration {
             format!("it has format {}, and this program reads up to {FORMAT}", self.format)
         } else if !camera.dust.iter().chain([&camera.vignetting]).all(Shading::is_sound) {
             "a grid of the vignetting or the dust is uneven, or has a value outside 0 to 2".to_owned()
+        } else if camera.tone_curve.is_some_and(|curve| !curve.is_monotonic()) {
+            "the tone curve does not rise throughout".to_owned()
         } else if !factors.all(|each| each.factor > 0.0 && each.uncertainty >= 0.0)
             || reference.mm_per_pixel <= 0.0
         {

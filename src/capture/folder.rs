@@ -4,10 +4,10 @@ use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 
 use rayon::prelude::*;
 
-use super::assemble::Frames;
-use super::decode::{Picture, PictureFile};
-use super::manifest::{self, Manifest};
-use super::{Calibration, CaptureSet, Image, Transfer, assemble, limits, names};
+use super::assemble::{Frames, RawFrame, assemble};
+use super::decode::{Metadata, Picture, PictureFile};
+use super::manifest::{self, Entry, Manifest, StatedCamera};
+use super::{Calibration, CaptureSet, Image, Transfer, limits, names};
 use crate::error::{Error, ErrorCode, Result};
 use crate::panel::Pattern;
 
@@ -125,7 +125,19 @@ impl CaptureFolder {
     }
 
     fn assemble(&self, manifest: &Manifest, pictures: Vec<Picture>, frames: Frames) -> Result<CaptureSet> {
-        let mut set = assemble::capture_set(manifest, pictures, frames)?;
+        let raw = |(entry, Picture { image, metadata, hash }): (&Entry, Picture)| {
+            let name = entry.path.display().to_string();
+            RawFrame { pattern: entry.pattern, name, image, metadata, exposure_ms: entry.exposure_ms, hash }
+        };
+        let raw = manifest.frames.iter().zip(pictures).map(raw).collect();
+        let mut set = CaptureSet {
+            panel: manifest.panel.clone(),
+            serial: manifest.serial.clone(),
+            simulated: manifest.simulated,
+            origin: manifest.origin.clone(),
+            calibration: manifest.calibration.clone(),
+            ..assemble(raw, &manifest.camera, frames)?
+        };
         if !self.unnamed.is_empty() {
             set.assumptions.push(format!("Left out, as no pattern is in the name: {}.", self.unnamed_list()));
         }
@@ -209,18 +221,17 @@ pub(crate) fn load_picture(path: &Path) -> Result<(Image, Transfer)> {
         let message = format!("there is no file {}", path.display());
         return Err(Error::new(ErrorCode::MissingFrame, message, "Give the path of a photograph."));
     }
-    let image = PictureFile::open(path)?.decode()?.image;
+    let (image, metadata) = load_frame(path)?;
     let color = !image.is_neutral();
-    let image = image.with_color(color);
-    let transfer = Transfer::usual_for(&image);
+    let image = image.turned(metadata.orientation).with_color(color);
+    let transfer = StatedCamera::default().completed_by(&image, &metadata).transfer;
     Ok((image, transfer))
 }
 
-/// Reads one frame with all its channels, its assumed transfer, and the exposure in ms that its EXIF states.
-pub(crate) fn load_frame(path: &Path) -> Result<(Image, Transfer, Option<f64>)> {
-    let Picture { image, exif, .. } = PictureFile::open(path)?.decode()?;
-    let transfer = Transfer::usual_for(&image);
-    Ok((image, transfer, exif.exposure_ms))
+/// Reads one frame as it is stored, for [`assemble`].
+pub(crate) fn load_frame(path: &Path) -> Result<(Image, Metadata)> {
+    let Picture { image, metadata, .. } = PictureFile::open(path)?.decode()?;
+    Ok((image, metadata))
 }
 
 fn folder_and_manifest(path: &Path) -> Result<(&Path, Option<&Path>)> {

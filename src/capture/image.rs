@@ -3,10 +3,11 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use image::metadata::Orientation;
 use image::{DynamicImage, ImageBuffer};
 use memmap2::MmapMut;
 
-/// A picture the right way up, row by row from the top, without padding or alpha.
+/// A picture, row by row from the top, without padding or alpha.
 #[derive(Debug, Clone)]
 pub(crate) struct Image {
     pub width: usize,
@@ -117,6 +118,16 @@ impl Image {
             }
         };
         picture.expect("every constructor checks that the samples fill the picture")
+    }
+
+    pub(super) fn turned(self, orientation: Option<Orientation>) -> Self {
+        let Some(orientation) = orientation.filter(|turn| *turn != Orientation::NoTransforms) else {
+            return self;
+        };
+        let (mut picture, lossy) = (self.to_dynamic(), self.lossy);
+        drop(self);
+        picture.apply_orientation(orientation);
+        Self { lossy, ..Self::from_dynamic(picture) }
     }
 
     /// Whether red, green and blue agree in every pixel, as they do when gray is saved as RGB.

@@ -3,7 +3,7 @@
 use multiversion::multiversion;
 use rayon::prelude::*;
 
-use super::{Camera, Image, Pixels, Transfer};
+use super::{Camera, Image, Pixels, ToneCurve, Transfer};
 
 /// Turns counts into linear light, as a share of full scale.
 #[derive(Debug, Clone)]
@@ -16,6 +16,10 @@ pub(crate) struct Levels {
     pub clipped_from: u16,
     /// The step from one count that occurs to the next.
     step: f32,
+    pub transfer: Transfer,
+    tone: ToneCurve,
+    /// How many counts the file's samples can hold.
+    counts: usize,
     /// The light of each count, where that is not a straight line.
     curve: Option<Vec<f32>>,
 }
@@ -49,19 +53,32 @@ impl Levels {
             black: 0.0,
             clipped_from: clipped_from(if saturates { highest } else { full_scale }),
             step: used.step().into(),
-            curve: (camera.transfer == Transfer::Srgb)
-                .then(|| vec![0.0; if wide { 1 << 16 } else { 1 << 8 }]),
+            transfer: camera.transfer,
+            tone: ToneCurve::AS_STATED,
+            counts: if wide { 1 << 16 } else { 1 << 8 },
+            curve: None,
         };
         levels.with_black(camera.black_level.unwrap_or(0.0) as f32)
     }
 
     pub fn with_black(mut self, black: f32) -> Self {
         self.black = black.min(self.full_scale - 1.0);
-        let (black, range) = (self.black, self.full_scale - self.black);
-        for (count, light) in self.curve.iter_mut().flatten().enumerate() {
-            *light = srgb_to_linear((count as f32 - black) / range);
-        }
-        self
+        self.tabulated()
+    }
+
+    pub fn with_tone_curve(self, tone: ToneCurve) -> Self {
+        Self { tone, ..self }.tabulated()
+    }
+
+    fn tabulated(self) -> Self {
+        let is_curved = self.transfer != Transfer::Linear || self.tone != ToneCurve::AS_STATED;
+        let light = |count: usize| self.tone.light(self.transfer, self.code(count as u16));
+        Self { curve: is_curved.then(|| (0..self.counts).map(light).collect()), ..self }
+    }
+
+    /// A count's place between black and full scale.
+    pub fn code(&self, count: u16) -> f32 {
+        (f32::from(count) - self.black) / (self.full_scale - self.black)
     }
 
     pub fn is_linear(&self) -> bool {
@@ -175,11 +192,6 @@ fn full_scale_of(highest: u16, stated_bits: Option<u32>) -> f32 {
     ((1_u32 << bits.unwrap_or(u16::BITS)) - 1) as f32
 }
 
-/// The curve of IEC 61966-2-1.
-fn srgb_to_linear(value: f32) -> f32 {
-    if value <= 0.04045 { value / 12.92 } else { ((value + 0.055) / 1.055).powf(2.4) }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -190,10 +202,5 @@ mod tests {
         assert_eq!(full_scale_of(900, None), 1023.0);
         assert_eq!(full_scale_of(900, Some(12)), 4095.0);
         assert_eq!(full_scale_of(48_000, Some(12)), 65_535.0);
-    }
-
-    #[test]
-    fn middle_gray_is_a_fifth_of_white() {
-        assert!((srgb_to_linear(128.0 / 255.0) - 0.2159).abs() < 1e-4);
     }
 }

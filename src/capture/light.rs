@@ -48,26 +48,26 @@ impl<'a> Light<'a> {
     /// Red, green and blue. A pixel with one value has it three times.
     #[inline]
     pub fn colors(&self, x: usize, y: usize) -> [f32; 3] {
+        self.counts(x, y).map(|count| self.levels.light(count))
+    }
+
+    /// The same, as the file has them.
+    #[inline]
+    pub fn counts(&self, x: usize, y: usize) -> [u16; 3] {
         let index = y * self.width + x;
         match self.pixels {
-            Pixels::Rgb8(counts) => color_at(counts, index).map(|count| self.levels.light(count)),
-            Pixels::Rgb16(counts) => color_at(counts, index).map(|count| self.levels.light(count)),
-            Pixels::Gray8(_) | Pixels::Gray16(_) => [self.at(x, y); 3],
+            Pixels::Gray8(counts) => [counts[index].into(); 3],
+            Pixels::Gray16(counts) => [counts[index]; 3],
+            Pixels::Rgb8(counts) => color_at(counts, index),
+            Pixels::Rgb16(counts) => color_at(counts, index),
         }
     }
 
     /// Whether the pixel may have seen more light than [`Self::at`] gives.
     #[inline]
     pub fn is_clipped(&self, x: usize, y: usize) -> bool {
-        let index = y * self.width + x;
-        let highest = |[red, green, blue]: [u16; 3]| red.max(green).max(blue);
-        let count = match self.pixels {
-            Pixels::Gray8(counts) => counts[index].into(),
-            Pixels::Gray16(counts) => counts[index],
-            Pixels::Rgb8(counts) => highest(color_at(counts, index)),
-            Pixels::Rgb16(counts) => highest(color_at(counts, index)),
-        };
-        count >= self.levels.clipped_from
+        let [red, green, blue] = self.counts(x, y);
+        red.max(green).max(blue) >= self.levels.clipped_from
     }
 
     pub fn patch(&self, columns: Range<usize>, rows: Range<usize>) -> Patch {

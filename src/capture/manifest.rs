@@ -7,7 +7,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Value;
 use utoipa::ToSchema;
 
-use super::{Bayer, Calibration, Origin, Transfer, limits, names};
+use super::{Bayer, Calibration, Camera, Origin, Transfer, limits, names};
 use crate::error::{Error, ErrorCode, Result};
 use crate::panel::Pattern;
 use crate::text::{self, Problem};
@@ -82,6 +82,15 @@ pub(crate) struct StatedCamera {
     pub black_level: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub mm_per_pixel: Option<f64>,
+    /// The frames were JPEG before they were saved in their present format.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub lossy: Option<bool>,
+}
+
+impl From<Camera> for StatedCamera {
+    fn from(Camera { transfer, bayer, bits, black_level, mm_per_pixel }: Camera) -> Self {
+        Self { transfer: Some(transfer), bayer, bits, black_level, mm_per_pixel, lossy: None }
+    }
 }
 
 #[derive(Debug, Serialize, Deserialize, ToSchema)]

@@ -12,15 +12,19 @@ mod light;
 pub(crate) mod limits;
 mod manifest;
 mod names;
+mod orientation;
 mod posted;
 mod save;
 mod set;
+mod tone;
 
 pub(crate) use archive::{is_archive, unpack, write_archive};
+pub(crate) use assemble::{Frames, RawFrame, assemble};
 pub(crate) use calibration::{
     Calibration, CameraSurvey, ColorMatrix, FORMAT as CALIBRATION_FORMAT, Factor, LevelProposal, Reference,
     Shading,
 };
+pub(crate) use decode::Metadata;
 #[cfg(feature = "webcam")]
 pub(crate) use decode::decode_jpeg;
 pub use folder::CaptureFolder;
@@ -28,12 +32,13 @@ pub(crate) use folder::{load_frame, load_picture, with_folder_named};
 pub(crate) use image::{Image, Pixels};
 pub(crate) use levels::Levels;
 pub(crate) use light::{Light, Patch};
-pub(crate) use manifest::{Document as ManifestFile, FILE_NAME as MANIFEST_FILE};
+pub(crate) use manifest::{Document as ManifestFile, FILE_NAME as MANIFEST_FILE, StatedCamera};
 pub(crate) use names::{has_picture_ending, pattern_spans, patterns_in};
 pub(crate) use posted::{Labels, PostedFile, arrange};
 pub(crate) use save::FileFormat;
 pub use set::CaptureSet;
 pub(crate) use set::{Bayer, Camera, Frame, Origin, Transfer};
+pub(crate) use tone::ToneCurve;
 
 #[cfg(test)]
 mod tests;

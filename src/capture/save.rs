@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use tiff::encoder::{TiffEncoder, colortype};
 
 use super::manifest::{self, Document, StatedCamera, StatedFrame};
-use super::{Camera, CaptureSet, Frame, Image, Origin, Pixels};
+use super::{CaptureSet, Frame, Image, Origin, Pixels};
 use crate::error::{Error, Result};
 
 /// How the frames are saved.
@@ -39,7 +39,7 @@ impl CaptureSet {
 
     fn document(&self, frames: Vec<StatedFrame>) -> Document {
         let Origin { lot, station, captured_at, conditions } = self.origin.clone();
-        let Camera { transfer, bayer, bits, black_level, mm_per_pixel } = self.camera;
+        let lossy = self.frames.iter().any(|frame| frame.image.lossy).then_some(true);
         Document {
             panel: self.panel.clone(),
             serial: self.serial.clone(),
@@ -49,7 +49,7 @@ impl CaptureSet {
             conditions,
             simulated: Some(self.simulated),
             best_effort: None,
-            camera: Some(StatedCamera { transfer: Some(transfer), bayer, bits, black_level, mm_per_pixel }),
+            camera: Some(StatedCamera { lossy, ..self.camera.into() }),
             frames: Some(frames),
             calibration: self.calibration.clone(),
         }

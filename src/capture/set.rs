@@ -128,6 +128,6 @@ impl Transfer {
     /// Cameras that develop their pictures write JPEG or 8-bit color; the others write their counts.
     pub(super) fn usual_for(image: &Image) -> Self {
         let layout = image.layout();
-        if image.lossy || (layout.color && !layout.wide) { Self::Srgb } else { Self::Linear }
+        if image.lossy || (!layout.wide && !image.is_neutral()) { Self::Srgb } else { Self::Linear }
     }
 }

@@ -107,6 +107,7 @@ fn text(calibration: &Calibration, gaps: &[String]) -> String {
             reference.mm_per_pixel, reference.blur_pixels
         ),
     ];
+    lines.extend(camera.tone_curve.map(|_| "Tone curve: measured, as it is not the stated one".to_owned()));
     lines.extend(
         calibration.luminance.map(|each| format!("Brightness: within {:.1}%", 100.0 * each.uncertainty)),
     );

@@ -34,8 +34,12 @@ pub(crate) fn calibrate(
     sources: Sources,
 ) -> Result<(Calibration, Vec<String>)> {
     set.calibration = None;
-    let camera = vision::survey_camera(&set)?;
+    // Faults of the dark and flat frames are named first, as they would spoil the inspection too.
+    let mut camera = vision::survey_camera(&set, None)?;
     let seen = vision::observe(&set, &subject(standard), false)?;
+    if seen.tone_curve.is_some() {
+        camera = vision::survey_camera(&set, seen.tone_curve)?;
+    }
     let (figures, validity) = (&seen.capture, SignedDuration::from_hours(24 * i64::from(sources.valid_days)));
     let mut calibration = Calibration {
         format: CALIBRATION_FORMAT,

@@ -25,12 +25,12 @@ pub(super) struct Blur {
     line: Vec<f64>,
 }
 
-/// From the lens's axis to the corners.
-pub(super) fn rings(rig: &Rig, mm_per_pixel: f64) -> Vec<Blur> {
-    let growth = rig.lens.blur * (rig.lens.corner_blur - 1.0);
+/// From the sharpest place to the softest. `blur` is that at the former, in camera pixels.
+pub(super) fn rings(rig: &Rig, blur: f64, mm_per_pixel: f64) -> Vec<Blur> {
+    let growth = blur * (rig.lens.corner_blur - 1.0);
     let count = ((growth.abs() / RING_STEP) as usize).clamp(1, MOST_RINGS);
     let aperture = rig.sensor.aperture.max(LEAST_WIDTH) * mm_per_pixel;
-    let sigma = |ring: usize| rig.lens.blur + growth * (ring as f64 + 0.5) / count as f64;
+    let sigma = |ring: usize| blur + growth * (ring as f64 + 0.5) / count as f64;
     (0..count).map(|ring| Blur::new(sigma(ring).max(LEAST_WIDTH) * mm_per_pixel, aperture)).collect()
 }
 

@@ -1,7 +1,7 @@
 //! Blurs small amounts of light into the camera pixels around them.
 
 use super::blur::Blur;
-use super::photograph::Optics;
+use super::optics::Optics;
 use super::plane::Plane;
 use crate::panel::{CameraPoint, PointMm};
 
@@ -27,15 +27,16 @@ pub(super) struct Patch {
 }
 
 impl<'a> Brush<'a> {
-    /// For dabs within `reach` millimetres of `place`. `None` if they all fall outside the frame.
-    pub fn new(place: PointMm, reach: f64, optics: &'a Optics<'a>) -> Option<Self> {
-        let seen_at = optics.view.in_frame(place);
+    /// For dabs of one band's light within `reach` millimetres of `place`. `None` if they all fall outside the frame.
+    pub fn new(place: PointMm, reach: f64, optics: &'a Optics<'a>, band: usize) -> Option<Self> {
+        let view = optics.view_in(band);
+        let seen_at = view.in_frame(place);
         let steps = [(reach, 0.0), (0.0, reach)].map(|(right, down)| {
-            let further = optics.view.in_frame(PointMm { x: place.x + right, y: place.y + down });
+            let further = view.in_frame(PointMm { x: place.x + right, y: place.y + down });
             [(further.x - seen_at.x) / reach, (further.y - seen_at.y) / reach]
         });
         let mm_per_pixel = [0, 1].map(|axis| steps[0][axis].hypot(steps[1][axis]).recip());
-        let blur = &optics.rings[optics.ring(seen_at)];
+        let blur = optics.blur_at(band, seen_at);
         let columns = pixels_near(seen_at.x, (reach + blur.reach) / mm_per_pixel[0], 0..optics.size[0]);
         let rows = pixels_near(seen_at.y, (reach + blur.reach) / mm_per_pixel[1], 0..optics.size[1]);
         if columns.is_empty() || rows.is_empty() {

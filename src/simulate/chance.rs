@@ -17,6 +17,10 @@ pub(super) enum Purpose {
     Flicker,
     Noise,
     Seating,
+    Flaws,
+    Grain,
+    ColumnGain,
+    Trial,
 }
 
 /// One of a purpose's streams. Each row takes its own, so the order in which threads work does not matter.

@@ -21,6 +21,8 @@ pub(crate) struct Defect {
     pub shows_unlit: bool,
     /// How much more grazing light it sends back than the glass does.
     pub glint: f64,
+    /// The width of its soft edge, where it lies above the dots that the lens is focused on.
+    pub defocus_mm: f64,
     /// The one pattern that it shows in. Dots are then wrongly driven, and not stuck.
     pub only_in: Option<Pattern>,
     pub(super) body: Body,
@@ -93,6 +95,7 @@ impl Defect {
             is_stroke: false,
             pieces: 1,
             gap: 0.0,
+            corners: Vec::new(),
         };
         Self::new(kind, Body::Outline(outline))
     }
@@ -119,6 +122,17 @@ impl Defect {
         self.reshaped(|outline| (outline.pieces, outline.gap) = (pieces.max(1), gap_mm))
     }
 
+    /// Gives a round mark corners at even angles, each at a multiple of its radius. Its d stays.
+    #[must_use]
+    pub fn with_corners(self, radii: Vec<f64>) -> Self {
+        self.reshaped(|outline| {
+            outline.corners = radii;
+            let (a, b) = outline.axes();
+            let scale = (outline.length + outline.width) / (a + b);
+            (outline.length, outline.width) = (scale * outline.length, scale * outline.width);
+        })
+    }
+
     pub fn finding(&self, geometry: &Geometry) -> Finding {
         match &self.body {
             Body::Dots(dots) => self.dots_finding(dots, geometry),
@@ -140,7 +154,7 @@ impl Defect {
             Kind::PolarizerBubble | Kind::PolarizerScratch | Kind::Dust => (0.5, true),
         };
         let glint = if matches!(kind, Kind::PolarizerScratch | Kind::Dust) { SURFACE_GLINT } else { 0.0 };
-        Self { kind, strength, shows_unlit, glint, only_in: None, body }
+        Self { kind, strength, shows_unlit, glint, defocus_mm: 0.0, only_in: None, body }
     }
 
     fn reshaped(mut self, change: impl FnOnce(&mut Outline)) -> Self {
@@ -180,7 +194,8 @@ impl Defect {
         let finding = Finding { angle_deg, ..Finding::new(self.kind, outline.center) };
         if !outline.is_stroke {
             let semu = (self.kind == Kind::Mura).then(|| rounded(semu(outline, self.strength)));
-            return Finding { semu, ..finding.with_axes(outline.length, outline.width) };
+            let (a, b) = outline.axes();
+            return Finding { semu, ..finding.with_axes(a, b) };
         }
         let path_mm = (0..PATH_POINTS)
             .map(|index| {

@@ -18,6 +18,11 @@ use crate::panel::{Color, DotAddress, Geometry, Pattern, align};
 const GRAY: f32 = 0.2195;
 /// At this many times its reach, mura has a five-hundredth of its depth.
 const MURA_TAIL: f64 = 3.0;
+/// Between the backlight's LEDs, and how far into the panel their ripple fades by 1/e.
+const LED_PITCH_MM: f64 = 7.0;
+const LED_REACH_MM: f64 = 2.0;
+/// Bleed fades by 1/e over these lengths, along the edge and into the panel.
+const BLEED_MM: [f64; 2] = [9.0, 3.0];
 
 /// The light of each dot when it is fully on: the backlight, the dot's own spread, and mura.
 pub(super) fn full_light(specimen: &Specimen) -> Plane {
@@ -25,11 +30,16 @@ pub(super) fn full_light(specimen: &Specimen) -> Plane {
     let mut light = Plane::new(3 * geometry.columns as usize, geometry.rows as usize);
     let across = backlight(specimen, 0, light.width);
     let down = backlight(specimen, 1, light.height);
+    let led = |stripe: usize| (TAU * stripe as f64 * geometry.dot_pitch_mm.width / LED_PITCH_MM).sin();
+    let leds: Vec<f64> = (0..light.width).map(led).collect();
     light.par_rows().for_each(|(row, dots)| {
         let mut random = stream(specimen.seed, Purpose::DotSpread, row);
-        for ((dot, across), tint) in dots.iter_mut().zip(&across).zip(specimen.tint.iter().cycle()) {
+        let above_the_leds = (down.len() - row) as f64 * geometry.dot_pitch_mm.height;
+        let ripple = specimen.led_ripple * (-above_the_leds / LED_REACH_MM).exp();
+        for (stripe, dot) in dots.iter_mut().enumerate() {
             let own = 1.0 + specimen.dot_spread * random.sample::<f64, _>(StandardNormal);
-            *dot = (across * down[row] * own * tint) as f32;
+            let light = across[stripe] * down[row] * (1.0 + ripple * leds[stripe]);
+            *dot = (light * own * specimen.tint[stripe % 3]) as f32;
         }
     });
     for defect in &specimen.defects {
@@ -45,9 +55,18 @@ pub(super) fn levels(specimen: &Specimen, pattern: Pattern) -> Plane {
     let geometry = &specimen.geometry;
     let leak = specimen.contrast.recip() as f32;
     let mut levels = Plane::new(3 * geometry.columns as usize, geometry.rows as usize);
+    let (width, height) = (levels.width, levels.height);
+    let centered = |dot: usize, dots: usize| 2.0 * (dot as f64 + 0.5) / dots as f64 - 1.0;
+    let pressed = bezel_pressure(specimen, width);
     levels.par_rows().for_each(|(row, dots)| {
+        let down = centered(row, height);
+        let bleed = specimen.bleed * (-(row as f64) * geometry.dot_pitch_mm.height / BLEED_MM[1]).exp();
+        let by_the_angle = if pattern == Pattern::Gray { 1.0 + specimen.gray_slope * down } else { 1.0 };
         for (stripe, level) in dots.iter_mut().enumerate() {
-            *level = leak + (1.0 - leak) * drive(pattern, DotAddress::at(stripe as u32, row as u32));
+            let glow = specimen.corner_glow * (centered(stripe, width) * down).powi(2);
+            let leak = leak * (1.0 + glow + bleed * pressed[stripe]) as f32;
+            let drive = drive(pattern, DotAddress::at(stripe as u32, row as u32)) * by_the_angle as f32;
+            *level = leak + (1.0 - leak) * drive;
         }
     });
     for defect in specimen.defects.iter().filter(|defect| defect.shows_in(pattern)) {
@@ -68,6 +87,13 @@ pub(super) fn levels(specimen: &Specimen, pattern: Pattern) -> Plane {
         }
     }
     levels
+}
+
+/// Along the top edge, from 0 to 1.
+fn bezel_pressure(specimen: &Specimen, stripes: usize) -> Vec<f64> {
+    let middle = stream(specimen.seed, Purpose::Backlight, 2).random_range(0.0..stripes as f64);
+    let along = |stripe: usize| (stripe as f64 - middle) * specimen.geometry.dot_pitch_mm.width / BLEED_MM[0];
+    (0..stripes).map(|stripe| (-along(stripe).powi(2)).exp()).collect()
 }
 
 fn drive(pattern: Pattern, dot: DotAddress) -> f32 {

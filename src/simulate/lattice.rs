@@ -37,16 +37,20 @@ struct Axis<const N: usize> {
     /// A pixel sees this many groups of `N` dots. They start `behind` before the dot that it lies in.
     groups: usize,
     behind: usize,
-    /// By ring, phase and group: the weights of the openings and those of the transistors' corners.
+    /// By ring, phase and group: the weights of the openings' two slabs.
     weights: Vec<[[f32; N]; 2]>,
 }
 
 impl Lattice {
     pub fn new(specimen: &Specimen, rings: &[Blur]) -> Self {
-        let (pitch, opening) = (specimen.geometry.dot_pitch_mm, specimen.opening);
+        let (pitch, slabs) = (specimen.geometry.dot_pitch_mm, specimen.opening.slabs());
         Self {
-            across: Axis::new(pitch.width, opening.across(), rings),
-            down: Axis::new(pitch.height, opening.down(), rings),
+            across: Axis::new(
+                pitch.width,
+                slabs.each_ref().map(|slab| std::slice::from_ref(&slab.across)),
+                rings,
+            ),
+            down: Axis::new(pitch.height, slabs.each_ref().map(|slab| slab.down.as_slice()), rings),
         }
     }
 
@@ -88,12 +92,12 @@ impl Lattice {
 #[inline(always)]
 fn weigh(dots: &Plane, mut first: usize, across: &[[[f32; LANES]; 2]], down: &[[[f32; 1]; 2]]) -> f32 {
     let mut sums = [0.0; LANES];
-    for [open_x, corner_x] in across {
+    for [first_x, second_x] in across {
         let mut start = first;
-        for [[open_y], [corner_y]] in down {
+        for [[first_y], [second_y]] in down {
             let lights = &dots.values[start..start + LANES];
             for lane in 0..LANES {
-                sums[lane] += lights[lane] * (open_x[lane] * open_y - corner_x[lane] * corner_y);
+                sums[lane] += lights[lane] * (first_x[lane] * first_y + second_x[lane] * second_y);
             }
             start += dots.width;
         }
@@ -104,19 +108,23 @@ fn weigh(dots: &Plane, mut first: usize, across: &[[[f32; LANES]; 2]], down: &[[
 }
 
 impl<const N: usize> Axis<N> {
-    fn new(pitch: f64, spans: [Span; 2], rings: &[Blur]) -> Self {
+    fn new(pitch: f64, slabs: [&[Span]; 2], rings: &[Blur]) -> Self {
         let reach = rings.iter().map(|blur| blur.reach).fold(0.0, f64::max);
-        let behind = (reach / pitch).ceil() as usize;
+        let overhang =
+            slabs.concat().into_iter().map(|(start, end)| (-start).max(end - 1.0)).fold(0.0, f64::max);
+        let behind = (reach / pitch + overhang).ceil() as usize;
         let groups = (2 * behind + 1).div_ceil(N);
         let weigh_group = |index: usize| {
             let (blur, phase, group) =
                 (&rings[index / groups / PHASES], index / groups % PHASES, index % groups);
             let place = (phase as f64 + 0.5) / PHASES as f64 + behind as f64 - (group * N) as f64;
-            spans.map(|(start, end)| {
-                std::array::from_fn(|dot| {
-                    blur.span((place - dot as f64) * pitch, start * pitch, end * pitch) as f32
-                })
-            })
+            let weight = |spans: &[Span], dot: usize| {
+                let seen = |&(start, end): &Span| {
+                    blur.span((place - dot as f64) * pitch, start * pitch, end * pitch)
+                };
+                spans.iter().map(seen).sum::<f64>() as f32
+            };
+            slabs.map(|spans| std::array::from_fn(|dot| weight(spans, dot)))
         };
         let weights = (0..rings.len() * PHASES * groups).into_par_iter().map(weigh_group).collect();
         Self { pitch, groups, behind, weights }

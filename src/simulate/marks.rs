@@ -8,11 +8,11 @@ use rayon::prelude::*;
 use super::Defect;
 use super::brush::{Brush, Patch};
 use super::defect::Body;
+use super::optics::Optics;
 use super::outline::{Outline, ramp};
-use super::photograph::Optics;
 use super::plane::Plane;
 use super::scene::Scene;
-use super::specimen::Span;
+use super::specimen::{Slab, Span};
 use crate::finding::Kind;
 use crate::panel::{Color, Pattern, PointMm};
 
@@ -56,6 +56,8 @@ struct Grid<'a> {
     /// Cells to a dot, across and down.
     split: [i64; 2],
     size: [f64; 2],
+    slabs: [Slab; 2],
+    open_share: f64,
 }
 
 pub(super) fn add_marks(frame: &mut Plane, scene: &Scene, optics: &Optics) {
@@ -77,7 +79,7 @@ impl<'a> Mark<'a> {
     fn of(defect: &'a Defect) -> Option<Self> {
         match &defect.body {
             Body::Outline(outline) if defect.kind != Kind::Mura => {
-                Some(Self { defect, outline, reach: outline.reach() + SOFT_EDGE_MM })
+                Some(Self { defect, outline, reach: outline.reach() + SOFT_EDGE_MM + defect.defocus_mm })
             }
             _ => None,
         }
@@ -89,12 +91,13 @@ impl<'a> Mark<'a> {
 
     /// The table of layers: what each kind does to light from behind, from the room, and from the side.
     fn act(&self, mut cell: Cell, point: PointMm, pattern: Pattern) -> Cell {
-        let Defect { kind, strength, shows_unlit, glint, .. } = *self.defect;
+        let Defect { kind, strength, shows_unlit, glint, defocus_mm, .. } = *self.defect;
         let in_cell = matches!(kind, Kind::WhiteSpot | Kind::DarkSpot | Kind::ContrastVariation);
         let place = self.outline.local(point);
-        let mut covered = self.outline.coverage(place, if in_cell { SOFT_EDGE_MM } else { CELL_MM });
+        let edge = defocus_mm.max(if in_cell { SOFT_EDGE_MM } else { CELL_MM });
+        let mut covered = self.outline.coverage(place, edge);
         if kind == Kind::PolarizerBubble {
-            covered -= (1.0 - BUBBLE_INSIDE) * ramp(-self.outline.distance(place) - BUBBLE_RIM_MM, CELL_MM);
+            covered -= (1.0 - BUBBLE_INSIDE) * ramp(-self.outline.distance(place) - BUBBLE_RIM_MM, edge);
         }
         match kind {
             Kind::WhiteSpot => cell.level += covered * strength * (1.0 - cell.level),
@@ -118,7 +121,8 @@ impl<'a> Grid<'a> {
         let pitch = scene.specimen.geometry.dot_pitch_mm;
         let split = [pitch.width, pitch.height].map(|mm| (mm / CELL_MM).ceil());
         let size = [pitch.width / split[0], pitch.height / split[1]];
-        Self { scene, split: split.map(|cells| cells as i64), size }
+        let (slabs, open_share) = (scene.specimen.opening.slabs(), scene.specimen.opening.share());
+        Self { scene, split: split.map(|cells| cells as i64), size, slabs, open_share }
     }
 
     /// What the first of `marks` changes in the light that those after it have left.
@@ -134,16 +138,20 @@ impl<'a> Grid<'a> {
         };
         let blocks =
             starts(center.y, self.size[1]).flat_map(|y| starts(center.x, self.size[0]).map(move |x| [x, y]));
-        blocks.filter_map(|start| self.patch(start, mark, &beneath, optics)).collect()
+        blocks.flat_map(|start| self.block(start, mark, &beneath, optics)).collect()
     }
 
-    fn patch(&self, start: [i64; 2], mark: &Mark, beneath: &[&Mark], optics: &Optics) -> Option<Patch> {
+    /// One patch for each band of light.
+    fn block(&self, start: [i64; 2], mark: &Mark, beneath: &[&Mark], optics: &Optics) -> Vec<Patch> {
         let middle = self.center(start.map(|cell| cell + BLOCK / 2));
         let block_mm = BLOCK as f64 * CELL_MM;
-        if mark.outline.distance(mark.outline.local(middle)) > block_mm + SOFT_EDGE_MM {
-            return None;
+        if mark.outline.distance(mark.outline.local(middle))
+            > block_mm + SOFT_EDGE_MM + mark.defect.defocus_mm
+        {
+            return Vec::new();
         }
-        let mut brush = Brush::new(middle, block_mm, optics)?;
+        let mut brushes: Vec<_> =
+            (0..optics.band_count()).map(|band| Brush::new(middle, block_mm, optics, band)).collect();
         let pattern = self.scene.pattern;
         for index in (0..BLOCK * BLOCK).map(|step| [start[0] + step % BLOCK, start[1] + step / BLOCK]) {
             let point = self.center(index);
@@ -152,12 +160,13 @@ impl<'a> Grid<'a> {
             let after = mark.act(before, point, pattern);
             let emitted = after.backlight * after.level - before.backlight * before.level;
             let reflected = after.reflected - before.reflected;
-            if emitted != 0.0 || reflected != 0.0 {
+            let brush = brushes[optics.band_of(before.color)].as_mut();
+            if let Some(brush) = brush.filter(|_| emitted != 0.0 || reflected != 0.0) {
                 let seen = |channel| emitted * optics.response.to(channel, before.color) + reflected;
                 brush.dab(point, [0, 1, 2].map(|channel| seen(channel) * self.size[0] * self.size[1]));
             }
         }
-        Some(brush.patch)
+        brushes.into_iter().flatten().map(|brush| brush.patch).collect()
     }
 
     fn center(&self, [x, y]: [i64; 2]) -> PointMm {
@@ -171,22 +180,32 @@ impl<'a> Grid<'a> {
         }
         let off = Cell { reflected: self.scene.ambient, ..Cell::default() };
         let Some(levels) = &self.scene.levels else { return off };
-        let [stripe, row] = [0, 1].map(|axis| index[axis].div_euclid(self.split[axis]));
+        let [under, row] = [0, 1].map(|axis| index[axis].div_euclid(self.split[axis]));
+        // A chevron reaches into the dots beside it.
+        let openings = (under - 1..=under + 1).map(|stripe| (self.open_part(index, [stripe, row]), stripe));
+        let (open, stripe) =
+            openings.fold((0.0, under), |most, each| if each.0 > most.0 { each } else { most });
         if !(0..levels.width as i64).contains(&stripe) || !(0..levels.height as i64).contains(&row) {
             return Cell { backlight: 1.0, level: specimen.border_light, ..off };
         }
-        let covered = |axis: usize, (start, end): Span| {
-            let (cell, cells) = (index[axis].rem_euclid(self.split[axis]) as f64, self.split[axis] as f64);
-            ((end * cells).min(cell + 1.0) - (start * cells).max(cell)).max(0.0)
-        };
-        let (across, down) = (specimen.opening.across(), specimen.opening.down());
-        let open = covered(0, across[0]) * covered(1, down[0]) - covered(0, across[1]) * covered(1, down[1]);
         let (stripe, row) = (stripe as usize, row as usize);
         Cell {
-            backlight: open / specimen.opening.share() * f64::from(full_light.row(row)[stripe]),
+            backlight: open / self.open_share * f64::from(full_light.row(row)[stripe]),
             level: levels.row(row)[stripe].into(),
             color: Some(Color::ALL[stripe % 3]),
             ..off
         }
+    }
+
+    /// The share of a cell that lies in a dot's opening.
+    fn open_part(&self, cell: [i64; 2], dot: [i64; 2]) -> f64 {
+        let covered = |axis: usize, &(start, end): &Span| {
+            let (cell, cells) = ((cell[axis] - dot[axis] * self.split[axis]) as f64, self.split[axis] as f64);
+            ((end * cells).min(cell + 1.0) - (start * cells).max(cell)).max(0.0)
+        };
+        let in_slab = |slab: &Slab| {
+            covered(0, &slab.across) * slab.down.iter().map(|span| covered(1, span)).sum::<f64>()
+        };
+        self.slabs.iter().map(in_slab).sum()
     }
 }

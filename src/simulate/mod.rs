@@ -11,8 +11,11 @@ mod chance;
 mod defect;
 mod develop;
 mod dots;
+mod flaws;
 mod lattice;
+mod lot;
 mod marks;
+mod optics;
 mod outline;
 mod photograph;
 mod plane;
@@ -35,7 +38,7 @@ pub(crate) use specimen::Specimen;
 pub(crate) use specimen::small_panel;
 
 #[cfg(test)]
-pub(crate) use rig::{Lamp, Speck, Spread};
+pub(crate) use rig::{Lamp, Processing, Speck, Spread};
 
 #[cfg(test)]
 mod tests;

@@ -1,4 +1,6 @@
-//! The exact shape of a mark: an ellipse or a stroke, straight or bent along a circle.
+//! The exact shape of a mark: an ellipse, a polygon or a stroke, straight or bent along a circle.
+
+use std::f64::consts::TAU;
 
 use crate::panel::PointMm;
 
@@ -18,6 +20,8 @@ pub(super) struct Outline {
     /// A stroke is in this many equal pieces, with `gap` between them.
     pub pieces: u32,
     pub gap: f64,
+    /// A polygon's corners, at even angles, as multiples of the ellipse's radius there. An ellipse has none.
+    pub corners: Vec<f64>,
 }
 
 /// Curvatures below this, per millimetre, are taken as straight to avoid dividing by zero.
@@ -26,7 +30,22 @@ const STRAIGHT: f64 = 1e-6;
 impl Outline {
     /// No part of it is further from its center.
     pub fn reach(&self) -> f64 {
-        self.length.hypot(self.width) / 2.0
+        self.length.hypot(self.width) / 2.0 * self.corners.iter().copied().fold(1.0, f64::max)
+    }
+
+    /// Its longest extent, and its extent across that, as an inspector's calipers would read them.
+    pub fn axes(&self) -> (f64, f64) {
+        let corner = |(index, radius): (usize, &f64)| {
+            let (sin, cos) = (TAU * index as f64 / self.corners.len() as f64).sin_cos();
+            (radius * cos * self.length / 2.0, radius * sin * self.width / 2.0)
+        };
+        let points: Vec<(f64, f64)> = self.corners.iter().enumerate().map(corner).collect();
+        let chords =
+            points.iter().flat_map(|from| points.iter().map(move |to| (to.0 - from.0, to.1 - from.1)));
+        let Some((x, y)) = chords.clone().max_by(|a, b| a.0.hypot(a.1).total_cmp(&b.0.hypot(b.1))) else {
+            return (self.length, self.width);
+        };
+        (x.hypot(y), chords.map(|chord| (chord.0 * y - chord.1 * x) / x.hypot(y)).fold(0.0, f64::max))
     }
 
     /// A point's place along the center line and across it, in millimetres from the center.
@@ -60,7 +79,23 @@ impl Outline {
         let (x, y) = (along / half_length, across / half_width);
         let radius = (x * x + y * y).sqrt();
         let slope = ((x / half_length).powi(2) + (y / half_width).powi(2)).sqrt();
-        if slope > 0.0 { (radius - 1.0) * radius / slope } else { -half_length.min(half_width) }
+        if slope > 0.0 {
+            (radius - self.radius_toward(x, y)) * radius / slope
+        } else {
+            -half_length.min(half_width)
+        }
+    }
+
+    /// Of the polygon, where the ellipse is the unit circle.
+    fn radius_toward(&self, x: f64, y: f64) -> f64 {
+        let count = self.corners.len();
+        if count == 0 {
+            return 1.0;
+        }
+        let (step, angle) = (TAU / count as f64, y.atan2(x).rem_euclid(TAU));
+        let (side, past) = ((angle / step) as usize, angle % step);
+        let (from, to) = (self.corners[side % count], self.corners[(side + 1) % count]);
+        from * to * step.sin() / (from * past.sin() + to * (step - past).sin())
     }
 
     /// From 1 inside to 0 outside, falling evenly over `edge` millimetres and half way on the outline.

@@ -87,7 +87,7 @@ impl Plane {
         means
     }
 
-    fn blurred(&self, sigma: f64) -> Self {
+    pub fn blurred(&self, sigma: f64) -> Self {
         let reach = (TAIL * sigma).ceil() as isize;
         let bell = |step: isize| (-(step as f64 / sigma).powi(2) / 2.0).exp() as f32;
         let across: Vec<Tap> = (-reach..=reach).map(|step| (step, 0, bell(step))).collect();

@@ -82,6 +82,43 @@ impl Population {
         }
     }
 
+    /// The same defect as real ones are: angular or ragged, curled, translucent, soft, or scattering side light.
+    pub fn roughened(&mut self, defect: Defect) -> Defect {
+        const CURLS_DEG: Range<f64> = -240.0..240.0;
+        const FIBER_OPACITIES: Range<f64> = 0.7..1.0;
+        const PARTICLE_OPACITIES: Range<f64> = 0.65..1.0;
+        const GLINTS: Range<f64> = 0.0..3.0;
+        const DEFOCUS_MM: Range<f64> = 0.0..0.06;
+        let mut defect = match defect.kind {
+            Kind::CircularParticle if self.now_and_then() => {
+                self.cornered(defect).with_strength(self.draw(PARTICLE_OPACITIES))
+            }
+            Kind::CircularParticle | Kind::Dust | Kind::DarkSpot => self.cornered(defect),
+            Kind::LinearParticle if self.now_and_then() => defect.bent(self.draw(CURLS_DEG)),
+            Kind::LinearParticle if self.now_and_then() => defect.with_strength(self.draw(FIBER_OPACITIES)),
+            _ => defect,
+        };
+        if defect.shows_unlit {
+            defect.defocus_mm = self.draw(DEFOCUS_MM);
+        }
+        if defect.shows_unlit && defect.glint == 0.0 && self.now_and_then() {
+            defect.glint = self.draw(GLINTS);
+        }
+        defect
+    }
+
+    /// Few corners make it angular, and many ragged.
+    fn cornered(&mut self, defect: Defect) -> Defect {
+        const CORNERS: Range<usize> = 5..14;
+        const RADII: Range<f64> = 0.8..1.2;
+        let count = self.random.random_range(CORNERS);
+        defect.with_corners((0..count).map(|_| self.draw(RADII)).collect())
+    }
+
+    fn now_and_then(&mut self) -> bool {
+        self.random.random_ratio(1, 4)
+    }
+
     /// A square of dead pixels.
     fn block(&mut self, side_mm: Option<f64>) -> Defect {
         let side_mm = side_mm.unwrap_or_else(|| self.draw(8.0..20.0));

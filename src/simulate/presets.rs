@@ -23,6 +23,8 @@ pub(crate) enum Preset {
     ShopFloor,
     /// Any of many cameras, lenses and poses, by the seed
     Random,
+    /// As random, with color fringes, tilted focus, shake, blooming and the camera's own processing
+    Imperfect,
 }
 
 /// Camera pixels to a panel pixel that the compact rig has.
@@ -45,6 +47,7 @@ impl Preset {
             Self::Consumer => consumer(sized(4032, 3024)),
             Self::ShopFloor => sized(5120, 3840).on_shop_floor(geometry),
             Self::Random => random(geometry, scale, seed),
+            Self::Imperfect => random(geometry, scale, seed).with_flaws(geometry),
         }
     }
 }
@@ -118,7 +121,7 @@ fn random_lens(random: &mut Random) -> Lens {
         spread: [None, Some(disc), Some(halo)][random.random_range(..3_usize)],
         vignetting: random.random_range(0.05..0.42),
         glare: random.random_range(0.0..0.012),
-        dust: Vec::new(),
+        ..Lens::default()
     }
 }
 
@@ -169,7 +172,14 @@ impl Rig {
         let center =
             PointMm { x: random.random_range(0.0..area.width), y: random.random_range(0.0..area.height) };
         let lamp = Some(Lamp { center, radius_mm: area.height / 12.0, brightness: 0.006 });
-        self.room = Room { light: 0.003, flicker: 0.02, flicker_period: height / 7.3, lamp, fixture: true };
+        self.room = Room {
+            light: 0.003,
+            flicker: 0.02,
+            flicker_period: height / 7.3,
+            drift: 0.0,
+            lamp,
+            fixture: true,
+        };
         self.lens.vignetting = 0.4;
         for _ in 0..SPECKS {
             let [x, y] = [self.width, self.height].map(|side| random.random_range(0.0..side as f64));

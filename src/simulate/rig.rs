@@ -31,6 +31,8 @@ pub(crate) struct Pose {
     pub distortion: f64,
     /// From the frame's center to the panel's.
     pub offset: [f64; 2],
+    /// Whether left and right are swapped, as by a folding mirror.
+    pub mirrored: bool,
 }
 
 #[derive(Debug, Clone)]
@@ -39,6 +41,12 @@ pub(crate) struct Lens {
     pub blur: f64,
     /// The blur in the corners over that at the center.
     pub corner_blur: f64,
+    /// Where the blur is least, in half diagonals from the axis. A tilt of the focal plane moves it.
+    pub sharpest_at: [f64; 2],
+    /// The blur of red, green and blue light, as multiples of the usual.
+    pub color_blur: [f64; 3],
+    /// How much further out than green the frame's corners show red, green and blue.
+    pub lateral_color: [f64; 3],
     /// Blur that is not Gaussian, on top of that.
     pub spread: Option<Spread>,
     /// The share of light that the corners lose.
@@ -88,6 +96,24 @@ pub(crate) struct Sensor {
     pub noise: f64,
     pub hot_pixels: usize,
     pub weak_pixels: usize,
+    /// The standard deviation of the columns' gain.
+    pub column_spread: f64,
+    /// The share of a full pixel's excess that spills into those above and below it.
+    pub blooming: f64,
+    pub processing: Processing,
+}
+
+/// What a camera that develops its pictures does to make them pleasing. Zeros do nothing.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub(crate) struct Processing {
+    /// How far each color is pushed away from gray, as a share of its distance.
+    pub saturation: f64,
+    /// What an S-shaped tone curve adds to the slope at middle gray, times two.
+    pub contrast: f64,
+    /// Neighbors that differ by less than this share of full scale are averaged.
+    pub denoising: f64,
+    /// The amount of an unsharp mask.
+    pub sharpening: f64,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -108,6 +134,8 @@ pub(crate) struct Room {
     pub flicker: f64,
     /// Rows from one band to the next.
     pub flicker_period: f64,
+    /// The share of its light that the backlight loses from one shot to the next, as it warms up.
+    pub drift: f64,
     pub lamp: Option<Lamp>,
     /// Whether clamps and a status light stand around the bezel.
     pub fixture: bool,
@@ -152,6 +180,7 @@ impl Rig {
             keystone: [0.004, -0.006],
             distortion: 0.008,
             offset: [1.3, -2.1],
+            mirrored: false,
         };
         let patterns = Pattern::ALL.into_iter().filter(|each| !matches!(each, Pattern::Dark | Pattern::Flat));
         Self {
@@ -222,7 +251,17 @@ impl Shot {
 
 impl Default for Lens {
     fn default() -> Self {
-        Self { blur: 0.65, corner_blur: 1.3, spread: None, vignetting: 0.2, glare: 0.004, dust: Vec::new() }
+        Self {
+            blur: 0.65,
+            corner_blur: 1.3,
+            sharpest_at: [0.0; 2],
+            color_blur: [1.0; 3],
+            lateral_color: [0.0; 3],
+            spread: None,
+            vignetting: 0.2,
+            glare: 0.004,
+            dust: Vec::new(),
+        }
     }
 }
 
@@ -241,6 +280,9 @@ impl Default for Sensor {
             noise: 1.0,
             hot_pixels: 12,
             weak_pixels: 6,
+            column_spread: 0.0,
+            blooming: 0.0,
+            processing: Processing::default(),
         }
     }
 }

@@ -25,16 +25,39 @@ pub(super) fn expose(frame: &mut Plane, rig: &Rig, shot: &Shot, white: f64) {
     let read_variance = (sensor.noise * sensor.read_noise / sensor.full_well).powi(2) as f32;
     // An even distribution is enough for the gains, and this is the width of one with that deviation.
     let gain_range = (sensor.noise * sensor.gain_spread * 12_f64.sqrt()) as f32;
+    let mut random = stream(rig.seed, Purpose::ColumnGain, 0);
+    let column_gain = |_| 1.0 + sensor.column_spread as f32 * random.sample::<f32, _>(StandardNormal);
+    let columns: Vec<f32> = (0..frame.width).map(column_gain).collect();
     frame.par_rows().for_each(|(y, row)| {
         let mut fixed = stream(rig.seed, Purpose::PixelGain, y);
         let mut fresh = stream(rig.seed_of_take(), Purpose::Noise, shot.pattern as usize * rig.height + y);
         let gains = [0, 1].map(|x| (white * time * response.gain(response.channel(x, y))) as f32);
         for (x, value) in row.iter_mut().enumerate() {
-            let signal = value.max(0.0) * gains[x % 2] * (1.0 + gain_range * (fixed.random::<f32>() - 0.5));
+            let gain = gains[x % 2] * columns[x] * (1.0 + gain_range * (fixed.random::<f32>() - 0.5));
+            let signal = value.max(0.0) * gain;
             let deviation = (signal * shot_variance + read_variance).sqrt();
             *value = signal + deviation * fresh.sample::<f32, _>(StandardNormal);
         }
     });
+    if sensor.blooming > 0.0 {
+        bloom(frame, sensor.blooming as f32);
+    }
+}
+
+/// Charge that a full pixel cannot hold runs along its column, and may fill the next one too.
+fn bloom(frame: &mut Plane, share: f32) {
+    const ROUNDS: usize = 4;
+    let (width, signals) = (frame.width, &mut frame.values);
+    for _ in 0..ROUNDS {
+        let full = (width..signals.len().saturating_sub(width)).filter(|&pixel| signals[pixel] > 1.0);
+        let spills: Vec<(usize, f32)> =
+            full.map(|pixel| (pixel, share * (signals[pixel] - 1.0) / 2.0)).collect();
+        spills.iter().for_each(|&(pixel, _)| signals[pixel] = 1.0);
+        for (pixel, spill) in spills {
+            signals[pixel - width] += spill;
+            signals[pixel + width] += spill;
+        }
+    }
 }
 
 /// The counts of a camera that does not develop its pictures.

@@ -1,8 +1,9 @@
-//! What dims whole regions of a frame: vignetting, dust in the camera, and flicker bands.
+//! What dims parts of a frame: vignetting, dust in the camera, flicker bands and the surface's grain.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{PI, TAU};
 
 use rand::RngExt;
+use rand_distr::StandardNormal;
 use rayon::prelude::*;
 
 use super::brush::pixels_near;
@@ -10,7 +11,7 @@ use super::chance::{Purpose, stream};
 use super::plane::Plane;
 use super::rig::{Speck, WHITE_EXPOSURE_MS};
 use super::view::View;
-use super::{Rig, Shot};
+use super::{Rig, Shot, Specimen};
 use crate::panel::CameraPoint;
 
 /// The lens is never quite centered: it is brightest this share of the frame away from the middle.
@@ -36,6 +37,20 @@ pub(super) fn shade(frame: &mut Plane, rig: &Rig, view: &View, shot: &Shot, is_l
         }
         rig.lens.dust.iter().for_each(|speck| shadow(row, y as f64, speck));
     });
+}
+
+/// The factors that an anti-glare surface puts on the dots' light. Its grain is as fine as the lens can draw.
+pub(super) fn grain(rig: &Rig, specimen: &Specimen) -> Option<Plane> {
+    (specimen.grain > 0.0).then(|| {
+        // Blurring white noise divides its standard deviation by this.
+        let gain = (specimen.grain * 2.0 * PI.sqrt() * rig.lens.blur) as f32;
+        let mut noise = Plane::new(rig.width, rig.height);
+        noise.par_rows().for_each(|(y, row)| {
+            let mut random = stream(specimen.seed, Purpose::Grain, y);
+            row.fill_with(|| 1.0 + gain * random.sample::<f32, _>(StandardNormal));
+        });
+        noise.blurred(rig.lens.blur)
+    })
 }
 
 /// A disc with a soft edge, gone at twice its radius.

@@ -19,6 +19,16 @@ pub(crate) struct Specimen {
     pub unevenness: f64,
     /// The light between the active area and the edge of the viewing area, as a share of white.
     pub border_light: f64,
+    /// The standard deviation of an anti-glare surface's grain, which is finer than a dot.
+    pub grain: f64,
+    /// How far gray changes from the middle row to the top and the bottom, with the angle of view.
+    pub gray_slope: f64,
+    /// What black gains in the corners with the angle of view, as a multiple of itself.
+    pub corner_glow: f64,
+    /// The same where the bezel presses on the edge.
+    pub bleed: f64,
+    /// The depth of the ripple that the backlight's LEDs leave along the bottom edge.
+    pub led_ripple: f64,
     pub defects: Vec<Defect>,
     /// Decides the spread and the backlight.
     pub seed: u64,
@@ -32,6 +42,16 @@ pub(crate) struct Opening {
     /// The transistor covers this much of the opening's top left corner.
     pub corner_width: f64,
     pub corner_height: f64,
+    /// The height of a capacitor line across the middle.
+    pub bar: f64,
+    /// How far the middle half stands to the right, and the ends to the left. Such a dot has no corner.
+    pub chevron: f64,
+}
+
+/// Rectangles above each other that share their left and right edges.
+pub(super) struct Slab {
+    pub across: Span,
+    pub down: Vec<Span>,
 }
 
 /// From one edge to the other across a dot, in shares of its pitch.
@@ -44,10 +64,15 @@ impl Specimen {
             geometry: *geometry,
             contrast: 800.0,
             tint: [1.0; 3],
-            opening: Opening { width: 0.78, height: 0.86, corner_width: 0.35, corner_height: 0.14 },
+            opening: Opening { corner_width: 0.35, corner_height: 0.14, ..Opening::rectangle(0.78, 0.86) },
             dot_spread: 0.008,
             unevenness: 0.06,
             border_light: 0.002,
+            grain: 0.0,
+            gray_slope: 0.0,
+            corner_glow: 0.0,
+            bleed: 0.0,
+            led_ripple: 0.0,
             defects: Vec::new(),
             seed: 0,
         }
@@ -57,7 +82,7 @@ impl Specimen {
     pub fn passive(geometry: &Geometry) -> Self {
         Self {
             contrast: 28.0,
-            opening: Opening { width: 0.82, height: 0.94, corner_width: 0.0, corner_height: 0.0 },
+            opening: Opening::rectangle(0.82, 0.94),
             border_light: 0.03,
             ..Self::new(geometry)
         }
@@ -91,23 +116,36 @@ pub(crate) fn small_panel(columns: u32, rows: u32) -> Geometry {
 }
 
 impl Opening {
-    /// The spans of the whole opening and of the transistor's corner, from left to right.
-    pub(super) fn across(&self) -> [Span; 2] {
-        spans(self.width, self.corner_width)
+    fn rectangle(width: f64, height: f64) -> Self {
+        Self { width, height, corner_width: 0.0, corner_height: 0.0, bar: 0.0, chevron: 0.0 }
     }
 
-    /// The same from top to bottom.
-    pub(super) fn down(&self) -> [Span; 2] {
-        spans(self.height, self.corner_height)
+    /// Two slabs make up every shape, which keeps its picture a sum of two separable terms.
+    pub(super) fn slabs(&self) -> [Slab; 2] {
+        let (left, top) = ((1.0 - self.width) / 2.0, (1.0 - self.height) / 2.0);
+        let (right, bottom) = (1.0 - left, 1.0 - top);
+        let around_the_bar =
+            |start: f64, end: f64| vec![(start, 0.5 - self.bar / 2.0), (0.5 + self.bar / 2.0, end)];
+        if self.chevron == 0.0 {
+            let below_corner = top + self.corner_height;
+            return [
+                Slab { across: (left, right), down: around_the_bar(below_corner, bottom) },
+                Slab { across: (left + self.corner_width, right), down: vec![(top, below_corner)] },
+            ];
+        }
+        let (upper, lower) = (top + self.height / 4.0, bottom - self.height / 4.0);
+        [
+            Slab { across: (left + self.chevron, right + self.chevron), down: around_the_bar(upper, lower) },
+            Slab {
+                across: (left - self.chevron, right - self.chevron),
+                down: vec![(top, upper), (lower, bottom)],
+            },
+        ]
     }
 
     /// The share of a dot's area that lets light through.
     pub(super) fn share(&self) -> f64 {
-        self.width * self.height - self.corner_width * self.corner_height
+        let length = |(start, end): &Span| end - start;
+        self.slabs().iter().map(|slab| length(&slab.across) * slab.down.iter().map(length).sum::<f64>()).sum()
     }
-}
-
-fn spans(open: f64, corner: f64) -> [Span; 2] {
-    let start = (1.0 - open) / 2.0;
-    [(start, start + open), (start, start + corner)]
 }

@@ -12,6 +12,10 @@ pub(crate) struct View {
     pub mm_per_pixel: f64,
     axis: CameraPoint,
     half_diagonal: f64,
+    /// -1 in a mirrored picture.
+    handedness: f64,
+    /// Of the light of one color, over that of green.
+    magnification: f64,
     distortion: f64,
     keystone: [f64; 2],
     /// In half diagonals.
@@ -33,6 +37,8 @@ impl Rig {
             mm_per_pixel: geometry.pixel_pitch().width / self.pose.scale,
             axis: CameraPoint { x: (width - 1.0) / 2.0, y: (height - 1.0) / 2.0 },
             half_diagonal,
+            handedness: if self.pose.mirrored { -1.0 } else { 1.0 },
+            magnification: 1.0,
             distortion: self.pose.distortion,
             keystone: self.pose.keystone,
             offset: self.pose.offset.map(|pixels| pixels / half_diagonal),
@@ -48,9 +54,15 @@ impl View {
         Self { middle: PointMm { x: self.middle.x - by.x, y: self.middle.y - by.y }, ..self }
     }
 
+    /// The view in light that the frame's corners show so many pixels further out.
+    pub(super) fn magnified(self, pixels: f64) -> Self {
+        Self { magnification: 1.0 + pixels / self.half_diagonal, ..self }
+    }
+
     #[inline]
     pub fn on_panel(&self, pixel: CameraPoint) -> PointMm {
         let (x, y) = self.off_axis(pixel);
+        let (x, y) = (self.handedness * x / self.magnification, y / self.magnification);
         let stretch = 1.0 + self.distortion * (x * x + y * y);
         let (x, y) = (x * stretch - self.offset[0], y * stretch - self.offset[1]);
         let mm = self.mm_per_pixel * self.half_diagonal / (1.0 - self.keystone[0] * x - self.keystone[1] * y);
@@ -70,15 +82,16 @@ impl View {
         for _ in 0..UNDISTORTION_ROUNDS {
             stretch = 1.0 + self.distortion * (x * x + y * y) / stretch.powi(2);
         }
-        let pixels = self.half_diagonal / stretch;
-        CameraPoint { x: self.axis.x + x * pixels, y: self.axis.y + y * pixels }
+        let pixels = self.half_diagonal * self.magnification / stretch;
+        CameraPoint { x: self.axis.x + self.handedness * x * pixels, y: self.axis.y + y * pixels }
     }
 
-    /// The squared distance from the lens's axis: 0 on it and 1 in the frame's corners.
+    /// The squared distance from a point near the axis: 0 there and 1 in the farthest corner.
     #[inline]
-    pub(super) fn outwardness(&self, pixel: CameraPoint) -> f64 {
-        let (x, y) = self.off_axis(pixel);
-        x * x + y * y
+    pub(super) fn outwardness(&self, pixel: CameraPoint, from: [f64; 2]) -> f64 {
+        let squared = |x: f64, y: f64| x * x + y * y;
+        let ((x, y), (left, top)) = (self.off_axis(pixel), self.off_axis(CameraPoint { x: -0.5, y: -0.5 }));
+        squared(x - from[0], y - from[1]) / squared(from[0].abs() - left, from[1].abs() - top)
     }
 
     /// To the right of the axis and below it, in half diagonals.

@@ -3,12 +3,12 @@
 use jiff::Timestamp;
 
 use super::Settings;
-use super::camera::Picture;
+use super::camera::{Picture, assemble};
 use super::devices::with_devices;
 use super::event::Tell;
 use super::frames::{Glance, Photographer};
 use super::plan::{Plan, Step};
-use crate::capture::{Camera, CaptureSet, Frame, Image};
+use crate::capture::{Camera, CaptureSet};
 use crate::error::{Error, ErrorCode, Result};
 use crate::panel::Pattern;
 use crate::standard::Standard;
@@ -42,11 +42,11 @@ pub(crate) fn capture_reference(
     plan.steps.retain(|step| step.pattern != Pattern::Dark);
     let mut set = with_devices(&settings.with_good_panel(), standard, |mut photographer| {
         photographer.with_panel(GOOD_PANEL, |photographer| {
-            let mut set = photographer.capture(&plan, tell)?;
+            let mut pictures = photographer.take_all(&plan, tell)?;
             let mut sitting = Sitting { photographer, settings, plan: &plan, ask, tell };
-            let dark = sitting.dark(&set)?;
-            set.frames.extend([dark, sitting.flat()?]);
-            Ok(CaptureSet::from_frames(set.camera, set.frames))
+            let dark = sitting.dark(&pictures[0].1)?;
+            pictures.extend([(Pattern::Dark, dark), (Pattern::Flat, sitting.flat()?)]);
+            assemble(pictures)
         })
     })?;
     settings.label(&mut set, standard, GOOD_PANEL, Timestamp::now());
@@ -64,31 +64,30 @@ struct Sitting<'a> {
 
 impl Sitting<'_> {
     /// As long as `black`, the frame in which hot pixels matter.
-    fn dark(&mut self, lit: &CaptureSet) -> Result<Frame> {
+    fn dark(&mut self, white: &Picture) -> Result<Picture> {
         if self.settings.obstacle_to(Pattern::Dark).is_some() {
             (self.ask)(COVER_THE_LENS)?;
         }
         let picture = self.take(&self.step(Pattern::Dark, &self.plan.steps[1]))?;
-        let white = lit.frame(Pattern::White).map_or(0.0, |white| contrast(&white.image, &lit.camera));
-        if contrast(&picture.image, &lit.camera) > MOST_DARK * white {
+        if contrast(&picture) > MOST_DARK * contrast(white) {
             let hint = "Cover the lens or close the fixture, and capture again.";
             return Err(Error::new(ErrorCode::WrongPattern, "there is light in the dark frame", hint));
         }
-        Ok(frame(Pattern::Dark, picture))
+        Ok(picture)
     }
 
     /// Nothing is known of the operator's light, so the exposure is sought unless it is stated.
-    fn flat(&mut self) -> Result<Frame> {
+    fn flat(&mut self) -> Result<Picture> {
         if !self.settings.is_virtual() {
             (self.ask)(LIGHT_THE_FIELD)?;
         }
         let mut step = self.step(Pattern::Flat, &self.plan.steps[0]);
         for _ in 0..MOST_TRIES {
             let picture = self.take(&step)?;
-            let glance = Glance::of(&picture.image, &picture.camera);
+            let glance = Glance::of(&picture.image, &picture.camera());
             let level = glance.quantile(BRIGHT).max(glance.least_step);
             if FLAT_ENOUGH.contains(&level) || self.settings.exposure_ms.contains_key(&Pattern::Flat) {
-                return Ok(frame(Pattern::Flat, picture));
+                return Ok(picture);
             }
             let wanted_ms = step.exposure_ms * f64::from(FLAT_AIM / level);
             step = self.plan.step(Pattern::Flat, wanted_ms.min(LONGEST_FLAT_MS));
@@ -113,12 +112,8 @@ impl Sitting<'_> {
     }
 }
 
-fn frame(pattern: Pattern, Picture { image, exposure_ms, .. }: Picture) -> Frame {
-    Frame { pattern, image, exposure_ms }
-}
-
 /// On one scale for all frames, whatever their brightest pixel.
-fn contrast(image: &Image, camera: &Camera) -> f32 {
-    let glance = Glance::of(image, &Camera { bits: Some(u16::BITS), ..*camera });
+fn contrast(picture: &Picture) -> f32 {
+    let glance = Glance::of(&picture.image, &Camera { bits: Some(u16::BITS), ..picture.camera() });
     glance.quantile(BRIGHT) - glance.floor()
 }

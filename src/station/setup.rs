@@ -146,7 +146,7 @@ impl Meter<'_> {
         let mut step = self.plan.step(start.pattern, start.exposure_ms.min(longest_ms));
         for _ in 0..MOST_TRIES {
             let picture = self.photographer.preview(&step, &self.plan, self.tell)?;
-            let glance = Glance::of(&picture.image, &picture.camera);
+            let glance = Glance::of(&picture.image, &picture.camera());
             let (level, floor) = (glance.quantile(aim.quantile), glance.floor());
             let wanted = if level < CLIPPED {
                 (aim.level - floor) / (level - floor).max(glance.least_step)

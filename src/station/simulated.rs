@@ -13,7 +13,7 @@ use super::plan::{Step, milliseconds};
 use super::settings::Simulation;
 use super::stage::Stage;
 use super::{Fault, Settings, locked};
-use crate::capture::{Image, Pixels};
+use crate::capture::{Image, Metadata, Pixels};
 use crate::error::Result;
 use crate::panel::Geometry;
 use crate::qualify::{Drawing, Patch};
@@ -101,7 +101,8 @@ impl Stage for VirtualStage {
         let picture = set.frames.pop().map(|frame| Picture {
             image: frame.image,
             exposure_ms: frame.exposure_ms,
-            camera: set.camera,
+            metadata: Metadata::default(),
+            stated: set.camera.into(),
         });
 
         let mut view = locked(&self.view);

@@ -1,7 +1,7 @@
 //! The frames of a capture set as linear light.
 
 use super::math::{Binned, median, quantile};
-use crate::capture::{Bayer, CameraSurvey, CaptureSet, Image, Levels, Light};
+use crate::capture::{Bayer, Camera, CameraSurvey, CaptureSet, Image, Levels, Light, ToneCurve, Transfer};
 use crate::error::{Error, ErrorCode, Result};
 use crate::panel::Pattern;
 
@@ -29,6 +29,11 @@ const DARKEST_SHARE: f64 = 0.005;
 
 impl<'a> Frames<'a> {
     pub fn survey(set: &'a CaptureSet) -> Result<(Self, Thumbnails)> {
+        Self::survey_as(set, set.camera.transfer)
+    }
+
+    /// With another transfer than the stated one.
+    pub fn survey_as(set: &'a CaptureSet, transfer: Transfer) -> Result<(Self, Thumbnails)> {
         let needed = |pattern: Pattern| {
             let missing =
                 || Error::new(ErrorCode::MissingFrame, format!("there is no {pattern} frame"), "Capture it.");
@@ -42,7 +47,7 @@ impl<'a> Frames<'a> {
             set,
             white,
             black,
-            levels: Levels::survey(&brightest, &set.camera),
+            levels: Levels::survey(&brightest, &Camera { transfer, ..set.camera }),
             set_aside: Vec::new(),
             camera: None,
         };
@@ -95,6 +100,11 @@ impl<'a> Frames<'a> {
         let difference = super::camera::difference(survey, self.set, self);
         self.camera = difference.is_none().then_some(survey);
         difference
+    }
+
+    /// Reads all frames through this curve from now on.
+    pub fn use_tone_curve(&mut self, curve: ToneCurve) {
+        self.levels = self.levels.clone().with_tone_curve(curve);
     }
 
     /// Pixels repeat their response to color every this many pixels, across and down.

@@ -26,10 +26,10 @@ const REFERENCE_MARKS: [(Kind, &[(Pattern, f32)]); 7] = [
 /// The noise is taken in this many regions across and down, from this many blocks each way in each.
 const REGIONS: (usize, usize) = (4, 3);
 const SAMPLES: usize = 36;
-/// A measuring window asks a peak to stand out by this many sigmas of its own surroundings.
-const LOCAL_SIGMAS: f32 = 5.0;
+/// What a measuring window asks of a peak comes to about this many sigmas of the scan around it.
+const LOCAL_SIGMAS: f32 = 4.0;
 /// With this margin, nine of ten planted defects pass both the scan and the measuring window.
-const MARGIN_SIGMAS: f32 = 2.5;
+const MARGIN_SIGMAS: f32 = 1.5;
 const LINEAR_MARGIN_SIGMAS: f32 = 1.0;
 /// Noise is what limits a frame once it raises the peak that a defect needs by this factor.
 const NOISY: f32 = 1.3;
@@ -109,7 +109,7 @@ impl Capture<'_> {
                 };
             }
             let noisy = if self.has_grain(scan) { Limitation::Grain } else { Limitation::Noise };
-            channel(scan.pattern, &scan.contrast.plane, (scan.threshold(), scan.min_threshold), noisy)
+            channel(scan.pattern, &scan.contrast.plane, (scan.lower_threshold(), scan.min_threshold), noisy)
         });
         let reflected = self.reflected.iter().map(|scan| {
             channel(

@@ -28,6 +28,7 @@ mod register;
 mod scene;
 mod seating;
 mod stopwatch;
+mod tone;
 
 pub(crate) use best_effort::{Poses, SmallestMarks, best_effort};
 pub(crate) use camera::survey_camera;
@@ -45,12 +46,16 @@ use self::model::{Model, Start};
 use self::mura::LightMaps;
 use self::observation::Notes;
 use self::reflected::ReflectedScan;
+use self::register::Projection;
 use self::scene::Scene;
 use self::stopwatch::Stopwatch;
-use crate::capture::CaptureSet;
+use crate::capture::{CaptureSet, ToneCurve, Transfer};
 use crate::error::Result;
 use crate::finding::{Finding, Kind};
 use crate::panel::{Geometry, PointMm};
+
+const LINEAR_AFTER_ALL: &str = "The frames' brightness shows that they are linear and not sRGB, so they were read as \
+    linear. State \"transfer\": \"linear\" for this camera.";
 
 /// What vision knows of the panel before it looks, which is none of its limits.
 #[derive(serde::Serialize)]
@@ -84,18 +89,28 @@ pub(crate) fn observe(set: &CaptureSet, subject: &Subject, debug_pictures: bool)
 fn against_the_model(set: &CaptureSet, subject: &Subject, debug_pictures: bool) -> Result<Observation> {
     let (mut watch, mut notes) = (Stopwatch::start(), Notes::default());
 
-    let (mut frames, thumbnails) = Frames::survey(set)?;
-    let admitted =
-        gate::admit(&mut frames, &thumbnails, &subject.geometry, set.camera.mm_per_pixel, &mut notes)?;
+    let (mut frames, mut thumbnails) = Frames::survey(set)?;
+    let mut outline = gate::find_panel(&frames, &thumbnails, &subject.geometry)?;
+    if tone::is_linear_after_all(&frames, &outline.projection) {
+        (frames, thumbnails) = Frames::survey_as(set, Transfer::Linear)?;
+        outline = gate::find_panel(&frames, &thumbnails, &subject.geometry)?;
+        notes.assumptions.push(LINEAR_AFTER_ALL.to_owned());
+    }
+    let white_level =
+        gate::admit(&mut frames, &outline, &subject.geometry, set.camera.mm_per_pixel, &mut notes)?;
     coverage::note_missing_frames(&frames, subject, &mut notes);
     let another_camera = frames.adopt_calibration();
+    let tone_curve = correct_tone_curve(&mut frames, &outline.projection, &mut notes);
+    if tone_curve.is_some() {
+        thumbnails.white = frames::thumbnail(&frames.white());
+    }
     watch.lap("gate");
 
-    let mut map = register::register(&frames, &admitted.outline, &subject.geometry, &mut notes)?;
+    let mut map = register::register(&frames, &outline, &subject.geometry, &mut notes)?;
     watch.lap("register");
 
     let typical_contrast = subject.typical_contrast as f32;
-    let start = Start { white: &thumbnails.white, rough_blur: admitted.outline.blur, typical_contrast };
+    let start = Start { white: &thumbnails.white, rough_blur: outline.blur, typical_contrast };
     let model = Model::fit(&frames, &mut map, &start, &mut notes)?;
     watch.lap("model");
 
@@ -118,8 +133,9 @@ fn against_the_model(set: &CaptureSet, subject: &Subject, debug_pictures: bool) 
         sensitivity,
         photometry,
         another_camera,
+        tone_curve,
         notes,
-        capture: figures(&map, &model, admitted.white_level),
+        capture: figures(&map, &model, white_level),
         timings: watch.laps(),
         debug_pictures: if debug_pictures {
             debug::pictures(&thumbnails, &map, &model, &detection, &reflected, &maps)
@@ -127,6 +143,22 @@ fn against_the_model(set: &CaptureSet, subject: &Subject, debug_pictures: bool) 
             Vec::new()
         },
         registration: map,
+    })
+}
+
+/// The curve that the frames are read through from now on, if it is not the stated one.
+fn correct_tone_curve(frames: &mut Frames, projection: &Projection, notes: &mut Notes) -> Option<ToneCurve> {
+    let (curve, source) = match tone::estimate(frames, projection) {
+        Some(curve) => (curve, "the frames show"),
+        None => (frames.camera?.tone_curve?, "the calibration has"),
+    };
+    (curve != ToneCurve::AS_STATED).then(|| {
+        frames.use_tone_curve(curve);
+        notes.assumptions.push(format!(
+            "The camera's tone curve is not the stated one, so the curve that {source} was used. \
+             Switch off the camera's gamma and contrast settings if you can."
+        ));
+        curve
     })
 }
 

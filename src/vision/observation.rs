@@ -5,6 +5,7 @@ use utoipa::ToSchema;
 
 use super::photometry::Photometry;
 use super::register::Registration;
+use crate::capture::ToneCurve;
 use crate::finding::{Finding, rounded};
 use crate::panel::PointMm;
 use crate::sensitivity::DetectionLimit;
@@ -21,6 +22,8 @@ pub(crate) struct Observation {
     pub photometry: Photometry,
     /// Why the set's calibration is not of this camera, as the end of a sentence.
     pub another_camera: Option<String>,
+    /// `None` if the stated transfer holds.
+    pub tone_curve: Option<ToneCurve>,
     pub notes: Notes,
     pub capture: CaptureFigures,
     pub timings: Vec<StageTiming>,

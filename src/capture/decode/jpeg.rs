@@ -7,29 +7,33 @@ use zune_jpeg::zune_core::bytestream::{ZByteReaderTrait, ZCursor};
 use zune_jpeg::zune_core::colorspace::ColorSpace;
 use zune_jpeg::zune_core::options::DecoderOptions;
 
-use super::{Decoded, Exif, Fault, Header, Layout};
+use super::{Decoded, Fault, Header, Layout, Metadata};
 use crate::capture::Image;
 
 const MARKER: u8 = 0xFF;
 const START_OF_SCAN: u8 = 0xDA;
 const END_OF_IMAGE: u8 = 0xD9;
+/// Webcams leave out the standard Huffman tables. The decoder supplies missing ones to a file with this segment.
+const MOTION_JPEG_SEGMENT: &[u8] = b"\xFF\xE0\x00\x08AVI1\0\0";
+const START_OF_IMAGE_BYTES: usize = 2;
 
 pub(super) fn header(reader: impl BufRead + Seek) -> Decoded<Header> {
     Ok(open(reader)?.1)
 }
 
-pub(super) fn decode(bytes: &[u8]) -> Decoded<(Image, Exif)> {
+pub(super) fn decode(bytes: &[u8]) -> Decoded<(Image, Metadata)> {
     // The decoder fills what is missing with gray, which would pass for a picture.
     if !reaches_its_end(bytes) {
         return Err(Fault::CutOff);
     }
-    let (mut decoder, header) = open(ZCursor::new(bytes))?;
+    let (start, rest) = bytes.split_at(START_OF_IMAGE_BYTES);
+    let (mut decoder, header) = open(ZCursor::new([start, MOTION_JPEG_SEGMENT, rest].concat()))?;
     let output = if header.layout.color { ColorSpace::RGB } else { ColorSpace::Luma };
     // Lenient in the headers, where webcams leave stray bytes, and strict in the picture itself.
     decoder.set_options(decoder.options().jpeg_set_out_colorspace(output).set_strict_mode(true));
     let mut image = Image::from_bytes(header.width, header.height, decoder.decode()?);
     image.lossy = true;
-    Ok((image, decoder.exif().cloned().map(Exif::parse).unwrap_or_default()))
+    Ok((image, decoder.exif().cloned().map(Metadata::parse).unwrap_or_default()))
 }
 
 fn open<R: ZByteReaderTrait>(reader: R) -> Decoded<(JpegDecoder<R>, Header)> {
@@ -44,7 +48,7 @@ fn open<R: ZByteReaderTrait>(reader: R) -> Decoded<(JpegDecoder<R>, Header)> {
 
 /// Steps over the segments, since a thumbnail inside one has an end marker of its own.
 fn reaches_its_end(bytes: &[u8]) -> bool {
-    let mut rest = bytes.get(2..).unwrap_or_default();
+    let mut rest = bytes.get(START_OF_IMAGE_BYTES..).unwrap_or_default();
     loop {
         let skipped = match *rest {
             [MARKER, START_OF_SCAN, ..] => return rest.windows(2).any(|pair| pair == [MARKER, END_OF_IMAGE]),

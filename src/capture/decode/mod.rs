@@ -1,8 +1,8 @@
 //! Picture files, known by their content.
 
-mod exif;
 mod fault;
 mod jpeg;
+mod metadata;
 mod plain;
 mod pnm;
 mod tiff;
@@ -15,8 +15,8 @@ use std::path::{Path, PathBuf};
 
 use image::ImageFormat;
 
-pub(super) use self::exif::Exif;
 use self::fault::Fault;
+pub(crate) use self::metadata::Metadata;
 use super::file::FileBytes;
 use super::image::Layout;
 use super::{Image, limits};
@@ -37,8 +37,9 @@ pub(super) struct PictureFile {
 
 /// A decoded file.
 pub(super) struct Picture {
+    /// As it is stored. Its orientation tag is applied when a set is assembled.
     pub image: Image,
-    pub exif: Exif,
+    pub metadata: Metadata,
     /// Of the file's bytes.
     pub hash: blake3::Hash,
 }
@@ -88,14 +89,14 @@ impl PictureFile {
             if read_header(Cursor::new(file.bytes()))? != self.header {
                 return Err(Fault::Damaged("it changed while it was read".into()));
             }
-            let (image, exif) = match Format::of(file.bytes())? {
+            let (image, metadata) = match Format::of(file.bytes())? {
                 Format::Tiff => tiff::decode(file)?,
                 Format::Jpeg => jpeg::decode(file.bytes())?,
                 Format::Png => plain::decode(file.bytes(), ImageFormat::Png)?,
                 Format::Bmp => plain::decode(file.bytes(), ImageFormat::Bmp)?,
-                Format::Pnm => (pnm::decode(file)?, Exif::default()),
+                Format::Pnm => (pnm::decode(file)?, Metadata::default()),
             };
-            Ok(Picture { image: exif.turn_upright(image), exif, hash })
+            Ok(Picture { image, metadata, hash })
         })
     }
 }

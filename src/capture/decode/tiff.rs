@@ -7,7 +7,7 @@ use tiff::decoder::ifd::Value;
 use tiff::decoder::{ChunkType, Decoder, Limits};
 use tiff::tags::{ByteOrder, CompressionMethod, PhotometricInterpretation as Photometric, Tag};
 
-use super::{Decoded, Exif, Fault, FileBytes, Header, Layout, tiff_chunks};
+use super::{Decoded, Fault, FileBytes, Header, Layout, Metadata, tiff_chunks};
 use crate::capture::{Image, limits};
 
 const EXPOSURE_TIME: Tag = Tag::Unknown(0x829A);
@@ -41,7 +41,7 @@ pub(super) fn header(reader: impl Read + Seek) -> Decoded<Header> {
     Ok(Storage::read(&mut open(reader)?)?.header)
 }
 
-pub(super) fn decode(mut file: FileBytes) -> Decoded<(Image, Exif)> {
+pub(super) fn decode(mut file: FileBytes) -> Decoded<(Image, Metadata)> {
     let mut decoder = open(Cursor::new(file.bytes()))?;
     let storage = Storage::read(&mut decoder)?;
     let exif = read_exif(&mut decoder);
@@ -148,7 +148,7 @@ fn chunk_ranges(decoder: &mut Decoder<impl Read + Seek>, tiled: bool) -> Decoded
 }
 
 /// The exposure stands in the EXIF directory or, as TIFF/EP has it, among the picture's own tags.
-fn read_exif(decoder: &mut Decoder<impl Read + Seek>) -> Exif {
+fn read_exif(decoder: &mut Decoder<impl Read + Seek>) -> Metadata {
     let pointer = decoder.get_tag(Tag::ExifDirectory).and_then(Value::into_ifd_pointer);
     let directory = pointer.and_then(|pointer| decoder.read_directory(pointer)).ok();
     let mut number = |tag| {
@@ -158,7 +158,7 @@ fn read_exif(decoder: &mut Decoder<impl Read + Seek>) -> Exif {
             other => other.into_u32().ok().map(f64::from),
         }
     };
-    Exif::new(number(EXPOSURE_TIME), number(ISO_SPEED), number(F_NUMBER), number(Tag::Orientation))
+    Metadata::new(number(EXPOSURE_TIME), number(ISO_SPEED), number(F_NUMBER), number(Tag::Orientation))
 }
 
 /// The `tiff` crate refuses palettes, but hands over the indices of a file that calls them gray.

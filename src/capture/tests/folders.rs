@@ -152,6 +152,31 @@ fn exposures_come_from_exif_at_the_white_frames_iso() {
 }
 
 #[test]
+fn an_orientation_tag_on_one_frame_is_believed_only_if_its_picture_is_turned() {
+    let lit = |columns: std::ops::Range<usize>| {
+        let count = |index: usize| if columns.contains(&(index % 64)) { 200 } else { 20 };
+        Image::from_bytes(64, 32, (0..64 * 32).map(count).collect())
+    };
+    let white = jpeg_with_exif(&lit(0..24), 1, 100, 100);
+    for (stored, tag, is_ignored) in [(0..24, 3, true), (0..24, 6, true), (40..64, 3, false)] {
+        let black = jpeg_with_exif(&lit(stored), tag, 10, 100);
+        let set = load(&[("white.jpg", &white), ("black.jpg", &black)]).unwrap();
+        assert!(set.frames[1].image.bytes()[0] > 190, "tag {tag}");
+        assert_eq!(set.assumptions.iter().any(|each| each.contains("tag was ignored")), is_ignored);
+    }
+}
+
+#[test]
+fn a_gray_png_that_is_tagged_srgb_is_taken_so() {
+    let mut file = Vec::new();
+    let mut encoder = png::Encoder::new(&mut file, 4, 3);
+    encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
+    encoder.write_header().unwrap().write_image_data(ramp(4, 3, 1).bytes()).unwrap();
+    let set = load(&[("white.png", &file), ("black.png", &file)]).unwrap();
+    assert_eq!(set.camera.transfer, Transfer::Srgb);
+}
+
+#[test]
 fn a_saved_set_loads_as_it_was() {
     let set = load_manifest(MANIFEST.as_bytes()).unwrap();
     for format in [FileFormat::Tiff, FileFormat::Png] {

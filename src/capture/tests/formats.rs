@@ -40,6 +40,18 @@ fn a_jpeg_is_turned_as_its_exif_says() {
 }
 
 #[test]
+fn a_webcams_jpeg_without_huffman_tables_is_read() {
+    let whole = encoded(&ramp(32, 16, 3), ImageFormat::Jpeg);
+    let mut bare = whole.clone();
+    while let Some(start) = bare.windows(2).position(|marker| marker == [0xFF, 0xC4]) {
+        let length = u16::from_be_bytes([bare[start + 2], bare[start + 3]]);
+        bare.drain(start..start + 2 + usize::from(length));
+    }
+    assert!(bare.len() < whole.len() - 400);
+    assert_eq!(decoded(&bare).unwrap().pixels(), decoded(&whole).unwrap().pixels());
+}
+
+#[test]
 fn a_cut_off_file_is_named() {
     let pgm = [b"P5 64 64 255 ", ramp(64, 64, 1).bytes()].concat();
     for file in FORMATS.map(|format| encoded(&ramp(64, 64, 3), format)).into_iter().chain([pgm]) {

@@ -1,47 +1,14 @@
-//! Rates and Cohen's kappa, with 95% intervals.
-
-use serde::Serialize;
-use statrs::distribution::{Beta, ContinuousCDF};
+//! Cohen's kappa, with its 95% interval.
 
 use super::gauge::Grade;
+pub(super) use crate::qualify::rate::{Estimate, Rate};
 
-/// What a 95% interval leaves out on each side, and the normal deviate that does so.
-const TAIL: f64 = 0.025;
+/// Standard deviations in half a 95% interval.
 const DEVIATE: f64 = 1.959_963_984_540_054;
 /// What floating point may leave of a difference that is 0.
 const ROUNDING: f64 = 1e-12;
 pub(super) const GOOD_KAPPA: f64 = 0.75;
 pub(super) const PREFERRED_KAPPA: f64 = 0.90;
-
-#[derive(Debug, Clone, Copy, Serialize)]
-pub(super) struct Estimate {
-    pub value: f64,
-    pub low: f64,
-    pub high: f64,
-}
-
-#[derive(Debug, Clone, Copy, Serialize)]
-pub(super) struct Rate {
-    pub count: usize,
-    pub of: usize,
-    #[serde(flatten)]
-    pub share: Estimate,
-}
-
-impl Rate {
-    /// With the interval of Clopper and Pearson, which holds for few panels and for a count of 0.
-    pub fn new(count: usize, of: usize) -> Option<Self> {
-        let quantile = |hits: usize, others: usize, share| {
-            Beta::new(hits as f64, others as f64).ok().map(|beta| beta.inverse_cdf(share))
-        };
-        (of > 0).then(|| {
-            // A count at either end has no distribution beyond it.
-            let low = quantile(count, of - count + 1, TAIL).unwrap_or(0.0);
-            let high = quantile(count + 1, of - count, 1.0 - TAIL).unwrap_or(1.0);
-            Self { count, of, share: Estimate { value: count as f64 / of as f64, low, high } }
-        })
-    }
-}
 
 /// `counts[i][j]` panels got verdict i from one side and j from the other. `None` where the first gave all the same.
 pub(super) fn kappa(counts: [[usize; 2]; 2]) -> Option<Estimate> {

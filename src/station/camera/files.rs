@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant, SystemTime};
 
 use super::{Camera, Picture, failure};
-use crate::capture::load_frame;
+use crate::capture::{StatedCamera, load_frame};
 use crate::error::{Error, Result};
 use crate::station::hook::{Call, Hook};
 use crate::station::plan::{Step, milliseconds};
@@ -98,6 +98,7 @@ impl FolderCamera {
 }
 
 fn read(file: &Path, step: &Step) -> Result<Picture> {
-    let (image, transfer, exif_exposure_ms) = load_frame(file)?;
-    Ok(Picture::new(image, transfer, exif_exposure_ms.or(step.is_stated.then_some(step.exposure_ms))))
+    let (image, metadata) = load_frame(file)?;
+    let exposure_ms = (step.is_stated && metadata.exposure_ms.is_none()).then_some(step.exposure_ms);
+    Ok(Picture { image, exposure_ms, metadata, stated: StatedCamera::default() })
 }

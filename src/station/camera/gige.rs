@@ -132,7 +132,7 @@ fn picture(frame: &Frame, exposure_ms: f64) -> Result<Picture> {
         )
     };
     let mut picture = Picture::new(image, Transfer::Linear, Some(exposure_ms).filter(|time| *time > 0.0));
-    (picture.camera.bayer, picture.camera.bits) = (bayer, Some(bits));
+    (picture.stated.bayer, picture.stated.bits) = (bayer, Some(bits));
     Ok(picture)
 }
 

@@ -15,8 +15,9 @@ use serde::Serialize;
 
 use super::plan::Step;
 use super::settings::{CameraKind, CameraSettings};
-use crate::capture::{self, Image, Transfer};
+use crate::capture::{self, Frames, Image, Metadata, RawFrame, StatedCamera, Transfer};
 use crate::error::{Error, ErrorCode, Result};
+use crate::panel::Pattern;
 
 pub(super) use watchdog::Watchdog;
 
@@ -34,8 +35,10 @@ pub(super) type Connect = Arc<dyn Fn() -> Result<Box<dyn Camera>> + Send + Sync>
 #[derive(Debug, Clone)]
 pub(super) struct Picture {
     pub image: Image,
+    /// `None` where the metadata has it, or nothing does.
     pub exposure_ms: Option<f64>,
-    pub camera: capture::Camera,
+    pub metadata: Metadata,
+    pub stated: StatedCamera,
 }
 
 /// The cameras that answer, and why some may not have.
@@ -86,22 +89,37 @@ pub(super) fn lost_frame(cause: impl Display) -> Error {
     Error::new(ErrorCode::UnreadableFrame, format!("a frame arrived damaged: {cause}"), hint)
 }
 
+/// Makes a set of the pictures, just as it would be made of their files.
+pub(super) fn assemble(pictures: Vec<(Pattern, Picture)>) -> Result<capture::CaptureSet> {
+    let stated = pictures.first().map(|(_, white)| white.stated).unwrap_or_default();
+    let raw = |(pattern, Picture { image, exposure_ms, metadata, .. })| {
+        let (name, hash) = (format!("the {pattern} frame"), blake3::hash(image.bytes()));
+        RawFrame { pattern, name, image, metadata, exposure_ms, hash }
+    };
+    capture::assemble(pictures.into_iter().map(raw).collect(), &stated, Frames::Alike)
+}
+
 impl Picture {
     pub fn new(image: Image, transfer: Transfer, exposure_ms: Option<f64>) -> Self {
-        let camera = capture::Camera::with_transfer(transfer);
-        Self { image, exposure_ms, camera }
+        let stated = capture::Camera::with_transfer(transfer).into();
+        Self { image, exposure_ms, metadata: Metadata::default(), stated }
+    }
+
+    pub fn camera(&self) -> capture::Camera {
+        self.stated.completed_by(&self.image, &self.metadata)
     }
 
     /// The station's file knows what a camera does not report.
     pub fn described_by(self, settings: &CameraSettings) -> Self {
-        let camera = capture::Camera {
-            transfer: settings.transfer.unwrap_or(self.camera.transfer),
-            bayer: settings.bayer.or(self.camera.bayer),
-            bits: settings.bits.or(self.camera.bits),
-            black_level: settings.black_level.or(self.camera.black_level),
-            mm_per_pixel: settings.mm_per_pixel.or(self.camera.mm_per_pixel),
+        let stated = StatedCamera {
+            transfer: settings.transfer.or(self.stated.transfer),
+            bayer: settings.bayer.or(self.stated.bayer),
+            bits: settings.bits.or(self.stated.bits),
+            black_level: settings.black_level.or(self.stated.black_level),
+            mm_per_pixel: settings.mm_per_pixel.or(self.stated.mm_per_pixel),
+            ..self.stated
         };
-        Self { camera, ..self }
+        Self { stated, ..self }
     }
 }
 

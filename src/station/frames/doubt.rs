@@ -1,7 +1,7 @@
 //! Why a frame may not be what was asked for. The limits are wide: the inspection's gate has the fine ones.
 
 use super::Glance;
-use crate::capture::Camera;
+use crate::capture::{Camera, Metadata};
 use crate::error::{Error, ErrorCode};
 use crate::panel::Pattern;
 use crate::station::camera::Picture;
@@ -49,6 +49,7 @@ pub struct Seen {
     /// Its size and the number of its bytes.
     shape: [usize; 3],
     exposure_ms: Option<f64>,
+    metadata: Metadata,
     /// Its distance from a second frame of the same scene, or 0 while there is none.
     noise: f32,
 }
@@ -62,11 +63,11 @@ pub struct Expectation<'a> {
 
 impl Seen {
     pub fn new(pattern: Pattern, picture: &Picture) -> Self {
-        let Picture { image, exposure_ms, camera } = picture;
+        let Picture { image, exposure_ms, metadata, .. } = picture;
         // A depth that is guessed from each frame's brightest pixel would put them on different scales.
-        let glance = Glance::of(image, &Camera { bits: Some(u16::BITS), ..*camera });
+        let glance = Glance::of(image, &Camera { bits: Some(u16::BITS), ..picture.camera() });
         let shape = [image.width, image.height, image.bytes().len()];
-        Self { pattern, glance, shape, exposure_ms: *exposure_ms, noise: 0.0 }
+        Self { pattern, glance, shape, exposure_ms: *exposure_ms, metadata: *metadata, noise: 0.0 }
     }
 
     /// Whether the next frame shows the same in every row. If so, their difference is the noise.
@@ -95,7 +96,8 @@ impl Seen {
     }
 
     fn exposure_over(&self, other: &Self) -> Option<f32> {
-        Some((self.exposure_ms? / other.exposure_ms?) as f32)
+        let exposure = |seen: &Self| seen.exposure_ms.or(seen.metadata.exposure_ms_at(&other.metadata));
+        Some((exposure(self)? / exposure(other)?) as f32)
     }
 
     /// Whether `other` is this scene again, with `gain` times the exposure.

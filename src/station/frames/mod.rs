@@ -8,12 +8,12 @@ use std::time::{Duration, Instant};
 
 use self::average::Average;
 use self::doubt::{Doubt, Expectation, Seen};
-use super::camera::{Connect, Picture, Watchdog};
+use super::camera::{Connect, Picture, Watchdog, assemble};
 use super::event::{Event, Tell};
 use super::plan::{Plan, Step, milliseconds};
 use super::settings::{CameraKind, CameraSettings};
 use super::stage::Stage;
-use crate::capture::{CaptureSet, Frame};
+use crate::capture::CaptureSet;
 use crate::error::{ErrorCode, Result};
 use crate::panel::Pattern;
 use crate::qualify::Drawing;
@@ -58,8 +58,12 @@ impl Photographer {
         self.stage.draw(drawing);
     }
 
-    /// The plan starts with `white`, against which the other frames are checked.
     pub fn capture(&mut self, plan: &Plan, tell: Tell) -> Result<CaptureSet> {
+        assemble(self.take_all(plan, tell)?)
+    }
+
+    /// The plan starts with `white`, against which the other frames are checked.
+    pub fn take_all(&mut self, plan: &Plan, tell: Tell) -> Result<Vec<(Pattern, Picture)>> {
         let (mut white, mut previous) = (None, self.previous.take());
         let mut pictures = Vec::new();
         for step in &plan.steps {
@@ -72,7 +76,7 @@ impl Photographer {
             pictures.push((step.pattern, picture));
         }
         self.previous = previous;
-        assemble(pictures)
+        Ok(pictures)
     }
 
     /// A whole frame of whatever the camera sees, for finding exposures.
@@ -163,12 +167,4 @@ impl Photographer {
             Err(error) => Err(error),
         }
     }
-}
-
-fn assemble(mut pictures: Vec<(Pattern, Picture)>) -> Result<CaptureSet> {
-    pictures.sort_by_key(|(pattern, _)| *pattern);
-    let camera = pictures.first().map(|(_, white)| white.camera);
-    let frame = |(pattern, Picture { image, exposure_ms, .. })| Frame { pattern, image, exposure_ms };
-    let camera = camera.ok_or_else(|| super::camera::failure("was asked for no frame"))?;
-    Ok(CaptureSet::from_frames(camera, pictures.into_iter().map(frame).collect()))
 }

@@ -89,7 +89,7 @@ fn a_gige_camera_is_found_gives_whole_frames_and_is_reconnected() {
 
     let (mut wide, longer) = (gige("Mono16"), Step { exposure_ms: 25.0, ..STEP });
     let picture = eventually(|| take_reconnecting(&mut wide, &longer));
-    assert_eq!((picture.exposure_ms, picture.camera.bits), (Some(25.0), Some(16)));
+    assert_eq!((picture.exposure_ms, picture.stated.bits), (Some(25.0), Some(16)));
     assert!(matches!(picture.image.pixels(), Pixels::Gray16(counts) if counts.len() == 128 * 96));
 
     drop(fake);
@@ -122,7 +122,7 @@ fn a_webcam_shows_a_change_once_its_queue_is_skipped() {
         controls.set_camera_control(TEST_PICTURE, ControlValueSetter::Integer(test_picture)).unwrap();
         (0..=QUEUED_FRAMES).for_each(|_| drop(webcam.take(&STEP, "").unwrap()));
         let picture = webcam.take(&STEP, "").unwrap();
-        let median = Glance::of(&picture.image, &picture.camera).quantile(0.5);
+        let median = Glance::of(&picture.image, &picture.camera()).quantile(0.5);
         assert!((median - light).abs() < 0.02, "{median} and not {light}");
     }
     // The control takes effect, and then cannot be read back from a device that is gone.

@@ -44,6 +44,7 @@ pub(super) fn observe(set: &CaptureSet, geometry: &Geometry) -> Option<Observati
         sensitivity: Vec::new(),
         photometry: Photometry::none("the panel has a large fault"),
         another_camera,
+        tone_curve: None,
         notes,
         capture: CaptureFigures::of(&map, blur, highlights(&frames), 0.0),
         timings: watch.laps(),

@@ -4,7 +4,7 @@ mod bad_pixels;
 mod flat;
 
 use super::frames::Frames;
-use crate::capture::{CameraSurvey, CaptureSet, Light};
+use crate::capture::{CameraSurvey, CaptureSet, Light, ToneCurve};
 use crate::error::{Error, ErrorCode, Result};
 use crate::panel::Pattern;
 
@@ -19,8 +19,9 @@ const LEAST_VISIBLE: f32 = 0.01;
 const LEAST_SHARE: f32 = 0.3;
 
 /// Needs the `dark` and `flat` frames.
-pub(crate) fn survey_camera(set: &CaptureSet) -> Result<CameraSurvey> {
-    let (frames, _) = Frames::survey(set)?;
+pub(crate) fn survey_camera(set: &CaptureSet, tone_curve: Option<ToneCurve>) -> Result<CameraSurvey> {
+    let (mut frames, _) = Frames::survey(set)?;
+    frames.use_tone_curve(tone_curve.unwrap_or(ToneCurve::AS_STATED));
     let needed = |pattern: Pattern| {
         frames.light(pattern).ok_or_else(|| {
             let hint = "Capture `dark` with the lens covered, and `flat` of an even light at about half of full scale.";
@@ -36,6 +37,7 @@ pub(crate) fn survey_camera(set: &CaptureSet) -> Result<CameraSurvey> {
         height: flat.height,
         bayer: set.camera.bayer,
         transfer: set.camera.transfer,
+        tone_curve,
         full_scale: flat.levels.full_scale,
         hot_pixels: hot_pixels.into_iter().map(|(x, y, counts)| (x, y, counts / dark_ms)).collect(),
         weak_pixels: bad_pixels::weak(&flat, frames.mosaic_period())?,

@@ -26,9 +26,9 @@ pub enum Seen {
     NoFrame,
 }
 
-/// A mark that shows changes the light under it by at least this share. Grazing light makes the surface's glint.
+/// A mark that shows changes the light under it by at least this share. Any particle scatters a little side light.
 const MIN_CHANGE_UNLIT: f32 = 0.12;
-const MIN_CHANGE_SIDELIT: f32 = 0.5;
+const MIN_CHANGE_SIDELIT: f32 = 3.5;
 /// Particles under the polarizer scatter a few times the glass's side light, and marks on the surface tens of times.
 const MIN_SURFACE_GLINT: f32 = 8.0;
 /// It stands out by this many deviations, and one that does not show stays this many under that change.

@@ -14,7 +14,7 @@ use super::measure::{Form, Mark, Place, Round};
 use super::model::Model;
 use super::register::Registration;
 use crate::finding::{Finding, Kind};
-use crate::panel::Pattern;
+use crate::panel::{Pattern, PointMm};
 
 pub(super) struct Classifier<'a> {
     /// `None` for a lone picture.
@@ -85,16 +85,17 @@ impl<'a> Classifier<'a> {
         if let ([finding], [rival]) = (&mut findings[..], &rivals[..]) {
             allow_for(finding, rival);
         }
-        findings.retain(|finding| !self.is_the_edges_error(finding));
+        findings.retain(|finding| !self.is_the_edges_error(finding, layer));
         findings
     }
 
     /// The model places the edge's light least well, which leaves slivers along it that no defect's kind fits.
-    fn is_the_edges_error(&self, finding: &Finding) -> bool {
+    fn is_the_edges_error(&self, finding: &Finding, layer: Layer) -> bool {
         let Some(Panel { map, .. }) = self.panel else { return false };
-        matches!(finding.kind, Kind::ContrastVariation | Kind::Unexplained)
+        let is_of_no_kind = matches!(finding.kind, Kind::ContrastVariation | Kind::Unexplained)
             && finding.b_mm < Some(map.geometry.pixel_pitch().height)
-            && map.depth(map.geometry.in_pixels(finding.center())) < 1.0
+            && map.depth(map.geometry.in_pixels(finding.center())) < 1.0;
+        is_of_no_kind || (layer.unlit != Seen::Yes && !layer.glints && is_a_sliver(finding, map))
     }
 
     /// Two faulty pixels side by side pass for a speck, far under any limit.
@@ -126,6 +127,28 @@ impl<'a> Classifier<'a> {
             }
         }
     }
+}
+
+/// A stroke that keeps to the very edge, and has less light than stuck dots there would have.
+fn is_a_sliver(stroke: &Finding, map: &Registration) -> bool {
+    // In panel pixels. The middle of the outermost row, and of the outermost green stripe, lies deeper.
+    const MAX_DEPTH: f64 = 0.35;
+    // Of a stripe's light: black dots count from about a half, and bright ones from a fifth.
+    const MAX_LIGHT: f64 = 0.4;
+    const MAX_LIGHT_IN_BLACK: f64 = 0.1;
+    let (Some(width), Some(contrast)) = (stroke.width_mm, stroke.contrast) else { return false };
+    let is_on_the_edge =
+        |&[x, y]: &[f64; 2]| map.depth(map.geometry.in_pixels(PointMm { x, y })).abs() < MAX_DEPTH;
+    let light = width * contrast / map.geometry.dot_pitch_mm.width;
+    let is_faint = match stroke.seen_in {
+        Some(Pattern::Black) => light < MAX_LIGHT_IN_BLACK,
+        // No dot gives more than its full light.
+        Some(Pattern::White) => light > -MAX_LIGHT,
+        Some(Pattern::Unlit | Pattern::Sidelit) => false,
+        // Stuck dots would lead in white or black.
+        _ => true,
+    };
+    is_faint && !stroke.path_mm.is_empty() && stroke.path_mm.iter().all(is_on_the_edge)
 }
 
 /// Adds another reading of the same mark: its kinds, and the sizes that they need.

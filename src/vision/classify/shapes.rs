@@ -5,7 +5,7 @@ use super::layer::{Layer, Seen};
 use super::{INTERVAL, allow_for, interval};
 use crate::finding::{Finding, Kind, MuraForm, rounded};
 use crate::panel::{Pattern, PointMm};
-use crate::vision::measure::{Change, Linear, Place, Round};
+use crate::vision::measure::{Change, Linear, Place, Rim, Round};
 
 /// A shape that changes the light by less is unevenness, and is listed as mura.
 const MIN_CHANGE: f32 = 0.1;
@@ -25,8 +25,8 @@ const MIN_COLOR_MURA_MM: f32 = 1.0;
 const MAX_SHARE_OF_GRAY: f32 = 0.35;
 /// A smaller patch in gray is one dot's own spread.
 const MIN_VARIATION_MM: f32 = 0.15;
-/// Under the first a mark is translucent and over the second opaque. Between them it may be either.
-const OPACITY: (f32, f32) = (0.62, 0.72);
+/// A bubble is clear, and only bends light aside. No mark that takes this share of the light is one.
+const OPAQUE: f32 = 0.8;
 /// The standard deviation of a fiber's opacity, which is taken as full where blur hides its width.
 const OPACITY_ERROR: f32 = 0.05;
 /// A hidden end leaves open how much longer a stroke is. Toward shorter, its deviation is at most this share of it.
@@ -41,12 +41,8 @@ pub fn round(round: &Round, lead: Pattern, layer: Layer, linear_ratio: f32) -> O
             ..of_kinds(&[Kind::Mura], round, lead, layer)
         });
     }
-    let mut finding = of_kinds(
-        &round_kinds(round.change, round.diameter(), round.has_rim, lead, layer)?,
-        round,
-        lead,
-        layer,
-    );
+    let mut finding =
+        of_kinds(&round_kinds(round.change, round.diameter(), round.rim, lead, layer)?, round, lead, layer);
     let as_linear = || {
         let axis = Place::new(round.angle.cos(), round.angle.sin()) * round.major / 2.0;
         let (length, width) = (round.major, round.minor * std::f32::consts::FRAC_PI_4);
@@ -104,7 +100,7 @@ pub fn linear(linear: &Linear, lead: Pattern, layer: Layer, blur: f32, linear_ra
 fn stroke(linear: &Linear, lead: Pattern, layer: Layer, (width, width_error): (f32, f32)) -> Finding {
     let kinds = match layer.sidelit {
         Seen::Yes if layer.glints => vec![Kind::PolarizerScratch],
-        Seen::Yes => vec![Kind::PolarizerScratch, Kind::LinearParticle],
+        Seen::Yes => vec![Kind::LinearParticle, Kind::PolarizerScratch],
         Seen::No => vec![Kind::LinearParticle],
         Seen::NoFrame if layer.unlit == Seen::No => vec![Kind::LinearParticle],
         Seen::Unsure | Seen::NoFrame => vec![Kind::LinearParticle, Kind::PolarizerScratch],
@@ -142,13 +138,7 @@ fn fiber_width(linear: &Linear, lead: Pattern, blur: f32) -> (f32, f32) {
 }
 
 /// The likeliest comes first.
-fn round_kinds(
-    change: Change,
-    diameter: f32,
-    has_rim: bool,
-    lead: Pattern,
-    layer: Layer,
-) -> Option<Vec<Kind>> {
+fn round_kinds(change: Change, diameter: f32, rim: Rim, lead: Pattern, layer: Layer) -> Option<Vec<Kind>> {
     if !is_strong_enough(change, lead) {
         return None;
     }
@@ -165,11 +155,11 @@ fn round_kinds(
     let opacity = if is_lit { -change.on } else { change.on.abs() };
     let is_bright = is_lit && change.in_frame(lead) > 0.0;
     let in_cell = if is_bright { Kind::WhiteSpot } else { Kind::DarkSpot };
-    let in_polarizer = match opacity {
-        _ if has_rim => vec![Kind::PolarizerBubble],
-        opacity if opacity < OPACITY.0 => vec![Kind::PolarizerBubble],
-        opacity if opacity < OPACITY.1 => vec![Kind::CircularParticle, Kind::PolarizerBubble],
-        _ => vec![Kind::CircularParticle],
+    let in_polarizer = match rim {
+        Rim::Seen => vec![Kind::PolarizerBubble],
+        Rim::Unresolved if opacity < OPAQUE / 1.5 => vec![Kind::PolarizerBubble, Kind::CircularParticle],
+        Rim::Unresolved if opacity < OPAQUE => vec![Kind::CircularParticle, Kind::PolarizerBubble],
+        Rim::Unresolved | Rim::Absent => vec![Kind::CircularParticle],
     };
     let mut kinds = match layer.unlit {
         // Dust lets no light through in black, so a mark that does is the panel's whatever lies on it.
@@ -178,7 +168,7 @@ fn round_kinds(
         Seen::No => return Some(vec![in_cell]),
         Seen::NoFrame if is_bright => return Some(vec![in_cell]),
         Seen::Yes => in_polarizer,
-        Seen::Unsure | Seen::NoFrame if has_rim => [in_polarizer, vec![in_cell]].concat(),
+        Seen::Unsure | Seen::NoFrame if rim == Rim::Seen => [in_polarizer, vec![in_cell]].concat(),
         Seen::Unsure | Seen::NoFrame => [vec![in_cell], in_polarizer].concat(),
     };
     if matches!(layer.sidelit, Seen::Yes | Seen::Unsure) && lead != Pattern::Black {

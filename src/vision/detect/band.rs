@@ -6,7 +6,7 @@ use super::rim::RimBlock;
 use super::scan::Scanner;
 use crate::panel::{CameraPoint, PanelPoint, Pattern};
 use crate::vision::math::Plane;
-use crate::vision::model::{BLUR_REACH, Lattice, LitFrame, TABLE_STEPS};
+use crate::vision::model::{Lattice, LitFrame, Psf, TABLE_STEPS};
 
 /// One row of tiles.
 pub struct Band<'a> {
@@ -32,8 +32,10 @@ struct Tile {
     table: Plane,
     /// The light that a contrast of 1 stands for.
     unit: f32,
-    /// Of the lens and the block together, in panel pixels.
-    blur: f32,
+    /// The table's mean light.
+    mean: f32,
+    /// Of the lens and the block together.
+    psf: Psf,
     /// A block this far from the edge, in panel pixels, is all inside or all outside.
     rim: f64,
     /// How much each color gives to this frame.
@@ -46,6 +48,8 @@ struct End {
     place: PanelPoint,
     /// One over the smooth light.
     dimming: f32,
+    /// The lattice's mean light, which changes within a tile too.
+    mean: f32,
 }
 
 impl Band<'_> {
@@ -79,7 +83,7 @@ impl Band<'_> {
             u: center.u.clamp(0.0, map.projection.columns),
             v: center.v.clamp(0.0, map.projection.rows),
         };
-        let (blur, block) = (model.optics.blur_at(center), self.side as f64 / map.scale);
+        let (psf, block) = (model.optics.psf_at(center), self.side as f64 / map.scale);
         let shares = model.color_shares();
         Tile {
             table: self.lattice.waves.table(&self.lattice.near(center)),
@@ -89,8 +93,9 @@ impl Band<'_> {
                 self.lattice.mean()
             },
             // An even band's variance is its width squared over 12.
-            blur: (blur * blur + (block * block) as f32 / 12.0).sqrt(),
-            rim: f64::from(BLUR_REACH * blur) + block / 2.0 + self.frame.slip.distance(),
+            psf: psf.widened((block * block) as f32 / 12.0),
+            mean: self.lattice.mean_near(center),
+            rim: f64::from(psf.reach()) + block / 2.0 + self.frame.slip.distance(),
             color_shares: std::array::from_fn(|color| shares[color] * self.frame.drive[color]),
         }
     }
@@ -110,6 +115,9 @@ impl Band<'_> {
         }
         let slip = &self.lattice.slip;
         let mut expected = look_up_run(&tile.table.values, slip.apply(from.place), slip.apply(to.place));
+        for (expected, step) in expected.iter_mut().zip(0_u16..) {
+            *expected += from.mean - tile.mean + (to.mean - from.mean) / RUN as f32 * f32::from(step);
+        }
         shares.fill(1.0);
         let all_inside = depths.0.min(depths.1) > tile.rim;
         for (step, share) in shares.iter_mut().enumerate().filter(|_| !all_inside) {
@@ -137,12 +145,9 @@ impl Band<'_> {
             depth if depth < -tile.rim => 0.0,
             _ => {
                 let optics = &self.scanner.model.optics;
-                let (endless, bounded) =
-                    optics.light(self.frame.slip.apply(place), tile.color_shares, tile.blur);
+                let share = optics.share_of_panel(self.frame.slip.apply(place), tile.color_shares, &tile.psf);
                 // Under 1, so that the whole rim is known as such.
-                Some((bounded / endless).min(1.0 - f32::EPSILON))
-                    .filter(|share| *share > MIN_SHARE)
-                    .unwrap_or(0.0)
+                Some(share.min(1.0 - f32::EPSILON)).filter(|share| *share > MIN_SHARE).unwrap_or(0.0)
             }
         }
     }
@@ -151,8 +156,10 @@ impl Band<'_> {
     fn end(&self, x: usize, y: usize) -> End {
         let center = |block: usize| (block * self.side) as f64 + (self.side - 1) as f64 / 2.0;
         let center = CameraPoint { x: center(x), y: center(self.top + y) };
+        let place = self.scanner.map.to_panel(center);
         End {
-            place: self.scanner.map.to_panel(center),
+            place,
+            mean: self.lattice.mean_near(place),
             dimming: self.scanner.model.shading.sample(center).recip(),
         }
     }

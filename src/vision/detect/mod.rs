@@ -38,13 +38,18 @@ pub(super) struct Detection {
 /// Blocks that lie together and differ from the model in some frame.
 pub(super) struct Candidate {
     pub blocks: Vec<Cell>,
+    /// Whether it passes only the lower threshold, so that its window must show it all the more clearly.
+    pub is_weak: bool,
     /// Its contrast summed over them.
     strength: f32,
 }
 
 /// A block must stand out by this many deviations of the noise; a million blocks reach five by chance.
 const DEVIATIONS: f32 = 5.5;
-/// And by this contrast in white, or less where the capture needs it. Less is mostly the backlight's grain.
+/// A scan smooths a dot or a speck into the sparkle around it, and a window resolves it. So a few dozen blocks that
+/// reach this many get a window too.
+const DEVIATIONS_FOR_A_LOOK: f32 = 4.2;
+/// A block must also stand out by this contrast in white, or less where the capture needs it. Less is mostly the backlight's grain.
 const MIN_CONTRAST: f32 = 0.03;
 /// In `black`, as a share of white: a dot at a fiftieth of its light gives twice this.
 const MIN_LEAK: f32 = 0.0015;
@@ -88,7 +93,7 @@ impl Detection {
             let mut flagged = Mask::of(&scan.contrast.plane, |contrast| scan.strength_of(contrast) > skirt);
             let mut lines = lines::take_lines(&mut flagged, &scan.contrast, scan.pattern, map);
             lines.retain(|line| !line.is_fall_off(threshold, map));
-            (regions_above(flagged, scan, threshold), lines)
+            (regions_above(flagged, scan, scan.lower_threshold()), lines)
         };
         let (blocks, lines): (Vec<Vec<Cell>>, Vec<Vec<Line>>) = scans.par_iter().map(flag).unzip();
         let gap = if shattered { 0.0 } else { bridged_gap_mm } / map.mm_per_pixel() / block_side(map) as f64;
@@ -107,6 +112,11 @@ impl Detection {
 
 impl Scan {
     /// The least contrast that makes a candidate.
+    pub fn lower_threshold(&self) -> f32 {
+        self.min_threshold.max(DEVIATIONS_FOR_A_LOOK * self.noise).min(self.threshold())
+    }
+
+    /// The least contrast that is no noise.
     pub fn threshold(&self) -> f32 {
         let deviations = if self.is_shattered() { DEVIATIONS_WHEN_SHATTERED } else { DEVIATIONS };
         self.min_threshold.max(deviations * self.noise)
@@ -192,7 +202,14 @@ fn gather(scans: &[Scan], blocks: impl Iterator<Item = Cell>, reach: usize) -> V
     all.cover(blocks, 0);
     let strength =
         |&(x, y): &Cell| scans.iter().map(|scan| scan.contrast.plane.at(x, y).abs()).fold(0.0, f32::max);
-    let candidate = |blocks: Vec<Cell>| Candidate { strength: blocks.iter().map(strength).sum(), blocks };
+    let is_no_noise = |&(x, y): &Cell| {
+        scans.iter().any(|scan| scan.strength_of(scan.contrast.plane.at(x, y)) > scan.threshold())
+    };
+    let candidate = |blocks: Vec<Cell>| Candidate {
+        is_weak: !blocks.iter().any(is_no_noise),
+        strength: blocks.iter().map(strength).sum(),
+        blocks,
+    };
     let mut candidates: Vec<Candidate> = all.into_regions(reach).into_iter().map(candidate).collect();
     candidates.sort_by(|a, b| b.strength.total_cmp(&a.strength));
     candidates

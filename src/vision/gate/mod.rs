@@ -16,13 +16,6 @@ use super::register::{Outline, count_rows};
 use crate::error::{Error, ErrorCode, Result};
 use crate::panel::Geometry;
 
-/// A capture that is fit to be registered.
-pub struct Admitted {
-    pub outline: Outline,
-    /// The highlights of `white`, as a share of full scale.
-    pub white_level: f32,
-}
-
 /// Below this the lattice is not sampled, and no dot can be told from its neighbor.
 const LEAST_PIXELS_PER_PANEL_PIXEL: f64 = 2.0;
 /// The share of `white` that may be clipped. More hides dim dots under the highlights.
@@ -36,29 +29,34 @@ const ASPECT_TOLERANCE: f64 = 0.1;
 /// The count of rows from the lattice's spectrum is good to this many.
 const COUNT_TOLERANCE: u32 = 3;
 
-pub fn admit(
-    frames: &mut Frames,
-    thumbnails: &Thumbnails,
-    geometry: &Geometry,
-    stated_mm_per_pixel: Option<f64>,
-    notes: &mut Notes,
-) -> Result<Admitted> {
+pub fn find_panel(frames: &Frames, thumbnails: &Thumbnails, geometry: &Geometry) -> Result<Outline> {
     let corners = find_corners(&frames.white(), thumbnails)?.farthest;
     damage::check(frames, &corners)?;
     check_resolution(outline::area(&corners), geometry)?;
     let outline = Outline::trace(&frames.white(), corners, geometry);
     outline::check_in_view(&outline, &frames.white())?;
+    Ok(outline)
+}
+
+/// Checks that the frames show this part and their patterns. It gives white's highlights, as a share of full scale.
+pub fn admit(
+    frames: &mut Frames,
+    outline: &Outline,
+    geometry: &Geometry,
+    stated_mm_per_pixel: Option<f64>,
+    notes: &mut Notes,
+) -> Result<f32> {
     let white = patterns::Sampled::of(&frames.white(), &outline.projection);
     let overexposed = white.clipped_share > MOST_CLIPPED_SHARE;
-    patterns::check_white_and_black(frames, &white, &outline)?;
+    patterns::check_white_and_black(frames, &white, outline)?;
     if overexposed {
         return Err(overexposure(white.clipped_share));
     }
     patterns::check_the_others(frames, &white, &outline.projection, notes)?;
-    check_focus(&outline)?;
-    check_part(frames, &outline, geometry, stated_mm_per_pixel)?;
+    check_focus(outline)?;
+    check_part(frames, outline, geometry, stated_mm_per_pixel)?;
     const HIGHLIGHTS: f64 = 0.98;
-    Ok(Admitted { outline, white_level: quantile(white.highlights, HIGHLIGHTS) })
+    Ok(quantile(white.highlights, HIGHLIGHTS))
 }
 
 fn check_resolution(area_in_pixels: f64, geometry: &Geometry) -> Result<()> {

@@ -5,8 +5,8 @@ use rayon::prelude::*;
 use crate::capture::{Light, Patch};
 use crate::error::Result;
 use crate::panel::{CameraPoint, PanelPoint, Pattern};
-use crate::vision::frames::Frames;
-use crate::vision::math::{Polynomial, median};
+use crate::vision::frames::{Frames, thumbnail};
+use crate::vision::math::{Polynomial, median, quantile};
 use crate::vision::observation::Notes;
 use crate::vision::refusal::wrong_pattern;
 use crate::vision::register::{Outline, Projection, Side};
@@ -128,7 +128,7 @@ pub fn check_the_others(
     for (pattern, frame) in &sampled {
         let flaw = match pattern {
             Pattern::Unlit | Pattern::Sidelit | Pattern::Dark | Pattern::Flat => {
-                check_panel_off(*pattern, frame)?
+                check_panel_off(*pattern, frame, frames)?
             }
             _ => check_lit(*pattern, frame, white, frames.exposure(*pattern))?,
         };
@@ -178,9 +178,17 @@ fn check_lit(
     Ok(clipping(frame))
 }
 
-fn check_panel_off(pattern: Pattern, frame: &Sampled) -> Result<Option<String>> {
-    let level = median(frame.means.iter().copied());
-    if level < LEAST_REFLECTED {
+fn check_panel_off(pattern: Pattern, frame: &Sampled, frames: &Frames) -> Result<Option<String>> {
+    // Clean glass may be quite black in grazing light. The bezel then shows that the lamps were on.
+    const BEZEL: f64 = 0.98;
+    let is_lit_around = || {
+        let blocks = frames.light(pattern).map(|light| thumbnail(&light).plane.values);
+        quantile(blocks.unwrap_or_default(), BEZEL) > LEAST_REFLECTED
+    };
+    if median(frame.means.iter().copied()) < LEAST_REFLECTED {
+        if pattern == Pattern::Sidelit && is_lit_around() {
+            return Ok(None);
+        }
         return Ok((pattern != Pattern::Dark).then(|| "it has no light".to_owned()));
     }
     if frame.edge_step > LIT_EDGE_STEP {

@@ -4,7 +4,7 @@ use super::dots::{Fault, fit_dots};
 use super::mark::Form;
 use super::round::fit_round;
 use super::sensor_faults::interpolated_fault;
-use super::sketch::Sketch;
+use super::sketch::{Extent, Sketch};
 use super::spine::Spine;
 use super::stroke::fit_stroke;
 use super::window::{Effect, Window};
@@ -31,12 +31,17 @@ const ONE_FRAME_PRICE: f32 = 25.0;
 const MAX_PART_PIXELS: f32 = 2.0;
 /// A shape mimics one, two or more dots, and with its freedom also makes up for this share of their model's error.
 const MIMICRY: [f32; 3] = [0.03, 0.014, 0.005];
+/// An ellipse that explains less than this share of what dots do is not worth a ragged outline.
+const DETAILS_FROM: f32 = 0.97;
 /// Shares of the peak: down to which cells belong to a mark, its outline, and its strongest part.
 const SKIRT: f32 = 0.3;
 const OUTLINE: f32 = 0.5;
 const CORE: f32 = 0.7;
 /// An ellipse that comes out this many times as long as wide is tried as a stroke as well.
 const STROKE_STRETCH: f32 = 2.2;
+/// A mark of up to this many panel pixels, whose outline is this many times as long as wide, is tried as straight.
+const MAX_SHORT_PIXELS: f32 = 6.0;
+const MIN_SHORT_STRETCH: f32 = 1.5;
 /// An outline that is this many times as long as wide is not tried as an ellipse.
 const MOST_STRETCH: f32 = 4.0;
 
@@ -48,21 +53,30 @@ pub fn answers(window: &Window, sketch: &Sketch) -> Vec<Answer> {
         answers.push(Answer { form: None, score: window.gain_from(&effect) * (1.0 + MIMICRY[0]), effect });
     }
     let whole = sketch.region(SKIRT, window.bridged_gap);
-    let is_long = sketch.extent(&whole).may_be_a_stroke();
-    let mut spine = is_long.then(|| Spine::trace(sketch, &whole, window.bridged_gap)).flatten();
+    let extent = sketch.extent(&whole);
+    let is_long = extent.may_be_a_stroke();
+    let traced = is_long.then(|| Spine::trace(sketch, &whole, window.bridged_gap)).flatten();
     // Where a stroke may run through a round mark, only the strongest part is taken for the latter.
     let start = sketch.extent(&sketch.region(if is_long { CORE } else { OUTLINE }, window.blur));
-    if spine.is_none() || start.major < MOST_STRETCH * start.minor {
-        let (round, effect, gain) = fit_round(window, sketch, &start);
-        let answer = priced(Form::Round(round.clone()), effect, gain, ROUND_PRICE);
-        let is_best = answers.iter().all(|other| other.score < answer.score);
-        if spine.is_none() && is_best && round.major > STROKE_STRETCH * round.minor {
-            spine = Some(Spine::along(sketch, &round, start.minor));
+    let mut straight = None;
+    if traced.is_none() || start.major < MOST_STRETCH * start.minor {
+        let to_beat = DETAILS_FROM * answers.iter().map(|answer| answer.score).fold(0.0, f32::max);
+        let (round, effect, gain) = fit_round(window, sketch, &start, to_beat);
+        if traced.is_none() && gain > to_beat && round.major > STROKE_STRETCH * round.minor {
+            straight = Some(Spine::straight(
+                sketch,
+                &Extent { center: round.center, major: round.major, angle: round.angle, ..start },
+            ));
         }
-        answers.push(answer);
+        answers.push(priced(Form::Round(round), effect, gain, ROUND_PRICE));
     }
-    if let Some(spine) = spine {
-        let (linear, effect, gain) = fit_stroke(window, sketch, &spine);
+    // The dots that a short stroke crosses pull its traced path aside.
+    let is_short = window.lattice.is_some_and(|(_, pitch)| extent.major < MAX_SHORT_PIXELS * pitch.y);
+    if is_short && extent.major > MIN_SHORT_STRETCH * extent.minor && !is_one_dot(&answers) {
+        straight.get_or_insert_with(|| Spine::straight(sketch, &Extent { minor: start.minor, ..extent }));
+    }
+    for spine in traced.iter().chain(&straight) {
+        let (linear, effect, gain) = fit_stroke(window, sketch, spine);
         answers.push(priced(Form::Linear(linear), effect, gain, STROKE_PRICE));
     }
     let best = answers.iter().max_by(|a, b| a.score.total_cmp(&b.score));
@@ -71,6 +85,11 @@ pub fn answers(window: &Window, sketch: &Sketch) -> Vec<Answer> {
         answers.extend(Fault::of_parts(sketch).into_iter().filter_map(as_fault));
     }
     answers
+}
+
+fn is_one_dot(answers: &[Answer]) -> bool {
+    let best = answers.iter().max_by(|a, b| a.score.total_cmp(&b.score));
+    best.is_some_and(|best| matches!(&best.form, Some(Form::Dots(set)) if set.dots.len() == 1))
 }
 
 fn as_dots(window: &Window, sketch: &Sketch, fault: Fault) -> Option<Answer> {

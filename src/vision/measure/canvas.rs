@@ -5,7 +5,7 @@ use std::ops::Range;
 use multiversion::multiversion;
 
 use super::Place;
-use super::window::Window;
+use super::window::{View, Window};
 use crate::vision::math::{Cell, Mask, normal_curve};
 use crate::vision::model::{Comb, whole_part};
 
@@ -19,7 +19,8 @@ pub struct Canvas {
 /// How some of a window's pixels see a canvas.
 pub struct Imager {
     width: usize,
-    sights: Vec<Sight>,
+    /// One list for all colors, or one for each where the lens draws them apart.
+    sights: Vec<Vec<Sight>>,
 }
 
 /// The cells that one pixel sees, each way. With the step they span the blur's reach.
@@ -83,7 +84,9 @@ impl Canvas {
 }
 
 impl Imager {
-    pub fn new(canvas: &Canvas, window: &Window, pixels: &[usize], shift: Place) -> Self {
+    pub fn new(canvas: &Canvas, window: &Window, pixels: &[usize], view: &View) -> Self {
+        // Shifts under this share of the blur only widen it by a few percent.
+        const NEGLIGIBLE_SHIFT: f32 = 0.25;
         let axis = |axis: usize, comb: Option<(Comb, Range<i32>)>| {
             let pitch = window.lattice.map_or(1.0, |(_, pitch)| pitch[axis]);
             Axis::new(
@@ -99,22 +102,29 @@ impl Imager {
         let down = axis(1, optics.map(|optics| (optics.row(), optics.rows())));
         let across =
             [0, 1, 2].map(|color| axis(0, optics.map(|optics| (optics.stripe(color), optics.columns()))));
-        let sight = |&pixel: &usize| {
-            let (place, channel) = (window.pixels[pixel].place + shift, window.pixels[pixel].channel);
-            let response = optics.map_or([1.0 / 3.0; 3], |optics| optics.response[channel]);
+        let sight = |pixel: usize, color_shift: Place| {
+            let place = window.pixels[pixel].place + view.shift + color_shift;
             Sight {
                 first_cell: down.first_cell(place.y) * canvas.width + across[0].first_cell(place.x),
                 down: down.weights(place.y, 1.0),
-                across: [0, 1, 2].map(|color| across[color].weights(place.x, response[color])),
+                across: [0, 1, 2].map(|color| across[color].weights(place.x, view.response[pixel][color])),
             }
         };
-        Self { width: canvas.width, sights: pixels.iter().map(sight).collect() }
+        let are_apart = window.color_shifts.iter().any(|shift| shift.norm() > NEGLIGIBLE_SHIFT * window.blur);
+        let shifts = if are_apart { window.color_shifts.to_vec() } else { vec![Place::zeros()] };
+        let sights = |shift: Place| pixels.iter().map(|&pixel| sight(pixel, shift)).collect();
+        Self { width: canvas.width, sights: shifts.into_iter().map(sights).collect() }
     }
 
     /// For each color and pixel, the light from under the shape. `cover` is the share of each cell that it covers.
     pub fn see(&self, cover: &[f32], light: &mut [Vec<f32>; 3]) {
-        light.iter_mut().for_each(|light| light.resize(self.sights.len(), 0.0));
-        see(&self.sights, self.width, cover, light);
+        light.iter_mut().for_each(|light| light.resize(self.sights[0].len(), 0.0));
+        see(&self.sights[0], self.width, cover, light);
+        for (color, sights) in self.sights.iter().enumerate().skip(1) {
+            let mut own = light.clone();
+            see(sights, self.width, cover, &mut own);
+            std::mem::swap(&mut light[color], &mut own[color]);
+        }
     }
 }
 

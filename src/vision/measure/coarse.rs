@@ -1,6 +1,6 @@
 //! Sizes a mark that is many times larger than the blur from its outline at half depth.
 
-use super::mark::{Change, Form, Linear, Mark, Round};
+use super::mark::{Change, Form, Linear, Mark, Rim, Round};
 use super::sketch::Sketch;
 use super::spine::Spine;
 use super::window::Area;
@@ -60,7 +60,7 @@ pub fn coarse_mark(
         None => {
             let (center, major, minor, angle) = (extent.center, extent.major, extent.minor, extent.angle);
             let (error, change) = (size_error(major, cell_size), Change::only_in(lead, sign * depth));
-            Form::Round(Round { center, major, minor, angle, error, has_rim: false, change })
+            Form::Round(Round { center, major, minor, angle, error, rim: Rim::Unresolved, change })
         }
     };
     let mut near = Mask::empty(area.width, area.height);

@@ -9,7 +9,7 @@ use super::sketch::Sketch;
 use super::window::{Effect, View, Window};
 use crate::panel::{DotAddress, Pattern};
 use crate::vision::math::Cell;
-use crate::vision::model::{BLUR_REACH, Comb, Optics, whole_part};
+use crate::vision::model::{Comb, Optics, whole_part};
 
 /// A dot's row and its column counted in dots.
 type Dot = (i32, i32);
@@ -145,7 +145,7 @@ impl<'a> Problem<'a> {
         let center = |&(row, stripe): &Dot| {
             Place::new((stripe as f32 + 0.5) / 3.0, row as f32 + 0.5).component_mul(&pitch)
         };
-        let reach = Place::new(pitch.x / 6.0, pitch.y / 2.0).add_scalar(BLUR_REACH * window.blur);
+        let reach = Place::new(pitch.x / 6.0, pitch.y / 2.0).add_scalar(window.halo.reach(window.blur));
         let low = dots.iter().map(center).reduce(|a, b| a.inf(&b))? - reach;
         let high = dots.iter().map(center).reduce(|a, b| a.sup(&b))? + reach;
         let pixels: Vec<usize> = (0..window.pixels.len())
@@ -160,6 +160,11 @@ impl<'a> Problem<'a> {
                     .collect()
             };
             lights.push(alike.map_or_else(own, |other| lights[other].clone()));
+        }
+        for (view, lights) in window.views.iter().zip(&mut lights) {
+            for light in lights {
+                light.iter_mut().zip(&pixels).for_each(|(light, &pixel)| *light *= view.gain[pixel]);
+            }
         }
         Some(Self { window, fault, dots, pixels, lights })
     }
@@ -316,12 +321,15 @@ fn dot_light(
 ) -> Vec<f32> {
     let Comb { center, width } = optics.row();
     let part = Comb { center: center + width * (top + bottom - 1.0) / 2.0, width: width * (bottom - top) };
-    let (color, blur) = (stripe as usize % 3, Place::repeat(window.blur).component_div(&pitch));
+    let color = stripe as usize % 3;
     let light = |&pixel: &usize| {
-        let place = (window.pixels[pixel].place + view.shift).component_div(&pitch);
-        let share =
-            optics.stripe(color).light_of(stripe / 3, place.x, blur.x) * part.light_of(row, place.y, blur.y);
-        view.gain[pixel] * optics.response[window.pixels[pixel].channel][color] * share
+        let place =
+            (window.pixels[pixel].place + view.shift + window.color_shifts[color]).component_div(&pitch);
+        let share = window.halo.mix(window.blur, |sigma| {
+            optics.stripe(color).light_of(stripe / 3, place.x, sigma / pitch.x)
+                * part.light_of(row, place.y, sigma / pitch.y)
+        });
+        view.response[pixel][color] * share
     };
     pixels.iter().map(light).collect()
 }

@@ -3,7 +3,7 @@
 use super::Measured;
 use super::answers::{Answer, answers};
 use super::coarse::coarse_mark;
-use super::mark::{Change, Form, Mark, Round};
+use super::mark::{Change, Form, Mark, Rim, Round};
 use super::sketch::{Extent, Sketch};
 use super::window::{View, Window};
 use crate::panel::{Color, Pattern};
@@ -239,7 +239,7 @@ fn unexplained(window: &Window, sketch: &Sketch) -> Option<Answer> {
         return None;
     }
     let change = Change::only_in(sketch.lead, sketch.sign * sketch.peak_strength());
-    let round = Round { center, major, minor, angle, error: window.blur, has_rim: false, change };
+    let round = Round { center, major, minor, angle, error: window.blur, rim: Rim::Unresolved, change };
     Some(taking_all(window, &outline(window, sketch), Form::Unexplained(round)))
 }
 

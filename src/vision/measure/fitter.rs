@@ -48,7 +48,7 @@ struct Sighting {
     light: [Vec<f32>; 3],
 }
 
-/// A view's pixels near the shape, in standard deviations.
+/// A view's pixels near the shape, in standard deviations and without the light of the lens's halo.
 struct WeightedView {
     pattern: Pattern,
     sighting: usize,
@@ -82,7 +82,7 @@ impl<'a> Fitter<'a> {
                 .iter()
                 .position(|sighting| (sighting.shift - view.shift).norm() < window.blur / 10.0);
             if alike.is_none() {
-                let imager = Imager::new(canvas, window, &pixels, view.shift);
+                let imager = Imager::new(canvas, window, &pixels, view);
                 sightings.push(Sighting {
                     shift: view.shift,
                     imager,
@@ -90,7 +90,7 @@ impl<'a> Fitter<'a> {
                     light: Default::default(),
                 });
             }
-            views.push(WeightedView::new(view, &pixels, alike.unwrap_or(sightings.len() - 1)));
+            views.push(WeightedView::new(window, view, &pixels, alike.unwrap_or(sightings.len() - 1)));
         }
         let indices = cells.iter().map(|(x, y)| y * canvas.width + x).collect();
         let cover = vec![0.0; canvas.width * canvas.height];
@@ -191,15 +191,22 @@ impl<'a> Fitter<'a> {
                     effect.cover[pixel] = view.share_of_white(pixel, colors.iter().sum());
                 }
             }
+            let halo = self.window.halo_of(|pixel| effect.changes[index][pixel]);
+            for (change, halo) in effect.changes[index].iter_mut().zip(halo) {
+                *change = (1.0 - self.window.halo.share) * *change + halo;
+            }
         }
         effect
     }
 }
 
 impl WeightedView {
-    fn new(view: &View, pixels: &[usize], sighting: usize) -> Self {
-        let weighted =
-            |values: &[f32]| pixels.iter().map(|&pixel| values[pixel] * view.weight[pixel]).collect();
+    fn new(window: &Window, view: &View, pixels: &[usize], sighting: usize) -> Self {
+        // To first order the halo is the picture itself, blurred.
+        let halo = window.halo_of(|pixel| view.known(pixel));
+        let weighted = |value: &dyn Fn(usize) -> f32| {
+            pixels.iter().map(|&pixel| value(pixel) * view.weight[pixel]).collect()
+        };
         let change_of = |color: usize| match view.pattern {
             Pattern::Gray => change_index(Pattern::Gray),
             _ => change_index(if view.drives(color) { Pattern::White } else { Pattern::Black }),
@@ -208,8 +215,8 @@ impl WeightedView {
             pattern: view.pattern,
             sighting,
             changes: [0, 1, 2].map(change_of),
-            residual: weighted(&view.residual),
-            gain: weighted(&view.gain),
+            residual: weighted(&|pixel| view.residual[pixel] - halo[pixel]),
+            gain: weighted(&|pixel| view.gain[pixel] * (1.0 - window.halo.share)),
             floor: pixels.iter().map(|&pixel| view.floor[pixel]).collect(),
         }
     }

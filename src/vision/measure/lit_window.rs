@@ -1,6 +1,7 @@
 //! Cuts a candidate's window from the lit frames, and takes the flawless panel out of it.
 
 use super::coarse::coarse_mark;
+use super::flawless::{Flawless, WhiteLight};
 use super::margin::{less_background, take_out_light_from_beyond, weights};
 use super::sensor_faults::{mask_known, mask_spikes};
 use super::window::{Area, Pixel, View, Window};
@@ -9,8 +10,8 @@ use crate::panel::{CameraPoint, PanelPoint, Pattern};
 use crate::vision::detect::{Candidate, Detection};
 use crate::vision::frames::{Frames, channel_at};
 use crate::vision::math::{Cell, Plane, median};
-use crate::vision::model::{BLUR_REACH, Lattice, LitFrame, Model, Profiles};
-use crate::vision::register::{Registration, Slip};
+use crate::vision::model::{Halo, LitFrame, Model, Psf};
+use crate::vision::register::Registration;
 
 pub struct LitScene<'a> {
     pub frames: &'a Frames<'a>,
@@ -32,18 +33,8 @@ const EDGE_ERROR: f32 = 0.1;
 const GUESSED_EXPOSURE_ERROR: f32 = 0.25;
 /// A window resolves a color's lone stripes, whose light and errors are this many times the frame's mean.
 const STRIPE_PEAK: f32 = 2.0;
-/// Keeps the gain finite in the gaps between dots, as a share of the mean light.
-const GAP_LIGHT: f32 = 0.05;
-/// Pixels over which the lattice is taken not to change.
-const CHUNK: usize = 1024;
-
-/// What the flawless white frame has at each pixel of a window, for one slip.
-struct WhiteLight {
-    slip: Slip,
-    points: Vec<PanelPoint>,
-    white: Vec<f32>,
-    gain: Vec<f32>,
-}
+/// A weak candidate must pass this many thresholds in its window. A dot or a speck does, and a patch of sparkle not.
+const WEAK_FACTOR: f32 = 2.0;
 
 impl<'a> LitScene<'a> {
     /// `None` if the candidate is too large for one.
@@ -62,21 +53,30 @@ impl<'a> LitScene<'a> {
             place,
         );
         let center = self.map.pixel_to_panel(area.left + area.width / 2, area.top + area.height / 2);
-        let blur = self.model.optics.blur_at(center);
-        let (pixels, points) = self.pixels(candidate, &blocks, &area, blur);
+        let psf = self.model.optics.psf_at(center);
+        let (pixels, points) = self.pixels(candidate, &blocks, &area, psf.sigma);
         let pitch = self.in_mm(PanelPoint { u: 1.0, v: 1.0 });
         let mut window = Window {
             area,
             pixels,
             views: Vec::new(),
             lattice: Some((&self.model.optics, pitch)),
-            blur: blur * pitch.y,
+            blur: psf.sigma * pitch.y,
+            halo: Halo { sigma: psf.halo.sigma * pitch.y, ..psf.halo },
+            color_shifts: psf.shifts.map(|shift| -Place::from(shift).component_mul(&pitch)),
             blur_doubt: self.model.optics.blur_doubt,
             pixel_size: self.map.mm_per_pixel() as f32,
             bridged_gap: self.bridged_gap,
             developed: self.frames.white().is_developed(),
         };
-        window.views = self.views(&window, &points, center, blur);
+        window.views = self.views(&window, &points, center, &psf);
+        if candidate.is_weak {
+            window
+                .views
+                .iter_mut()
+                .flat_map(|view| &mut view.threshold)
+                .for_each(|threshold| *threshold *= WEAK_FACTOR);
+        }
         if !window.developed {
             if let Some(camera) = self.frames.camera {
                 mask_known(&mut window, camera);
@@ -88,6 +88,9 @@ impl<'a> LitScene<'a> {
 
     /// Measures a large candidate in the scan that shows it most.
     pub fn coarse_marks(&self, candidate: &Candidate) -> Vec<Mark> {
+        if candidate.is_weak {
+            return Vec::new();
+        }
         let area = self.blocks_around(candidate);
         let inside = area.mask(&candidate.blocks, MARGIN_BLOCKS);
         let usual = |pattern| {
@@ -175,7 +178,7 @@ impl<'a> LitScene<'a> {
         (pixels, points)
     }
 
-    fn views(&self, window: &Window, points: &[PanelPoint], center: PanelPoint, blur: f32) -> Vec<View> {
+    fn views(&self, window: &Window, points: &[PanelPoint], center: PanelPoint, psf: &Psf) -> Vec<View> {
         let in_frame = |pixel: &Pixel| CameraPoint {
             x: (window.area.left + pixel.cell.0) as f64,
             y: (window.area.top + pixel.cell.1) as f64,
@@ -187,44 +190,13 @@ impl<'a> LitScene<'a> {
                 * (1.0 + self.detection.scans[0].background.steady_at(point))
         };
         let smooth: Vec<f32> = window.pixels.iter().map(|pixel| smooth_light(in_frame(pixel))).collect();
-        let lattices: Vec<&[Lattice]> = self.model.frames.iter().map(|frame| &frame.lattices[..]).collect();
-        let flawless = lattice_light(&lattices, &window.pixels, points);
-        let mut whites =
-            vec![self.white_light(window, points.to_vec(), flawless[0].clone(), Slip::default(), blur)];
-        let mut views = Vec::new();
-        for (frame, flawless) in self.model.frames.iter().zip(flawless) {
-            if !whites.iter().any(|white| white.slip == frame.slip) {
-                let slipped: Vec<PanelPoint> = points.iter().map(|point| frame.slip.apply(*point)).collect();
-                let white = lattice_light(&lattices[..1], &window.pixels, &slipped).concat();
-                whites.push(self.white_light(window, slipped, white, frame.slip, blur));
-            }
-            let white = whites.iter().find(|white| white.slip == frame.slip).unwrap_or(&whites[0]);
+        let flawless = Flawless::new(self.model, &window.pixels, points, psf);
+        let view = |(index, frame): (usize, &LitFrame)| {
             let shift = self.in_mm(frame.slip.apply(center)) - self.in_mm(center);
-            views.extend(self.view(
-                window,
-                frame,
-                Prediction { smooth: &smooth, flawless, white, shift, blur },
-            ));
-        }
-        views
-    }
-
-    fn white_light(
-        &self,
-        window: &Window,
-        points: Vec<PanelPoint>,
-        white: Vec<f32>,
-        slip: Slip,
-        blur: f32,
-    ) -> WhiteLight {
-        let optics = &self.model.optics;
-        let profiles = Profiles::new(optics, blur);
-        let gain = window.pixels.iter().zip(&points).zip(&white).map(|((pixel, point), white)| {
-            let predicted = profiles.light(*point, optics.response[pixel.channel]);
-            let mean = self.model.white().lattices[pixel.channel].mean();
-            (white + GAP_LIGHT * mean).max(0.0) / (predicted + GAP_LIGHT * optics.mean_light())
-        });
-        WhiteLight { slip, gain: gain.collect(), points, white }
+            let (white, flawless) = (flawless.white_at(frame.slip), &flawless.frames[index]);
+            self.view(window, frame, Prediction { smooth: &smooth, flawless, white, shift, psf })
+        };
+        self.model.frames.iter().enumerate().filter_map(view).collect()
     }
 
     fn view(&self, window: &Window, frame: &LitFrame, prediction: Prediction) -> Option<View> {
@@ -255,7 +227,7 @@ impl<'a> LitScene<'a> {
         take_out_light_from_beyond(&mut residual, &shares, &window.pixels);
         let exposure_error = if frame.exposure_in_doubt { GUESSED_EXPOSURE_ERROR } else { 0.0 };
         let weight = weights(&residual, &variance, &window.pixels, exposure_error);
-        let (white, gain) = (prediction.white.white.clone(), prediction.white.gain.clone());
+        let WhiteLight { white, response, .. } = prediction.white;
         // A scan's contrast is a share of its own frame's light, and a window's of white's.
         let share =
             frame.pattern.color().map_or(1.0, |color| STRIPE_PEAK * self.model.color_shares()[color.index()]);
@@ -266,8 +238,9 @@ impl<'a> LitScene<'a> {
             residual,
             weight,
             floor,
-            white,
-            gain,
+            white: white.clone(),
+            gain: prediction.white.gain_in(frame.pattern).to_vec(),
+            response: response.clone(),
             threshold,
             exposure_error,
         })
@@ -276,46 +249,18 @@ impl<'a> LitScene<'a> {
     /// The pixel's light as a share of what it would be on a panel without edges.
     fn share_of_panel(&self, pixel: &Pixel, frame: &LitFrame, prediction: &Prediction, index: usize) -> f32 {
         let (optics, point) = (&self.model.optics, prediction.white.points[index]);
-        if self.map.depth(point) > f64::from(BLUR_REACH * prediction.blur) {
+        if self.map.depth(point) > f64::from(prediction.psf.reach()) {
             return 1.0;
         }
         let weights = [0, 1, 2].map(|color| optics.response[pixel.channel][color] * frame.drive[color]);
-        let (endless, bounded) = optics.light(point, weights, prediction.blur);
-        if endless > 0.0 { bounded / endless } else { 0.0 }
+        optics.share_of_panel(point, weights, prediction.psf)
     }
 }
 
 struct Prediction<'a> {
     smooth: &'a [f32],
-    flawless: Vec<f32>,
+    flawless: &'a [f32],
     white: &'a WhiteLight,
     shift: Place,
-    blur: f32,
-}
-
-/// For each frame's lattices, the light at each pixel.
-fn lattice_light(frames: &[&[Lattice]], pixels: &[Pixel], points: &[PanelPoint]) -> Vec<Vec<f32>> {
-    let mut lights = vec![vec![0.0; pixels.len()]; frames.len()];
-    for channel in 0..frames[0].len() {
-        let members: Vec<usize> =
-            (0..pixels.len()).filter(|&pixel| pixels[pixel].channel == channel).collect();
-        for chunk in members.chunks(CHUNK) {
-            let terms_at = |lattice: &Lattice| {
-                lattice
-                    .waves
-                    .at(&chunk.iter().map(|&pixel| lattice.slip.apply(points[pixel])).collect::<Vec<_>>())
-            };
-            let shared = terms_at(&frames[0][channel]);
-            for (lattices, light) in frames.iter().zip(&mut lights) {
-                let lattice = &lattices[channel];
-                let own = (lattice.slip != frames[0][channel].slip).then(|| terms_at(lattice));
-                let values = own
-                    .as_ref()
-                    .unwrap_or(&shared)
-                    .weighted_rows(&lattice.near(points[chunk[chunk.len() / 2]]));
-                chunk.iter().zip(values).for_each(|(&pixel, value)| light[pixel] = value);
-            }
-        }
-    }
-    lights
+    psf: &'a Psf,
 }

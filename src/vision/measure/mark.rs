@@ -54,9 +54,17 @@ pub struct Round {
     pub angle: f32,
     /// The standard deviation of d.
     pub error: f32,
-    /// Whether it is clearly stronger at its rim than in its middle.
-    pub has_rim: bool,
+    pub rim: Rim,
     pub change: Change,
+}
+
+/// Whether a mark is stronger along its outline than in its middle, as a bubble is.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Rim {
+    Seen,
+    Absent,
+    /// The blur would hide one, or none was looked for.
+    Unresolved,
 }
 
 #[derive(Debug, Clone)]
@@ -113,7 +121,15 @@ impl Linear {
         let chord = self.path[self.path.len() - 1] - self.path[0];
         let (center, angle, error) =
             (self.center(), chord.y.atan2(chord.x), self.length_error.hypot(width_error) / 2.0);
-        Round { center, major: self.length, minor: width, angle, error, has_rim: false, change: self.change }
+        Round {
+            center,
+            major: self.length,
+            minor: width,
+            angle,
+            error,
+            rim: Rim::Unresolved,
+            change: self.change,
+        }
     }
 
     /// The mean of its points.

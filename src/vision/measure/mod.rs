@@ -8,6 +8,7 @@ mod coarse;
 mod dots;
 mod explain;
 mod fitter;
+mod flawless;
 mod lit_window;
 mod margin;
 mod mark;
@@ -23,7 +24,7 @@ mod window;
 
 use rayon::prelude::*;
 
-pub(super) use mark::{Change, DotSet, Footprint, Form, Linear, Mark, Round};
+pub(super) use mark::{Change, DotSet, Footprint, Form, Linear, Mark, Rim, Round};
 pub(super) use picture::Picture;
 
 use self::lit_window::LitScene;

@@ -170,6 +170,7 @@ impl Picture {
             floor: same(f32::MIN),
             white: same(1.0),
             gain: same(1.0),
+            response: vec![[1.0 / 3.0; 3]; pixels.len()],
             threshold: Some(threshold),
             exposure_error: 0.0,
         };
@@ -181,6 +182,8 @@ impl Picture {
             lattice: None,
             blur,
             blur_doubt,
+            halo: Default::default(),
+            color_shifts: Default::default(),
             pixel_size,
             bridged_gap,
             developed: false,

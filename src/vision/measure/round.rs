@@ -1,49 +1,64 @@
-//! A round mark: an ellipse, a little lumpy, and perhaps hollow.
+//! A round mark: an ellipse, perhaps with a rim, whose outline may be ragged and out of focus.
+//!
+//! The outline is a Fourier descriptor on the ellipse: r(t) = 1 + sum of (a cos kt + b sin kt), for k from 3 to 6.
+//! Its axes are read as with calipers: the longest extent, and the extent across that.
+
+use std::f32::consts::TAU;
 
 use multiversion::multiversion;
 
 use super::Place;
 use super::canvas::Canvas;
 use super::fitter::{Fitter, Shape, ShapeFit, inside};
-use super::mark::Round;
+use super::mark::{Rim, Round};
 use super::sketch::{Extent, Sketch};
 use super::window::{Effect, Window};
 use crate::panel::Pattern;
 use crate::vision::math::{Cell, Parameter};
 
-/// Its values are, in order: the center's x and y, d, two of stretch, two of lumps, how hollow it is, and how far out.
-struct Ellipse;
+/// Its values are, in order: the center's x and y, d, two of stretch, how hollow it is and how far out, the width of
+/// its soft edge, and a cosine and a sine for each harmonic.
+struct Blob;
 
 const DIAMETER: usize = 2;
-const HOLLOW: usize = 7;
-/// What is believed of a shape that the blur hides: its stretch, and its lumps as a share of its radius.
+const HOLLOW: usize = 5;
+const SOFTNESS: usize = 7;
+const FIRST_HARMONIC: usize = 8;
+const HARMONICS: usize = 4;
+const VALUES: usize = FIRST_HARMONIC + 2 * HARMONICS;
+
+/// The standard deviations that are believed where the blur hides the shape: of its stretch, of a harmonic as a
+/// share of the radius, and of a soft edge in millimetres.
 const USUAL_STRETCH: f64 = 0.3;
-const USUAL_LUMPS: f64 = 0.05;
-/// The same of a bubble: the share of its strength that the middle lacks, and the share of the radius that this spans.
-const USUAL_HOLLOW: (f64, f64) = (0.7, 0.2);
-const USUAL_MIDDLE: (f64, f64) = (0.7, 0.08);
+const USUAL_HARMONIC: f64 = 0.04;
+const USUAL_SOFTNESS: f64 = 0.04;
+/// A bubble's middle may lack any share of its rim's strength, and span any share of its radius. Each has a mean and
+/// a standard deviation, which matter only while the blur hides the rim.
+const USUAL_HOLLOW: (f64, f64) = (0.6, 0.3);
+const USUAL_MIDDLE: (f64, f64) = (0.7, 0.15);
 /// A rim must explain this much more than a solid mark to count as seen.
 const RIM_GAIN: f32 = 30.0;
-/// A mark that takes less of the light than this is fitted with a rim unless the frames speak against one.
-const TRANSLUCENT: f32 = 0.45;
-/// One that takes more has no room for a stronger rim.
+/// A mark that takes more of the light has no room for a stronger rim.
 const OPAQUE: f32 = 0.8;
-/// What no capture tells of an outline that is not quite an ellipse: a length, and a share of d.
-const LEAST_ERROR: (f32, f32) = (0.003, 0.005);
+/// What no capture tells of an outline: a length, and a share of d.
+const LEAST_ERROR: (f32, f32) = (0.004, 0.008);
 /// The fit looks this far from the center, in major axes and in blurs: the whole skirt, and few neighbors.
-const REACH: (f32, f32) = (0.6, 1.5);
+const REACH: (f32, f32) = (0.65, 1.5);
 /// How hollow a mark must be for its rim to count as seen, and how hollow it can be and keep an outline.
-const RIM_FROM_HOLLOW: f64 = 0.3;
+const RIM_FROM_HOLLOW: f64 = 0.15;
 const MOST_HOLLOW: f64 = 0.95;
-/// The frames speak against a rim when it explains this much less than a solid mark.
-const RIM_LOSS: f32 = RIM_GAIN / 10.0;
 /// Of (a - b) / (a + b): past four times as long as wide, a mark is a stroke.
 const MOST_STRETCH: f64 = 0.62;
-/// Of the radius. Deeper lumps would let one outline swallow two marks.
-const MOST_LUMPS: f64 = 0.2;
+/// Of the radius. Deeper harmonics would let one outline swallow two marks.
+const MAX_HARMONIC: f64 = 0.2;
+/// From a d of this many blurs, the frames tell more of the outline than its ellipse, and would show a rim.
+const RESOLVED_BLURS: f32 = 4.0;
+const RIM_RESOLVED_BLURS: f32 = 7.0;
+/// The blur rounds a ragged outline's corners off by about this share of its raggedness, which adds to d.
+const HIDDEN_CORNERS: f32 = 0.2;
 
-/// `start` is the outline at about half depth.
-pub fn fit_round(window: &Window, sketch: &Sketch, start: &Extent) -> (Round, Effect, f32) {
+/// `start` is the outline at about half depth. Details are fitted only if the ellipse explains more than `to_beat`.
+pub fn fit_round(window: &Window, sketch: &Sketch, start: &Extent, to_beat: f32) -> (Round, Effect, f32) {
     let reach = REACH.0 * start.major + REACH.1 * window.blur;
     let canvas = Canvas::around(&[start.center], reach, window.blur);
     let within_reach = |cell: &Cell| (canvas.place_of(*cell) - start.center).norm() < reach;
@@ -51,29 +66,38 @@ pub fn fit_round(window: &Window, sketch: &Sketch, start: &Extent) -> (Round, Ef
     let coordinates = cells.iter().map(|&cell| canvas.place_of(cell) - start.center).collect();
     let mut fitter = Fitter::new(window, sketch.lead, &canvas, &cells, coordinates);
 
-    let mut unknowns = unknowns(window, start, canvas.step, reach);
-    let solid = fitter.fit(&Ellipse, &unknowns, sketch.sign * sketch.peak_strength());
-    let opacity = -solid.change.on;
-    let hollow = (sketch.lead == Pattern::White && (0.0..OPAQUE).contains(&opacity)).then(|| {
-        unknowns
-            .iter_mut()
-            .zip(&solid.values)
-            .for_each(|(unknown, &value)| *unknown = unknown.starting_at(value));
-        for (unknown, (usual, spread)) in unknowns[HOLLOW..].iter_mut().zip([USUAL_HOLLOW, USUAL_MIDDLE]) {
-            *unknown = Parameter::new(usual, 0.01).within(0.0, MOST_HOLLOW).near(usual, spread);
+    let mut unknowns = ellipse(window, start, canvas.step, reach);
+    let mut fit = fitter.fit(&Blob, &unknowns, sketch.sign * sketch.peak_strength());
+    let mut refit =
+        |unknowns: &mut [Parameter; VALUES], from: &ShapeFit, first: usize, free: &[Parameter]| {
+            unknowns
+                .iter_mut()
+                .zip(&from.values)
+                .for_each(|(unknown, &value)| *unknown = unknown.starting_at(value));
+            unknowns[first..][..free.len()].copy_from_slice(free);
+            fitter.fit(&Blob, unknowns, from.change.in_frame(sketch.lead))
+        };
+    let in_blurs = fit.values[DIAMETER] as f32 / window.blur;
+    if fit.gain > to_beat && in_blurs > RESOLVED_BLURS {
+        fit = refit(&mut unknowns, &fit, SOFTNESS, &details(canvas.step));
+    }
+    let mut rim = if -fit.change.on < OPAQUE { Rim::Unresolved } else { Rim::Absent };
+    if sketch.lead == Pattern::White && (0.0..OPAQUE).contains(&-fit.change.on) {
+        let free = [USUAL_HOLLOW, USUAL_MIDDLE]
+            .map(|(usual, sigma)| Parameter::new(usual, 0.01).within(0.0, MOST_HOLLOW).near(usual, sigma));
+        let hollow = refit(&mut unknowns, &fit, HOLLOW, &free);
+        let has_a_middle = hollow.values[HOLLOW] > RIM_FROM_HOLLOW;
+        if has_a_middle && hollow.gain > fit.gain + RIM_GAIN {
+            (fit, rim) = (hollow, Rim::Seen);
+        } else if in_blurs > RIM_RESOLVED_BLURS && (!has_a_middle || hollow.gain < fit.gain) {
+            rim = Rim::Absent;
         }
-        fitter.fit(&Ellipse, &unknowns, -opacity)
-    });
-    let has_rim = hollow
-        .as_ref()
-        .is_some_and(|hollow| hollow.gain > solid.gain + RIM_GAIN && hollow.values[HOLLOW] > RIM_FROM_HOLLOW);
-    let plausible =
-        |hollow: &ShapeFit| has_rim || (opacity < TRANSLUCENT && hollow.gain > solid.gain - RIM_LOSS);
-    let fit = hollow.filter(plausible).unwrap_or(solid);
-    (described(&fit, window, start.center, has_rim), fit.effect, fit.gain)
+    }
+    (described(&fit, window, start.center, rim), fit.effect, fit.gain)
 }
 
-fn unknowns(window: &Window, start: &Extent, step: f32, reach: f32) -> [Parameter; 9] {
+/// A solid ellipse with a sharp edge.
+fn ellipse(window: &Window, start: &Extent, step: f32, reach: f32) -> [Parameter; VALUES] {
     // The outline of a small mark is mostly that of the blur.
     const BLURS_IN_OUTLINE: f32 = 1.9;
     let blurred = BLURS_IN_OUTLINE * window.blur.hypot(window.smoothing());
@@ -84,51 +108,94 @@ fn unknowns(window: &Window, start: &Extent, step: f32, reach: f32) -> [Paramete
     let shift = Parameter::new(0.0, length_step).within(-reach, reach);
     let stretch =
         |value: f64| Parameter::new(value, 0.01).within(-MOST_STRETCH, MOST_STRETCH).near(0.0, USUAL_STRETCH);
-    let lumps = Parameter::new(0.0, 0.01).within(-MOST_LUMPS, MOST_LUMPS).near(0.0, USUAL_LUMPS);
     let diameter =
         Parameter::new(f64::from(major + minor) / 2.0, length_step).within(step.into(), 2.0 * reach);
     let amount = f64::from((major - minor) / (major + minor));
-    [
+    let mut unknowns = [Parameter::fixed(0.0); VALUES];
+    unknowns[..HOLLOW].copy_from_slice(&[
         shift,
         shift,
         diameter,
         stretch(amount * cos),
         stretch(amount * sin),
-        lumps,
-        lumps,
-        Parameter::fixed(0.0),
-        Parameter::fixed(0.5),
-    ]
+    ]);
+    unknowns
 }
 
-fn described(fit: &ShapeFit, window: &Window, origin: Place, has_rim: bool) -> Round {
-    let [x, y, diameter, across, diagonal] = std::array::from_fn(|index| fit.values[index] as f32);
-    let stretch = across.hypot(diagonal);
+/// The soft edge and the harmonics.
+fn details(step: f32) -> [Parameter; VALUES - SOFTNESS] {
+    let harmonic = Parameter::new(0.0, 0.01).within(-MAX_HARMONIC, MAX_HARMONIC).near(0.0, USUAL_HARMONIC);
+    let mut details = [harmonic; VALUES - SOFTNESS];
+    details[0] = Parameter::new(0.0, f64::from(step) / 10.0)
+        .within(0.0, 4.0 * USUAL_SOFTNESS)
+        .near(0.0, USUAL_SOFTNESS);
+    details
+}
+
+fn described(fit: &ShapeFit, window: &Window, origin: Place, rim: Rim) -> Round {
+    let values: [f32; VALUES] = std::array::from_fn(|index| fit.values[index] as f32);
+    let (chord, minor) = calipers(&outline(&values));
+    let (diameter, blur) = (values[DIAMETER], window.blur);
     // A disc's variance, d squared over 16, and the blur's add up, so an error in one goes into the other.
-    let blur = window.blur;
     let by_blur =
         16.0 * window.blur_doubt * blur * blur * diameter / (diameter * diameter + 16.0 * blur * blur);
-    let errors = [fit.errors[DIAMETER].min(diameter), by_blur, LEAST_ERROR.0, LEAST_ERROR.1 * diameter];
+    let raggedness = values[FIRST_HARMONIC..].iter().map(|harmonic| harmonic * harmonic).sum::<f32>().sqrt();
+    let by_corners = HIDDEN_CORNERS * raggedness * diameter;
+    let errors =
+        [fit.errors[DIAMETER].min(diameter), by_blur, by_corners, LEAST_ERROR.0, LEAST_ERROR.1 * diameter];
     Round {
-        center: origin + Place::new(x, y),
-        major: diameter * (1.0 + stretch),
-        minor: diameter * (1.0 - stretch),
-        angle: diagonal.atan2(across) / 2.0,
+        center: origin + Place::new(values[0], values[1]),
+        major: chord.norm(),
+        minor,
+        angle: chord.y.atan2(chord.x),
         error: errors.iter().map(|error| error * error).sum::<f32>().sqrt(),
-        has_rim,
+        rim,
         change: fit.change,
     }
 }
 
-impl Shape for Ellipse {
+/// Points on the outline, from its center.
+fn outline(values: &[f32; VALUES]) -> Vec<Place> {
+    const POINTS: u8 = 72;
+    let [_, _, diameter, across, diagonal, ..] = *values;
+    let point = |step: u8| {
+        let (sin, cos) = (TAU * f32::from(step) / f32::from(POINTS)).sin_cos();
+        let on_ellipse =
+            Place::new((1.0 + across) * cos + diagonal * sin, (1.0 - across) * sin + diagonal * cos);
+        on_ellipse * diameter / 2.0 * radius_toward(cos, sin, values)
+    };
+    (0..POINTS).map(point).collect()
+}
+
+/// The longest chord, and the extent across it.
+fn calipers(points: &[Place]) -> (Place, f32) {
+    let chords = points.iter().flat_map(|from| points.iter().map(move |to| to - from));
+    let longest = chords.max_by(|a, b| a.norm_squared().total_cmp(&b.norm_squared())).unwrap_or_default();
+    let aside = || points.iter().map(|point| point.perp(&longest) / longest.norm().max(f32::EPSILON));
+    (longest, aside().fold(0.0, f32::max) - aside().fold(0.0, f32::min))
+}
+
+/// Of the outline, where the ellipse is the unit circle.
+#[inline(always)]
+fn radius_toward(cos: f32, sin: f32, values: &[f32; VALUES]) -> f32 {
+    let (mut radius, mut wave) = (1.0, (cos * cos - sin * sin, 2.0 * cos * sin));
+    for harmonic in 0..HARMONICS {
+        wave = (wave.0 * cos - wave.1 * sin, wave.1 * cos + wave.0 * sin);
+        radius += values[FIRST_HARMONIC + 2 * harmonic] * wave.0
+            + values[FIRST_HARMONIC + 2 * harmonic + 1] * wave.1;
+    }
+    radius
+}
+
+impl Shape for Blob {
     fn draw(&self, values: &[f64], cells: &[Place], step: f32, cover: &mut [f32]) {
-        draw_ellipse(std::array::from_fn(|index| values[index] as f32), cells, step, cover);
+        draw_blob(std::array::from_fn(|index| values[index] as f32), cells, step, cover);
     }
 }
 
 #[multiversion(targets = "simd")]
-fn draw_ellipse(values: [f32; 9], cells: &[Place], step: f32, cover: &mut [f32]) {
-    let [x, y, diameter, across, diagonal, lumps_cos, lumps_sin, hollow, middle] = values;
+fn draw_blob(values: [f32; VALUES], cells: &[Place], step: f32, cover: &mut [f32]) {
+    let [x, y, diameter, across, diagonal, hollow, middle, softness, ..] = values;
     let scale = 2.0 / (diameter * (1.0 - across * across - diagonal * diagonal));
     let to_circle = |x: f32, y: f32| {
         (scale * ((1.0 - across) * x - diagonal * y), scale * ((1.0 + across) * y - diagonal * x))
@@ -137,12 +204,10 @@ fn draw_ellipse(values: [f32; 9], cells: &[Place], step: f32, cover: &mut [f32])
         let (p, q) = to_circle(cell.x - x + f32::EPSILON, cell.y - y);
         let radius = (p * p + q * q).sqrt().max(f32::EPSILON);
         let (cos, sin) = (p / radius, q / radius);
-        // Three lobes are the simplest departure from an ellipse that leaves its center and axes alone.
-        let outline =
-            1.0 + lumps_cos * cos * (4.0 * cos * cos - 3.0) + lumps_sin * sin * (3.0 - 4.0 * sin * sin);
-        let slope = to_circle(cos, sin);
-        let cells_a_radius = 1.0 / (step * (slope.0 * slope.0 + slope.1 * slope.1).sqrt().max(f32::EPSILON));
-        *cover = inside((outline - radius) * cells_a_radius)
-            - hollow * inside((middle * outline - radius) * cells_a_radius);
+        let (outline, slope) = (radius_toward(cos, sin, &values), to_circle(cos, sin));
+        let edges_per_radius =
+            1.0 / ((step + softness) * (slope.0 * slope.0 + slope.1 * slope.1).sqrt().max(f32::EPSILON));
+        *cover = inside((outline - radius) * edges_per_radius)
+            - hollow * inside((middle * outline - radius) * edges_per_radius);
     }
 }

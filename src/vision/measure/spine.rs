@@ -4,8 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::Place;
-use super::mark::Round;
-use super::sketch::Sketch;
+use super::sketch::{Extent, Sketch};
 use crate::vision::math::{Cell, Mask, Plane, median, normal_curve};
 
 pub struct Spine {
@@ -54,14 +53,14 @@ impl Spine {
         })
     }
 
-    /// Along the major axis of an ellipse, for a stroke that is too short to be traced through the blur.
-    pub fn along(sketch: &Sketch, round: &Round, blurred_width: f32) -> Self {
-        let steps = ((round.major / (SPACING_CELLS * sketch.cell_size)) as usize).max(2);
-        let axis = Place::new(round.angle.cos(), round.angle.sin()) * round.major;
+    /// Along the major axis of an outline, for a stroke that is too short to be traced through the blur.
+    pub fn straight(sketch: &Sketch, outline: &Extent) -> Self {
+        let steps = ((outline.major / (SPACING_CELLS * sketch.cell_size)) as usize).max(2);
+        let axis = Place::new(outline.angle.cos(), outline.angle.sin()) * outline.major;
         let points =
-            (0..=steps).map(|step| round.center + axis * (step as f32 / steps as f32 - 0.5)).collect();
+            (0..=steps).map(|step| outline.center + axis * (step as f32 / steps as f32 - 0.5)).collect();
         let strengths = vec![sketch.peak_strength(); steps + 1];
-        Self { points, spacing: round.major / steps as f32, strengths, width: blurred_width }
+        Self { points, spacing: outline.major / steps as f32, strengths, width: outline.minor }
     }
 
     pub fn length(&self) -> f32 {

@@ -3,7 +3,7 @@
 use super::{Footprint, Place};
 use crate::panel::Pattern;
 use crate::vision::math::{Cell, Mask, Plane, spread};
-use crate::vision::model::Optics;
+use crate::vision::model::{Halo, Optics};
 
 pub struct Window<'a> {
     pub area: Area,
@@ -15,6 +15,9 @@ pub struct Window<'a> {
     /// The blur's standard deviation, and that of its estimate as a share of it.
     pub blur: f32,
     pub blur_doubt: f32,
+    pub halo: Halo,
+    /// For each color, what is added to a pixel's place to find where the lens takes that light from.
+    pub color_shifts: [Place; 3],
     pub pixel_size: f32,
     /// Pieces of a stroke that are nearer than this are one mark.
     pub bridged_gap: f32,
@@ -58,6 +61,8 @@ pub struct View {
     pub white: Vec<f32>,
     /// That, over what the optics predict for it.
     pub gain: Vec<f32>,
+    /// The pixel's response to each color, with what the real dots differ by from the optics' rectangles.
+    pub response: Vec<[f32; 3]>,
     /// The least contrast that counts as a mark, in the frames that are searched for marks.
     pub threshold: Option<f32>,
     /// The standard deviation of the exposure, as a share of it.
@@ -162,6 +167,30 @@ impl Window<'_> {
             .zip(&white.values)
             .for_each(|(value, white)| *value /= white.max(LEAST_LIGHT));
         contrast
+    }
+
+    /// The light that the halo would carry to each pixel, from a picture that has these values.
+    pub fn halo_of(&self, value: impl Fn(usize) -> f32) -> Vec<f32> {
+        let mut halo = vec![0.0; self.pixels.len()];
+        if self.halo.share == 0.0 {
+            return halo;
+        }
+        // Each color of a raw mosaic keeps to its own pixels.
+        let channel_of = |pixel: usize| if self.developed { 0 } else { self.pixels[pixel].channel };
+        let channels = (0..self.pixels.len()).map(channel_of).max().unwrap_or(0) + 1;
+        let sigma =
+            (self.halo.sigma.powi(2) - self.blur.powi(2)).max(self.blur.powi(2)).sqrt() / self.pixel_size;
+        for channel in 0..channels {
+            let wide = self
+                .plane(|pixel| if channel_of(pixel) == channel { value(pixel) } else { 0.0 })
+                .blurred(sigma);
+            for (index, pixel) in
+                self.pixels.iter().enumerate().filter(|(index, _)| channel_of(*index) == channel)
+            {
+                halo[index] = self.halo.share * channels as f32 * wide.at(pixel.cell.0, pixel.cell.1);
+            }
+        }
+        halo
     }
 
     /// Whether a frame is clipped in a cell or beside it.

@@ -1,19 +1,19 @@
-//! Estimates the optics from the white frame, and each other frame's slip.
+//! Estimates the optics from the panel's edges in the white frame and in the colors, and each frame's slip.
 
 use std::f32::consts::PI;
 
 use rayon::prelude::*;
 
 use super::lattice::Lattice;
-use super::optics::Optics;
-use super::strips::{Strip, StripFit};
+use super::optics::{Halo, Optics};
+use super::strips::{Known, Strip, StripFit};
 use crate::capture::Light;
 use crate::error::Result;
-use crate::panel::{PanelPoint, Pattern};
+use crate::panel::{Color, PanelPoint, Pattern};
 use crate::vision::frames::Frames;
 use crate::vision::math::{Plane, median};
 use crate::vision::refusal::{panel_moved, wrong_pattern};
-use crate::vision::register::{Edge, NEAR, Registration, Side, Slip, find_edges};
+use crate::vision::register::{Edge, EdgeMove, NEAR, Registration, Side, Slip, find_edges};
 
 /// The optics as the edges show them, with one blur for the whole panel so far.
 pub struct EdgeOptics {
@@ -33,6 +33,13 @@ const BLUR_NODES: usize = 9;
 /// In panel pixels: less is the estimate's noise, and more is not corrected.
 const LEAST_SLIP: f64 = 0.025;
 const MOST_SLIP: f64 = 1.0;
+/// Strips that are fitted well agree within this many panel pixels.
+const STRIP_AGREEMENT: f64 = 0.08;
+/// A strip spans this many sigmas of the blur beyond the edge, and in white at least this many panel pixels for a halo.
+const STRIP_SIGMAS: f64 = 2.5;
+const HALO_SPAN: f64 = 1.6;
+/// A fainter halo changes no size or level by as much as its other errors do.
+const MIN_HALO_SHARE: f32 = 0.04;
 
 /// Also moves the map the last fraction of a pixel, onto the openings.
 pub fn from_edges(
@@ -41,54 +48,99 @@ pub fn from_edges(
     rough_blur: f64,
     response: Option<Vec<[f32; 3]>>,
 ) -> EdgeOptics {
-    let sharpest = SHARPEST_PIXELS / map.scale as f32;
-    let places: Vec<_> = Side::spaced(STRIPS_A_SIDE).collect();
-    let (strips, first_fits): (Vec<Strip>, Vec<StripFit>) = places
-        .par_iter()
-        .map(|&(side, along)| {
-            let offset = Edge::find(&frames.white(), &map.projection, side, along, NEAR)
-                .map_or(0.0, |edge| edge.offset);
-            let strip =
-                Strip::fold(&frames.white(), frames.mosaic_period(), map, (side, along), offset, rough_blur);
-            let fit =
-                strip.fit_white(offset, (rough_blur as f32).max(2.0 * sharpest), None, response.as_deref());
-            (strip, fit)
-        })
-        .unzip();
-    let on_axis =
-        |axis: usize| (0..strips.len()).filter(|&index| places[index].0.axis() == axis).collect::<Vec<_>>();
-    let opening = [0, 1].map(|axis| median(on_axis(axis).into_iter().map(|index| first_fits[index].opening)));
-    let refit = |(strip, fit): (&Strip, &StripFit)| {
-        strip.fit_white(fit.offset, fit.blur, Some(opening[strip.side.axis()]), response.as_deref())
-    };
-    let fits: Vec<StripFit> = strips.par_iter().zip(&first_fits).map(refit).collect();
+    let (response, no_lateral_color) = (response.as_deref(), Default::default());
+    let known = Known { opening: None, halo: None, response, lateral_color: &no_lateral_color };
+    let first = from_white(frames, map, rough_blur, known);
+    match first.lateral_color(frames, map) {
+        Some(lateral_color) => {
+            from_white(frames, map, rough_blur, Known { lateral_color: &lateral_color, ..known })
+        }
+        None => first,
+    }
+}
 
-    let offset = |side| {
-        median(strips.iter().zip(&fits).filter(|(strip, _)| strip.side == side).map(|(_, fit)| fit.offset))
+fn from_white(frames: &Frames, map: &mut Registration, rough_blur: f64, known: Known) -> EdgeOptics {
+    let sharpest = SHARPEST_PIXELS / map.scale as f32;
+    let (strips, starts): (Vec<Strip>, Vec<f64>) = white_strips(frames, map, rough_blur, known.lateral_color);
+    let start_blur = (rough_blur as f32).max(2.0 * sharpest);
+    let fit_each = |axis: usize, known: Known| -> Vec<StripFit> {
+        let on_axis = strips.par_iter().zip(&starts).filter(|(strip, _)| strip.side.axis() == axis);
+        on_axis.map(|(strip, &offset)| strip.fit_white(offset, start_blur, known)).collect()
     };
-    let shift = [(Side::Left, Side::Right), (Side::Top, Side::Bottom)].map(|(first, last)| {
-        let (first, last) = (offset(first), offset(last));
-        let nearer = if first.abs() < last.abs() { first } else { last };
-        if (first - last).abs() < MOST_DISAGREEMENT { -(first + last) / 2.0 } else { -nearer }
-    });
-    map.shift(shift);
+    // The top and the bottom tell the halo, since no error in the colors disturbs them.
+    let halo = usual_halo(&fit_each(1, known));
+    let known = Known { halo: Some(halo), ..known };
+    let first_fits = [0, 1].map(|axis| fit_each(axis, known));
+    let opening = first_fits.each_ref().map(|fits| median(fits.iter().map(|fit| fit.opening)));
+    let refit = |(strip, fit): (&Strip, StripFit)| {
+        strip.fit_white(fit.offset, fit.blur, Known { opening: Some(opening[strip.side.axis()]), ..known })
+    };
+    let fits: Vec<StripFit> = strips.par_iter().zip(first_fits.concat()).map(refit).collect();
+
+    let moves: Vec<EdgeMove> =
+        strips.iter().zip(&fits).map(|(strip, fit)| (strip.side, strip.place, fit.offset)).collect();
+    let motion = motion_from_the_map(&moves, map);
+    map.follow(motion);
 
     let blurs: Vec<_> =
         strips.iter().zip(&fits).map(|(strip, fit)| (strip.place, fit.blur.max(sharpest))).collect();
-    let stripes = |channel: usize, color: usize| {
-        median(on_axis(0).into_iter().map(|index| fits[index].stripes[channel][color]))
-    };
+    let (upright, level) = fits.split_at(fits.len() / 2);
+    let stripes =
+        |channel: usize, color: usize| median(upright.iter().map(|fit| fit.stripes[channel][color]));
     let from_stripes = |channel: usize| shares([0, 1, 2].map(|color| stripes(channel, color)));
     let optics = Optics {
         opening,
-        response: response.unwrap_or_else(|| (0..frames.channels()).map(from_stripes).collect()),
-        blur_doubt: blur_doubt(on_axis(1).into_iter().map(|index| &fits[index])),
+        response: known
+            .response
+            .map_or_else(|| (0..frames.channels()).map(from_stripes).collect(), <[_]>::to_vec),
+        blur_doubt: blur_doubt(level.iter()),
         blur: Plane { width: 1, height: 1, values: vec![median(blurs.iter().map(|(_, blur)| *blur))] },
+        halo,
+        lateral_color: *known.lateral_color,
         size: [map.geometry.columns as i32, map.geometry.rows as i32],
     };
     let offsets =
-        strips.iter().zip(&fits).map(|(strip, fit)| fit.offset + shift[strip.side.axis()]).collect();
+        moves.iter().map(|&(side, place, offset)| offset - motion.motion_at(place)[side.axis()]).collect();
     EdgeOptics { optics, blurs, offsets }
+}
+
+/// Left, right, top and bottom, each with about where green's edge is.
+fn white_strips(
+    frames: &Frames,
+    map: &Registration,
+    blur: f64,
+    lateral_color: &[Slip; 3],
+) -> (Vec<Strip>, Vec<f64>) {
+    let fold = |(side, along): (Side, f64)| {
+        let edge = Edge::find(&frames.white(), &map.projection, side, along, NEAR);
+        let place = side.point(&map.projection, along, 0.0);
+        let usual_shift =
+            lateral_color.iter().map(|color| color.motion_at(place)[side.axis()]).sum::<f64>() / 3.0;
+        let offset = edge.map_or(0.0, |edge| edge.offset - usual_shift);
+        let reach = HALO_SPAN.max(STRIP_SIGMAS * blur);
+        (Strip::fold(&frames.white(), frames.mosaic_period(), map, (side, along), offset, reach), offset)
+    };
+    Side::spaced(STRIPS_A_SIDE).collect::<Vec<_>>().into_par_iter().map(fold).unzip()
+}
+
+fn usual_halo(fits: &[StripFit]) -> Halo {
+    let share = median(fits.iter().map(|fit| fit.halo.share));
+    let sigma = median(fits.iter().map(|fit| fit.halo.sigma));
+    if share < MIN_HALO_SHARE { Halo::default() } else { Halo { share, sigma } }
+}
+
+/// The map may follow the green frame, in which the panel lay a little differently.
+fn motion_from_the_map(moves: &[EdgeMove], map: &Registration) -> Slip {
+    let on_side = |side: Side| moves.iter().filter(move |each| each.0 == side);
+    let offset = |side: Side| median(on_side(side).map(|&(.., offset)| offset));
+    let shift = [(Side::Left, Side::Right), (Side::Top, Side::Bottom)].map(|(first, last)| {
+        let (first, last) = (offset(first), offset(last));
+        let nearer = if first.abs() < last.abs() { first } else { last };
+        if (first - last).abs() < MOST_DISAGREEMENT { (first + last) / 2.0 } else { nearer }
+    });
+    let turned =
+        Slip::fit(moves, &map.projection, STRIP_AGREEMENT).filter(|slip| slip.warping() > 2.0 * LEAST_SLIP);
+    Slip::rigid(shift, turned.map_or(0.0, |slip| slip.turn), &map.projection)
 }
 
 /// A blur that is not a normal curve fits the edges badly, and its width then depends on what it is measured with.
@@ -108,10 +160,10 @@ pub fn shares(lights: [f32; 3]) -> [f32; 3] {
 }
 
 impl EdgeOptics {
-    /// Carries the blur from the edges over the panel, by how the lattice's waves fade from place to place.
-    pub fn spread_blur(&mut self, white: &[Lattice], map: &Registration) {
+    /// Carries the blur from the edges over the panel, by how a frame's waves fade from place to place.
+    pub fn spread_blur(&mut self, lattices: &[Lattice], map: &Registration) {
         let middle = map.projection.middle();
-        let added = |point: PanelPoint| added_variance(white, middle, point);
+        let added = |point: PanelPoint| added_variance(lattices, middle, point);
         let at_middle = median(self.blurs.iter().map(|&(place, blur)| blur * blur - added(place)));
         let least = (SHARPEST_PIXELS / map.scale as f32).powi(2);
         self.optics.blur = Plane::from_fn(BLUR_NODES, BLUR_NODES, |x, y| {
@@ -120,6 +172,29 @@ impl EdgeOptics {
                 .max(least)
                 .sqrt()
         });
+    }
+
+    /// Each color's magnification against green's. `None` without the color frames, or if there is hardly any.
+    fn lateral_color(&self, frames: &Frames, map: &Registration) -> Option<[Slip; 3]> {
+        let zoom = |color: Color| {
+            let light = frames.light(Pattern::of_color(color))?;
+            let drive = Color::ALL.map(|each| f32::from(each == color));
+            let rough = rough_slip(&light, map, drive)
+                .filter(|slip| slip.distance() < 2.0 * MOST_SLIP)
+                .unwrap_or_default();
+            let moves = self.edge_moves(frames, &light, drive, map, |_, place| rough.motion_at(place));
+            Some(
+                Slip::fit_with_zoom(
+                    &moves.into_iter().flatten().collect::<Vec<_>>(),
+                    &map.projection,
+                    STRIP_AGREEMENT,
+                )?
+                .zoom,
+            )
+        };
+        let zooms: Vec<f64> = Color::ALL.into_par_iter().map(zoom).collect::<Option<_>>()?;
+        let colors = [0, 1, 2].map(|color| Slip::default().zoomed(zooms[color] - zooms[1], &map.projection));
+        colors.iter().any(|color| color.warping() > LEAST_SLIP).then_some(colors)
     }
 
     /// A frame whose edges cannot be made out, as a black one's may not, is taken not to have moved.
@@ -131,30 +206,27 @@ impl EdgeOptics {
         drive: [f32; 3],
         map: &Registration,
     ) -> Result<Slip> {
-        // The lone stripe of a color lies off the pixel's middle, and the rough edge with it.
-        let lean = f64::from((drive[2] - drive[0]) / drive.iter().sum::<f32>()) / 3.0;
-        let lean_of = |side: Side| if side.axis() == 0 { lean } else { 0.0 };
-        let Some(rough) = rough_slip(light, map, lean_of) else {
-            return if pattern == Pattern::Black { Ok(Slip::default()) } else { Err(edges_lost(pattern)) };
-        };
+        // Moire can hide a lone color's edge from the rough search, and the strips still find it in its place.
+        let found = rough_slip(light, map, drive);
+        if found.is_none() && pattern == Pattern::Black {
+            return Ok(Slip::default());
+        }
+        let rough = found.unwrap_or_default();
         const ROUGH_ERROR: f64 = 1.0;
         if rough.distance() > MOST_SLIP + ROUGH_ERROR {
             return Err(panel_moved(pattern, rough.distance()));
         }
-        const MOST_MISFIT: f32 = 0.1;
-        let moves =
-            Side::spaced(STRIPS_A_SIDE).zip(&self.offsets).filter_map(|((side, along), white_offset)| {
-                let place = side.point(&map.projection, along, 0.0);
-                let (offset, blur) =
-                    (white_offset + rough.motion_at(place)[side.axis()], self.optics.blur_at(place));
-                let strip =
-                    Strip::fold(light, frames.mosaic_period(), map, (side, along), offset, blur.into());
-                let fit = strip.fit_place(offset, &self.optics, drive);
-                (fit.misfit < MOST_MISFIT).then_some((side, place, fit.offset - white_offset))
-            });
-        const AGREEMENT: f64 = 0.08;
-        let fallback = if pattern == Pattern::Black { Slip::default() } else { rough };
-        let slip = Slip::fit(&moves.collect::<Vec<_>>(), &map.projection, AGREEMENT).unwrap_or(fallback);
+        let expected =
+            |strip: usize, place| rough.motion_at(place).map(|motion| motion + self.offsets[strip]);
+        let from_white = |(edge, white): (Option<EdgeMove>, &f64)| {
+            edge.map(|(side, place, offset)| (side, place, offset - white))
+        };
+        let edges = self.edge_moves(frames, light, drive, map, expected);
+        let moves: Vec<EdgeMove> = edges.into_iter().zip(&self.offsets).filter_map(from_white).collect();
+        let fallback = if pattern == Pattern::Black { Some(Slip::default()) } else { found };
+        let slip = Slip::fit(&moves, &map.projection, STRIP_AGREEMENT)
+            .or(fallback)
+            .ok_or_else(|| edges_lost(pattern))?;
         check_color(pattern, slip)?;
         match slip.distance() {
             distance if distance > MOST_SLIP => Err(panel_moved(pattern, distance)),
@@ -162,11 +234,35 @@ impl EdgeOptics {
             _ => Ok(slip),
         }
     }
+
+    /// Each strip's edge against the map, where it fits. `expected` gives about where it is, across and down.
+    fn edge_moves(
+        &self,
+        frames: &Frames,
+        light: &Light,
+        drive: [f32; 3],
+        map: &Registration,
+        expected: impl Fn(usize, PanelPoint) -> [f64; 2],
+    ) -> Vec<Option<EdgeMove>> {
+        const MOST_MISFIT: f32 = 0.15;
+        let fit_strip = |(index, (side, along)): (usize, (Side, f64))| {
+            let place = side.point(&map.projection, along, 0.0);
+            let offset = expected(index, place)[side.axis()];
+            let reach = STRIP_SIGMAS * f64::from(self.optics.blur_at(place));
+            let strip = Strip::fold(light, frames.mosaic_period(), map, (side, along), offset, reach);
+            let fit = strip.fit_place(offset, &self.optics, drive);
+            (fit.misfit < MOST_MISFIT).then_some((side, place, fit.offset))
+        };
+        Side::spaced(STRIPS_A_SIDE).enumerate().map(fit_strip).collect()
+    }
 }
 
 /// Looks near the edges first, and far from them only if they are not there.
-fn rough_slip(light: &Light, map: &Registration, lean_of: impl Fn(Side) -> f64) -> Option<Slip> {
+fn rough_slip(light: &Light, map: &Registration, drive: [f32; 3]) -> Option<Slip> {
     const AGREEMENT: f64 = 0.5;
+    // The lone stripe of a color lies off the pixel's middle, and the rough edge with it.
+    let lean = f64::from((drive[2] - drive[0]) / drive.iter().sum::<f32>()) / 3.0;
+    let lean_of = |side: Side| if side.axis() == 0 { lean } else { 0.0 };
     [NEAR, NEAR + map.projection.rows / 8.0].into_iter().find_map(|reach| {
         let edges = find_edges(light, &map.projection, STRIPS_A_SIDE, reach);
         let moves: Vec<_> =
@@ -189,18 +285,18 @@ fn check_color(pattern: Pattern, slip: Slip) -> Result<()> {
     let is_shown = |other: usize| {
         other != own && (slip.shift[0] - (other as f64 - own as f64) / 3.0).hypot(slip.shift[1]) < EXACTLY
     };
-    match crate::panel::Color::ALL.into_iter().find(|color| is_shown(color.index())) {
+    match Color::ALL.into_iter().find(|color| is_shown(color.index())) {
         Some(color) => Err(wrong_pattern(pattern, format!("the {} stripes are lit", color.name()))),
         None => Ok(()),
     }
 }
 
 /// How much more variance the blur has at `point` than at `middle`. It is zero where the lattice is too faint to tell.
-fn added_variance(white: &[Lattice], middle: PanelPoint, point: PanelPoint) -> f32 {
+fn added_variance(lattices: &[Lattice], middle: PanelPoint, point: PanelPoint) -> f32 {
     const HIGHEST_SQUARED_FREQUENCY: i32 = 4;
     const FAINTEST_USEFUL: f32 = 0.002;
     let (mut sum, mut weights) = (0.0, FAINTEST_USEFUL * FAINTEST_USEFUL);
-    for lattice in white {
+    for lattice in lattices {
         let (here, there) = (lattice.near(middle), lattice.near(point));
         for (((m, n), at_middle), (_, at_point)) in
             lattice.waves.amplitudes(&here).zip(lattice.waves.amplitudes(&there))

@@ -11,7 +11,7 @@ mod waves;
 use rayon::prelude::*;
 
 pub(super) use lattice::{Design, Grid, Lattice};
-pub(super) use optics::{BLUR_REACH, Comb, Optics, Profiles, whole_part};
+pub(super) use optics::{Comb, Halo, Optics, Profiles, Psf, whole_part};
 pub(super) use shading::smooth_light;
 pub(super) use waves::{TABLE_STEPS, Waves};
 
@@ -56,11 +56,13 @@ pub(super) struct Start<'a> {
 const LIT: [Pattern; 6] =
     [Pattern::White, Pattern::Black, Pattern::Gray, Pattern::Red, Pattern::Green, Pattern::Blue];
 /// The light of gray 128 on a panel with the usual curve.
-const USUAL_GRAY: f32 = 0.22;
+pub(super) const USUAL_GRAY: f32 = 0.22;
 /// The highest squared frequency that is modelled. What a still sharper lens shows counts as noise.
 const MOST_WAVES: i32 = 26;
-/// A turn that moves the corners less than this, in panel pixels, is within what a lattice can follow by itself.
-const NEGLIGIBLE_TURNING: f64 = 0.05;
+/// What interpolating red and blue from every second pixel adds to their blur, in squared camera pixels.
+const DEMOSAIC_VARIANCE: f32 = 0.5;
+/// A turn or a zoom that moves the corners less than this, in panel pixels, is within what a lattice can follow by itself.
+const NEGLIGIBLE_WARPING: f64 = 0.05;
 
 impl Model {
     pub fn fit(frames: &Frames, map: &mut Registration, start: &Start, notes: &mut Notes) -> Result<Self> {
@@ -75,26 +77,32 @@ impl Model {
             (0..frames.channels()).into_par_iter().map(design).collect()
         };
         let unmoved = designs_for(Slip::default());
-        let white = fit_lattices(frames, &frames.white(), &unmoved);
-        edges.spread_blur(&white, map);
-
         let fit_frame = |pattern: Pattern, light: Light| {
             let drive = drive_of(pattern, start.typical_contrast);
-            let (slip, lattices) = if pattern == Pattern::White {
-                (Slip::default(), white.clone())
-            } else {
-                let slip = edges.slip_of(frames, pattern, &light, drive, map)?;
-                let turned = (slip.turning() > NEGLIGIBLE_TURNING).then(|| designs_for(slip));
-                (slip, fit_lattices(frames, &light, turned.as_ref().unwrap_or(&unmoved)))
+            let slip = match pattern {
+                Pattern::White => Slip::default(),
+                _ => edges.slip_of(frames, pattern, &light, drive, map)?,
             };
+            let zoom = pattern.color().map_or(0.0, |color| edges.optics.lateral_color[color.index()].zoom);
+            let seen = slip.zoomed(zoom, &map.projection);
+            let warped = (seen.warping() > NEGLIGIBLE_WARPING).then(|| designs_for(seen));
+            let lattices = fit_lattices(frames, &light, warped.as_ref().unwrap_or(&unmoved));
             Ok(LitFrame { pattern, slip, exposure: 1.0, exposure_in_doubt: false, drive, lattices })
         };
         let lit: Vec<Result<LitFrame>> =
             LIT.par_iter().filter_map(|&pattern| Some(fit_frame(pattern, frames.light(pattern)?))).collect();
-        let mut model =
-            Self { optics: edges.optics, shading, frames: lit.into_iter().collect::<Result<_>>()? };
+        let lit: Vec<LitFrame> = lit.into_iter().collect::<Result<_>>()?;
+        // Lateral color weakens white's waves as a blur would, and one color's not.
+        let green = lit.iter().find(|frame| frame.pattern == Pattern::Green);
+        edges.spread_blur(&green.unwrap_or(&lit[0]).lattices, map);
+        let mut model = Self { optics: edges.optics, shading, frames: lit };
+        if std::env::var("PPD").is_ok() {
+            let o = &model.optics;
+            eprintln!("DBG open {:.3?} blur {:.3} worst {:.3} doubt {:.3} halo {:.3} {:.2} lateral {:.2?} slips {:.3?} err {:.3?}", o.opening, o.blur_at(map.projection.middle())*map.scale as f32, o.worst_blur()*map.scale as f32, o.blur_doubt, o.halo.share, o.halo.sigma*map.scale as f32, o.lateral_color.map(|c| c.zoom*(frames.white().width as f64).hypot(frames.white().height as f64)/2.0), model.frames.iter().map(|f| f.slip.distance()).collect::<Vec<_>>(), map.error);
+        }
         stripes::refine_response(&mut model, frames);
-        stripes::check(&model, map.projection.middle())?;
+        let interpolation = if frames.white().is_developed() { DEMOSAIC_VARIANCE } else { 0.0 };
+        stripes::check(&model, map.projection.middle(), interpolation / (map.scale * map.scale) as f32)?;
         model.find_exposures(frames, notes);
         model.check_glow(frames, notes)?;
         Ok(model)

@@ -1,4 +1,7 @@
-//! The physical side of the model: rectangular openings, seen through a normal blur.
+//! The physical side of the model: rectangular openings, seen through the lens's PSF.
+//!
+//! The PSF is (1 - h) G(sigma) + h G(halo sigma), with Gaussians G. Sigma varies over the field, and each color's
+//! picture has its own magnification.
 //!
 //! It is never exact, so it only ever says what share of the light comes from where.
 
@@ -6,6 +9,7 @@ use std::ops::Range;
 
 use crate::panel::PanelPoint;
 use crate::vision::math::{Plane, normal_cdf};
+use crate::vision::register::Slip;
 
 #[derive(Debug, Clone)]
 pub struct Optics {
@@ -17,8 +21,27 @@ pub struct Optics {
     pub(super) blur: Plane,
     /// The standard deviation of that estimate, as a share of it.
     pub blur_doubt: f32,
+    pub halo: Halo,
+    /// Where the lens puts red, green and blue, against the map.
+    pub lateral_color: [Slip; 3],
     /// Columns and rows.
     pub(super) size: [i32; 2],
+}
+
+/// The share of the light that a wider Gaussian carries.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Halo {
+    pub share: f32,
+    pub sigma: f32,
+}
+
+/// How the lens draws one place, in panel pixels.
+#[derive(Debug, Clone, Copy)]
+pub struct Psf {
+    pub sigma: f32,
+    pub halo: Halo,
+    /// For each color, how far its picture is displaced across and down.
+    pub shifts: [[f32; 2]; 3],
 }
 
 /// A row of equal openings, one in each pixel.
@@ -34,7 +57,44 @@ pub const ENDLESS: Range<i32> = i32::MIN..i32::MAX;
 /// An opening's light is followed this many deviations of the blur.
 pub const BLUR_REACH: f32 = 3.7;
 
+/// And this many of the halo, which is fainter.
+const HALO_REACH: f32 = 2.0;
+
+impl Halo {
+    /// What the whole PSF gives, from what a Gaussian of any sigma gives.
+    #[inline]
+    pub fn mix(self, core_sigma: f32, through: impl Fn(f32) -> f32) -> f32 {
+        if self.share == 0.0 {
+            return through(core_sigma);
+        }
+        (1.0 - self.share) * through(core_sigma) + self.share * through(self.sigma)
+    }
+
+    pub fn reach(self, core_sigma: f32) -> f32 {
+        (BLUR_REACH * core_sigma).max(HALO_REACH * self.sigma)
+    }
+}
+
+impl Psf {
+    /// How far an opening's light is followed.
+    pub fn reach(&self) -> f32 {
+        let farthest_shift = self.shifts.as_flattened().iter().fold(0.0, |most, shift| shift.abs().max(most));
+        self.halo.reach(self.sigma) + farthest_shift
+    }
+
+    /// With a further blur of this variance.
+    pub fn widened(self, variance: f32) -> Self {
+        let wider = |sigma: f32| (sigma * sigma + variance).sqrt();
+        Self { sigma: wider(self.sigma), halo: Halo { sigma: wider(self.halo.sigma), ..self.halo }, ..self }
+    }
+}
+
 impl Optics {
+    pub fn psf_at(&self, point: PanelPoint) -> Psf {
+        let shifts = self.lateral_color.map(|color| color.motion_at(point).map(|shift| shift as f32));
+        Psf { sigma: self.blur_at(point), halo: self.halo, shifts }
+    }
+
     pub fn blur_at(&self, point: PanelPoint) -> f32 {
         let cell = |place: f64, size: i32, cells: usize| place as f32 / size as f32 * (cells - 1) as f32;
         self.blur.sample(
@@ -64,49 +124,65 @@ impl Optics {
         0..self.size[1]
     }
 
-    /// The mean of [`Self::light`] over a lit panel.
+    /// The mean of one color's light over a lit panel.
     pub fn mean_light(&self) -> f32 {
         self.opening[0] / 3.0 * self.opening[1]
     }
 
-    /// The light at a point when the colors weigh as given: on a panel without edges, and on this one.
-    pub fn light(&self, point: PanelPoint, weights: [f32; 3], blur: f32) -> (f32, f32) {
-        let (u, v) = (point.u as f32, point.v as f32);
+    /// The light at a point as a share of what it would be on a panel without edges. The colors weigh as given.
+    pub fn share_of_panel(&self, point: PanelPoint, weights: [f32; 3], psf: &Psf) -> f32 {
         let within = |columns: Range<i32>, rows: Range<i32>| {
-            let across: f32 =
-                (0..3).map(|color| weights[color] * self.stripe(color).light(u, blur, &columns)).sum();
-            across * self.row().light(v, blur, &rows)
+            psf.halo.mix(psf.sigma, |sigma| {
+                let down = |shift: f32| self.row().light(point.v as f32 - shift, sigma, &rows);
+                let unshifted = down(0.0);
+                let in_color = |color: usize| {
+                    let [right, lower] = psf.shifts[color];
+                    let across = self.stripe(color).light(point.u as f32 - right, sigma, &columns);
+                    weights[color] * across * if lower == 0.0 { unshifted } else { down(lower) }
+                };
+                (0..3).map(in_color).sum()
+            })
         };
         let endless = within(ENDLESS, ENDLESS);
-        let depth = u.min(v).min(self.size[0] as f32 - u).min(self.size[1] as f32 - v);
-        (endless, if depth > BLUR_REACH * blur { endless } else { within(self.columns(), self.rows()) })
+        if endless > 0.0 { within(self.columns(), self.rows()) / endless } else { 0.0 }
     }
 }
 
-/// One pixel of a panel without edges through one blur, tabulated: the red, green and blue stripes, and the row.
-pub struct Profiles([[f32; PROFILE_STEPS + 2]; 4]);
+/// One pixel of a panel without edges through one PSF, tabulated.
+pub struct Profiles {
+    /// The PSF's core and any halo: its share, and its profiles across the red stripe and down a row.
+    parts: Vec<(f32, [[f32; PROFILE_STEPS + 2]; 2])>,
+    shifts: [[f32; 2]; 3],
+}
 
 /// The sharpest blur spans three of them.
 const PROFILE_STEPS: usize = 96;
 
 impl Profiles {
-    pub fn new(optics: &Optics, blur: f32) -> Self {
-        let combs = [optics.stripe(0), optics.stripe(1), optics.stripe(2), optics.row()];
-        Self(combs.map(|comb| {
-            std::array::from_fn(|step| comb.light(step as f32 / PROFILE_STEPS as f32, blur, &ENDLESS))
-        }))
+    pub fn new(optics: &Optics, psf: &Psf) -> Self {
+        let table = |comb: Comb, sigma: f32| {
+            std::array::from_fn(|step| comb.light(step as f32 / PROFILE_STEPS as f32, sigma, &ENDLESS))
+        };
+        let parts = [(1.0 - psf.halo.share, psf.sigma), (psf.halo.share, psf.halo.sigma)];
+        let parts = parts.into_iter().filter(|(share, _)| *share > 0.0);
+        let tabulate =
+            |(share, sigma)| (share, [optics.stripe(0), optics.row()].map(|comb| table(comb, sigma)));
+        Self { parts: parts.map(tabulate).collect(), shifts: psf.shifts }
     }
 
-    /// The first value of [`Optics::light`].
+    /// The light of each color's dots, where an unbroken surface would give 1.
     #[inline]
-    pub fn light(&self, point: PanelPoint, weights: [f32; 3]) -> f32 {
-        let at = |profile: usize, position: f64| {
-            let steps = (position - f64::from(whole_part(position as f32))) as f32 * PROFILE_STEPS as f32;
-            let (profile, step) = (&self.0[profile], (steps as usize).min(PROFILE_STEPS));
+    pub fn light(&self, point: PanelPoint) -> [f32; 3] {
+        let at = |profile: &[f32; PROFILE_STEPS + 2], position: f32| {
+            let steps = (position - whole_part(position) as f32) * PROFILE_STEPS as f32;
+            let step = (steps as usize).min(PROFILE_STEPS);
             profile[step] + (profile[step + 1] - profile[step]) * (steps - step as f32)
         };
-        (weights[0] * at(0, point.u) + weights[1] * at(1, point.u) + weights[2] * at(2, point.u))
-            * at(3, point.v)
+        std::array::from_fn(|color| {
+            let [right, lower] = self.shifts[color];
+            let (u, v) = (point.u as f32 - right - color as f32 / 3.0, point.v as f32 - lower);
+            self.parts.iter().map(|(share, [stripe, row])| share * at(stripe, u) * at(row, v)).sum()
+        })
     }
 }
 
@@ -151,11 +227,21 @@ mod tests {
 
         #[test]
         fn profiles_match_their_slow_twin(u in -5.0..800.0_f64, v in -5.0..600.0_f64, blur in 0.06..0.6_f32) {
-            let (opening, size) = ([0.75, 0.85], [800, 600]);
-            let optics = Optics { opening, response: Vec::new(), blur: Plane::zeros(1, 1), blur_doubt: 0.0, size };
-            let (point, weights) = (PanelPoint { u, v }, [0.3, 0.5, 0.2]);
-            let (slow, _) = optics.light(point, weights, blur);
-            prop_assert!((Profiles::new(&optics, blur).light(point, weights) - slow).abs() < 2e-3);
+            let optics = Optics {
+                opening: [0.75, 0.85],
+                response: Vec::new(),
+                blur: Plane::zeros(1, 1),
+                blur_doubt: 0.0,
+                halo: Halo { share: 0.2, sigma: 0.7 },
+                lateral_color: Default::default(),
+                size: [800, 600],
+            };
+            let psf = Psf { sigma: blur, halo: optics.halo, shifts: [[0.0; 2], [0.0; 2], [0.1, -0.2]] };
+            let slow = optics.halo.mix(blur, |sigma| {
+                optics.stripe(2).light(u as f32 - 0.1, sigma, &ENDLESS) * optics.row().light(v as f32 + 0.2, sigma, &ENDLESS)
+            });
+            let fast = Profiles::new(&optics, &psf).light(PanelPoint { u, v })[2];
+            prop_assert!((fast - slow).abs() < 3e-3);
         }
     }
 }

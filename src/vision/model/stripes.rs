@@ -17,6 +17,8 @@ const COLORS: [Pattern; 3] = [Pattern::Red, Pattern::Green, Pattern::Blue];
 const LEAST_COLOR_SHARE: f32 = 0.025;
 /// Where a lone stripe would ripple the light by less than this, the lens is too soft to tell.
 const LEAST_TELLING_RIPPLE: f32 = 0.04;
+/// A color camera weighs green most, so its white ripples too. A lone stripe must ripple this many times as much.
+const MIN_LEAD_OVER_WHITE: f32 = 1.5;
 /// Under this share of white's light, a frame's ripple is mostly noise.
 const LEAST_TELLING_LIGHT: f32 = 0.05;
 
@@ -70,27 +72,31 @@ fn response(frames: &Frames, means: impl Fn(Pattern) -> Option<Vec<f32>>) -> Opt
 }
 
 /// Catches frames that are as bright as their pattern should be, but with other stripes lit.
-pub fn check(model: &Model, middle: PanelPoint) -> Result<()> {
+///
+/// `lone_color_variance` is the blur that a camera adds to red and blue as it interpolates them, in squared panel pixels.
+pub fn check(model: &Model, middle: PanelPoint, lone_color_variance: f32) -> Result<()> {
     for (color, share) in Color::ALL.into_iter().zip(model.color_shares()) {
         if share < LEAST_COLOR_SHARE {
             return Err(wrong_pattern(Pattern::White, format!("the {} stripes are dark", color.name())));
         }
     }
     let half_width = PI * model.optics.stripe(0).width;
-    let of_one_stripe =
-        2.0 * half_width.sin() / half_width * (-2.0 * (PI * model.optics.blur_at(middle)).powi(2)).exp();
-    if of_one_stripe < LEAST_TELLING_RIPPLE {
+    let psf = model.optics.psf_at(middle).widened(lone_color_variance);
+    let passed = psf.halo.mix(psf.sigma, |sigma| (-2.0 * (PI * sigma).powi(2)).exp());
+    let (of_one_stripe, of_white) =
+        (2.0 * half_width.sin() / half_width * passed, ripple(model.white(), middle));
+    if of_one_stripe < LEAST_TELLING_RIPPLE.max(MIN_LEAD_OVER_WHITE * of_white) {
         return Ok(());
     }
     // A third of the way from white's ripple to a lone stripe's, as the latter is known less well.
-    let between = (2.0 * ripple(model.white(), middle) + of_one_stripe) / 3.0;
+    let between = (2.0 * of_white + of_one_stripe) / 3.0;
     for frame in model.frames.iter().filter(|frame| frame.mean() > LEAST_TELLING_LIGHT) {
-        match (COLORS.contains(&frame.pattern), ripple(frame, middle) > between) {
-            (true, false) => return Err(wrong_pattern(frame.pattern, "more than one color is lit")),
-            (false, true) if frame.pattern != Pattern::White => {
-                return Err(wrong_pattern(frame.pattern, "only one color is lit"));
-            }
-            _ => {}
+        let own = ripple(frame, middle);
+        if COLORS.contains(&frame.pattern) && own <= between {
+            return Err(wrong_pattern(frame.pattern, "more than one color is lit"));
+        }
+        if !COLORS.contains(&frame.pattern) && own > between.max(MIN_LEAD_OVER_WHITE * of_white) {
+            return Err(wrong_pattern(frame.pattern, "only one color is lit"));
         }
     }
     Ok(())

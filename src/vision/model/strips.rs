@@ -2,12 +2,12 @@
 
 use nalgebra::{Matrix4, Vector4};
 
-use super::optics::{Comb, Optics};
+use super::optics::{Comb, Halo, Optics};
 use crate::capture::Light;
 use crate::panel::PanelPoint;
 use crate::vision::frames::channel_at;
-use crate::vision::math::{Parameter, minimize};
-use crate::vision::register::{Registration, Side};
+use crate::vision::math::{Parameter, minimize, normal_cdf};
+use crate::vision::register::{Registration, Side, Slip};
 
 /// A piece of one side, averaged along it.
 pub struct Strip {
@@ -24,10 +24,30 @@ pub struct StripFit {
     pub offset: f64,
     pub blur: f32,
     pub opening: f32,
+    pub halo: Halo,
     /// For each kind of camera pixel, the light of each stripe.
     pub stripes: Vec<[f32; 3]>,
     /// What is left unexplained, as a share of the light inside.
     pub misfit: f32,
+}
+
+/// What is known before a strip of the white frame is fitted. `None` is left to the fit.
+#[derive(Clone, Copy)]
+pub struct Known<'a> {
+    pub opening: Option<f32>,
+    pub halo: Option<Halo>,
+    pub response: Option<&'a [[f32; 3]]>,
+    pub lateral_color: &'a [Slip; 3],
+}
+
+/// What a fit holds fixed.
+struct Setting<'a> {
+    /// For each kind of camera pixel, the light of each color.
+    weights: Option<&'a [[f32; 3]]>,
+    /// How far the lens moves each color into the panel.
+    shifts: [f32; 3],
+    /// Whether the light that is not the dots' lies all over, as the room's does, or only beyond the edge.
+    has_room_light: bool,
 }
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -47,26 +67,33 @@ const BIN_ERROR: f32 = 0.01;
 /// The open share of a dot on the panels that are made, and its spread. It decides only when the lens is soft.
 const USUAL_OPENING: (f64, f64) = (0.8, 0.08);
 const STEP: f64 = 2e-3;
+/// A halo's share of the light, and its sigma in panel pixels. A strip cannot tell a wider one from glare.
+const HALO_SHARES: (f64, f64) = (0.0, 0.5);
+const HALO_SIGMAS: (f64, f64) = (0.25, 1.0);
+/// A halo that is not this many times as wide as the blur is part of it.
+const MIN_HALO_WIDTH: f64 = 1.6;
+/// The most of a row's height that a line across the middle of its dots covers.
+const MAX_BAR: f64 = 0.25;
 
 impl Strip {
-    /// `offset` is about where the edge is, and `blur` about how soft.
+    /// `offset` is about where the edge is, and `reach` about how far its blur reaches.
     pub fn fold(
         light: &Light,
         mosaic_period: usize,
         map: &Registration,
         at: (Side, f64),
         offset: f64,
-        blur: f64,
+        reach: f64,
     ) -> Self {
         let (side, projection) = (at.0, &map.projection);
         let place = side.point(projection, at.1, 0.0);
         let edge = offset * side.inward();
-        // In panel pixels and in blurs: little of the outside, where a bezel may be, and whole pixels inside.
-        const OUTWARD: (f64, f64) = (0.7, 2.5);
-        const INWARD: (f64, f64) = (3.0, 2.0);
+        // Beyond that, in panel pixels: little of the outside, where a bezel may be, and whole pixels inside.
+        const OUTWARD: f64 = 0.7;
+        const INWARD: f64 = 3.0;
         // On a small panel, strips of the full length would reach the corners.
         const LEAST_HALF_LENGTHS_A_SIDE: f64 = 10.0;
-        let (outermost, innermost) = (edge - OUTWARD.0 - OUTWARD.1 * blur, edge + INWARD.0 + INWARD.1 * blur);
+        let (outermost, innermost) = (edge - OUTWARD - reach, edge + INWARD + reach);
         let side_length = [projection.rows, projection.columns][side.axis()];
         let half_length = (LENGTH / 2.0).min(side_length / LEAST_HALF_LENGTHS_A_SIDE).round();
         let bins = ((innermost - outermost) as f32 / BIN) as usize;
@@ -101,50 +128,58 @@ impl Strip {
         Self { side, place, profiles }
     }
 
-    /// Fits the white frame, with the opening and the response unknown or as given.
-    pub fn fit_white(
-        &self,
-        offset: f64,
-        blur: f32,
-        opening: Option<f32>,
-        response: Option<&[[f32; 3]]>,
-    ) -> StripFit {
+    /// Fits the white frame, from an edge that is about at `offset` and about as soft as `blur`.
+    pub fn fit_white(&self, offset: f64, blur: f32, known: Known) -> StripFit {
         // The least share of a dot that any matrix leaves open, and blurs in panel pixels well past the gate's.
         const NARROWEST_OPENING: f64 = 0.3;
         const BLURS: (f64, f64) = (0.01, 2.0);
-        let opening = match opening {
+        let opening = match known.opening {
             Some(opening) => Parameter::fixed(opening.into()),
             None => Parameter::new(USUAL_OPENING.0, STEP)
                 .within(NARROWEST_OPENING, 1.0)
                 .near(USUAL_OPENING.0, USUAL_OPENING.1),
         };
-        self.fit(
-            [
-                Parameter::new(offset, STEP),
-                Parameter::new(blur.into(), STEP).within(BLURS.0, BLURS.1),
-                opening,
-            ],
-            response,
-        )
+        let halo = match known.halo {
+            Some(halo) => [halo.share, halo.sigma].map(|value| Parameter::fixed(value.into())),
+            None => {
+                let narrowest = HALO_SIGMAS.0.max(MIN_HALO_WIDTH * f64::from(blur));
+                let widest = HALO_SIGMAS.1.max(narrowest);
+                let share = Parameter::new(HALO_SHARES.1 / 10.0, STEP).within(HALO_SHARES.0, HALO_SHARES.1);
+                [share, Parameter::new((narrowest * widest).sqrt(), STEP).within(narrowest, widest)]
+            }
+        };
+        let bar =
+            Parameter::new(0.0, STEP * self.side.axis() as f64).within(0.0, MAX_BAR).near(0.0, MAX_BAR / 2.0);
+        let blur = Parameter::new(blur.into(), STEP).within(BLURS.0, BLURS.1);
+        let setting = Setting {
+            weights: known.response,
+            shifts: self.shifts(known.lateral_color),
+            has_room_light: false,
+        };
+        self.fit([Parameter::new(offset, STEP), blur, opening, halo[0], halo[1], bar], &setting)
     }
 
     /// Fits only the edge's place, in a frame that drives the colors as given.
     pub fn fit_place(&self, offset: f64, optics: &Optics, drive: [f32; 3]) -> StripFit {
-        let [blur, opening] = [optics.blur_at(self.place), optics.opening[self.side.axis()]]
+        let (blur, opening) = (optics.blur_at(self.place), optics.opening[self.side.axis()]);
+        let mut unknowns = [0.0, blur, opening, optics.halo.share, optics.halo.sigma, 0.0]
             .map(|known| Parameter::fixed(known.into()));
-        let weights: Vec<_> = optics
-            .response
-            .iter()
-            .map(|shares| [0, 1, 2].map(|color| shares[color] * drive[color]))
-            .collect();
-        self.fit([Parameter::new(offset, STEP), blur, opening], Some(&weights))
+        unknowns[0] = Parameter::new(offset, STEP);
+        let driven = |shares: &[f32; 3]| [0, 1, 2].map(|color| shares[color] * drive[color]);
+        let weights: Vec<_> = optics.response.iter().map(driven).collect();
+        let shifts = self.shifts(&optics.lateral_color);
+        self.fit(unknowns, &Setting { weights: Some(&weights), shifts, has_room_light: true })
     }
 
-    fn fit(&self, unknowns: [Parameter; 3], weights: Option<&[[f32; 3]]>) -> StripFit {
+    fn shifts(&self, lateral_color: &[Slip; 3]) -> [f32; 3] {
+        lateral_color.map(|color| (color.motion_at(self.place)[self.side.axis()] * self.side.inward()) as f32)
+    }
+
+    /// The unknowns are the offset, the blur, the opening, the halo's share and sigma, and a bar's height.
+    fn fit(&self, unknowns: [Parameter; 6], setting: &Setting) -> StripFit {
         let explain = |values: &[f64], residuals: &mut Vec<f32>| -> Vec<[f32; 3]> {
-            let channels = 0..self.profiles.len();
-            channels
-                .map(|channel| self.explain(channel, values, weights.map(|all| all[channel]), residuals))
+            (0..self.profiles.len())
+                .map(|channel| self.explain(channel, values, setting, residuals))
                 .collect()
         };
         let solution = minimize(&unknowns, |values, residuals| drop(explain(values, residuals)));
@@ -155,14 +190,9 @@ impl Strip {
         } else {
             (solution.cost as f32 / residuals.len() as f32).sqrt()
         };
-        let values = solution.values;
-        StripFit {
-            offset: values[0],
-            blur: values[1] as f32,
-            opening: values[2] as f32,
-            stripes,
-            misfit: misfit * BIN_ERROR,
-        }
+        let [_, blur, opening, share, sigma] = std::array::from_fn(|index| solution.values[index] as f32);
+        let (offset, halo) = (solution.values[0], Halo { share, sigma });
+        StripFit { offset, blur, opening, halo, stripes, misfit: misfit * BIN_ERROR }
     }
 
     /// Solves for the light of each stripe and of the outside, which enter linearly.
@@ -170,27 +200,37 @@ impl Strip {
         &self,
         channel: usize,
         values: &[f64],
-        weights: Option<[f32; 3]>,
+        setting: &Setting,
         residuals: &mut Vec<f32>,
     ) -> [f32; 3] {
-        let edge = (values[0] * self.side.inward()) as f32;
-        let (blur, opening) = ((values[1].powi(2) as f32 + BIN_VARIANCE).sqrt(), values[2] as f32);
+        let [offset, blur, opening, share, sigma, bar] = std::array::from_fn(|index| values[index] as f32);
+        let (edge, blur) = (offset * self.side.inward() as f32, (blur * blur + BIN_VARIANCE).sqrt());
+        // Above and below, the colors lie on each other and cannot be told apart.
+        let weights = setting.weights.map(|all| all[channel]).or((self.side.axis() == 1).then_some([1.0; 3]));
+        let color_light = |color: usize, depth: f32| {
+            let light = |comb: Comb| {
+                Halo { share, sigma }.mix(blur, |sigma| comb.light(depth, sigma, &(0..i32::MAX)))
+            };
+            match self.side {
+                Side::Left => light(Comb::stripe(color, opening)),
+                Side::Right => light(Comb::stripe(2 - color, opening)),
+                _ if bar == 0.0 => light(Comb { center: 0.5, width: opening }),
+                _ => light(Comb { center: 0.5, width: opening }) - light(Comb { center: 0.5, width: bar }),
+            }
+        };
+        let are_alike = self.side.axis() == 1 && setting.shifts == [0.0; 3];
         let terms = |bin: &Bin| {
-            let light = |comb: Comb| f64::from(comb.light(bin.depth - edge, blur, &(0..i32::MAX)));
-            if self.side.axis() == 1 {
-                return Vector4::new(light(Comb { center: 0.5, width: opening }), 0.0, 0.0, 1.0);
-            }
-            let from_the_edge = if self.side == Side::Left { [0, 1, 2] } else { [2, 1, 0] };
-            let stripes = from_the_edge.map(|place| light(Comb::stripe(place, opening)));
-            match weights {
-                Some(weights) => Vector4::new(
-                    (0..3).map(|color| stripes[color] * f64::from(weights[color])).sum(),
-                    0.0,
-                    0.0,
-                    1.0,
-                ),
-                None => Vector4::new(stripes[0], stripes[1], stripes[2], 1.0),
-            }
+            let depth = bin.depth - edge;
+            let stray = if setting.has_room_light { 1.0 } else { normal_cdf(-depth / blur) };
+            let light = |color: usize| color_light(color, depth - setting.shifts[color]);
+            let terms = match weights {
+                _ if are_alike => Vector4::new(light(0), 0.0, 0.0, stray),
+                Some(weights) => {
+                    Vector4::new((0..3).map(|color| light(color) * weights[color]).sum(), 0.0, 0.0, stray)
+                }
+                None => Vector4::new(light(0), light(1), light(2), stray),
+            };
+            terms.cast::<f64>()
         };
         let profile = &self.profiles[channel];
         let rows: Vec<_> = profile

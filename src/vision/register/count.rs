@@ -32,8 +32,20 @@ pub fn count_rows(white: &Light, projection: &Projection) -> Option<u32> {
     let highest = ((MOST * projection.rows) as usize).min(power.len() / 2);
     let strongest = prominent_peak(&power, (FEWEST * projection.rows) as usize..highest)?;
     let near_expected = power.iter().skip(expected.saturating_sub(1)).take(3).copied().fold(0.0, f32::max);
-    let count = if power[strongest] > LEAST_LEAD * near_expected { strongest } else { expected };
-    Some(count as u32)
+    // A line across the middle of each dot can cancel the rows' own wave, and leave its second harmonic.
+    let is_harmonic = strongest.abs_diff(2 * expected) <= 2 && has_its_columns(white, projection);
+    let is_another = power[strongest] > LEAST_LEAD * near_expected && !is_harmonic;
+    Some(if is_another { strongest } else { expected } as u32)
+}
+
+/// Whether the wave of the part's pixels or of its dots shows across the panel.
+fn has_its_columns(white: &Light, projection: &Projection) -> bool {
+    let power = spectrum(white, projection, 0);
+    [1, 3].into_iter().any(|per_pixel| {
+        let cycles = per_pixel * projection.columns as usize % power.len();
+        let folded = cycles.min(power.len() - cycles);
+        prominent_peak(&power, folded.saturating_sub(per_pixel)..folded + per_pixel + 1).is_some()
+    })
 }
 
 /// The pixels along an axis, where the map has their number nearly right. `None` if the lattice does not show there.

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::Projection;
+use super::{Projection, Slip};
 use crate::panel::{CameraPoint, Geometry, PanelPoint, PointMm};
 
 /// Where the panel lies in the white frame.
@@ -77,11 +77,13 @@ impl Registration {
         (pitch.width * pitch.height).sqrt() / self.scale
     }
 
-    /// Adds to the u and v of every point.
-    pub(in crate::vision) fn shift(&mut self, shift: [f64; 2]) {
-        self.projection.shift(shift);
+    /// Follows the panel to where it has moved.
+    pub(in crate::vision) fn follow(&mut self, slip: Slip) {
+        self.projection.turn(-slip.turn);
+        self.projection.shift(slip.shift.map(|shift| -shift));
         for node in &mut self.nodes {
-            *node = [node[0] + shift[0] as f32, node[1] + shift[1] as f32];
+            let moved = slip.apply(PanelPoint { u: node[0].into(), v: node[1].into() });
+            *node = [moved.u as f32, moved.v as f32];
         }
     }
 }

@@ -20,7 +20,7 @@ pub(super) use orientation::turn_upright;
 pub(super) use outline::Outline;
 pub(super) use projection::Projection;
 pub(super) use side::Side;
-pub(super) use slip::Slip;
+pub(super) use slip::{EdgeMove, Slip};
 
 use super::frames::Frames;
 use super::math::median;

@@ -8,7 +8,7 @@ use rustfft::num_complex::Complex;
 use super::Projection;
 use super::lock::{Lock, Witnesses};
 use crate::capture::Light;
-use crate::panel::{CameraPoint, PanelPoint};
+use crate::panel::{CameraPoint, PanelPoint, Pattern};
 use crate::vision::frames::Frames;
 use crate::vision::math::{Polynomial, dot, median, spread};
 
@@ -16,8 +16,9 @@ use crate::vision::math::{Polynomial, dot, median, spread};
 type Wave = (usize, f64);
 
 /// Across, the pixels show only to a camera that answers their colors unequally; else the dots must serve.
+/// Down, a line across the middle of each dot can leave only the second harmonic.
 /// On each axis the coarser wave comes first.
-const WAVES: [Wave; 3] = [(0, 1.0), (0, 3.0), (1, 1.0)];
+const WAVES: [Wave; 4] = [(0, 1.0), (0, 3.0), (1, 1.0), (1, 2.0)];
 const TILES_ACROSS: usize = 20;
 const TILES_DOWN: usize = 15;
 /// Sides of a tile in panel pixels. The larger costs more and is tried only on a faint lattice.
@@ -32,16 +33,20 @@ const DEGREE: usize = 5;
 struct Tile {
     center: CameraPoint,
     /// In cycles, for each of [`WAVES`].
-    phases: [f64; 3],
+    phases: [f64; WAVES.len()],
 }
 
 /// Returns the tiles' scatter about the map in panel pixels, or `None` if the lattice does not show both ways.
+///
+/// It follows the green frame if there is one. In white the three colors' waves nearly cancel, so a little lateral
+/// color turns their sum by a large angle. The edges in white then take out the panel's motion between the two.
 pub fn lock_to_lattice(frames: &Frames, projection: &mut Projection) -> Option<f64> {
     let witnesses = Witnesses::find(&frames.white(), projection);
+    let light = frames.light(Pattern::Green).unwrap_or(frames.white());
     let mut locks = [None, None];
     for side in TILE_SIDES {
         let side = side.min(projection.rows.min(projection.columns) / 4.0);
-        let tiles = measure_tiles(frames, projection, side);
+        let tiles = measure_tiles(&light, frames.green_parity(), projection, side);
         locks = [0, 1].map(|axis| {
             let waves = (0..WAVES.len())
                 .filter(|&wave| WAVES[wave].0 == axis && !looks_even(WAVES[wave], projection, side));
@@ -65,7 +70,12 @@ fn looks_even((axis, cycles): Wave, projection: &Projection, side: f64) -> bool 
     folded.norm() * side * projection.pixels_per_panel_pixel() < MAIN_LOBE
 }
 
-fn measure_tiles(frames: &Frames, projection: &Projection, side: f64) -> Vec<Tile> {
+fn measure_tiles(
+    light: &Light,
+    green_parity: Option<usize>,
+    projection: &Projection,
+    side: f64,
+) -> Vec<Tile> {
     let pixels = (side * projection.pixels_per_panel_pixel()) as usize;
     // A tile is square to the camera, so on a turned panel it reaches farther than half its side.
     let (sin, cos) = projection.rotation_deg().to_radians().sin_cos();
@@ -76,35 +86,35 @@ fn measure_tiles(frames: &Frames, projection: &Projection, side: f64) -> Vec<Til
     let tiles = (0..TILES_ACROSS * TILES_DOWN).into_par_iter().map(|tile| {
         let u = place(tile % TILES_ACROSS, TILES_ACROSS, projection.columns);
         let v = place(tile / TILES_ACROSS, TILES_DOWN, projection.rows);
-        measure_tile(&frames.white(), frames.green_parity(), projection, PanelPoint { u, v }, pixels)
+        measure_tile(light, green_parity, projection, PanelPoint { u, v }, pixels)
     });
     tiles.collect()
 }
 
 /// On a mosaic only the green pixels count, since each color sees the stripes at a phase of its own.
 fn measure_tile(
-    white: &Light,
+    light: &Light,
     green_parity: Option<usize>,
     projection: &Projection,
     near: PanelPoint,
     side: usize,
 ) -> Tile {
-    let side = side.clamp(1, white.width.min(white.height));
+    let side = side.clamp(1, light.width.min(light.height));
     let (near, half) = (projection.to_camera(near), (side - 1) as f64 / 2.0);
     let (left, top) = (
-        ((near.x - half) as usize).min(white.width - side),
-        ((near.y - half) as usize).min(white.height - side),
+        ((near.x - half) as usize).min(light.width - side),
+        ((near.y - half) as usize).min(light.height - side),
     );
     let center = CameraPoint { x: left as f64 + half, y: top as f64 + half };
     let (slopes, origin) = (projection.slopes_at(center), projection.to_panel(center));
     let across = WAVES.map(|(axis, cycles)| windowed_wave(side, cycles * slopes[(axis, 0)]));
     let down = WAVES.map(|(axis, cycles)| windowed_wave(side, cycles * slopes[(axis, 1)]));
-    let mut sums = [Complex::<f64>::default(); 3];
+    let mut sums = [Complex::<f64>::default(); WAVES.len()];
     let mut row = vec![0.0; side];
     for j in 0..side {
         for (i, value) in row.iter_mut().enumerate() {
             let counts = green_parity.is_none_or(|parity| (left + i + top + j) % 2 == parity);
-            *value = if counts { white.at(left + i, top + j) } else { 0.0 };
+            *value = if counts { light.at(left + i, top + j) } else { 0.0 };
         }
         for (sum, ([real, imaginary], down)) in sums.iter_mut().zip(across.iter().zip(&down)) {
             let down = Complex::new(f64::from(down[0][j]), f64::from(down[1][j]));

@@ -120,6 +120,21 @@ impl Projection {
         self.correction[1].raise(shift[1]);
     }
 
+    /// Turns every point about the panel's middle, by a small angle in radians from u toward v.
+    pub(super) fn turn(&mut self, angle: f64) {
+        let ([.., g, h, _, _], aspect) = (self.terms, self.rows / self.columns);
+        for (term, depth) in [g, h, 1.0].into_iter().enumerate() {
+            let (across, down) = (self.terms[term] - depth / 2.0, self.terms[term + 3] - depth / 2.0);
+            self.terms[term] -= angle * down * aspect;
+            self.terms[term + 3] += angle * across / aspect;
+        }
+    }
+
+    /// Where the lens's axis is taken to meet the panel.
+    pub fn optical_axis(&self) -> PanelPoint {
+        self.to_panel(self.center)
+    }
+
     /// The map of a panel with `count` pixels along `axis`, of which this map's are those from `first` on.
     ///
     /// The correction must still be zero.

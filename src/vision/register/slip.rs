@@ -1,33 +1,59 @@
-//! How the panel had moved in one frame, against the white one.
+//! How the panel's picture in one frame is displaced against the map: a similarity transform near the identity.
 
 use super::{Projection, Side};
 use crate::panel::PanelPoint;
 use crate::vision::math::{Parameter, median, minimize, softened};
 
-/// A shift in panel pixels and a small turn in radians about the panel's middle.
+/// A shift in panel pixels, and a small turn in radians and a small growth about the panel's middle.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Slip {
     pub shift: [f64; 2],
-    turn: f64,
+    pub turn: f64,
+    /// The magnification less one. A panel that moves has none, and a lens gives each color its own.
+    pub zoom: f64,
     middle: PanelPoint,
 }
 
+/// How far the edge has moved at a place on a side, along that side's axis.
+pub type EdgeMove = (Side, PanelPoint, f64);
+
 impl Slip {
-    /// Fits how far the edge has moved, along its side's axis, at places on the outline.
-    ///
-    /// `None` unless most of them agree within `tolerance` on one motion.
-    pub fn fit(moves: &[(Side, PanelPoint, f64)], projection: &Projection, tolerance: f64) -> Option<Self> {
+    pub fn rigid(shift: [f64; 2], turn: f64, projection: &Projection) -> Self {
+        Self { shift, turn, zoom: 0.0, middle: projection.middle() }
+    }
+
+    /// `None` unless most of the places agree within `tolerance` on one motion.
+    pub fn fit(moves: &[EdgeMove], projection: &Projection, tolerance: f64) -> Option<Self> {
+        Self::fit_with(moves, projection, tolerance, false)
+    }
+
+    /// As [`Self::fit`], for a picture that may also have grown.
+    pub fn fit_with_zoom(moves: &[EdgeMove], projection: &Projection, tolerance: f64) -> Option<Self> {
+        Self::fit_with(moves, projection, tolerance, true)
+    }
+
+    fn fit_with(moves: &[EdgeMove], projection: &Projection, tolerance: f64, may_zoom: bool) -> Option<Self> {
         const STEP: f64 = 1e-3;
         let middle = projection.middle();
-        let slip =
-            |values: &[f64]| Self { shift: [values[0], values[1]], turn: values[2] / middle.u, middle };
-        let misfit = |slip: Self, &(side, place, moved): &(Side, PanelPoint, f64)| {
-            slip.motion_at(place)[side.axis()] - moved
+        let slip = |values: &[f64]| Self {
+            shift: [values[0], values[1]],
+            turn: values[2] / middle.u,
+            zoom: values[3] / middle.u,
+            middle,
         };
-        let usual = |axis: usize| {
-            median(moves.iter().filter(|(side, ..)| side.axis() == axis).map(|&(.., moved)| moved))
+        let misfit =
+            |slip: Self, &(side, place, moved): &EdgeMove| slip.motion_at(place)[side.axis()] - moved;
+        let usual = |wanted: &dyn Fn(Side) -> bool| {
+            median(moves.iter().filter(|each| wanted(each.0)).map(|each| each.2))
         };
-        let start = [usual(0), usual(1), 0.0].map(|value| Parameter::new(value, STEP));
+        let shift = [0, 1].map(|axis| usual(&|side| side.axis() == axis));
+        let mut start = [shift[0], shift[1], 0.0, 0.0].map(|value| Parameter::new(value, STEP));
+        start[3] = Parameter::fixed(0.0);
+        if may_zoom {
+            let [left, right, top, bottom] = Side::ALL.map(|own| usual(&|side| side == own));
+            start = [left + right, top + bottom, 0.0, right - left]
+                .map(|twice| Parameter::new(twice / 2.0, STEP));
+        }
         let solution = minimize(&start, |values, residuals| {
             residuals
                 .extend(moves.iter().map(|place| softened(misfit(slip(values), place), tolerance / 2.0)));
@@ -36,8 +62,16 @@ impl Slip {
         let agrees =
             |side: Side| moves.iter().any(|place| place.0 == side && misfit(slip, place).abs() < tolerance);
         let usual_misfit = median(moves.iter().map(|place| misfit(slip, place).abs()));
-        (Side::ALL.into_iter().filter(|&side| agrees(side)).count() >= 3 && usual_misfit < tolerance)
+        let min_sides = if may_zoom { 4 } else { 3 };
+        (Side::ALL.into_iter().filter(|&side| agrees(side)).count() >= min_sides && usual_misfit < tolerance)
             .then_some(slip)
+    }
+
+    /// The same, with the picture grown about the lens's axis.
+    pub fn zoomed(self, zoom: f64, projection: &Projection) -> Self {
+        let (middle, axis) = (projection.middle(), projection.optical_axis());
+        let shift = [self.shift[0] + zoom * (middle.u - axis.u), self.shift[1] + zoom * (middle.v - axis.v)];
+        Self { shift, turn: self.turn, zoom: self.zoom + zoom, middle }
     }
 
     /// The point of the moved panel that lies where `point` does in the white frame.
@@ -45,6 +79,13 @@ impl Slip {
     pub fn apply(&self, point: PanelPoint) -> PanelPoint {
         let [u, v] = self.motion_at(point);
         PanelPoint { u: point.u - u, v: point.v - v }
+    }
+
+    /// The inverse of [`Self::apply`], to first order.
+    #[inline]
+    pub fn undo(&self, point: PanelPoint) -> PanelPoint {
+        let [u, v] = self.motion_at(point);
+        PanelPoint { u: point.u + u, v: point.v + v }
     }
 
     /// The farthest that a corner of the panel moved, in panel pixels.
@@ -55,16 +96,17 @@ impl Slip {
         motions.into_iter().map(|[u, v]| u.hypot(v)).fold(0.0, f64::max)
     }
 
-    /// How far the turn alone moved a corner, in panel pixels.
-    pub fn turning(&self) -> f64 {
-        self.turn.abs() * self.middle.u.hypot(self.middle.v)
+    /// How far the turn and the zoom alone moved a corner, in panel pixels.
+    pub fn warping(&self) -> f64 {
+        self.turn.hypot(self.zoom) * self.middle.u.hypot(self.middle.v)
     }
 
     #[inline]
     pub fn motion_at(&self, point: PanelPoint) -> [f64; 2] {
+        let (right, down) = (point.u - self.middle.u, point.v - self.middle.v);
         [
-            self.shift[0] - self.turn * (point.v - self.middle.v),
-            self.shift[1] + self.turn * (point.u - self.middle.u),
+            self.shift[0] - self.turn * down + self.zoom * right,
+            self.shift[1] + self.turn * right + self.zoom * down,
         ]
     }
 }

@@ -98,7 +98,7 @@ fn only_a_strong_glint_settles_that_a_mark_is_dust() {
         mark.glint = glint;
         the_one(&[mark])
     };
-    let weak = glinting(Kind::CircularParticle, 3.0);
+    let weak = glinting(Kind::CircularParticle, 5.0);
     assert_eq!((weak.kind, &weak.also_possible[..]), (Kind::CircularParticle, &[Kind::Dust][..]));
     assert_eq!(glinting(Kind::CircularParticle, 30.0).kind, Kind::Dust);
     assert!(!may_be(&glinting(Kind::WhiteSpot, 30.0), Kind::Dust));

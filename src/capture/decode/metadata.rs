@@ -1,19 +1,19 @@
-//! What a camera notes beside the picture.
+//! What a file says about its picture: EXIF tags and the color space.
 
 use exif::{In, Tag, Value};
 use image::metadata::Orientation;
 
-use crate::capture::Image;
-
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub(in crate::capture) struct Exif {
+pub(crate) struct Metadata {
     pub exposure_ms: Option<f64>,
     pub iso: Option<f64>,
     pub f_number: Option<f64>,
-    pub(super) orientation: Option<Orientation>,
+    pub orientation: Option<Orientation>,
+    /// Whether the file declares the sRGB color space.
+    pub is_srgb: bool,
 }
 
-impl Exif {
+impl Metadata {
     /// Reads what it can: notes that are damaged do not make the picture unreadable.
     pub(super) fn parse(block: Vec<u8>) -> Self {
         let parsed = exif::Reader::new().continue_on_error(true).read_raw(block);
@@ -45,6 +45,7 @@ impl Exif {
             iso: known(iso),
             f_number: known(f_number),
             orientation: turn.and_then(|code| Orientation::from_exif(code as u8)),
+            is_srgb: false,
         }
     }
 
@@ -53,17 +54,5 @@ impl Exif {
         let ratio = |own: Option<f64>, other: Option<f64>| own.zip(other).map_or(1.0, |(a, b)| a / b);
         let gain = ratio(self.iso, reference.iso) / ratio(self.f_number, reference.f_number).powi(2);
         Some(self.exposure_ms? * gain)
-    }
-
-    pub(super) fn turn_upright(&self, image: Image) -> Image {
-        let Some(orientation) = self.orientation.filter(|turn| *turn != Orientation::NoTransforms) else {
-            return image;
-        };
-        let (mut picture, lossy) = (image.to_dynamic(), image.lossy);
-        drop(image);
-        picture.apply_orientation(orientation);
-        let mut upright = Image::from_dynamic(picture);
-        upright.lossy = lossy;
-        upright
     }
 }
