@@ -7,8 +7,8 @@ use super::{MeterReadings, Sources, calibrate};
 use crate::capture::{Calibration, CaptureSet};
 use crate::inspection::{Options, Record, inspect};
 use crate::judge::{OpticalValue, Verdict};
-use crate::panel::{CameraPoint, Pattern};
-use crate::simulate::{Preset, Rig, Specimen, Speck};
+use crate::panel::{CameraPoint, DotAddress, Pattern};
+use crate::simulate::{Defect, Preset, Rig, Specimen, Speck};
 use crate::standard::Standard;
 
 /// X, Y and Z of the reference panel's red, green and blue dots, in cd/m².
@@ -224,4 +224,26 @@ fn uniformity_follows_the_backlight_and_not_the_lens() {
     let quarter = crate::panel::PointMm { x: area.width / 4.0, y: area.height / 4.0 };
     let patch = crate::simulate::Defect::round(Kind::Mura, quarter, 16.0, 16.0, 0.0).with_strength(-0.1);
     assert_near(&record(&capture(&rig, &panel().with([patch]), None)), "uniformity", 0.9, 0.01);
+}
+
+#[test]
+fn a_calibration_keeps_the_tone_curve_for_sets_that_cannot_tell_it() {
+    let mut rig = rig(Preset::Consumer, 3);
+    (rig.sensor.processing.contrast, rig.sensor.white_level) = (0.7, 0.45);
+    let set = rig.clone().with_patterns(&Pattern::ALL).photograph(&panel());
+    let bright_dot_levels = Default::default();
+    let sources =
+        Sources { station: None, meter: None, bright_dot_levels, now: Timestamp::now(), valid_days: 30 };
+    let (calibration, _) = calibrate(set, &standard(), sources).unwrap();
+
+    let dim_dot = panel().with([Defect::black_dots(&[DotAddress::at(301, 70)], 0.3)]);
+    let rig = rig.with_patterns(&[Pattern::White, Pattern::Black]);
+    let record = record(&capture(&rig, &dim_dot, Some(&calibration)));
+    assert!(
+        record.assumptions.iter().any(|note| note.contains("the calibration has")),
+        "{:?}",
+        record.assumptions
+    );
+    let [finding] = &record.findings[..] else { panic!("{:?}", record.findings) };
+    assert!((finding.dots[0].level.unwrap() - 0.3).abs() < 0.12, "{finding:?}");
 }

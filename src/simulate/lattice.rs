@@ -1,5 +1,6 @@
 //! What a camera pixel sees of the lattice of dots: a weighted sum of the dots around it.
 
+use multiversion::multiversion;
 use rayon::prelude::*;
 
 use super::Specimen;
@@ -74,18 +75,23 @@ impl Lattice {
 
     /// Adds the dots' light to a run's pixels, which see the two emissions in turn.
     pub fn add_run(&self, run: Run, emissions: [&Emission; 2], pixels: &mut [f32]) {
-        let (across, down) = (self.across.ring(run.ring), self.down.ring(run.ring));
-        let (mut x, step_x) = self.across.walk(run.start.x, run.step.x);
-        let (mut y, step_y) = self.down.walk(run.start.y, run.step.y);
-        for (index, pixel) in pixels.iter_mut().enumerate() {
-            let Emission(dots) = emissions[index % 2];
-            if let Some((left, across)) = self.across.at(across, x, dots.width)
-                && let Some((top, down)) = self.down.at(down, y, dots.height)
-            {
-                *pixel += weigh(dots, top * dots.width + left, across, down);
-            }
-            (x, y) = (x + step_x, y + step_y);
+        add_run(self, run, emissions, pixels);
+    }
+}
+
+#[multiversion(targets = "simd")]
+fn add_run(lattice: &Lattice, run: Run, emissions: [&Emission; 2], pixels: &mut [f32]) {
+    let (across, down) = (lattice.across.ring(run.ring), lattice.down.ring(run.ring));
+    let (mut x, step_x) = lattice.across.walk(run.start.x, run.step.x);
+    let (mut y, step_y) = lattice.down.walk(run.start.y, run.step.y);
+    for (index, pixel) in pixels.iter_mut().enumerate() {
+        let Emission(dots) = emissions[index % 2];
+        if let Some((left, across)) = lattice.across.at(across, x, dots.width)
+            && let Some((top, down)) = lattice.down.at(down, y, dots.height)
+        {
+            *pixel += weigh(dots, top * dots.width + left, across, down);
         }
+        (x, y) = (x + step_x, y + step_y);
     }
 }
 

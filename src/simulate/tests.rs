@@ -264,3 +264,34 @@ fn the_seeds_alone_decide_the_frames() {
     assert_eq!(hashes(1, 7), hashes(5, 7));
     assert_ne!(hashes(1, 7), hashes(1, 8));
 }
+
+#[test]
+fn lateral_color_moves_a_red_dot_outward_by_its_share_of_the_half_diagonal() {
+    let dot = [Defect::bright_dots(&[DotAddress::at(9, 3)], 1.0)];
+    let mut rig = ideal_rig(&[]);
+    let from_the_axis = |rig: &Rig| {
+        let pixel = rig.view(&panel()).in_frame(centroid(rig, &change(rig, &dot, Pattern::Green).0));
+        (pixel.x - rig.width as f64 / 2.0).hypot(pixel.y - rig.height as f64 / 2.0)
+    };
+    let without = from_the_axis(&rig);
+    rig.lens.lateral_color = [1.0, 0.0, 0.0];
+    let expected = without / ((rig.width as f64).hypot(rig.height as f64) / 2.0);
+    assert!(
+        (from_the_axis(&rig) - without - expected).abs() < 0.05,
+        "{} {expected}",
+        from_the_axis(&rig) - without
+    );
+}
+
+#[test]
+fn gray_changes_from_top_to_bottom_with_the_angle_of_view() {
+    let rig = ideal_rig(&[]);
+    let even = frame(&rig, &even_specimen(), Pattern::Gray);
+    let sloped = frame(&rig, &Specimen { gray_slope: 0.2, ..even_specimen() }, Pattern::Gray);
+    let height = panel().active_area().height;
+    let [upper, lower] = [0.25, 0.75].map(|share| {
+        let place = PointMm { x: MIDDLE.x, y: share * height };
+        at(&rig, &sloped, place) / at(&rig, &even, place)
+    });
+    assert!(((upper - lower).abs() - 0.2).abs() < 0.02, "{upper} {lower}");
+}

@@ -10,6 +10,7 @@ pub struct Frames<'a> {
     white: &'a Image,
     black: &'a Image,
     levels: Levels,
+    bayer: Option<Bayer>,
     /// Frames that are there but cannot serve.
     set_aside: Vec<Pattern>,
     /// What a calibration knows of the camera, once it is known to be this one.
@@ -48,6 +49,7 @@ impl<'a> Frames<'a> {
             white,
             black,
             levels: Levels::survey(&brightest, &Camera { transfer, ..set.camera }),
+            bayer: set.camera.bayer,
             set_aside: Vec::new(),
             camera: None,
         };
@@ -91,7 +93,12 @@ impl<'a> Frames<'a> {
     }
 
     pub fn bayer(&self) -> Option<Bayer> {
-        self.set.camera.bayer
+        self.bayer
+    }
+
+    /// Reads all frames as this mosaic from now on.
+    pub fn use_bayer(&mut self, order: Bayer) {
+        self.bayer = Some(order);
     }
 
     /// Takes up the set's calibration, or tells why it is another camera's.
@@ -111,7 +118,7 @@ impl<'a> Frames<'a> {
     ///
     /// A developed picture keeps the rhythm of the mosaic that it was interpolated from.
     pub fn mosaic_period(&self) -> usize {
-        if self.set.camera.bayer.is_some() || self.white().is_developed() { 2 } else { 1 }
+        if self.bayer.is_some() || self.white().is_developed() { 2 } else { 1 }
     }
 
     /// How many kinds of pixel there are.
@@ -121,7 +128,7 @@ impl<'a> Frames<'a> {
 
     /// On a raw mosaic, the parity of x + y at its green pixels.
     pub fn green_parity(&self) -> Option<usize> {
-        self.set.camera.bayer.map(|order| usize::from(matches!(order, Bayer::Rggb | Bayer::Bggr)))
+        self.bayer.map(|order| usize::from(matches!(order, Bayer::Rggb | Bayer::Bggr)))
     }
 
     fn find_black_level(&mut self, thumbnails: &mut Thumbnails) {

@@ -1,7 +1,7 @@
 //! Detection limits: the weakest defect of each kind that the search would have found in the panel's worst region.
 //!
 //! A defect's peak in a scan is its light spread by a Gaussian PSF, which holds the lens, the blocks and their
-//! smoothing. It is found when that peak, placed as badly as it can be between blocks, passes the scan's
+//! smoothing. It is found when that peak, placed badly between blocks, passes the scan's
 //! threshold with a margin for the noise.
 
 use super::detect::Scan;
@@ -27,7 +27,7 @@ const REFERENCE_MARKS: [(Kind, &[(Pattern, f32)]); 7] = [
 const REGIONS: (usize, usize) = (4, 3);
 const SAMPLES: usize = 36;
 /// What a measuring window asks of a peak comes to about this many sigmas of the scan around it.
-const LOCAL_SIGMAS: f32 = 4.0;
+const LOCAL_SIGMAS: f32 = 3.4;
 /// With this margin, nine of ten planted defects pass both the scan and the measuring window.
 const MARGIN_SIGMAS: f32 = 1.5;
 const LINEAR_MARGIN_SIGMAS: f32 = 1.0;
@@ -206,10 +206,12 @@ impl Calculation<'_> {
         };
         let (change, channel) =
             self.best(|channel| Some(channel.needed(false) / peak / light_in(channel.pattern)?))?;
+        // A dot's level is read with the noise in it, and must clear the floor under which none is listed.
+        let margin = f64::from(change * MARGIN_SIGMAS * channel.noise / channel.needed(false));
         let change = f64::from(change).min(1.0);
         let level = match kind {
             Kind::BrightDot => change,
-            _ => 1.0 - change.max(super::floors::BLACK_DOT_DIMMING),
+            _ => 1.0 - change.max(super::floors::BLACK_DOT_DIMMING + margin).min(1.0),
         };
         Some(DetectionLimit { color: Some(color), level: Some(rounded(level)), ..self.limit(kind, channel) })
     }

@@ -17,6 +17,7 @@ mod limits;
 mod math;
 mod measure;
 mod model;
+mod mosaic;
 mod mura;
 mod nearness;
 mod observation;
@@ -96,6 +97,7 @@ fn against_the_model(set: &CaptureSet, subject: &Subject, debug_pictures: bool) 
         outline = gate::find_panel(&frames, &thumbnails, &subject.geometry)?;
         notes.assumptions.push(LINEAR_AFTER_ALL.to_owned());
     }
+    correct_mosaic(&mut frames, &outline.projection, &mut notes);
     let white_level =
         gate::admit(&mut frames, &outline, &subject.geometry, set.camera.mm_per_pixel, &mut notes)?;
     coverage::note_missing_frames(&frames, subject, &mut notes);
@@ -144,6 +146,17 @@ fn against_the_model(set: &CaptureSet, subject: &Subject, debug_pictures: bool) 
         },
         registration: map,
     })
+}
+
+fn correct_mosaic(frames: &mut Frames, projection: &Projection, notes: &mut Notes) {
+    if let Some(order) = mosaic::correction(frames, projection) {
+        frames.use_bayer(order);
+        notes.assumptions.push(format!(
+            "The frames show a raw Bayer mosaic that is not the stated one, so they were read as {}. \
+             Set \"bayer\" to the order in the camera's manual.",
+            format!("{order:?}").to_uppercase()
+        ));
+    }
 }
 
 /// The curve that the frames are read through from now on, if it is not the stated one.

@@ -9,7 +9,7 @@ use super::math::{Parameter, median, minimize, softened};
 use super::model::USUAL_GRAY;
 use super::register::Projection;
 use crate::capture::{Light, ToneCurve, Transfer};
-use crate::panel::{CameraPoint, PanelPoint, Pattern};
+use crate::panel::{CameraPoint, Pattern};
 
 /// Patches across and down, and the side of each in panel pixels.
 const PATCHES: (usize, usize) = (4, 3);
@@ -85,16 +85,6 @@ pub fn estimate(frames: &Frames, projection: &Projection) -> Option<ToneCurve> {
     };
     let [stated, best] = [fixed, unknowns]
         .map(|unknowns| minimize(&unknowns, |values, residuals| samples.misfit(curve(values), residuals)));
-    if std::env::var("PPD").is_ok() {
-        eprintln!(
-            "DBG tone {:.2?} cost {:.0} -> {:.0} sums {:.2?} {:.2?}",
-            best.values,
-            stated.cost,
-            best.cost,
-            samples.sums(ToneCurve::AS_STATED),
-            samples.sums(curve(&best.values))
-        );
-    }
     let is_better = match samples.transfer {
         Transfer::Linear => best.cost < MAX_MISFIT_LEFT * stated.cost,
         Transfer::Srgb => best.cost < (MAX_MISFIT_LEFT * stated.cost).min(stated.cost - MIN_GAIN),
@@ -110,13 +100,7 @@ impl Samples {
     fn of(frames: &Frames, projection: &Projection) -> Self {
         let (white, side) = (frames.white(), (PATCH_SIDE * projection.pixels_per_panel_pixel()) as usize);
         let channels = if white.is_developed() { 3 } else { 1 };
-        let corner = |patch: usize| {
-            let fraction = |step: usize, steps: usize| (step + 1) as f64 / (steps + 2) as f64;
-            let u = projection.columns * fraction(patch % PATCHES.0, PATCHES.0);
-            projection
-                .to_camera(PanelPoint { u, v: projection.rows * fraction(patch / PATCHES.0, PATCHES.1) })
-        };
-        let corners: Vec<CameraPoint> = (0..PATCHES.0 * PATCHES.1).map(corner).collect();
+        let corners = projection.patch_corners(PATCHES);
         let sample = |light: Light| -> Vec<Quantiles> {
             let patch = |&corner| (0..channels).map(move |channel| quantiles(&light, corner, side, channel));
             corners.iter().flat_map(patch).collect()

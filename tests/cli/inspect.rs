@@ -65,3 +65,17 @@ fn measure_places_and_sizes_a_mark_on_one_photograph() {
     assert!((number("/x_mm") - 4.0).hypot(number("/y_mm") - 2.0) < 0.02, "{result}");
     assert!((number("/d_mm") - 0.4).abs() < 0.02, "{result}");
 }
+
+#[test]
+fn a_consumer_camera_neither_hides_a_join_nor_invents_a_line() {
+    for (options, code) in [("--seed 4 --defects bright_dot:1:3", 1), ("--seed 8 --scale 4.3", 0)] {
+        let desk = Desk::new();
+        let camera = "--camera consumer --format jpeg --patterns gray";
+        desk.json(&format!("simulate --panel TCG075VGLBA-G00 --out set {camera} {options}"), 0);
+        let (planted, found) = (desk.read_json("set/planted.json"), desk.json("inspect set", code));
+        let kinds = |result: &serde_json::Value| -> Vec<_> {
+            result["findings"].as_array().unwrap().iter().map(|finding| finding["kind"].clone()).collect()
+        };
+        assert_eq!(kinds(&found), kinds(&planted), "{found}");
+    }
+}

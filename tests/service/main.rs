@@ -12,6 +12,7 @@ mod common;
 mod disk;
 mod durability;
 mod events;
+mod formats;
 mod interface;
 mod limits;
 mod pages;

@@ -10,8 +10,8 @@ use crate::simulate::{Preset, Readout, Rig, Specimen};
 use crate::standard::{Catalog, Standard, Terms};
 
 /// A part's tables and pitch are kept, on a panel of this many pixels so that a thousand take minutes.
-const COLUMNS: u32 = 200;
-const ROWS: u32 = 150;
+const COLUMNS: u32 = 180;
+const ROWS: u32 = 135;
 /// A panel is borderline if changing its defects by this much could change its verdict.
 ///
 /// It is fixed, since the program's own intervals would excuse any review by being wide.

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use self::layer::{Layer, Seen};
 use super::frames::Frames;
-use super::measure::{Form, Mark, Place, Round};
+use super::measure::{Form, Mark, Place, Round, SIGMAS_IN_INTERVAL};
 use super::model::Model;
 use super::register::Registration;
 use crate::finding::{Finding, Kind};
@@ -30,9 +30,6 @@ struct Panel<'a> {
     /// The light of a sound dot that is off, as a share of one that is on.
     black_level: f32,
 }
-
-/// Standard deviations in half a 95% interval.
-const INTERVAL: f32 = 1.96;
 
 impl<'a> Classifier<'a> {
     pub fn of_panel(frames: &'a Frames, map: &'a Registration, model: &Model, linear_ratio: f32) -> Self {
@@ -92,9 +89,12 @@ impl<'a> Classifier<'a> {
     /// The model places the edge's light least well, which leaves slivers along it that no defect's kind fits.
     fn is_the_edges_error(&self, finding: &Finding, layer: Layer) -> bool {
         let Some(Panel { map, .. }) = self.panel else { return false };
+        // An outline is read with the blur in it, so one that is centered on the edge may be two pixels wide.
+        let depth = map.depth(map.geometry.in_pixels(finding.center()));
+        let max_width = map.geometry.pixel_pitch().height * (2.0 - depth.max(0.0));
         let is_of_no_kind = matches!(finding.kind, Kind::ContrastVariation | Kind::Unexplained)
-            && finding.b_mm < Some(map.geometry.pixel_pitch().height)
-            && map.depth(map.geometry.in_pixels(finding.center())) < 1.0;
+            && finding.b_mm < Some(max_width)
+            && depth < 1.0;
         is_of_no_kind || (layer.unlit != Seen::Yes && !layer.glints && is_a_sliver(finding, map))
     }
 
@@ -148,7 +148,7 @@ fn is_a_sliver(stroke: &Finding, map: &Registration) -> bool {
         // Stuck dots would lead in white or black.
         _ => true,
     };
-    is_faint && !stroke.path_mm.is_empty() && stroke.path_mm.iter().all(is_on_the_edge)
+    is_faint && 2 * stroke.path_mm.iter().filter(|point| is_on_the_edge(point)).count() > stroke.path_mm.len()
 }
 
 /// Adds another reading of the same mark: its kinds, and the sizes that they need.
@@ -180,5 +180,5 @@ fn allow_for(finding: &mut Finding, other: &Finding) {
 
 /// Half the 95% interval of a standard deviation, rounded up to what a result states.
 fn interval(deviation: f32) -> f64 {
-    (f64::from(INTERVAL * deviation) * 1000.0).ceil() / 1000.0
+    (f64::from(SIGMAS_IN_INTERVAL * deviation) * 1000.0).ceil() / 1000.0
 }

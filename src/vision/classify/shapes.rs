@@ -2,10 +2,10 @@
 
 use super::faint::MIN_STROKE_LIGHT_MM;
 use super::layer::{Layer, Seen};
-use super::{INTERVAL, allow_for, interval};
+use super::{allow_for, interval};
 use crate::finding::{Finding, Kind, MuraForm, rounded};
 use crate::panel::{Pattern, PointMm};
-use crate::vision::measure::{Change, Linear, Place, Rim, Round};
+use crate::vision::measure::{Change, Linear, Place, Rim, Round, SIGMAS_IN_INTERVAL, sigma_by_the_square};
 
 /// A shape that changes the light by less is unevenness, and is listed as mura.
 const MIN_CHANGE: f32 = 0.1;
@@ -74,7 +74,7 @@ pub fn of_kinds(kinds: &[Kind], round: &Round, lead: Pattern, layer: Layer) -> F
 
 pub fn linear(linear: &Linear, lead: Pattern, layer: Layer, blur: f32, linear_ratio: f32) -> Option<Finding> {
     let (width, width_error) = if layer.glints || lead == Pattern::Black {
-        (linear.width, linear.width_error)
+        (linear.width, sigma_by_the_square(linear.width, linear.width_error))
     } else {
         fiber_width(linear, lead, blur)
     };
@@ -86,7 +86,7 @@ pub fn linear(linear: &Linear, lead: Pattern, layer: Layer, blur: f32, linear_ra
     let as_round = || round(&linear.as_round(width, width_error), lead, layer, f32::MAX);
     let excess = linear.length - linear_ratio * width;
     let shortfall = linear.length_error.min(MAX_SHORTFALL * linear.length);
-    let in_doubt = excess.abs() < INTERVAL * shortfall.hypot(linear_ratio * width_error);
+    let in_doubt = excess.abs() < SIGMAS_IN_INTERVAL * shortfall.hypot(linear_ratio * width_error);
     let (mut likeliest, other) = match as_stroke {
         Some(stroke) if excess >= 0.0 && !goes_with_voltage(linear.change, lead) => (stroke, as_round()),
         stroke => (as_round()?, stroke),
@@ -123,14 +123,16 @@ fn fiber_width(linear: &Linear, lead: Pattern, blur: f32) -> (f32, f32) {
     const HIDDEN_BY_BLUR: f32 = 3.6;
     // Even a well-known blur is off by 2%, which widens a profile by this much.
     const ALWAYS_IN_DOUBT: f32 = 0.5;
-    // Textile fibers, which are the translucent ones, are at most this wide in millimetres.
-    const MAX_TRANSLUCENT_MM: f32 = 0.07;
+    // A textile fiber of up to this width, in millimetres, may be nearly clear. A wider one takes this much light.
+    const MAX_CLEAR_MM: f32 = 0.07;
+    const MIN_OPACITY: f32 = 0.7;
     let if_opaque = linear.width * linear.change.in_frame(lead).abs().min(1.0);
-    let allowed = HIDDEN_BY_BLUR * blur * blur + 2.0 * INTERVAL * linear.width * linear.width_error;
+    let allowed = HIDDEN_BY_BLUR * blur * blur + 2.0 * SIGMAS_IN_INTERVAL * linear.width * linear.width_error;
     if linear.width.powi(2) - if_opaque.powi(2) < allowed {
         // A translucent one is wider, so the interval reaches the width that its profile suggests.
         let by_profile = (linear.width.powi(2) - ALWAYS_IN_DOUBT * blur * blur).max(0.0).sqrt();
-        let if_translucent = (by_profile.min(MAX_TRANSLUCENT_MM) - if_opaque) / INTERVAL;
+        let widest = MAX_CLEAR_MM.max(if_opaque / MIN_OPACITY);
+        let if_translucent = (by_profile.min(widest) - if_opaque) / SIGMAS_IN_INTERVAL;
         (if_opaque, linear.light_error.hypot(OPACITY_ERROR * if_opaque).max(if_translucent))
     } else {
         (linear.width, linear.width_error)
@@ -181,7 +183,9 @@ fn is_strong_enough(change: Change, lead: Pattern) -> bool {
     if lead.color().is_some() {
         return change.on.abs() >= MIN_CHANGE_IN_COLOR;
     }
-    change.on.abs().max(change.gray.abs()) >= MIN_CHANGE || (lead == Pattern::Black && change.off >= MIN_LEAK)
+    // Grain changes gray as it does white, so gray counts by what it adds.
+    let in_gray_alone = change.gray.abs() - change.on.abs();
+    change.on.abs().max(in_gray_alone) >= MIN_CHANGE || (lead == Pattern::Black && change.off >= MIN_LEAK)
 }
 
 /// Whether the frames leave no doubt that a mark is the mirrored picture of a lamp.

@@ -16,7 +16,7 @@ use self::psf::ScanPsf;
 use self::scan::{Scanner, block_side};
 use super::camera::dust_shadows;
 use super::frames::Frames;
-use super::math::{Binned, Cell, Mask};
+use super::math::{Binned, Cell, Mask, spread};
 use super::model::{Model, smooth_light};
 use super::refusal::underexposed;
 use super::register::Registration;
@@ -46,9 +46,9 @@ pub(super) struct Candidate {
 
 /// A block must stand out by this many deviations of the noise; a million blocks reach five by chance.
 const DEVIATIONS: f32 = 5.5;
-/// A scan smooths a dot or a speck into the sparkle around it, and a window resolves it. So a few dozen blocks that
+/// A scan smooths a dot or a speck into the sparkle around it, and a window resolves it. So a few hundred blocks that
 /// reach this many get a window too.
-const DEVIATIONS_FOR_A_LOOK: f32 = 4.2;
+const DEVIATIONS_FOR_A_LOOK: f32 = 3.6;
 /// A block must also stand out by this contrast in white, or less where the capture needs it. Less is mostly the backlight's grain.
 const MIN_CONTRAST: f32 = 0.03;
 /// In `black`, as a share of white: a dot at a fiftieth of its light gives twice this.
@@ -120,6 +120,31 @@ impl Scan {
     pub fn threshold(&self) -> f32 {
         let deviations = if self.is_shattered() { DEVIATIONS_WHEN_SHATTERED } else { DEVIATIONS };
         self.min_threshold.max(deviations * self.noise)
+    }
+
+    /// Whether some of the blocks pass the threshold, also by the noise around them.
+    fn shows_clearly(&self, blocks: &[Cell]) -> bool {
+        // Sparkle is up to this much stronger where the lens is sharpest. It makes no clumps of more blocks.
+        const MAX_LOCAL_RISE: f32 = 1.3;
+        const MAX_CLUMP_BLOCKS: usize = 40;
+        let strength = |&(x, y): &Cell| self.strength_of(self.contrast.plane.at(x, y));
+        let Some(peak) = blocks.iter().max_by(|a, b| strength(a).total_cmp(&strength(b))) else {
+            return false;
+        };
+        let is_beyond_doubt =
+            blocks.len() > MAX_CLUMP_BLOCKS || strength(peak) > MAX_LOCAL_RISE * self.threshold();
+        strength(peak) > self.threshold()
+            && (is_beyond_doubt || strength(peak) > DEVIATIONS * self.noise_around(*peak))
+    }
+
+    fn noise_around(&self, (x, y): Cell) -> f32 {
+        const REACH: usize = 48;
+        const SAMPLING: usize = 2;
+        let plane = &self.contrast.plane;
+        let span = |middle: usize, length: usize| {
+            (middle.saturating_sub(REACH)..(middle + REACH).min(length)).step_by(SAMPLING)
+        };
+        spread(span(y, plane.height).flat_map(|y| span(x, plane.width).map(move |x| plane.at(x, y))))
     }
 
     /// Whether marks cover so much of the panel that only the strongest can be told from the rest.
@@ -202,11 +227,8 @@ fn gather(scans: &[Scan], blocks: impl Iterator<Item = Cell>, reach: usize) -> V
     all.cover(blocks, 0);
     let strength =
         |&(x, y): &Cell| scans.iter().map(|scan| scan.contrast.plane.at(x, y).abs()).fold(0.0, f32::max);
-    let is_no_noise = |&(x, y): &Cell| {
-        scans.iter().any(|scan| scan.strength_of(scan.contrast.plane.at(x, y)) > scan.threshold())
-    };
     let candidate = |blocks: Vec<Cell>| Candidate {
-        is_weak: !blocks.iter().any(is_no_noise),
+        is_weak: !scans.iter().any(|scan| scan.shows_clearly(&blocks)),
         strength: blocks.iter().map(strength).sum(),
         blocks,
     };

@@ -4,10 +4,13 @@ use crate::vision::math::normal_cdf;
 use crate::vision::model::{Halo, Optics};
 use crate::vision::register::Registration;
 
+/// In blocks, across and down. Over nine of ten defects lie nearer to a block's center than this point.
+const OFFSET: f32 = 0.4;
+
 /// A PSF that holds the lens at its softest, the blocks and their smoothing.
 #[derive(Debug, Clone, Copy)]
 pub struct ScanPsf {
-    /// In panel pixels: its sigma, and the farthest that a defect's center lies from a block's.
+    /// In panel pixels: its sigma, and how far a defect's center lies from a block's each way.
     sigma: f32,
     offset: f32,
     halo: Halo,
@@ -23,7 +26,7 @@ impl ScanPsf {
         Self {
             sigma: widened(blur),
             halo: Halo { sigma: widened(optics.halo.sigma), ..optics.halo },
-            offset: block / 2.0,
+            offset: OFFSET * block,
             opening: optics.opening,
             pitch_mm: map.geometry.pixel_pitch().height as f32,
         }

@@ -25,6 +25,11 @@ const ROUND_PRICE: Price = Price(25.0, 0.0);
 const STROKE_PRICE: Price = Price(35.0, 0.004);
 /// Many dots at levels of their own can mimic any shape, so each that is clearly fainter than another pays.
 const FAINTER_DOT_PRICE: Price = Price(30.0, 0.015);
+/// Dead dots are more alike than bright ones, and a curled fiber dims a cluster of them unevenly.
+const FAINTER_BLACK_DOT_PRICE: Price = Price(30.0, 0.035);
+/// A leak that gives this share of a lit dot's light is likelier lit dots, whose clipped and bloomed picture no model
+/// fits well. As a shape it pays this share of what it explains.
+const FULL_LEAK: (f32, f32) = (0.45, 0.12);
 /// Dots that are wrong in one frame only are rare, so the other frames must speak against stuck ones by this much.
 const ONE_FRAME_PRICE: f32 = 25.0;
 /// A mark that spans more panel pixels, blur and all, is no part of one dot.
@@ -75,7 +80,8 @@ pub fn answers(window: &Window, sketch: &Sketch) -> Vec<Answer> {
     if is_short && extent.major > MIN_SHORT_STRETCH * extent.minor && !is_one_dot(&answers) {
         straight.get_or_insert_with(|| Spine::straight(sketch, &Extent { minor: start.minor, ..extent }));
     }
-    for spine in traced.iter().chain(&straight) {
+    let curled = if is_long { None } else { curl(window, sketch) };
+    for spine in traced.iter().chain(&straight).chain(&curled) {
         let (linear, effect, gain) = fit_stroke(window, sketch, spine);
         answers.push(priced(Form::Linear(linear), effect, gain, STROKE_PRICE));
     }
@@ -87,6 +93,16 @@ pub fn answers(window: &Window, sketch: &Sketch) -> Vec<Answer> {
     answers
 }
 
+/// The blur fills a tight curl in, so that only its strongest part is shaped like a stroke.
+fn curl(window: &Window, sketch: &Sketch) -> Option<Spine> {
+    const MAX_FILL: f32 = 0.75;
+    const MIN_BLURS_ACROSS: f32 = 6.0;
+    let ridge = sketch.region(OUTLINE, window.bridged_gap);
+    let extent = sketch.extent(&ridge);
+    let may_be_a_curl = extent.fill < MAX_FILL && extent.major > MIN_BLURS_ACROSS * window.blur;
+    may_be_a_curl.then(|| Spine::trace(sketch, &ridge, window.blur)).flatten()
+}
+
 fn is_one_dot(answers: &[Answer]) -> bool {
     let best = answers.iter().max_by(|a, b| a.score.total_cmp(&b.score));
     best.is_some_and(|best| matches!(&best.form, Some(Form::Dots(set)) if set.dots.len() == 1))
@@ -96,10 +112,17 @@ fn as_dots(window: &Window, sketch: &Sketch, fault: Fault) -> Option<Answer> {
     let (set, effect, gain) = fit_dots(window, sketch, &sketch.region(SKIRT, 0.0), fault)?;
     let (fainter, mimicry) = (set.fainter_ones() as f32, MIMICRY[set.dots.len().clamp(1, MIMICRY.len()) - 1]);
     let rarity = if set.only_in.is_some() { ONE_FRAME_PRICE } else { 0.0 };
-    let price = Price(rarity + fainter * FAINTER_DOT_PRICE.0, fainter * FAINTER_DOT_PRICE.1 - mimicry);
+    let Price(fixed, share) = if set.bright { FAINTER_DOT_PRICE } else { FAINTER_BLACK_DOT_PRICE };
+    let price = Price(rarity + fainter * fixed, fainter * share - mimicry);
     Some(priced(Form::Dots(set), effect, gain, price))
 }
 
 fn priced(form: Form, effect: Effect, gain: f32, Price(fixed, share): Price) -> Answer {
+    let leak = match &form {
+        Form::Round(round) => round.change.off,
+        Form::Linear(linear) => linear.change.off,
+        Form::Dots(_) | Form::Unexplained(_) => 0.0,
+    };
+    let share = if leak >= FULL_LEAK.0 { share + FULL_LEAK.1 } else { share };
     Answer { form: Some(form), effect, score: gain - fixed - share * gain }
 }

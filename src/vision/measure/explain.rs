@@ -37,6 +37,7 @@ const FOLLOWED_SHARE: f32 = 0.6;
 const UNEXPLAINED_THRESHOLDS: f32 = 2.0;
 /// A rival that is behind by less than this, and this share of the score, cannot be ruled out.
 const CLOSE_CALL: (f32, f32) = (12.0, 0.004);
+const CLOSE_CALL_OF_UNEVEN_DOTS: f32 = 0.1;
 
 /// Leaves the window with the marks taken out.
 pub fn explain(window: &mut Window) -> Measured {
@@ -54,6 +55,7 @@ pub fn explain(window: &mut Window) -> Measured {
     found.retain(|explained| explained.best.score > LEAST_SCORE || put_back(window, explained));
     if found.len() > 1 {
         refit_each(window, &mut found);
+        drop_color_fringes(window, &mut found);
     }
     let mark = |Explained { best, rival, lead }| {
         Some(Mark { footprint: window.footprint(&best.effect), form: best.form?, rival, lead })
@@ -83,6 +85,25 @@ fn refit_each(window: &mut Window, found: &mut [Explained]) {
         }
         window.subtract(&explained.best.effect, 1.0);
     }
+}
+
+/// Each color has a blur of its own, so a strong mark leaves a rest in one of them that no answer explains.
+fn drop_color_fringes(window: &Window, found: &mut Vec<Explained>) {
+    const MIN_COVER: f32 = 0.1;
+    let is_a_rest = |mark: &Explained| {
+        mark.lead.color().is_some() && matches!(mark.best.form, Some(Form::Unexplained(_)))
+    };
+    let is_covered = |pixel: usize| {
+        found.iter().any(|other| {
+            !is_a_rest(other) && other.best.form.is_some() && other.best.effect.cover[pixel] > MIN_COVER
+        })
+    };
+    let covered: Vec<bool> = (0..window.pixels.len()).map(is_covered).collect();
+    let lies_on_another = |mark: &Explained| {
+        let own = || mark.best.effect.cover.iter().zip(&covered).filter(|(cover, _)| **cover > 0.0);
+        2 * own().filter(|(_, covered)| **covered).count() > own().count()
+    };
+    found.retain(|mark| !(is_a_rest(mark) && lies_on_another(mark)));
 }
 
 fn strongest_left(window: &Window, found: &[Explained]) -> Option<Sketch> {
@@ -188,7 +209,9 @@ fn best_answer(window: &Window, sketch: &Sketch) -> Explained {
             .map(|pixel| f32::from(sketch.strength.at(pixel.cell.0, pixel.cell.1) > sketch.least))
             .collect();
     }
-    let is_close = |rival: &Answer| best.score - rival.score < CLOSE_CALL.0 + CLOSE_CALL.1 * best.score;
+    let may_mimic = matches!(&best.form, Some(Form::Dots(set)) if set.may_mimic_a_shape());
+    let share = if may_mimic { CLOSE_CALL_OF_UNEVEN_DOTS } else { CLOSE_CALL.1 };
+    let is_close = |rival: &Answer| best.score - rival.score < CLOSE_CALL.0 + share * best.score;
     let same_form = |answer: &Answer| {
         answer.form.as_ref().map(std::mem::discriminant) == best.form.as_ref().map(std::mem::discriminant)
     };

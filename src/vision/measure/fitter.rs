@@ -7,7 +7,7 @@ use super::canvas::{Canvas, Imager};
 use super::mark::Change;
 use super::window::{Effect, View, Window};
 use crate::panel::Pattern;
-use crate::vision::math::{Cell, Parameter, Solution, minimize};
+use crate::vision::math::{Cell, Parameter, Solution, dot, minimize};
 
 /// Draws a shape: from its values and each cell's coordinates, the share of the cell that it covers.
 pub trait Shape {
@@ -32,11 +32,19 @@ pub struct ShapeFit {
     /// The shape's values and their standard deviations.
     pub values: Vec<f64>,
     pub errors: Vec<f32>,
+    /// How many times the stated noise the errors allow for.
+    noise_factor: f32,
     pub change: Change,
     /// The standard deviation of the change in the lead frame, were the shape known.
     pub change_error: f32,
     pub effect: Effect,
     pub gain: f32,
+}
+
+/// What the frames tell of one value.
+pub struct Scanned {
+    pub mean: f64,
+    pub sigma: f32,
 }
 
 /// The shape as the camera sees it at one slip.
@@ -64,6 +72,8 @@ const CHANGES: usize = 3;
 const CHANGE_STEP: f64 = 0.01;
 /// Neighboring pixels share much of their error, such as a dot's own spread, so a fit is less sure than it reckons.
 const SHARED_ERROR: f32 = 1.6;
+/// Sparkle changes the lit dots under a leak by up to this, alike in every frame. Fitting that earns a shape nothing.
+const MAX_GRAIN: f32 = 0.2;
 
 impl<'a> Fitter<'a> {
     pub fn new(
@@ -100,9 +110,7 @@ impl<'a> Fitter<'a> {
     /// `change` is about what the shape does in the lead frame.
     pub fn fit(&mut self, shape: &impl Shape, unknowns: &[Parameter], change: f32) -> ShapeFit {
         self.sightings.iter_mut().for_each(|sighting| sighting.drawn.clear());
-        let all: Vec<usize> = (0..self.views.len()).collect();
-        let telling: Vec<usize> =
-            all.iter().copied().filter(|&view| self.tells_the_outline(self.views[view].pattern)).collect();
+        let (all, telling): (Vec<usize>, _) = ((0..self.views.len()).collect(), self.telling_views());
         let start = Change::only_in(self.lead, change);
         let held: Vec<Parameter> = unknowns.iter().map(|unknown| unknown.held()).collect();
         let first = self.solve(shape, &held, [start.on, start.off, start.gray].map(f64::from), &telling);
@@ -113,26 +121,71 @@ impl<'a> Fitter<'a> {
 
         let misfit =
             (outline.cost as f32 / (telling.len() * self.pixels.len()).max(1) as f32).max(1.0).sqrt();
-        let error = |deviation: &f64| *deviation as f32 * misfit * SHARED_ERROR;
+        let noise_factor = misfit * SHARED_ERROR;
+        let error = |deviation: &f64| *deviation as f32 * noise_factor;
         let [on, off, gray] = changes_of(&last).map(|change| change as f32);
         let effect = self.effect(shape, &last.values);
+        let gain = if self.lead == Pattern::Black && on.abs() < MAX_GRAIN {
+            let mut without_grain = last.values.clone();
+            without_grain[unknowns.len() + change_index(Pattern::White)] = 0.0;
+            self.window.gain_from(&self.effect(shape, &without_grain))
+        } else {
+            self.window.gain_from(&effect)
+        };
         ShapeFit {
             values: values.to_vec(),
             errors: outline.deviations.iter().take(unknowns.len()).map(error).collect(),
+            noise_factor,
             change: Change { on, off, gray },
             change_error: error(&last.deviations[unknowns.len() + change_index(self.lead)]),
-            gain: self.window.gain_from(&effect),
+            gain,
             effect,
         }
     }
 
-    /// A leak is clipped in `black`, and then the other frames must tell its strength.
-    fn tells_the_outline(&self, pattern: Pattern) -> bool {
-        match self.lead {
+    /// Steps one of the fit's values both ways with the others held, and weighs each step by its likelihood.
+    ///
+    /// It holds where the fit's own error does not, as where the black matrix hides an end and the cost is flat.
+    pub fn scan(&mut self, shape: &impl Shape, fit: &ShapeFit, index: usize, bounds: [f64; 2]) -> Scanned {
+        // A cost that has risen by this many squared sigmas does not come down again.
+        const MAX_RISE: f64 = 25.0;
+        let (views, step) = (self.telling_views(), f64::from(self.step));
+        let changes = [fit.change.on, fit.change.off, fit.change.gray].map(f64::from);
+        let mut cost_at = |value: f64| {
+            let (mut outline, mut residuals) = (fit.values.clone(), Vec::new());
+            outline[index] = value;
+            self.append_misfit(shape, &outline, &changes, &views, &mut residuals);
+            dot(&residuals, &residuals) / f64::from(fit.noise_factor).powi(2)
+        };
+        let start = fit.values[index];
+        let mut least = cost_at(start);
+        let mut costs = vec![(start, least)];
+        for step in [-step, step] {
+            let values = (1..).map(|count| start + f64::from(count) * step);
+            for value in values.take_while(|value| (bounds[0]..bounds[1]).contains(value)) {
+                let cost = cost_at(value);
+                costs.push((value, cost));
+                least = least.min(cost);
+                if cost > least + MAX_RISE {
+                    break;
+                }
+            }
+        }
+        let moment = |power: i32| -> f64 {
+            costs.iter().map(|(value, cost)| (value - start).powi(power) * ((least - cost) / 2.0).exp()).sum()
+        };
+        let mean = moment(1) / moment(0);
+        Scanned { mean: start + mean, sigma: (moment(2) / moment(0) - mean * mean).max(0.0).sqrt() as f32 }
+    }
+
+    /// Those that tell the outline. A leak is clipped in `black`, and then the colors must tell its strength.
+    fn telling_views(&self) -> Vec<usize> {
+        let tells = |pattern: Pattern| match self.lead {
             Pattern::Black => !matches!(pattern, Pattern::White | Pattern::Gray),
             Pattern::White => matches!(pattern, Pattern::White | Pattern::Gray),
             lead => pattern == lead,
-        }
+        };
+        (0..self.views.len()).filter(|&view| tells(self.views[view].pattern)).collect()
     }
 
     fn solve(
@@ -152,17 +205,24 @@ impl<'a> Fitter<'a> {
         }
         minimize(&parameters, |values, residuals| {
             let (outline, changes) = values.split_at(unknowns.len());
-            for &view in views {
-                self.draw(shape, outline, self.views[view].sighting);
-                let view = &self.views[view];
-                append_residuals(
-                    view,
-                    &self.sightings[view.sighting].light,
-                    view.changes.map(|index| changes[index] as f32),
-                    residuals,
-                );
-            }
+            self.append_misfit(shape, outline, changes, views, residuals);
         })
+    }
+
+    fn append_misfit(
+        &mut self,
+        shape: &impl Shape,
+        outline: &[f64],
+        changes: &[f64],
+        views: &[usize],
+        residuals: &mut Vec<f32>,
+    ) {
+        for &view in views {
+            self.draw(shape, outline, self.views[view].sighting);
+            let view = &self.views[view];
+            let changes = view.changes.map(|index| changes[index] as f32);
+            append_residuals(view, &self.sightings[view.sighting].light, changes, residuals);
+        }
     }
 
     fn draw(&mut self, shape: &impl Shape, outline: &[f64], sighting: usize) {

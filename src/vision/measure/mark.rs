@@ -4,6 +4,9 @@ use super::Place;
 use crate::panel::{DotAddress, Pattern};
 use crate::vision::math::Cell;
 
+/// Standard deviations in half a 95% interval.
+pub const SIGMAS_IN_INTERVAL: f32 = 1.96;
+
 #[derive(Debug, Clone)]
 pub struct Mark {
     pub form: Form,
@@ -100,6 +103,15 @@ impl Change {
 }
 
 impl DotSet {
+    /// Whether they are a patch of dots that are wrong by parts, as a shape that covers some of each would leave them.
+    pub fn may_mimic_a_shape(&self) -> bool {
+        const MIN_DOTS: usize = 3;
+        const MAX_LEVEL_OF_DEAD_DOTS: f32 = 0.4;
+        let mean_level = self.dots.iter().map(|(_, level)| level).sum::<f32>() / self.dots.len() as f32;
+        let are_half_lit = !self.bright && mean_level > MAX_LEVEL_OF_DEAD_DOTS;
+        self.dots.len() >= MIN_DOTS && (are_half_lit || self.fainter_ones() > 0)
+    }
+
     /// How many dots change the light clearly less than the one that changes it most.
     pub fn fainter_ones(&self) -> usize {
         const CLEARLY_LESS: f32 = 0.65;
@@ -136,4 +148,11 @@ impl Linear {
     pub fn center(&self) -> Place {
         self.path.iter().sum::<Place>() / self.path.len() as f32
     }
+}
+
+/// The sigma of a size, from the one that a linear fit gives it.
+///
+/// Under the blur a picture tells a size's square, so a larger size is ruled out sooner than the fit reckons.
+pub fn sigma_by_the_square(size: f32, sigma: f32) -> f32 {
+    ((size * size + 2.0 * SIGMAS_IN_INTERVAL * size * sigma).sqrt() - size) / SIGMAS_IN_INTERVAL
 }

@@ -24,7 +24,9 @@ mod window;
 
 use rayon::prelude::*;
 
-pub(super) use mark::{Change, DotSet, Footprint, Form, Linear, Mark, Rim, Round};
+pub(super) use mark::{
+    Change, DotSet, Footprint, Form, Linear, Mark, Rim, Round, SIGMAS_IN_INTERVAL, sigma_by_the_square,
+};
 pub(super) use picture::Picture;
 
 use self::lit_window::LitScene;
@@ -33,7 +35,7 @@ use super::frames::Frames;
 use super::model::Model;
 use super::register::Registration;
 use crate::finding::Finding;
-use crate::panel::Geometry;
+use crate::panel::{Geometry, Pattern};
 
 /// A place on the panel in millimetres, x and y.
 pub(super) type Place = nalgebra::Vector2<f32>;
@@ -73,6 +75,7 @@ pub(super) fn measure(
     let scene = LitScene { frames, map, model, detection, bridged_gap };
     let mut measured =
         measure_each(&detection.candidates, |candidate: &Candidate| match scene.window(candidate) {
+            Some(mut window) if candidate.is_weak => without_grain(explain::explain(&mut window)),
             Some(mut window) => explain::explain(&mut window),
             None => Measured { marks: scene.coarse_marks(candidate), cut: false },
         });
@@ -81,6 +84,19 @@ pub(super) fn measure(
         .retain(|mark| !detection.lines.iter().any(|line| is_part_of(line, &mark.form, &map.geometry)));
     let cut = measured.cut || detection.scans.iter().any(Scan::is_shattered);
     Measured { marks: pieces::join_pieces(measured.marks, bridged_gap), cut }
+}
+
+/// A weak candidate is a small, strong mark or a clump of grain. Grain is faint, and does not show in `black`.
+fn without_grain(mut measured: Measured) -> Measured {
+    const MIN_CHANGE: f32 = 0.25;
+    measured.marks.retain(|mark| match &mark.form {
+        Form::Dots(_) => true,
+        Form::Round(Round { change, .. }) | Form::Linear(Linear { change, .. }) => {
+            mark.lead == Pattern::Black || change.in_frame(mark.lead).abs() >= MIN_CHANGE
+        }
+        Form::Unexplained(_) => mark.lead == Pattern::Black,
+    });
+    measured
 }
 
 /// A window around a mark near a stuck line holds a piece of that line too.

@@ -3,21 +3,85 @@
 //! A thin fiber vanishes where it runs along the black matrix, for much longer than the gap that is bridged.
 
 use super::spine::length_of;
-use super::{Form, Linear, Mark, Place};
+use super::stroke::{MAX_HIDDEN_LENGTH, MAX_HIDDEN_WIDTH};
+use super::{Form, Linear, Mark, Place, SIGMAS_IN_INTERVAL};
 
 /// The most that a mark turns across a gap, in radians.
 const MOST_TURN: f32 = 0.5;
-/// Within this angle of a row or a column, a mark may be hidden for this many millimetres.
+/// Within this angle of a row or a column, a thin mark may be hidden.
 const ALONG_THE_MATRIX: f32 = 0.12;
-const LONGEST_HIDDEN: f32 = 1.2;
-/// One that takes more light than an opaque band of this width, in millimetres, cannot hide.
-const WIDEST_HIDDEN: f32 = 0.06;
+/// A thin stroke's path is placed to about the width of the black matrix.
+const PATH_ERROR_MM: f32 = 0.07;
 /// Points of a path over which the direction at its end is taken.
 const END_POINTS: usize = 4;
 
 pub fn join_pieces(marks: Vec<Mark>, bridged_gap: f32) -> Vec<Mark> {
+    let marks = join_where(marks, overlapping);
     let marks = join_where(marks, |one, other| in_line(one, other, bridged_gap));
-    join_where(marks, touching)
+    without_crumbs(join_where(marks, touching))
+}
+
+/// A stroke's fit leaves specks and faint streaks on its path where the black matrix cuts across it.
+fn without_crumbs(marks: Vec<Mark>) -> Vec<Mark> {
+    // No standard counts a speck of this d in millimetres. A streak's width is read with the blur in it.
+    const MAX_SPECK_MM: f32 = 0.1;
+    const MAX_STREAK_WIDTH_MM: f32 = 0.3;
+    let stroke_of =
+        |mark: &Mark| if let Form::Linear(linear) = &mark.form { Some(linear.clone()) } else { None };
+    let strokes: Vec<Linear> = marks.iter().filter_map(stroke_of).collect();
+    let is_on_a_stroke = |place: Place| strokes.iter().any(|stroke| lies_on(stroke, place));
+    let is_a_crumb = |mark: &Mark| match &mark.form {
+        Form::Round(round) => round.diameter() < MAX_SPECK_MM && is_on_a_stroke(round.center),
+        Form::Unexplained(round) => round.minor < MAX_STREAK_WIDTH_MM && is_on_a_stroke(round.center),
+        Form::Dots(_) | Form::Linear(_) => false,
+    };
+    marks.into_iter().filter(|mark| !is_a_crumb(mark)).collect()
+}
+
+fn lies_on(stroke: &Linear, place: Place) -> bool {
+    let distance = |piece: &[Place]| {
+        let (step, offset) = (piece[1] - piece[0], place - piece[0]);
+        let share = (offset.dot(&step) / step.norm_squared().max(f32::EPSILON)).clamp(0.0, 1.0);
+        (offset - step * share).norm()
+    };
+    stroke.path.windows(2).any(|piece| distance(piece) < stroke.width / 2.0 + PATH_ERROR_MM)
+}
+
+/// The two as one mark, if the shorter runs on the longer, and leaves it only past an end.
+///
+/// A fiber that changes sides of the black matrix is often fitted once on each side.
+fn overlapping(one: &Linear, other: &Linear) -> Option<Linear> {
+    let (longer, shorter) = if one.length > other.length { (one, other) } else { (other, one) };
+    if (one.path[0] - other.path[0]).norm() > one.length + other.length {
+        return None;
+    }
+    let is_on = |point: &Place| lies_on(longer, *point);
+    let mut piece = shorter.path.clone();
+    if !is_on(&piece[0]) {
+        piece.reverse();
+    }
+    let shared = piece.iter().take_while(|point| is_on(point)).count();
+    if shared < 2 {
+        return None;
+    }
+    let mut path = longer.path.clone();
+    let beyond = &piece[shared..];
+    if let Some(next) = beyond.first() {
+        if (path[0] - next).norm() < (path[path.len() - 1] - next).norm() {
+            path.reverse();
+        }
+        let step = (piece[shared] - piece[shared - 1]).norm();
+        let reach = step + longer.width / 2.0 + PATH_ERROR_MM;
+        if (path[path.len() - 1] - next).norm() > reach {
+            return None;
+        }
+        path.extend(beyond);
+    }
+    let light = |linear: &Linear| linear.length * linear.width * (linear.change.on + linear.change.off).abs();
+    let stronger = if light(one) > light(other) { one } else { other };
+    let length_error =
+        if beyond.is_empty() { longer.length_error } else { one.length_error.max(other.length_error) };
+    Some(Linear { length: length_of(&path), length_error, path, ..stronger.clone() })
 }
 
 /// `as_one` gives two strokes as one mark, if they are.
@@ -55,13 +119,13 @@ fn as_stroke(mark: &Mark) -> Option<&Linear> {
 
 /// The two as one mark, if one goes on where the other ends.
 fn in_line(one: &Linear, other: &Linear, bridged_gap: f32) -> Option<Linear> {
-    let reach = one.length + other.length + LONGEST_HIDDEN.max(bridged_gap);
+    let reach = one.length + other.length + MAX_HIDDEN_LENGTH.max(bridged_gap);
     if (one.path[0] - other.path[0]).norm() > reach {
         return None;
     }
     let both_ways = |linear: &Linear| [linear.path.clone(), linear.path.iter().rev().copied().collect()];
-    let is_thin = |linear: &Linear| linear.width * linear.change.on.abs() < WIDEST_HIDDEN;
-    let longest_hidden = if is_thin(one) && is_thin(other) { LONGEST_HIDDEN } else { 0.0 };
+    let is_thin = |linear: &Linear| linear.width * linear.change.on.abs() < MAX_HIDDEN_WIDTH;
+    let longest_hidden = if is_thin(one) || is_thin(other) { MAX_HIDDEN_LENGTH } else { 0.0 };
     let mut pairs =
         both_ways(one).into_iter().flat_map(|first| both_ways(other).map(|next| (first.clone(), next)));
     let (first, next) = pairs.find(|(first, next)| leads_on(first, next, bridged_gap, longest_hidden))?;
@@ -79,7 +143,6 @@ fn touching(one: &Linear, other: &Linear) -> Option<Linear> {
     // A piece is curled if its ends are nearer than this fraction of its length. Straight ones merely cross.
     const MAX_CHORD: f32 = 0.75;
     const MAX_LIGHT_RATIO: f32 = 1.6;
-    const SIGMAS_IN_INTERVAL: f32 = 1.96;
     let (longer, shorter) = if one.length > other.length { (one, other) } else { (other, one) };
     let light = |linear: &Linear| linear.width * (linear.change.on + linear.change.off);
     let is_alike = (1.0 / MAX_LIGHT_RATIO..MAX_LIGHT_RATIO).contains(&(light(one) / light(other)));
@@ -134,6 +197,20 @@ mod tests {
         assert_eq!(length(0.0, 0.04), Some(4.0));
         assert_eq!(length(0.0, 0.1), None);
         assert_eq!(length(0.5, 0.04), None);
+    }
+
+    #[test]
+    fn a_fiber_that_was_fitted_twice_is_one_and_marks_that_cross_are_two() {
+        let along = |from: f32, to: f32, y: f32| {
+            let path: Vec<Place> =
+                (0..=10).map(|step| Place::new(from + (to - from) * step as f32 / 10.0, y)).collect();
+            Linear { path, ..piece([from, y], [to, y], 0.04) }
+        };
+        let length = |other: &Linear| overlapping(&along(0.0, 1.8, 0.0), other).map(|whole| whole.length);
+        assert!((length(&along(2.5, 1.0, 0.03)).unwrap() - 2.5).abs() < 0.01);
+        assert!((length(&along(0.5, 1.0, 0.03)).unwrap() - 1.8).abs() < 0.01);
+        assert_eq!(length(&along(0.5, 1.0, 0.2)), None);
+        assert_eq!(length(&piece([0.5, -0.3], [1.5, 0.3], 0.04)), None);
     }
 
     #[test]

@@ -10,7 +10,7 @@ use multiversion::multiversion;
 use super::Place;
 use super::canvas::Canvas;
 use super::fitter::{Fitter, Shape, ShapeFit, inside};
-use super::mark::{Rim, Round};
+use super::mark::{Rim, Round, SIGMAS_IN_INTERVAL, sigma_by_the_square};
 use super::sketch::{Extent, Sketch};
 use super::window::{Effect, Window};
 use crate::panel::Pattern;
@@ -40,6 +40,8 @@ const USUAL_MIDDLE: (f64, f64) = (0.7, 0.15);
 const RIM_GAIN: f32 = 30.0;
 /// A mark that takes more of the light has no room for a stronger rim.
 const OPAQUE: f32 = 0.8;
+/// A mark that reads as opaque takes at least this share of the light.
+const MIN_OPACITY: f32 = 0.4;
 /// What no capture tells of an outline: a length, and a share of d.
 const LEAST_ERROR: (f32, f32) = (0.004, 0.008);
 /// The fit looks this far from the center, in major axes and in blurs: the whole skirt, and few neighbors.
@@ -54,8 +56,12 @@ const MAX_HARMONIC: f64 = 0.2;
 /// From a d of this many blurs, the frames tell more of the outline than its ellipse, and would show a rim.
 const RESOLVED_BLURS: f32 = 4.0;
 const RIM_RESOLVED_BLURS: f32 = 7.0;
-/// The blur rounds a ragged outline's corners off by about this share of its raggedness, which adds to d.
-const HIDDEN_CORNERS: f32 = 0.2;
+/// Noise and misfit give each harmonic of a smooth outline about this amplitude, as a share of the radius.
+const HARMONIC_NOISE: f32 = 0.016;
+/// An outline that is ragged in its higher harmonics has corners beyond them too, which the blur rounds off. On
+/// simulated polygons they add this share of that raggedness to d, with this standard deviation, up to a raggedness.
+const HIDDEN_CORNERS: (f32, f32) = (0.5, 0.7);
+const MAX_RAGGEDNESS: f32 = 0.035;
 
 /// `start` is the outline at about half depth. Details are fitted only if the ellipse explains more than `to_beat`.
 pub fn fit_round(window: &Window, sketch: &Sketch, start: &Extent, to_beat: f32) -> (Round, Effect, f32) {
@@ -133,25 +139,48 @@ fn details(step: f32) -> [Parameter; VALUES - SOFTNESS] {
 }
 
 fn described(fit: &ShapeFit, window: &Window, origin: Place, rim: Rim) -> Round {
-    let values: [f32; VALUES] = std::array::from_fn(|index| fit.values[index] as f32);
+    let mut values: [f32; VALUES] = std::array::from_fn(|index| fit.values[index] as f32);
+    let harmonics = &mut values[FIRST_HARMONIC..];
+    if rim == Rim::Seen {
+        // Surface tension keeps a bubble smooth, so its harmonics only make up for its rim's profile.
+        harmonics.fill(0.0);
+    }
+    let (raggedness, corners) = (above_noise(harmonics), above_noise(&harmonics[2..]));
+    // Calipers find the outermost bumps, so harmonics that are noise would only add to d.
+    let credible = raggedness / amplitude(harmonics).max(f32::EPSILON);
+    harmonics.iter_mut().for_each(|harmonic| *harmonic *= credible);
     let (chord, minor) = calipers(&outline(&values));
     let (diameter, blur) = (values[DIAMETER], window.blur);
     // A disc's variance, d squared over 16, and the blur's add up, so an error in one goes into the other.
     let by_blur =
         16.0 * window.blur_doubt * blur * blur * diameter / (diameter * diameter + 16.0 * blur * blur);
-    let raggedness = values[FIRST_HARMONIC..].iter().map(|harmonic| harmonic * harmonic).sum::<f32>().sqrt();
-    let by_corners = HIDDEN_CORNERS * raggedness * diameter;
-    let errors =
-        [fit.errors[DIAMETER].min(diameter), by_blur, by_corners, LEAST_ERROR.0, LEAST_ERROR.1 * diameter];
+    let hidden = corners.min(MAX_RAGGEDNESS) * diameter;
+    let (added, by_corners) = (HIDDEN_CORNERS.0 * hidden, HIDDEN_CORNERS.1 * hidden);
+    let by_fit = sigma_by_the_square(diameter, fit.errors[DIAMETER].min(2.0 * diameter).hypot(by_blur));
+    // Were a speck larger than it reads, it would be fainter for the same light.
+    let opacity = -fit.change.on;
+    let if_faintest = diameter * ((opacity / MIN_OPACITY).sqrt() - 1.0) / SIGMAS_IN_INTERVAL;
+    let by_fit = if opacity >= OPAQUE { by_fit.min(if_faintest) } else { by_fit };
+    let errors = [by_fit, by_corners, LEAST_ERROR.0, LEAST_ERROR.1 * diameter];
     Round {
         center: origin + Place::new(values[0], values[1]),
-        major: chord.norm(),
-        minor,
+        major: chord.norm() + added,
+        minor: minor + added,
         angle: chord.y.atan2(chord.x),
         error: errors.iter().map(|error| error * error).sum::<f32>().sqrt(),
         rim,
         change: fit.change,
     }
+}
+
+fn amplitude(harmonics: &[f32]) -> f32 {
+    harmonics.iter().map(|value| value * value).sum::<f32>().sqrt()
+}
+
+/// `harmonics` holds a cosine and a sine for each.
+fn above_noise(harmonics: &[f32]) -> f32 {
+    let noise = (harmonics.len() / 2) as f32 * HARMONIC_NOISE * HARMONIC_NOISE;
+    (amplitude(harmonics).powi(2) - noise).max(0.0).sqrt()
 }
 
 /// Points on the outline, from its center.

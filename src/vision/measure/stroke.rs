@@ -4,8 +4,8 @@ use multiversion::multiversion;
 
 use super::Place;
 use super::canvas::Canvas;
-use super::fitter::{Fitter, Shape, ShapeFit, inside};
-use super::mark::Linear;
+use super::fitter::{Fitter, Scanned, Shape, ShapeFit, inside};
+use super::mark::{Linear, SIGMAS_IN_INTERVAL};
 use super::sketch::Sketch;
 use super::spine::{Spine, length_of};
 use super::window::{Effect, Window};
@@ -29,6 +29,14 @@ const MOST_NODES: usize = 24;
 const MOST_GAPS: usize = 4;
 /// Where the strength falls under this share of the usual, there may be a gap.
 const GAP_SHARE: f32 = 0.5;
+/// A stroke that takes less light than an opaque one of this width may fade before its end, which is then sought
+/// this far beyond the spine's. Both are in millimetres.
+pub const MAX_HIDDEN_WIDTH: f32 = 0.06;
+const END_REACH: f32 = 0.5;
+/// No fiber is straight enough to keep to the black matrix for longer, in millimetres.
+pub const MAX_HIDDEN_LENGTH: f32 = 1.2;
+/// An end that the frames place less well than this, in millimetres, lies in the dark.
+const MAX_SIGMA_OF_A_SEEN_END: f32 = 0.035;
 /// What no capture tells of a mark whose ends and edges are not clean: lengths, and shares of the size.
 const LEAST_LENGTH_ERROR: (f32, f32) = (0.025, 0.005);
 const LEAST_WIDTH_ERROR: (f32, f32) = (0.002, 0.015);
@@ -41,12 +49,15 @@ pub fn fit_stroke(window: &Window, sketch: &Sketch, spine: &Spine) -> (Linear, E
     // From the spine, in widths and in blurs: the whole skirt, and few neighbors.
     const REACH: (f32, f32) = (0.7, 2.0);
     let reach = REACH.0 * width + REACH.1 * blurred;
-    let canvas = Canvas::around(&spine.points, 2.0 * reach, window.blur);
-    let (cells, coordinates) = cells_along(&canvas, spine, reach);
+    let beyond = if width * strength < MAX_HIDDEN_WIDTH { reach.max(END_REACH) } else { reach };
+    let canvas = Canvas::around(&spine.points, reach + beyond, window.blur);
+    let (cells, coordinates) = cells_along(&canvas, spine, reach, beyond);
 
     let nodes = ((spine.length() / NODE_SPACING.max(2.0 * width)).round() as usize + 1).clamp(2, MOST_NODES);
     let stroke = Stroke { nodes, node_spacing: spine.length() / (nodes - 1) as f32 };
     let (step, length, reach) = (f64::from(canvas.step) / 10.0, f64::from(spine.length()), f64::from(reach));
+    let ends =
+        [(START, [-f64::from(beyond), length / 2.0]), (END, [length / 2.0, length + f64::from(beyond)])];
     let mut unknowns = vec![
         Parameter::new(0.0, 3.0 * step).within(-reach, length / 2.0),
         Parameter::new(length, 3.0 * step).within(length / 2.0, length + reach),
@@ -57,18 +68,17 @@ pub fn fit_stroke(window: &Window, sketch: &Sketch, spine: &Spine) -> (Linear, E
         gap_ends(spine, GAP_SHARE * strength)
             .map(|end| Parameter::new(end.into(), 3.0 * step).near(end.into(), reach)),
     );
-    let fit = Fitter::new(window, sketch.lead, &canvas, &cells, coordinates).fit(
-        &stroke,
-        &unknowns,
-        sketch.sign * strength,
-    );
-    (described(&fit, &stroke, spine, window, sketch), fit.effect, fit.gain)
+    let mut fitter = Fitter::new(window, sketch.lead, &canvas, &cells, coordinates);
+    let mut fit = fitter.fit(&stroke, &unknowns, sketch.sign * strength);
+    let ends = ends.map(|(end, bounds)| fitter.scan(&stroke, &fit, end, bounds));
+    (fit.values[START], fit.values[END]) = (ends[0].mean, ends[1].mean);
+    (described(&fit, &ends, &stroke, spine, window, sketch), fit.effect, fit.gain)
 }
 
-/// The cells within `reach` of the spine, each with its distances along and across it.
-fn cells_along(canvas: &Canvas, spine: &Spine, reach: f32) -> (Vec<Cell>, Vec<Place>) {
+/// The cells within `reach` of the spine and `beyond` its ends, each with its distances along and across it.
+fn cells_along(canvas: &Canvas, spine: &Spine, reach: f32, beyond: f32) -> (Vec<Cell>, Vec<Place>) {
     let mut nearest: Vec<(f32, Place)> = vec![(f32::MAX, Place::zeros()); canvas.width * canvas.height];
-    let beyond = (reach / spine.spacing) as i32;
+    let beyond = (beyond / spine.spacing) as i32;
     for piece in -beyond..spine.points.len() as i32 - 1 + beyond {
         let distance = (piece as f32 + 0.5) * spine.spacing;
         let (middle, normal) = spine.at(distance);
@@ -101,7 +111,14 @@ fn gap_ends(spine: &Spine, level: f32) -> impl Iterator<Item = f32> {
         .map(|index| (index as f32 - 0.5) * spine.spacing)
 }
 
-fn described(fit: &ShapeFit, stroke: &Stroke, spine: &Spine, window: &Window, sketch: &Sketch) -> Linear {
+fn described(
+    fit: &ShapeFit,
+    ends: &[Scanned; 2],
+    stroke: &Stroke,
+    spine: &Spine,
+    window: &Window,
+    sketch: &Sketch,
+) -> Linear {
     const PATH_SPACING: f32 = 0.15;
     let values: Vec<f32> = fit.values.iter().map(|&value| value as f32).collect();
     let (start, end, width) = (values[START], values[END], values[WIDTH]);
@@ -117,16 +134,19 @@ fn described(fit: &ShapeFit, stroke: &Stroke, spine: &Spine, window: &Window, sk
     let variance = window.blur * window.blur;
     let by_blur = 12.0 * window.blur_doubt * variance * width / (width * width + variance);
     let combined = |errors: &[f32]| errors.iter().map(|error| error * error).sum::<f32>().sqrt();
-    let [at_start, at_end] = [START, END].map(|end| fit.errors[end].min(length / 2.0));
     let if_opaque = width * fit.change.in_frame(sketch.lead).abs();
-    let ends = [(path[0], path[1]), (path[steps], path[steps - 1])];
-    let [hidden_start, hidden_end] = ends.map(|(end, before)| hidden_length(window, end, before, if_opaque));
+    let error_at = |scanned: &Scanned, end: Place, before: Place| {
+        let hidden = if scanned.sigma > MAX_SIGMA_OF_A_SEEN_END {
+            hidden_length(window, end, before, if_opaque)
+        } else {
+            0.0
+        };
+        scanned.sigma.hypot(hidden / SIGMAS_IN_INTERVAL)
+    };
     Linear {
         length_error: combined(&[
-            at_start,
-            at_end,
-            hidden_start,
-            hidden_end,
+            error_at(&ends[0], path[0], path[1]),
+            error_at(&ends[1], path[steps], path[steps - 1]),
             LEAST_LENGTH_ERROR.0,
             LEAST_LENGTH_ERROR.1 * length,
         ]),
@@ -147,15 +167,16 @@ fn described(fit: &ShapeFit, stroke: &Stroke, spine: &Spine, window: &Window, sk
     }
 }
 
-/// The standard deviation of what may lie beyond an end that runs into the black matrix between two rows.
+/// How far a stroke of this width could go on beyond `end`, in the black matrix between two rows.
 fn hidden_length(window: &Window, end: Place, before: Place, width: f32) -> f32 {
-    const MOST_SLOPE: f32 = 0.15;
-    const HIDDEN_LENGTH: f32 = 0.3;
+    // A curved fiber may lose this much of its slope while it is hidden.
+    const LEVELING: f32 = 0.2;
     let Some((optics, pitch)) = window.lattice else { return 0.0 };
     let matrix = (1.0 - optics.opening[1]) * pitch.y;
     let from_its_middle = (end.y - (end.y / pitch.y).round() * pitch.y).abs();
-    let runs_along = (end.y - before.y).abs() < MOST_SLOPE * (end.x - before.x).abs();
-    if runs_along && width < matrix && from_its_middle < matrix { HIDDEN_LENGTH } else { 0.0 }
+    let slope = ((end.y - before.y) / (end.x - before.x)).abs();
+    let slope = (slope - LEVELING).max(f32::EPSILON);
+    if width < matrix && from_its_middle < matrix { (matrix / slope).min(MAX_HIDDEN_LENGTH) } else { 0.0 }
 }
 
 impl Stroke {

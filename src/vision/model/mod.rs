@@ -96,10 +96,6 @@ impl Model {
         let green = lit.iter().find(|frame| frame.pattern == Pattern::Green);
         edges.spread_blur(&green.unwrap_or(&lit[0]).lattices, map);
         let mut model = Self { optics: edges.optics, shading, frames: lit };
-        if std::env::var("PPD").is_ok() {
-            let o = &model.optics;
-            eprintln!("DBG open {:.3?} blur {:.3} worst {:.3} doubt {:.3} halo {:.3} {:.2} lateral {:.2?} slips {:.3?} err {:.3?}", o.opening, o.blur_at(map.projection.middle())*map.scale as f32, o.worst_blur()*map.scale as f32, o.blur_doubt, o.halo.share, o.halo.sigma*map.scale as f32, o.lateral_color.map(|c| c.zoom*(frames.white().width as f64).hypot(frames.white().height as f64)/2.0), model.frames.iter().map(|f| f.slip.distance()).collect::<Vec<_>>(), map.error);
-        }
         stripes::refine_response(&mut model, frames);
         let interpolation = if frames.white().is_developed() { DEMOSAIC_VARIANCE } else { 0.0 };
         stripes::check(&model, map.projection.middle(), interpolation / (map.scale * map.scale) as f32)?;

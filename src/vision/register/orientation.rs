@@ -44,26 +44,26 @@ fn upright_by_marks(
             mark_light(light, projection, PanelPoint { u: omitted + offset.u, v: omitted + offset.v });
         (there < usual / 2.0).then_some(offset.u.hypot(offset.v))
     };
-    let either_way_up = |projection: Projection| {
+    let ways = |projection: Projection| {
         let mut turned = projection.clone();
         turned.turn_over();
-        match (lacks_the_mark(&projection), lacks_the_mark(&turned)) {
-            (Some(offset), None) => Some((projection, offset)),
-            (None, Some(offset)) => Some((turned, offset)),
-            _ => None,
-        }
+        [projection, turned].into_iter().filter_map(|way| Some((lacks_the_mark(&way)?, way))).collect()
     };
-    let in_a_mirror = || {
-        let found = either_way_up(projection.mirrored())?;
+    let (direct, mirrored): (Vec<_>, Vec<_>) = (ways(projection.clone()), ways(projection.mirrored()));
+    // On a small panel the gap lies near the middle, where a mirror looks like a shift.
+    let is_in_place =
+        |ways: &[(f64, Projection)]| matches!(ways, [(offset, _)] if *offset <= MOST_MARK_OFFSET);
+    let is_mirrored = direct.is_empty() || (!is_in_place(&direct) && is_in_place(&mirrored));
+    if is_mirrored {
         notes
             .assumptions
             .push("The align marks show that the picture is mirrored, and that was corrected.".to_owned());
-        Some(found)
-    };
-    match either_way_up(projection.clone()).or_else(in_a_mirror) {
-        Some((_, offset)) if offset > MOST_MARK_OFFSET => Err(panel_moved(Pattern::Align, offset)),
-        Some((upright, _)) => Ok(upright),
-        None => Err(wrong_pattern(Pattern::Align, "it lacks the grid of marks with one left out")),
+    }
+    let found = if is_mirrored { mirrored } else { direct };
+    match &found[..] {
+        [(offset, _)] if *offset > MOST_MARK_OFFSET => Err(panel_moved(Pattern::Align, *offset)),
+        [(_, upright)] => Ok(upright.clone()),
+        _ => Err(wrong_pattern(Pattern::Align, "it lacks the grid of marks with one left out")),
     }
 }
 

@@ -93,6 +93,16 @@ impl Projection {
         PanelPoint { u: self.columns / 2.0, v: self.rows / 2.0 }
     }
 
+    /// The corners of this many patches across and down, evenly spread and clear of the panel's edges.
+    pub fn patch_corners(&self, (across, down): (usize, usize)) -> Vec<CameraPoint> {
+        let fraction = |step: usize, steps: usize| (step + 1) as f64 / (steps + 2) as f64;
+        let corner = |patch: usize| PanelPoint {
+            u: self.columns * fraction(patch % across, across),
+            v: self.rows * fraction(patch / across, down),
+        };
+        (0..across * down).map(|patch| self.to_camera(corner(patch))).collect()
+    }
+
     pub fn pixels_per_panel_pixel(&self) -> f64 {
         self.steps_at(self.to_camera(self.middle())).determinant().abs().sqrt()
     }

@@ -143,3 +143,33 @@ fn with_two_frames_a_mark_names_what_else_it_may_be_and_what_would_settle_it() {
     assert_eq!(found[0].also_possible, [Kind::CircularParticle]);
     assert_eq!(found[0].settled_by, [Pattern::Unlit]);
 }
+
+#[test]
+fn fibers_along_a_wide_black_matrix_are_one_mark_each_and_keep_their_length() {
+    let mut specimen = Specimen::new(&panel());
+    specimen.opening.height = 0.72;
+    let row = panel().pixel_pitch().height;
+    let fiber = |(x, y, angle)| Defect::stroke(Kind::LinearParticle, at(x, y), 0.05, 2.5, angle);
+    let fibers = [
+        (8.0, 30.0 * row, 3.0),
+        (16.0, 50.0 * row + 0.03, 3.0),
+        (24.0, 70.0 * row + 0.06, 6.0),
+        (32.0, 90.0 * row + 0.1, 1.5),
+    ];
+    let set = rig().photograph(&specimen.with(fibers.map(fiber)));
+    let found = observe(&set, &subject(panel()), false).unwrap().findings;
+    assert_eq!(found.len(), fibers.len(), "{}", listed(&found));
+    for finding in &found {
+        assert!((finding.length_mm.unwrap() - 2.5).abs() < 0.25, "{finding:?}");
+        assert!(finding.uncertainty.length_mm < 1.8, "{finding:?}");
+    }
+}
+
+#[test]
+fn a_wide_translucent_fiber_may_be_as_wide_as_it_is() {
+    let mut rig = Rig::for_panel(&panel(), 4.4);
+    rig.lens.blur = 0.8;
+    let fiber = Defect::stroke(Kind::LinearParticle, at(20.0, 13.0), 0.12, 2.8, 35.0).with_strength(0.75);
+    let [found] = &see(&rig, &[fiber])[..] else { panic!() };
+    assert!(found.width_mm.unwrap() + found.uncertainty.width_mm > 0.1, "{found:?}");
+}

@@ -7,6 +7,7 @@ mod every_frame;
 mod gate;
 mod kinds;
 mod limits;
+mod optics;
 mod whole_scales;
 
 use proptest::test_runner::{Config, RngSeed};
