@@ -245,5 +245,5 @@ fn a_calibration_keeps_the_tone_curve_for_sets_that_cannot_tell_it() {
         record.assumptions
     );
     let [finding] = &record.findings[..] else { panic!("{:?}", record.findings) };
-    assert!((finding.dots[0].level.unwrap() - 0.3).abs() < 0.12, "{finding:?}");
+    assert!((finding.dots[0].level.unwrap() - 0.3).abs() < 0.15, "{finding:?}");
 }

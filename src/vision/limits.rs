@@ -27,7 +27,8 @@ const REFERENCE_MARKS: [(Kind, &[(Pattern, f32)]); 7] = [
 const REGIONS: (usize, usize) = (4, 3);
 const SAMPLES: usize = 36;
 /// What a measuring window asks of a peak comes to about this many sigmas of the scan around it.
-const LOCAL_SIGMAS: f32 = 3.4;
+const LOCAL_SIGMAS: f32 = 4.0;
+const LOCAL_SIGMAS_IN_GRAIN: f32 = 3.4;
 /// With this margin, nine of ten planted defects pass both the scan and the measuring window.
 const MARGIN_SIGMAS: f32 = 1.5;
 const LINEAR_MARGIN_SIGMAS: f32 = 1.0;
@@ -94,7 +95,8 @@ impl Capture<'_> {
                 .regions()
                 .map(|blocks| spread(blocks.iter().map(|&(x, y)| contrast.at(x, y))))
                 .fold(0.0, f32::max);
-            let threshold = threshold.max(LOCAL_SIGMAS * noise);
+            let sigmas = if noisy == Limitation::Grain { LOCAL_SIGMAS_IN_GRAIN } else { LOCAL_SIGMAS };
+            let threshold = threshold.max(sigmas * noise);
             let limited_by =
                 if threshold + MARGIN_SIGMAS * noise > NOISY * min_threshold { noisy } else { without_noise };
             Channel { pattern, threshold, noise, limited_by }
@@ -108,8 +110,12 @@ impl Capture<'_> {
                     limited_by: Limitation::Clipping,
                 };
             }
-            let noisy = if self.has_grain(scan) { Limitation::Grain } else { Limitation::Noise };
-            channel(scan.pattern, &scan.contrast.plane, (scan.lower_threshold(), scan.min_threshold), noisy)
+            // A window tells a mark from grain better than the scan does, but from noise it does not.
+            let (noisy, threshold) = match self.has_grain(scan) {
+                true => (Limitation::Grain, scan.lower_threshold()),
+                false => (Limitation::Noise, scan.threshold()),
+            };
+            channel(scan.pattern, &scan.contrast.plane, (threshold, scan.min_threshold), noisy)
         });
         let reflected = self.reflected.iter().map(|scan| {
             channel(

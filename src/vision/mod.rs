@@ -55,9 +55,6 @@ use crate::error::Result;
 use crate::finding::{Finding, Kind};
 use crate::panel::{Geometry, PointMm};
 
-const LINEAR_AFTER_ALL: &str = "The frames' brightness shows that they are linear and not sRGB, so they were read as \
-    linear. State \"transfer\": \"linear\" for this camera.";
-
 /// What vision knows of the panel before it looks, which is none of its limits.
 #[derive(serde::Serialize)]
 pub(crate) struct Subject {
@@ -92,10 +89,10 @@ fn against_the_model(set: &CaptureSet, subject: &Subject, debug_pictures: bool) 
 
     let (mut frames, mut thumbnails) = Frames::survey(set)?;
     let mut outline = gate::find_panel(&frames, &thumbnails, &subject.geometry)?;
-    if tone::is_linear_after_all(&frames, &outline.projection) {
-        (frames, thumbnails) = Frames::survey_as(set, Transfer::Linear)?;
+    if let Some(transfer) = tone::other_transfer(&frames, &outline.projection) {
+        (frames, thumbnails) = Frames::survey_as(set, transfer)?;
         outline = gate::find_panel(&frames, &thumbnails, &subject.geometry)?;
-        notes.assumptions.push(LINEAR_AFTER_ALL.to_owned());
+        notes.assumptions.push(transfer_note(transfer));
     }
     correct_mosaic(&mut frames, &outline.projection, &mut notes);
     let white_level =
@@ -146,6 +143,15 @@ fn against_the_model(set: &CaptureSet, subject: &Subject, debug_pictures: bool) 
         },
         registration: map,
     })
+}
+
+fn transfer_note(transfer: Transfer) -> String {
+    let (found, stated) = if transfer == Transfer::Linear { ("linear", "sRGB") } else { ("sRGB", "linear") };
+    format!(
+        "The frames' brightness shows that they are {found} and not {stated}, so they were read as {found}. \
+         State \"transfer\": \"{}\" for this camera.",
+        found.to_lowercase()
+    )
 }
 
 fn correct_mosaic(frames: &mut Frames, projection: &Projection, notes: &mut Notes) {

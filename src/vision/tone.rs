@@ -33,9 +33,9 @@ const MAX_MISFIT_LEFT: f64 = 0.5;
 const MIN_GAIN: f64 = 40.0;
 /// Gray's share of white is near [`USUAL_GRAY`] on most panels: this is the standard deviation of its logarithm.
 const GRAY_SIGMA: f32 = 0.25;
-/// Frames are linear if that reading is within the first, in squared sigmas, and sRGB is beyond the second.
-const MAX_LINEAR_MISFIT: f32 = 4.0;
-const MIN_SRGB_MISFIT: f32 = 9.0;
+/// A transfer is right if the frames' brightness is within the first, in squared sigmas, and wrong beyond the second.
+const MAX_RIGHT_MISFIT: f32 = 4.0;
+const MIN_WRONG_MISFIT: f32 = 9.0;
 
 /// One channel of one patch: its codes in rising order.
 type Quantiles = [f32; QUANTILES];
@@ -51,15 +51,20 @@ struct Samples {
     clipped_from: f32,
 }
 
-/// Whether frames that are taken as sRGB are linear. Programs tag every PNG so, and some color cameras are linear.
-pub fn is_linear_after_all(frames: &Frames, projection: &Projection) -> bool {
-    if frames.white().levels.transfer == Transfer::Linear {
-        return false;
-    }
+/// The other transfer, if the frames' brightness rules out the stated one.
+///
+/// Programs tag every PNG as sRGB, and some color cameras are linear. Gray frames are hardly ever sRGB, so there the
+/// likelier cause is the panel.
+pub fn other_transfer(frames: &Frames, projection: &Projection) -> Option<Transfer> {
+    let transfer = match frames.white().levels.transfer {
+        Transfer::Srgb => Transfer::Linear,
+        Transfer::Linear if frames.white().is_developed() => Transfer::Srgb,
+        Transfer::Linear => return None,
+    };
     let (samples, gray_exposure) = (Samples::of(frames, projection), frames.exposure(Pattern::Gray));
-    samples.brightness_misfit(gray_exposure) > MIN_SRGB_MISFIT
-        && Samples { transfer: Transfer::Linear, ..samples }.brightness_misfit(gray_exposure)
-            < MAX_LINEAR_MISFIT
+    let is_ruled_out = samples.brightness_misfit(gray_exposure) > MIN_WRONG_MISFIT;
+    (is_ruled_out && Samples { transfer, ..samples }.brightness_misfit(gray_exposure) < MAX_RIGHT_MISFIT)
+        .then_some(transfer)
 }
 
 /// `None` if the frames cannot tell.

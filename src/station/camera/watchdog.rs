@@ -64,10 +64,12 @@ impl Link {
         std::thread::spawn(move || {
             let mut camera = match connect() {
                 Ok(camera) => camera,
-                Err(error) => return answer.send(Err(error)),
+                Err(error) => return answer.send(Err(error)).ok(),
             };
-            answer.send(Ok(None))?;
-            requested.iter().try_for_each(|(step, serial)| answer.send(camera.take(&step, &serial).map(Some)))
+            answer.send(Ok(None)).ok()?;
+            requested
+                .iter()
+                .try_for_each(|(step, serial)| answer.send(camera.take(&step, &serial).map(Some)).ok())
         });
         Self { requests, answers }
     }

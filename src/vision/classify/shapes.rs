@@ -121,8 +121,8 @@ fn stroke(linear: &Linear, lead: Pattern, layer: Layer, (width, width_error): (f
 fn fiber_width(linear: &Linear, lead: Pattern, blur: f32) -> (f32, f32) {
     // A band's variance is its width squared over 12, and the blur's is known to a third at the worst.
     const HIDDEN_BY_BLUR: f32 = 3.6;
-    // Even a well-known blur is off by 2%, which widens a profile by this much.
-    const ALWAYS_IN_DOUBT: f32 = 0.5;
+    // Even a well-known blur is off by 1%, which widens a profile by this much.
+    const ALWAYS_IN_DOUBT: f32 = 0.25;
     // A textile fiber of up to this width, in millimetres, may be nearly clear. A wider one takes this much light.
     const MAX_CLEAR_MM: f32 = 0.07;
     const MIN_OPACITY: f32 = 0.7;
@@ -133,7 +133,7 @@ fn fiber_width(linear: &Linear, lead: Pattern, blur: f32) -> (f32, f32) {
         let by_profile = (linear.width.powi(2) - ALWAYS_IN_DOUBT * blur * blur).max(0.0).sqrt();
         let widest = MAX_CLEAR_MM.max(if_opaque / MIN_OPACITY);
         let if_translucent = (by_profile.min(widest) - if_opaque) / SIGMAS_IN_INTERVAL;
-        (if_opaque, linear.light_error.hypot(OPACITY_ERROR * if_opaque).max(if_translucent))
+        (if_opaque, linear.light_error.hypot(OPACITY_ERROR * if_opaque).hypot(if_translucent.max(0.0)))
     } else {
         (linear.width, linear.width_error)
     }

@@ -1,7 +1,7 @@
 //! The explanations on offer for one sketch, each scored so that they can be compared.
 
 use super::dots::{Fault, fit_dots};
-use super::mark::Form;
+use super::mark::{Form, Linear, Round};
 use super::round::fit_round;
 use super::sensor_faults::interpolated_fault;
 use super::sketch::{Extent, Sketch};
@@ -83,8 +83,13 @@ pub fn answers(window: &Window, sketch: &Sketch) -> Vec<Answer> {
     let curled = if is_long { None } else { curl(window, sketch) };
     for spine in traced.iter().chain(&straight).chain(&curled) {
         let (linear, effect, gain) = fit_stroke(window, sketch, spine);
-        answers.push(priced(Form::Linear(linear), effect, gain, STROKE_PRICE));
+        let form = match linear.length > MIN_SHORT_STRETCH * linear.width {
+            true => Form::Linear(linear),
+            false => Form::Round(linear.as_round(linear.width, linear.width_error)),
+        };
+        answers.push(priced(form, effect, gain, STROKE_PRICE));
     }
+    prefer_lit_dots(&mut answers);
     let best = answers.iter().max_by(|a, b| a.score.total_cmp(&b.score));
     let is_small = window.lattice.is_some_and(|(_, pitch)| start.major < MAX_PART_PIXELS * pitch.y);
     if is_small && best.is_some_and(|best| matches!(best.form, Some(Form::Round(_) | Form::Linear(_)))) {
@@ -117,12 +122,24 @@ fn as_dots(window: &Window, sketch: &Sketch, fault: Fault) -> Option<Answer> {
     Some(priced(Form::Dots(set), effect, gain, price))
 }
 
-fn priced(form: Form, effect: Effect, gain: f32, Price(fixed, share): Price) -> Answer {
-    let leak = match &form {
-        Form::Round(round) => round.change.off,
-        Form::Linear(linear) => linear.change.off,
-        Form::Dots(_) | Form::Unexplained(_) => 0.0,
+/// Shapes pay for a strong leak, by their own strength or by that of the dots that would give the same light.
+fn prefer_lit_dots(answers: &mut [Answer]) {
+    let are_lit = |answer: &Answer| match &answer.form {
+        Some(Form::Dots(set)) if set.bright && set.only_in.is_none() => {
+            set.dots.iter().all(|(_, level)| *level >= FULL_LEAK.0)
+        }
+        _ => false,
     };
-    let share = if leak >= FULL_LEAK.0 { share + FULL_LEAK.1 } else { share };
+    let dots_are_lit = answers.iter().any(are_lit);
+    for answer in answers {
+        if let Some(Form::Round(Round { change, .. }) | Form::Linear(Linear { change, .. })) = &answer.form
+            && (dots_are_lit || change.off >= FULL_LEAK.0)
+        {
+            answer.score -= FULL_LEAK.1 * answer.score.abs();
+        }
+    }
+}
+
+fn priced(form: Form, effect: Effect, gain: f32, Price(fixed, share): Price) -> Answer {
     Answer { form: Some(form), effect, score: gain - fixed - share * gain }
 }

@@ -89,8 +89,11 @@ pub(super) fn measure(
 /// A weak candidate is a small, strong mark or a clump of grain. Grain is faint, and does not show in `black`.
 fn without_grain(mut measured: Measured) -> Measured {
     const MIN_CHANGE: f32 = 0.25;
+    // The blur hides how strong a thinner stroke is.
+    const MIN_CLUMP_WIDTH_MM: f32 = 0.12;
     measured.marks.retain(|mark| match &mark.form {
         Form::Dots(_) => true,
+        Form::Linear(linear) if linear.width < MIN_CLUMP_WIDTH_MM => true,
         Form::Round(Round { change, .. }) | Form::Linear(Linear { change, .. }) => {
             mark.lead == Pattern::Black || change.in_frame(mark.lead).abs() >= MIN_CHANGE
         }

@@ -85,7 +85,7 @@ pub fn fit_round(window: &Window, sketch: &Sketch, start: &Extent, to_beat: f32)
         };
     let in_blurs = fit.values[DIAMETER] as f32 / window.blur;
     if fit.gain > to_beat && in_blurs > RESOLVED_BLURS {
-        fit = refit(&mut unknowns, &fit, SOFTNESS, &details(canvas.step));
+        fit = refit(&mut unknowns, &fit, SOFTNESS, &details(canvas.step, fit.values[DIAMETER]));
     }
     let mut rim = if -fit.change.on < OPAQUE { Rim::Unresolved } else { Rim::Absent };
     if sketch.lead == Pattern::White && (0.0..OPAQUE).contains(&-fit.change.on) {
@@ -129,12 +129,15 @@ fn ellipse(window: &Window, start: &Extent, step: f32, reach: f32) -> [Parameter
 }
 
 /// The soft edge and the harmonics.
-fn details(step: f32) -> [Parameter; VALUES - SOFTNESS] {
+fn details(step: f32, diameter: f64) -> [Parameter; VALUES - SOFTNESS] {
+    // Mura fades over much of its radius.
+    const SOFTNESS_PER_DIAMETER: f64 = 0.1;
+    let usual_softness = USUAL_SOFTNESS.max(SOFTNESS_PER_DIAMETER * diameter);
     let harmonic = Parameter::new(0.0, 0.01).within(-MAX_HARMONIC, MAX_HARMONIC).near(0.0, USUAL_HARMONIC);
     let mut details = [harmonic; VALUES - SOFTNESS];
     details[0] = Parameter::new(0.0, f64::from(step) / 10.0)
-        .within(0.0, 4.0 * USUAL_SOFTNESS)
-        .near(0.0, USUAL_SOFTNESS);
+        .within(0.0, 6.0 * usual_softness)
+        .near(0.0, usual_softness);
     details
 }
 

@@ -32,14 +32,29 @@ pub fn with_mura(marks: Vec<Finding>, light: &Plane, mm_per_pixel: f32) -> Vec<F
         };
         let earlier: Vec<Finding> = findings.iter().filter(|found| found.semu.is_some()).cloned().collect();
         for patch in field.patches(&findings) {
-            if !earlier.iter().any(|mura| field.reaches(&patch, mura)) {
+            let new = field.finding(&patch);
+            let is_known = earlier.iter().any(|mura| field.reaches(&patch, mura));
+            if !is_known && !findings.iter().any(|old| is_a_shoulder(&new, old)) {
                 soft.retain(|mark| !field.reaches(&patch, mark));
-                findings.push(field.finding(&patch));
+                findings.push(new);
             }
         }
     }
     findings.extend(soft);
     findings
+}
+
+/// A patch fades beyond its outline at half depth, and that rest can pass for a fainter patch beside it.
+fn is_a_shoulder(patch: &Finding, of: &Finding) -> bool {
+    const REACH_IN_MAJOR_AXES: f64 = 0.75;
+    const MAX_DEPTH_RATIO: f64 = 0.5;
+    let (Some(contrast), Some(deeper), Some(major), Some(_)) =
+        (patch.contrast, of.contrast, of.a_mm, of.semu)
+    else {
+        return false;
+    };
+    (0.0..MAX_DEPTH_RATIO).contains(&(contrast / deeper))
+        && patch.center().distance(of.center()) < REACH_IN_MAJOR_AXES * major
 }
 
 pub fn is_soft(mark: &Finding) -> bool {

@@ -14,7 +14,12 @@ const BACKGROUND_STEP: isize = 4;
 
 /// Whether a mark, whose footprint is in the frame's pixels, is one pixel that stands out alone.
 pub fn is_spike(mark: &Mark, unlit: &Light, mm_per_pixel: f32) -> bool {
-    if !matches!(&mark.form, Form::Round(round) if round.major <= WIDEST * mm_per_pixel) {
+    let size = match &mark.form {
+        Form::Round(round) => round.major,
+        Form::Linear(linear) => linear.length,
+        Form::Dots(_) | Form::Unexplained(_) => return false,
+    };
+    if size > WIDEST * mm_per_pixel {
         return false;
     }
     let most_cover = mark.footprint.iter().map(|(_, cover)| *cover).fold(0.0, f32::max);

@@ -18,7 +18,7 @@ impl Station {
 
     fn noisy() -> Self {
         let mut rig = rig().with_patterns(&[Pattern::White, Pattern::Black, Pattern::Gray]);
-        (rig.sensor.noise, rig.lens.vignetting, rig.shot(Pattern::Black).exposure_ms) = (7.0, 0.4, 30.0);
+        (rig.sensor.noise, rig.lens.vignetting, rig.shot(Pattern::Black).exposure_ms) = (8.0, 0.4, 30.0);
         Self(rig, Specimen::new(&panel()))
     }
 

@@ -93,7 +93,7 @@ fn saturation_denoising_and_sharpening_are_allowed_for() {
 fn a_wrongly_stated_transfer_is_corrected_and_named() {
     let cases = [
         (rig(), Transfer::Srgb, "linear and not sRGB"),
-        (developing(Processing::default()), Transfer::Linear, "tone curve"),
+        (developing(Processing::default()), Transfer::Linear, "sRGB and not linear"),
     ];
     for (rig, stated, words) in cases {
         let mut set = rig.photograph(&Specimen::new(&panel()).with(defects()));
