@@ -31,6 +31,8 @@ const LOCAL_SIGMAS: f32 = 4.0;
 const LOCAL_SIGMAS_IN_GRAIN: f32 = 3.4;
 /// With this margin, nine of ten planted defects pass both the scan and the measuring window.
 const MARGIN_SIGMAS: f32 = 1.5;
+/// A window allows for stray light, so it asks more of a faint leak in a noisy `black` than the scan does.
+const LEAK_MARGIN_SIGMAS: f32 = 2.8;
 const LINEAR_MARGIN_SIGMAS: f32 = 1.0;
 /// Noise is what limits a frame once it raises the peak that a defect needs by this factor.
 const NOISY: f32 = 1.3;
@@ -55,7 +57,12 @@ struct Channel {
 impl Channel {
     /// The peak that a defect must have. Noise lifts a long one over the threshold somewhere, so that needs less margin.
     fn needed(&self, is_linear: bool) -> f32 {
-        self.threshold + self.noise * if is_linear { LINEAR_MARGIN_SIGMAS } else { MARGIN_SIGMAS }
+        let margin = match self.limited_by {
+            _ if is_linear => LINEAR_MARGIN_SIGMAS,
+            Limitation::Noise if self.pattern == Pattern::Black => LEAK_MARGIN_SIGMAS,
+            _ => MARGIN_SIGMAS,
+        };
+        self.threshold + margin * self.noise
     }
 }
 
@@ -87,14 +94,7 @@ impl Capture<'_> {
         } else {
             Limitation::Threshold
         };
-        let channel = |pattern: Pattern,
-                       contrast: &Plane,
-                       (threshold, min_threshold): (f32, f32),
-                       noisy: Limitation| {
-            let noise = self
-                .regions()
-                .map(|blocks| spread(blocks.iter().map(|&(x, y)| contrast.at(x, y))))
-                .fold(0.0, f32::max);
+        let channel = |pattern, (threshold, min_threshold): (f32, f32), noise: f32, noisy: Limitation| {
             let sigmas = if noisy == Limitation::Grain { LOCAL_SIGMAS_IN_GRAIN } else { LOCAL_SIGMAS };
             let threshold = threshold.max(sigmas * noise);
             let limited_by =
@@ -110,22 +110,29 @@ impl Capture<'_> {
                     limited_by: Limitation::Clipping,
                 };
             }
+            let noise = self.worst_noise(&scan.contrast.plane);
             // A window tells a mark from grain better than the scan does, but from noise it does not.
             let (noisy, threshold) = match self.has_grain(scan) {
                 true => (Limitation::Grain, scan.lower_threshold()),
-                false => (Limitation::Noise, scan.threshold()),
+                false => (Limitation::Noise, scan.local_threshold(noise)),
             };
-            channel(scan.pattern, &scan.contrast.plane, (threshold, scan.min_threshold), noisy)
+            channel(scan.pattern, (threshold, scan.min_threshold), noise, noisy)
         });
         let reflected = self.reflected.iter().map(|scan| {
             channel(
                 scan.pattern,
-                &scan.contrast.plane,
                 (scan.threshold(), scan.min_threshold()),
+                self.worst_noise(&scan.contrast.plane),
                 Limitation::Noise,
             )
         });
         lit.chain(reflected).collect()
+    }
+
+    fn worst_noise(&self, contrast: &Plane) -> f32 {
+        self.regions()
+            .map(|blocks| spread(blocks.iter().map(|&(x, y)| contrast.at(x, y))))
+            .fold(0.0, f32::max)
     }
 
     /// Some blocks of each region of the panel.

@@ -122,19 +122,24 @@ impl Scan {
         self.min_threshold.max(deviations * self.noise)
     }
 
+    /// The threshold where the noise is this much.
+    pub fn local_threshold(&self, noise: f32) -> f32 {
+        // Sparkle is up to this much stronger where the lens is sharpest, and noise where it is darkest.
+        const MAX_RISE: f32 = 1.3;
+        (DEVIATIONS * noise).min(MAX_RISE * self.threshold()).max(self.threshold())
+    }
+
     /// Whether some of the blocks pass the threshold, also by the noise around them.
     fn shows_clearly(&self, blocks: &[Cell]) -> bool {
-        // Sparkle is up to this much stronger where the lens is sharpest. It makes no clumps of more blocks.
-        const MAX_LOCAL_RISE: f32 = 1.3;
         const MAX_CLUMP_BLOCKS: usize = 40;
         let strength = |&(x, y): &Cell| self.strength_of(self.contrast.plane.at(x, y));
         let Some(peak) = blocks.iter().max_by(|a, b| strength(a).total_cmp(&strength(b))) else {
             return false;
         };
         let is_beyond_doubt =
-            blocks.len() > MAX_CLUMP_BLOCKS || strength(peak) > MAX_LOCAL_RISE * self.threshold();
+            blocks.len() > MAX_CLUMP_BLOCKS || strength(peak) > self.local_threshold(f32::INFINITY);
         strength(peak) > self.threshold()
-            && (is_beyond_doubt || strength(peak) > DEVIATIONS * self.noise_around(*peak))
+            && (is_beyond_doubt || strength(peak) > self.local_threshold(self.noise_around(*peak)))
     }
 
     fn noise_around(&self, (x, y): Cell) -> f32 {
