@@ -6,6 +6,8 @@ use std::{env, fs};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("cargo::rerun-if-changed=standards");
+    // The service embeds these, and a new file among them must be noticed too.
+    println!("cargo::rerun-if-changed=web/static");
     let mut names = Vec::new();
     for entry in fs::read_dir("standards")? {
         let name = entry?.file_name().to_string_lossy().into_owned();

@@ -1,11 +1,15 @@
 //! The one error shape: a code for programs, a message with the numbers, and what to do next.
 
+use std::fmt;
+use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::path::Path;
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 /// Why a panel could not be judged. It is about the capture, the station or the input, never the panel.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, thiserror::Error, ToSchema)]
-#[error("{message}")]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Error {
     /// The cause, for programs.
@@ -14,7 +18,15 @@ pub struct Error {
     pub message: String,
     /// What to do about it.
     pub hint: String,
+    #[serde(skip)]
+    pub(crate) source: Source,
 }
+
+/// The error of a lower layer, which `message` already quotes. It is not stored, and takes no part in equality.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Source(Option<Arc<dyn std::error::Error + Send + Sync>>);
+
+type AnyError = Box<dyn std::error::Error + Send + Sync>;
 
 /// The causes of an [`Error`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
@@ -35,7 +47,7 @@ pub enum ErrorCode {
     Underexposed,
     /// Part of the panel is outside the frame.
     PanelNotInView,
-    /// There are under two camera pixels to a panel pixel.
+    /// There are under two camera pixels per panel pixel.
     ResolutionTooLow,
     /// A frame does not show its pattern.
     WrongPattern,
@@ -105,19 +117,49 @@ pub(crate) type Result<T> = std::result::Result<T, Error>;
 
 impl Error {
     pub(crate) fn new(code: ErrorCode, message: impl Into<String>, hint: impl Into<String>) -> Self {
-        Self { code, message: message.into(), hint: hint.into() }
+        Self { code, message: message.into(), hint: hint.into(), source: Source::default() }
     }
 
-    pub(crate) fn internal(cause: impl std::fmt::Display) -> Self {
-        Self::new(ErrorCode::Internal, cause.to_string(), "Try again, and report it if it happens again.")
+    /// Keeps `cause` for [`std::error::Error::source`].
+    pub(crate) fn caused_by(self, cause: impl Into<AnyError>) -> Self {
+        Self { source: Source(Some(cause.into().into())), ..self }
+    }
+
+    pub(crate) fn internal(cause: impl Into<AnyError>) -> Self {
+        let cause = cause.into();
+        let hint = "Try again, and report it if it happens again.";
+        Self::new(ErrorCode::Internal, cause.to_string(), hint).caused_by(cause)
     }
 
     /// `action` is a verb such as "read" or "write".
-    pub(crate) fn io(action: &str, path: &std::path::Path, cause: impl std::fmt::Display) -> Self {
-        Self::new(
-            ErrorCode::Io,
-            format!("cannot {action} {}: {cause}", path.display()),
-            "Check the path, its permissions and the free space on its disk.",
-        )
+    pub(crate) fn io(action: &str, path: &Path, cause: impl Into<AnyError>) -> Self {
+        let cause = cause.into();
+        let message = format!("cannot {action} {}: {cause}", path.display());
+        let hint = "Check the path, its permissions and the free space on its disk.";
+        Self::new(ErrorCode::Io, message, hint).caused_by(cause)
     }
 }
+
+impl fmt::Display for Error {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        Some(self.source.0.as_deref()?)
+    }
+}
+
+impl PartialEq for Source {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Eq for Source {}
+
+// Callers may rely on these for `Error`. A source is never changed once it is kept.
+impl UnwindSafe for Source {}
+impl RefUnwindSafe for Source {}

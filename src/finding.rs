@@ -133,7 +133,7 @@ pub struct Dot {
     pub y: u32,
     /// The dot within the pixel.
     pub color: Color,
-    /// Its light as a share of the same dot fully lit. Left out, it is 1 for bright and 0 for black.
+    /// Its light as a fraction of the same dot fully lit. Left out, it is 1 for bright and 0 for black.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub level: Option<f64>,
 }

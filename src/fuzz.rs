@@ -38,7 +38,7 @@ fn manifest(input: &[u8]) {
 
 /// A path a line.
 fn file_names(input: &[u8]) {
-    const MOST_FILES: usize = 8;
+    const MAX_FILES: usize = 8;
     let text = String::from_utf8_lossy(input);
     let is_file = |path: &PathBuf| is_plain(path) && path.file_name().is_some();
     let mut paths: Vec<PathBuf> = text.lines().map(PathBuf::from).filter(is_file).collect();
@@ -49,7 +49,7 @@ fn file_names(input: &[u8]) {
     }
 
     let folder = tempfile::tempdir().unwrap();
-    for name in paths.iter().take(MOST_FILES).filter_map(|path| path.file_name()) {
+    for name in paths.iter().take(MAX_FILES).filter_map(|path| path.file_name()) {
         // The file system has its own rules for names.
         let _ = fs::write(folder.path().join(name), "");
     }

@@ -13,13 +13,22 @@
 //! # Ok::<(), panelproof::Error>(())
 //! ```
 //!
-//! [`judge`] applies a standard to findings that come from elsewhere.
+//! [`CaptureBuilder`] makes a set of frames that are already in memory, and [`judge`] applies a standard to findings
+//! that come from elsewhere.
+//!
+//! With `default-features = false` the crate is only this library, without the program and its dependencies.
+
+// The core holds helpers that only the program calls. The default build still reports what nothing calls.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 // A module imports only from those above it. ARCHITECTURE.md tells what each is for.
 mod disk;
 mod error;
+mod numeric;
 mod text;
-mod tls;
+
+#[cfg(feature = "cli")]
+mod net;
 
 mod panel;
 
@@ -35,30 +44,40 @@ mod capture;
 
 mod vision;
 
+#[cfg(feature = "cli")]
 mod simulate;
 
 mod inspection;
 
+#[cfg(feature = "cli")]
 mod report;
 
+#[cfg(feature = "cli")]
 mod qualify;
 
+#[cfg(feature = "cli")]
 mod store;
 
+#[cfg(feature = "cli")]
 mod station;
 
+#[cfg(feature = "cli")]
 mod batch;
 
+#[cfg(feature = "cli")]
 mod jobs;
 
+#[cfg(feature = "cli")]
 mod server;
 
+#[cfg(feature = "cli")]
 mod cli;
 
-#[cfg(any(test, fuzzing))]
+#[cfg(all(feature = "cli", any(test, fuzzing)))]
 mod fuzz;
 
-pub use capture::{CaptureFolder, CaptureSet};
+pub use capture::{Bayer, CaptureBuilder, CaptureFolder, CaptureSet, Count, Transfer, Tuning};
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::run as run_command_line;
 pub use error::{Error, ErrorCode};
@@ -66,8 +85,10 @@ pub use finding::{Dot, Finding, Kind, MuraForm, Uncertainty};
 pub use inspection::{CalibrationUse, FrameHash, Inspection, Options, Record, inspect};
 pub use judge::{Judgement, OpticalValue, Outcome, Row, Verdict, judge};
 pub use panel::{Color, DotAddress, Geometry, Pattern, PointMm, SizeMm};
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use qualify::AccuracyRun;
 pub use sensitivity::{DetectionLimit, Limitation};
 pub use standard::{Catalog, Standard};
 pub use vision::{CaptureFigures, StageTiming};
+pub use {image, ndarray};

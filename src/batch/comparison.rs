@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use super::journal::{Index, Key};
-use super::line::{Brief, Fate};
-use super::summary::Sample;
+use super::result_row::{Brief, Fate};
+use super::sample::Sample;
 use crate::error::Result;
 use crate::inspection::changing_row;
 use crate::judge::Judgement;

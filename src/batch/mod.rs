@@ -1,20 +1,22 @@
 //! Many sets at a go: finding them in an archive, judging each once, and telling what changed.
 //!
-//! An [`Archive`] yields a [`Task`] for each set. A [`Crew`] turns tasks into [`Line`]s, each with a [`Performer`].
+//! An [`Archive`] yields a [`Task`] for each set. A [`Executor`] turns tasks into [`ResultRow`]s, each with a [`TaskRunner`].
 //! The output folder's `results.jsonl` is the only record of what is done, so a run can be cut off anywhere.
 
 mod archive;
 mod budget;
 mod comparison;
-mod crew;
+mod executor;
 mod fetch;
 mod journal;
-mod line;
+mod jsonl;
 mod out_folder;
 mod perform;
 mod plan;
 mod progress;
+mod result_row;
 mod run;
+mod sample;
 mod summary;
 mod task;
 mod unpack;
@@ -23,9 +25,9 @@ mod wording;
 #[cfg(any(test, fuzzing))]
 pub(crate) use archive::sets_among;
 pub(crate) use archive::{Archive, SharedStore};
-pub(crate) use crew::{Crew, Threads};
-pub(crate) use line::{Line, SOFTWARE};
-pub(crate) use perform::Performer;
+pub(crate) use executor::{Executor, Threads};
+pub(crate) use perform::TaskRunner;
+pub(crate) use result_row::{ResultRow, SOFTWARE};
 pub(crate) use run::Run;
 pub(crate) use task::Task;
 

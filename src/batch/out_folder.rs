@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::journal::Place;
+use super::jsonl::ByteRange;
 use crate::error::{Error, ErrorCode, Result};
 
 pub(super) const RESULTS: &str = "results.jsonl";
@@ -102,7 +102,7 @@ impl Drop for OutFolder {
 }
 
 /// Copies lines in their file's order, and has them on the disk before their originals go.
-pub(super) fn copy_lines(from: &Path, mut places: Vec<Place>, to: &File) -> Result<()> {
+pub(super) fn copy_lines(from: &Path, mut places: Vec<ByteRange>, to: &File) -> Result<()> {
     let cannot_write = |cause| Error::io("copy the lines of", from, cause);
     places.sort_unstable();
     let mut output = BufWriter::new(to);

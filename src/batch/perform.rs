@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 
 use super::budget::Budget;
 use super::fetch::{Fetched, Fetcher};
-use super::line::{Brief, Refusal, Versions};
-use super::{Line, SharedStore, Task};
+use super::result_row::{Brief, Refusal, Versions};
+use super::{ResultRow, SharedStore, Task};
 use crate::capture::{CaptureFolder, with_folder_named};
 use crate::error::{Error, Result};
 use crate::inspection::{Options, Record, Replayer, inspect_folder};
@@ -21,7 +21,7 @@ const BEST_EFFORT_MEMORY_FOR_EACH_FRAME_BYTE: u64 = 16;
 const MEMORY_FOR_EACH_SET: u64 = 64 << 20;
 
 /// Does tasks, on any number of threads at once.
-pub(crate) struct Performer {
+pub(crate) struct TaskRunner {
     catalog: Catalog,
     /// By part number. Hashing a standard takes longer than judging by it.
     versions: HashMap<String, Versions>,
@@ -30,7 +30,7 @@ pub(crate) struct Performer {
     replayer: Replayer,
 }
 
-impl Performer {
+impl TaskRunner {
     /// Sets that are not folders on disk are copied to `scratch` while they are inspected.
     pub fn new(catalog: Catalog, scratch: PathBuf, memory_bytes: u64) -> Self {
         let versions = |standard: &Standard| (standard.part_number().to_owned(), Versions::of(standard));
@@ -49,7 +49,7 @@ impl Performer {
     }
 
     /// Blocks until the set is judged. Whatever goes wrong is in the line.
-    pub fn perform(&self, task: &Task) -> Line {
+    pub fn perform(&self, task: &Task) -> ResultRow {
         self.finish(task, self.fetch(task))
     }
 
@@ -66,17 +66,17 @@ impl Performer {
         guarded(|| self.fetcher.fetch(&task.source))
     }
 
-    pub(super) fn finish(&self, task: &Task, fetched: Result<Fetched>) -> Line {
+    pub(super) fn finish(&self, task: &Task, fetched: Result<Fetched>) -> ResultRow {
         let outcome = match fetched {
             Ok(Fetched::Result(json)) => self.judge_findings(task, &json),
             Ok(Fetched::Folder(folder)) => self.judge_frames(task, &folder),
             Ok(Fetched::Copy(folder)) => self.judge_frames(task, folder.path()),
-            Err(error) => return Line::failed(task, error),
+            Err(error) => return ResultRow::failed(task, error),
         };
         let versions = |panel: &str| self.versions(panel).cloned();
         match outcome {
-            Ok(record) => Line::judged(task, &record, versions(&record.panel)),
-            Err(refusal) => Line::refused(task, &refusal, refusal.panel.as_deref().and_then(versions)),
+            Ok(record) => ResultRow::judged(task, &record, versions(&record.panel)),
+            Err(refusal) => ResultRow::refused(task, &refusal, refusal.panel.as_deref().and_then(versions)),
         }
     }
 

@@ -5,10 +5,11 @@ use std::fs::{self, File};
 use std::io::{BufRead, BufReader, BufWriter, Write};
 use std::path::PathBuf;
 
-use super::journal::{Index, Key, Place, Standing};
+use super::journal::{Index, Key, Standing};
+use super::jsonl::ByteRange;
 use super::out_folder::{OutFolder, PREVIOUS, RESULTS, SCRATCH, copy_lines};
 use super::task::{AnyPath, Source, fingerprint};
-use super::{Performer, Task};
+use super::{Task, TaskRunner};
 use crate::error::{Error, Result};
 
 pub(super) struct Planner {
@@ -35,12 +36,12 @@ impl Planner {
         out: &OutFolder,
         panel: Option<String>,
         best_effort: bool,
-        performer: &Performer,
+        runner: &TaskRunner,
     ) -> Result<Self> {
         let spool = out.file(SCRATCH).join("tasks.jsonl");
         let waiting =
             BufWriter::new(File::create(&spool).map_err(|cause| Error::io("write", &spool, cause))?);
-        let results = Index::read(&out.file(RESULTS), performer)?;
+        let results = Index::read(&out.file(RESULTS), runner)?;
         Ok(Self { panel, best_effort, results, seen: HashMap::new(), spool, waiting })
     }
 
@@ -77,7 +78,7 @@ impl Planner {
     }
 
     /// Leaves only the lines that hold in the results. Outdated ones stay in the previous results.
-    pub fn finish(mut self, out: &mut OutFolder, performer: &Performer) -> Result<Plan> {
+    pub fn finish(mut self, out: &mut OutFolder, runner: &TaskRunner) -> Result<Plan> {
         self.waiting.flush().map_err(|cause| Error::io("write", &self.spool, cause))?;
         out.begin()?;
         let holds = |standing: &Option<Standing>| *standing == Some(Standing::Holds);
@@ -90,7 +91,7 @@ impl Planner {
         let previous = if has_changed && !out.is_mid_change() {
             self.set_aside(kept, out)?
         } else {
-            let previous = self.add_to_previous(out, performer)?;
+            let previous = self.add_to_previous(out, runner)?;
             if self.results.is_untidy || kept.len() < self.results.entries.len() {
                 out.replace(RESULTS, |file| copy_lines(&self.results.file, kept, file))?;
             }
@@ -104,12 +105,12 @@ impl Planner {
         !matches!(self.seen.get(key), Some(Some(Standing::Holds | Standing::WorthRetrying)))
     }
 
-    fn places(&self, is_wanted: impl Fn(&Key) -> bool) -> Vec<Place> {
+    fn places(&self, is_wanted: impl Fn(&Key) -> bool) -> Vec<ByteRange> {
         self.results.entries.iter().filter(|(key, _)| is_wanted(key)).map(|(_, entry)| entry.place).collect()
     }
 
     /// Cut off at any step, this loses no findings: the next run takes them from the previous results.
-    fn set_aside(self, kept: Vec<Place>, out: &mut OutFolder) -> Result<Index> {
+    fn set_aside(self, kept: Vec<ByteRange>, out: &mut OutFolder) -> Result<Index> {
         let file = out.file(PREVIOUS);
         fs::rename(&self.results.file, &file).map_err(|cause| Error::io("write", &file, cause))?;
         out.set_mid_change(true)?;
@@ -118,8 +119,8 @@ impl Planner {
     }
 
     /// A second change before the first is through leaves the last whole run as the one to compare with.
-    fn add_to_previous(&self, out: &OutFolder, performer: &Performer) -> Result<Index> {
-        let previous = Index::read(&out.file(PREVIOUS), performer)?;
+    fn add_to_previous(&self, out: &OutFolder, runner: &TaskRunner) -> Result<Index> {
+        let previous = Index::read(&out.file(PREVIOUS), runner)?;
         let missing = self.places(|key| self.is_outdated(key) && !previous.entries.contains_key(key));
         if missing.is_empty() {
             return Ok(previous);
@@ -129,7 +130,7 @@ impl Planner {
             writeln!(file).map_err(|cause| Error::io("write", &previous.file, cause))?;
         }
         copy_lines(&self.results.file, missing, &file)?;
-        Index::read(&previous.file, performer)
+        Index::read(&previous.file, runner)
     }
 }
 

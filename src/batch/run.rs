@@ -16,7 +16,7 @@ use super::plan::{Plan, Planner};
 use super::progress::Progress;
 use super::summary::{Summary, Work};
 use super::task::Source;
-use super::{Archive, Crew, Line, Performer, Threads, lock};
+use super::{Archive, Executor, ResultRow, TaskRunner, Threads, lock};
 use crate::error::{Error, ErrorCode, Result};
 use crate::standard::Catalog;
 
@@ -44,30 +44,30 @@ struct Ledger {
 }
 
 impl Run<'_> {
-    /// `crew` gets the tasks that take frames. Without one, this machine's threads do them, as they do the rest.
-    pub fn execute(&self, crew: Option<&dyn Crew>) -> Result<Summary> {
+    /// `executor` gets the tasks that take frames. Without one, this machine's threads do them, as they do the rest.
+    pub fn execute(&self, executor: Option<&dyn Executor>) -> Result<Summary> {
         let started = Instant::now();
         let panel = self.panel.as_deref().map(|panel| self.catalog.find(panel)).transpose()?;
         let mut out = self.claim_out()?;
-        let performer = Performer::new(self.catalog.clone(), out.file(SCRATCH), self.memory_bytes)
+        let runner = TaskRunner::new(self.catalog.clone(), out.file(SCRATCH), self.memory_bytes)
             .with_store(self.archive.shared_store().cloned());
-        let against = self.against.as_ref().map(|other| baseline(other, &out, &performer)).transpose()?;
+        let against = self.against.as_ref().map(|other| baseline(other, &out, &runner)).transpose()?;
 
         let panel = panel.map(|panel| panel.part_number().to_owned());
-        let mut planner = Planner::new(&out, panel, self.best_effort, &performer)?;
+        let mut planner = Planner::new(&out, panel, self.best_effort, &runner)?;
         let (left_out, own_verdicts) = self.list(&mut planner, &out)?;
-        let mut plan = planner.finish(&mut out, &performer)?;
-        let local = Threads(&performer);
-        let work = self.judge(&mut plan, &out, &local, crew.unwrap_or(&local))?;
+        let mut plan = planner.finish(&mut out, &runner)?;
+        let local = Threads(&runner);
+        let work = self.judge(&mut plan, &out, &local, executor.unwrap_or(&local))?;
         out.set_mid_change(false)?;
 
         let baseline = match (against, own_verdicts) {
             (Some(against), _) => Some(against),
-            (None, Some(file)) => Some(Baseline::new(self.archive.name(), Index::skim(&file, &performer)?)),
+            (None, Some(file)) => Some(Baseline::new(self.archive.name(), Index::skim(&file, &runner)?)),
             (None, None) => Baseline::previous(plan.previous),
         };
         let summary = Summary::new(self.archive.name(), &self.out, work, left_out);
-        summary.complete(&out, baseline.as_ref(), performer.catalog(), started)
+        summary.complete(&out, baseline.as_ref(), runner.catalog(), started)
     }
 
     fn claim_out(&self) -> Result<OutFolder> {
@@ -98,7 +98,13 @@ impl Run<'_> {
         Ok((left_out, verdicts))
     }
 
-    fn judge(&self, plan: &mut Plan, out: &OutFolder, local: &dyn Crew, crew: &dyn Crew) -> Result<Work> {
+    fn judge(
+        &self,
+        plan: &mut Plan,
+        out: &OutFolder,
+        local: &dyn Executor,
+        executor: &dyn Executor,
+    ) -> Result<Work> {
         let pending = std::mem::take(&mut plan.pending);
         let mut work = Work { kept: plan.kept, ..Work::default() };
         for task in plan.tasks()? {
@@ -111,12 +117,13 @@ impl Run<'_> {
         let mut ledger = Ledger { path: out.file(RESULTS), file: Some(out.append_to(RESULTS)?), pending };
         let quick = work.from_findings + work.unreadable;
         let stages =
-            [(false, "Judging findings", quick, local), (true, "Inspecting", work.from_frames, crew)];
-        for (takes_frames, stage, count, crew) in stages.into_iter().filter(|(_, _, count, _)| *count > 0) {
+            [(false, "Judging findings", quick, local), (true, "Inspecting", work.from_frames, executor)];
+        for (takes_frames, stage, count, executor) in stages.into_iter().filter(|(_, _, count, _)| *count > 0)
+        {
             let tasks = plan.tasks()?.take_while(|_| !self.is_stopped());
             let mut tasks = tasks.filter(|task| task.takes_frames() == takes_frames);
             let shared = Mutex::new((&mut ledger, Progress::new(stage, Some(count))));
-            crew.work(&mut tasks, &|line| {
+            executor.work(&mut tasks, &|line| {
                 let (ledger, progress) = &mut *lock(&shared);
                 ledger.add(line).map(|is_new| {
                     if is_new {
@@ -138,7 +145,7 @@ impl Run<'_> {
 
 impl Ledger {
     /// Tells whether the line was awaited.
-    fn add(&mut self, Line { path, mut json }: Line) -> Result<bool> {
+    fn add(&mut self, ResultRow { path, mut json }: ResultRow) -> Result<bool> {
         if !json.ends_with('}') || json.contains('\n') {
             return Err(Error::internal(format!("the result of {path} is not one line of JSON")));
         }
@@ -151,9 +158,9 @@ impl Ledger {
     }
 }
 
-fn baseline(other: &Archive, out: &OutFolder, performer: &Performer) -> Result<Baseline> {
+fn baseline(other: &Archive, out: &OutFolder, runner: &TaskRunner) -> Result<Baseline> {
     let file = other.verdicts(&out.file(SCRATCH).join("against.jsonl"))?;
-    let index = Index::skim(&file, performer)?;
+    let index = Index::skim(&file, runner)?;
     if index.entries.is_empty() {
         let message = format!("{} holds no result to compare with", other.name());
         return Err(Error::new(ErrorCode::NotFound, message, "Give --against an earlier run or a store."));

@@ -6,22 +6,20 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::time::Instant;
 
-use serde::{Serialize, Serializer};
+use serde::Serialize;
 
 use super::archive::LeftOut;
 use super::comparison::{Baseline, Change, Comparison, Step};
-use super::journal::scan;
-use super::line::{Brief, Fate, SOFTWARE};
+use super::jsonl::scan;
 use super::out_folder::{CHANGES, OutFolder, PAGE, RESULTS, TABLE};
+use super::result_row::{Brief, Fate, SOFTWARE};
+use super::sample::Sample;
 use crate::error::{Error, Result};
 use crate::finding::rounded;
 use crate::inspection::limits_out_of_sight;
 use crate::report::Spreadsheet;
 use crate::standard::Catalog;
 use crate::store::word;
-
-/// The most sets that one list of a summary names. The CSV files name all.
-const MOST_LISTED: usize = 200;
 
 const COLUMNS: [&str; 14] = [
     "path",
@@ -81,10 +79,6 @@ pub(super) struct Unjudged {
     pub path: String,
     pub error: Error,
 }
-
-/// The first few by their paths, in whatever order they came.
-#[derive(Debug)]
-pub(super) struct Sample<T>(BTreeMap<String, T>);
 
 impl Summary {
     pub(super) fn new(archive: String, out: &Path, work: Work, left_out: LeftOut) -> Self {
@@ -207,30 +201,5 @@ fn write_change(table: &mut Spreadsheet<impl Write>, change: &Change) -> io::Res
 impl Work {
     pub fn sets(&self) -> usize {
         self.from_frames + self.from_findings + self.unreadable + self.kept
-    }
-}
-
-impl<T> Sample<T> {
-    pub fn offer(&mut self, path: String, item: T) {
-        self.0.insert(path, item);
-        if self.0.len() > MOST_LISTED {
-            self.0.pop_last();
-        }
-    }
-
-    pub fn iter(&self) -> impl ExactSizeIterator<Item = &T> {
-        self.0.values()
-    }
-}
-
-impl<T> Default for Sample<T> {
-    fn default() -> Self {
-        Self(BTreeMap::new())
-    }
-}
-
-impl<T: Serialize> Serialize for Sample<T> {
-    fn serialize<S: Serializer>(&self, format: S) -> std::result::Result<S::Ok, S::Error> {
-        format.collect_seq(self.iter())
     }
 }

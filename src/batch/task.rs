@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::journal::Place;
+use super::jsonl::ByteRange;
 use crate::error::Error;
 
 /// One set to judge. Its paths on disk are absolute.
@@ -38,7 +38,7 @@ pub(crate) enum Source {
     /// The same in the store that the run and its workers share.
     Shared { id: String },
     /// A result in a file of results, whose findings are judged again.
-    Findings { file: AnyPath, place: Place },
+    Findings { file: AnyPath, place: ByteRange },
     /// It is known already why it cannot be judged.
     Broken(Error),
 }

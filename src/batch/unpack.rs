@@ -1,16 +1,16 @@
 //! Takes sets out of zip and tar files, without reading such a file anew for each.
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::{self, BufReader, Read, Seek, SeekFrom};
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use std::sync::Mutex;
 
 use flate2::read::MultiGzDecoder;
 use zip::ZipArchive;
 
-use super::fetch::save;
 use super::lock;
 use super::task::{Format, Member, Origin, Pack};
+use crate::capture::limits;
 use crate::error::{Error, ErrorCode, Result};
 use crate::store::Bucket;
 
@@ -137,4 +137,45 @@ impl Pack {
             Origin::Object { key, .. } => key.clone(),
         }
     }
+}
+
+/// Copies no more than the stated length, however much the content would inflate to.
+pub(super) fn save(content: impl Read, bytes: u64, folder: &Path, name: &Path) -> Result<()> {
+    let copy = || {
+        // Two files of one name are two captures, and one must not silently replace the other.
+        let mut file = File::create_new(place_in(folder, name)?)?;
+        // Asking for one byte more reaches the end, where a zip file's checksum is tested.
+        let copied = io::copy(&mut content.take(bytes.saturating_add(1)), &mut file)?;
+        if copied == bytes {
+            return Ok(());
+        }
+        Err(io::Error::other(format!("it is not the {bytes} bytes long that it is listed as")))
+    };
+    copy().map_err(|cause| {
+        let hint = "Check the archive for damage, and the free space on the disk of --out.";
+        Error::new(ErrorCode::Io, format!("cannot copy {} out of the archive: {cause}", name.display()), hint)
+    })
+}
+
+/// Creates the folders on the way. A task may come from another process, so its names are checked here too.
+pub(super) fn place_in(folder: &Path, name: &Path) -> io::Result<PathBuf> {
+    if !name.components().all(|step| matches!(step, Component::Normal(_))) {
+        return Err(io::Error::other("its name leads out of the set"));
+    }
+    let place = folder.join(name);
+    fs::create_dir_all(place.parent().unwrap_or(folder))?;
+    Ok(place)
+}
+
+pub(super) fn check_size(members: &[Member]) -> Result<()> {
+    let total = members.iter().fold(0_u64, |sum, member| sum.saturating_add(member.bytes));
+    let message = if let Some(file) = members.iter().find(|member| member.bytes > limits::FILE_BYTES) {
+        format!("{} has {} bytes, and the limit is {}", file.name.0.display(), file.bytes, limits::FILE_BYTES)
+    } else if total > limits::SET_BYTES || members.len() > limits::FOLDER_ENTRIES {
+        let (files, bytes) = (limits::FOLDER_ENTRIES, limits::SET_BYTES);
+        format!("the set holds over {files} files or {bytes} bytes")
+    } else {
+        return Ok(());
+    };
+    Err(Error::new(ErrorCode::TooLarge, message, "Keep only one panel's frames in a set."))
 }

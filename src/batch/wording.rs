@@ -3,8 +3,8 @@
 use askama::Template;
 
 use super::comparison::Comparison;
-use super::line::Fate;
 use super::out_folder::{CHANGES, PAGE, RESULTS, TABLE};
+use super::result_row::Fate;
 use super::summary::Summary;
 use crate::error::{Error, Result};
 use crate::judge::Verdict;

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::decode::Metadata;
 use super::manifest::StatedCamera;
-use super::{Camera, CaptureSet, Frame, Image, Origin, Transfer, orientation};
+use super::{Camera, CaptureSet, Frame, Image, Origin, Transfer, Tuning, orientation};
 use crate::error::{Error, ErrorCode, Result};
 use crate::panel::Pattern;
 
@@ -22,22 +22,26 @@ pub(crate) struct RawFrame {
 
 /// Whether a set's frames must have one size and depth.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Frames {
+pub(crate) enum FrameSizes {
     Alike,
     Any,
 }
 
 /// The set has no labels yet. Its first frame, which is `white` if that is there, speaks for the camera.
-pub(crate) fn assemble(mut raw: Vec<RawFrame>, stated: &StatedCamera, frames: Frames) -> Result<CaptureSet> {
+pub(crate) fn assemble(
+    mut raw: Vec<RawFrame>,
+    stated: &StatedCamera,
+    frames: FrameSizes,
+) -> Result<CaptureSet> {
     raw.sort_by_key(|frame| frame.pattern);
     let reference = raw.first().ok_or_else(|| Error::internal("a set has no frame"))?.metadata;
     let mut assumptions = Vec::new();
     fill_in_exposures(&mut raw, &reference, &mut assumptions);
-    if frames == Frames::Alike {
+    if frames == FrameSizes::Alike {
         drop_false_orientations(&mut raw, &mut assumptions);
     }
     let raw = upright_with_one_layout(raw, stated.lossy.unwrap_or(false));
-    if frames == Frames::Alike {
+    if frames == FrameSizes::Alike {
         check_alike(&raw)?;
     }
     let camera = camera(stated, &raw[0], &mut assumptions)?;
@@ -49,6 +53,7 @@ pub(crate) fn assemble(mut raw: Vec<RawFrame>, stated: &StatedCamera, frames: Fr
         origin: Origin::default(),
         camera,
         calibration: None,
+        tuning: Tuning::default(),
         hashes: raw.iter().map(|frame| (frame.pattern, frame.hash)).collect(),
         frames: raw.into_iter().map(frame).collect(),
         assumptions,

@@ -9,6 +9,7 @@ use utoipa::ToSchema;
 
 use super::{Bayer, ToneCurve, Transfer, limits};
 use crate::error::{ErrorCode, Result};
+use crate::numeric::bilinear;
 use crate::panel::{CameraPoint, Color};
 use crate::text;
 
@@ -29,7 +30,7 @@ pub(crate) struct Calibration {
     pub expires_at: Timestamp,
     pub camera: CameraSurvey,
     pub reference: Reference,
-    /// In cd/m² for a count a millisecond, where the lens is brightest. With `color`, for a unit of its Y.
+    /// In cd/m² for a count per millisecond, where the lens is brightest. With `color`, for a unit of its Y.
     pub luminance: Option<Factor>,
     /// The meter's contrast ratio over the camera's.
     pub contrast: Option<Factor>,
@@ -62,7 +63,7 @@ pub(crate) struct CameraSurvey {
     pub dust: Vec<Shading>,
 }
 
-/// The share of the light that gets through, on a grid.
+/// The fraction of the light that gets through, on a grid.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 pub(crate) struct Shading {
     pub left: f64,
@@ -76,14 +77,14 @@ pub(crate) struct Shading {
 pub(crate) struct Reference {
     pub mm_per_pixel: f64,
     pub blur_pixels: f64,
-    /// The highlights of `white`, as a share of full scale.
+    /// The highlights of `white`, as a fraction of full scale.
     pub white_level: f64,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
 pub(crate) struct Factor {
     pub factor: f64,
-    /// The half-width of its 95% interval, as a share of it.
+    /// The half-width of its 95% interval, as a fraction of it.
     #[serde(rename = "relative_uncertainty")]
     pub uncertainty: f64,
 }
@@ -154,17 +155,16 @@ impl Shading {
         if x < 0.0 || y < 0.0 {
             return None;
         }
-        let along = |row: &[f32]| {
-            let pair = row.get(x as usize..)?.first_chunk::<2>()?;
-            Some(pair[0] + (pair[1] - pair[0]) * x.fract() as f32)
-        };
+        let pair_in = |row: &Vec<f32>| row.get(x as usize..)?.first_chunk::<2>().copied();
         let [above, below] = self.rows.get(y as usize..)?.first_chunk::<2>()?;
-        let (above, below) = (along(above)?, along(below)?);
-        Some(above + (below - above) * y.fract() as f32)
+        let corners = [pair_in(above)?, pair_in(below)?];
+        Some(bilinear(x.fract() as f32, y.fract() as f32, |column, row| corners[row][column]))
     }
 
     fn is_sound(&self) -> bool {
         let is_even = self.rows.windows(2).all(|pair| pair[0].len() == pair[1].len());
-        self.step >= 1.0 && is_even && self.rows.iter().flatten().all(|share| *share > 0.0 && *share < 2.0)
+        self.step >= 1.0
+            && is_even
+            && self.rows.iter().flatten().all(|fraction| *fraction > 0.0 && *fraction < 2.0)
     }
 }

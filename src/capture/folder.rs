@@ -4,9 +4,10 @@ use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 
 use rayon::prelude::*;
 
-use super::assemble::{Frames, RawFrame, assemble};
+use super::assemble::{FrameSizes, RawFrame, assemble};
 use super::decode::{Metadata, Picture, PictureFile};
-use super::manifest::{self, Entry, Manifest, StatedCamera};
+use super::manifest::{self, Manifest, StatedCamera};
+use super::names::Entry;
 use super::{Calibration, CaptureSet, Image, Transfer, limits, names};
 use crate::error::{Error, ErrorCode, Result};
 use crate::panel::Pattern;
@@ -95,7 +96,7 @@ impl CaptureFolder {
         // Collected before the first error is taken, so that it is the same one on every run.
         let pictures: Vec<Result<Picture>> =
             files.par_iter().with_max_len(1).map(PictureFile::decode).collect();
-        self.assemble(&self.manifest, pictures.into_iter().collect::<Result<_>>()?, Frames::Alike)
+        self.assemble(&self.manifest, pictures.into_iter().collect::<Result<_>>()?, FrameSizes::Alike)
     }
 
     /// Every frame that can be read, of whatever size. The others are named in the set's assumptions.
@@ -117,14 +118,19 @@ impl CaptureFolder {
             let unreadable = left_out.into_iter().find(|(pattern, _)| pattern.is_lit_evenly());
             return Err(unreadable.map_or_else(|| self.lacks(Pattern::White), |(_, error)| error));
         }
-        let mut set = self.assemble(&manifest, pictures, Frames::Any)?;
+        let mut set = self.assemble(&manifest, pictures, FrameSizes::Any)?;
         for (pattern, error) in left_out {
             set.assumptions.push(format!("The {pattern} frame is left out: {}.", self.without_path(error)));
         }
         Ok(set)
     }
 
-    fn assemble(&self, manifest: &Manifest, pictures: Vec<Picture>, frames: Frames) -> Result<CaptureSet> {
+    fn assemble(
+        &self,
+        manifest: &Manifest,
+        pictures: Vec<Picture>,
+        frames: FrameSizes,
+    ) -> Result<CaptureSet> {
         let raw = |(entry, Picture { image, metadata, hash }): (&Entry, Picture)| {
             let name = entry.path.display().to_string();
             RawFrame { pattern: entry.pattern, name, image, metadata, exposure_ms: entry.exposure_ms, hash }
@@ -136,6 +142,7 @@ impl CaptureFolder {
             simulated: manifest.simulated,
             origin: manifest.origin.clone(),
             calibration: manifest.calibration.clone(),
+            tuning: manifest.tuning,
             ..assemble(raw, &manifest.camera, frames)?
         };
         if !self.unnamed.is_empty() {

@@ -44,7 +44,7 @@ enum Samples {
 }
 
 impl Image {
-    /// A gray picture for one sample a pixel, a color picture for three.
+    /// A gray picture for one sample per pixel, a color picture for three.
     pub fn from_bytes(width: usize, height: usize, samples: Vec<u8>) -> Self {
         let layout = Layout { color: samples.len() != width * height, wide: false };
         Self::new(width, height, layout, Samples::Bytes(samples))
@@ -75,7 +75,11 @@ impl Image {
 
     fn new(width: usize, height: usize, layout: Layout, samples: Samples) -> Self {
         let image = Self { width, height, lossy: false, layout, samples };
-        assert_eq!(image.bytes().len(), width * height * layout.bytes_a_pixel(), "samples fill the picture");
+        assert_eq!(
+            image.bytes().len(),
+            width * height * layout.bytes_per_pixel(),
+            "samples fill the picture"
+        );
         image
     }
 
@@ -139,7 +143,7 @@ impl Image {
         }
     }
 
-    /// The same neutral picture with three samples a pixel, or with one.
+    /// The same neutral picture with three samples per pixel, or with one.
     pub(super) fn with_color(self, color: bool) -> Self {
         if self.layout.color == color {
             return self;
@@ -168,7 +172,7 @@ impl Layout {
         if self.wide { 16 } else { 8 }
     }
 
-    pub(super) fn bytes_a_pixel(self) -> usize {
+    pub(super) fn bytes_per_pixel(self) -> usize {
         self.channels() * self.bits() as usize / 8
     }
 }

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::{Camera, Image, Pixels, ToneCurve, Transfer};
 
-/// Turns counts into linear light, as a share of full scale.
+/// Turns counts into linear light, as a fraction of full scale.
 #[derive(Debug, Clone)]
 pub(crate) struct Levels {
     /// The count at the top of the camera's range.
@@ -25,9 +25,9 @@ pub(crate) struct Levels {
 }
 
 /// Sensors saturate a little unevenly, so counts this near the highest one are taken as clipped.
-const CLIPPED_SHARE: f32 = 0.995;
+const CLIPPED_FRACTION: f32 = 0.995;
 /// Lossy compression scatters a clipped area over the top few counts.
-const CLIPPED_SHARE_LOSSY: f32 = 0.975;
+const CLIPPED_FRACTION_LOSSY: f32 = 0.975;
 /// A highest count from this fraction of full scale is where the sensor saturates. A lower one must show that it is.
 const NEAR_FULL_SCALE: f32 = 0.98;
 /// The depths that cameras have. Choosing among all would make every frame look well exposed.
@@ -43,8 +43,8 @@ impl Levels {
         let wide = images.iter().any(|image| matches!(image.pixels(), Pixels::Gray16(_) | Pixels::Rgb16(_)));
         let lossy = images.iter().any(|image| image.lossy);
         let full_scale = if wide { full_scale_of(used.highest, camera.bits) } else { f32::from(u8::MAX) };
-        let clipped_share = if lossy { CLIPPED_SHARE_LOSSY } else { CLIPPED_SHARE };
-        let clipped_from = |top: f32| (top * clipped_share).ceil().max(1.0) as u16;
+        let clipped_fraction = if lossy { CLIPPED_FRACTION_LOSSY } else { CLIPPED_FRACTION };
+        let clipped_from = |top: f32| (top * clipped_fraction).ceil().max(1.0) as u16;
         let highest = f32::from(used.highest);
         let saturates =
             highest >= NEAR_FULL_SCALE * full_scale || piles_up(images, clipped_from(highest), used);
@@ -100,7 +100,7 @@ impl Levels {
     }
 
     /// The least difference in light that the counts can show.
-    pub fn least_step(&self) -> f32 {
+    pub fn count_step(&self) -> f32 {
         let black = self.black as u16;
         self.light(black + 1) * self.step - self.light(black) * self.step
     }

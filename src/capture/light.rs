@@ -6,7 +6,7 @@ use multiversion::multiversion;
 
 use super::{Image, Levels, Pixels};
 
-/// An image and the meaning of its counts. Light is a share of full scale.
+/// An image and the meaning of its counts. Light is a fraction of full scale.
 #[derive(Clone, Copy)]
 pub(crate) struct Light<'a> {
     pub width: usize,
@@ -17,7 +17,7 @@ pub(crate) struct Light<'a> {
 
 /// The light in a rectangle of pixels.
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Patch {
+pub(crate) struct RegionStats {
     pub sum: f32,
     pub brightest: f32,
     /// How many of them are clipped.
@@ -30,7 +30,7 @@ impl<'a> Light<'a> {
     }
 
     /// Whether each pixel has three colors, which the camera interpolated from its neighbors.
-    pub fn is_developed(&self) -> bool {
+    pub fn is_demosaiced(&self) -> bool {
         matches!(self.pixels, Pixels::Rgb8(_) | Pixels::Rgb16(_))
     }
 
@@ -70,7 +70,7 @@ impl<'a> Light<'a> {
         red.max(green).max(blue) >= self.levels.clipped_from
     }
 
-    pub fn patch(&self, columns: Range<usize>, rows: Range<usize>) -> Patch {
+    pub fn region_stats(&self, columns: Range<usize>, rows: Range<usize>) -> RegionStats {
         match self.pixels {
             Pixels::Gray8(counts) if self.levels.is_linear() => self.linear_patch(counts, columns, rows),
             Pixels::Gray16(counts) if self.levels.is_linear() => self.linear_patch(counts, columns, rows),
@@ -83,7 +83,7 @@ impl<'a> Light<'a> {
         counts: &[T],
         columns: Range<usize>,
         rows: Range<usize>,
-    ) -> Patch {
+    ) -> RegionStats {
         let pixels = (columns.len() * rows.len()).max(1) as f32;
         let (mut sum, mut highest, mut clipped) = (0_u64, 0, 0_u32);
         for y in rows {
@@ -93,11 +93,11 @@ impl<'a> Light<'a> {
             }
         }
         let sum = self.levels.linear_light(sum as f32 / pixels) * pixels;
-        Patch { sum, brightest: self.levels.light(highest).max(0.0), clipped: clipped as usize }
+        RegionStats { sum, brightest: self.levels.light(highest).max(0.0), clipped: clipped as usize }
     }
 
-    fn patch_by_pixel(&self, columns: Range<usize>, rows: Range<usize>) -> Patch {
-        let mut patch = Patch::default();
+    fn patch_by_pixel(&self, columns: Range<usize>, rows: Range<usize>) -> RegionStats {
+        let mut patch = RegionStats::default();
         for y in rows {
             for x in columns.clone() {
                 let light = self.at(x, y);
@@ -116,18 +116,18 @@ impl<'a> Light<'a> {
             Pixels::Gray16(counts) if self.levels.is_linear() => sum_blocks(&counts[rows], side, means),
             _ => return self.block_means_by_pixel(row, side, means),
         }
-        let share = 1.0 / (side * side) as f32;
+        let fraction = 1.0 / (side * side) as f32;
         for mean in means {
-            *mean = self.levels.linear_light(*mean * share);
+            *mean = self.levels.linear_light(*mean * fraction);
         }
     }
 
     fn block_means_by_pixel(&self, row: usize, side: usize, means: &mut [f32]) {
         means.fill(0.0);
-        let share = 1.0 / (side * side) as f32;
+        let fraction = 1.0 / (side * side) as f32;
         for y in row * side..(row + 1) * side {
             for (block, mean) in means.iter_mut().enumerate() {
-                *mean += share * (block * side..(block + 1) * side).map(|x| self.at(x, y)).sum::<f32>();
+                *mean += fraction * (block * side..(block + 1) * side).map(|x| self.at(x, y)).sum::<f32>();
             }
         }
     }
@@ -197,7 +197,7 @@ mod tests {
             light.block_means_by_pixel(1, block, &mut slow);
             prop_assert!(fast.iter().zip(&slow).all(|(fast, slow)| (fast - slow).abs() < 1e-5));
 
-            let (fast, slow) = (light.patch(block..SIDE, 2..9), light.patch_by_pixel(block..SIDE, 2..9));
+            let (fast, slow) = (light.region_stats(block..SIDE, 2..9), light.patch_by_pixel(block..SIDE, 2..9));
             prop_assert!((fast.sum - slow.sum).abs() < 1e-3);
             prop_assert_eq!((fast.brightest, fast.clipped), (slow.brightest, slow.clipped));
         }

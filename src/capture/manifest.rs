@@ -7,7 +7,8 @@ use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Value;
 use utoipa::ToSchema;
 
-use super::{Bayer, Calibration, Camera, Origin, Transfer, limits, names};
+use super::names::Entry;
+use super::{Bayer, Calibration, Camera, Origin, Transfer, Tuning, limits, names};
 use crate::error::{Error, ErrorCode, Result};
 use crate::panel::Pattern;
 use crate::text::{self, Problem};
@@ -15,7 +16,7 @@ use crate::text::{self, Problem};
 pub(crate) const FILE_NAME: &str = "capture.json";
 
 /// From a microsecond to ten minutes.
-const EXPOSURES_MS: RangeInclusive<f64> = 0.001..=600_000.0;
+pub(super) const EXPOSURES_MS: RangeInclusive<f64> = 0.001..=600_000.0;
 const BITS: RangeInclusive<f64> = 8.0..=16.0;
 const BLACK_LEVELS: RangeInclusive<f64> = 0.0..=32_767.0;
 /// From a microscope's scale to one that is too coarse for any panel. Micrometres given as mm fall outside.
@@ -31,15 +32,9 @@ pub(super) struct Manifest {
     pub origin: Origin,
     pub camera: StatedCamera,
     pub calibration: Option<Box<Calibration>>,
+    pub tuning: Tuning,
     /// At most one a pattern. Empty when the manifest leaves that to the file names.
     pub frames: Vec<Entry>,
-}
-
-#[derive(Debug, Clone)]
-pub(super) struct Entry {
-    pub pattern: Pattern,
-    pub path: PathBuf,
-    pub exposure_ms: Option<f64>,
 }
 
 /// What a station says about a set's frames. Only `panel` is needed, unless it is given another way.
@@ -66,6 +61,8 @@ pub(crate) struct Document {
     pub frames: Option<Vec<StatedFrame>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub calibration: Option<Box<Calibration>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tuning: Option<Tuning>,
 }
 
 #[derive(Debug, Default, Clone, Copy, Serialize, Deserialize, ToSchema)]
@@ -85,6 +82,14 @@ pub(crate) struct StatedCamera {
     /// The frames were JPEG before they were saved in their present format.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub lossy: Option<bool>,
+}
+
+impl StatedCamera {
+    pub(super) fn check(&self) -> Checked<()> {
+        Problem::unless_within("camera.bits", self.bits.map(f64::from), BITS)?;
+        Problem::unless_within("camera.black_level", self.black_level, BLACK_LEVELS)?;
+        Problem::unless_within("camera.mm_per_pixel", self.mm_per_pixel, MM_PER_PIXEL)
+    }
 }
 
 impl From<Camera> for StatedCamera {
@@ -118,9 +123,9 @@ impl Manifest {
     fn checked(document: Document, folder: &Path, files: &[PathBuf]) -> Checked<Self> {
         let Document { panel, serial, lot, station, captured_at, conditions, .. } = document;
         let camera = document.camera.unwrap_or_default();
-        within("camera.bits", camera.bits.map(f64::from), BITS)?;
-        within("camera.black_level", camera.black_level, BLACK_LEVELS)?;
-        within("camera.mm_per_pixel", camera.mm_per_pixel, MM_PER_PIXEL)?;
+        camera.check()?;
+        let tuning = document.tuning.unwrap_or_default();
+        tuning.check()?;
         Ok(Self {
             panel,
             serial,
@@ -129,6 +134,7 @@ impl Manifest {
             origin: Origin { lot, station, captured_at, conditions },
             camera,
             calibration: document.calibration.map(|each| each.checked().map(Box::new)).transpose()?,
+            tuning,
             frames: entries(&document.frames.unwrap_or_default(), folder, files)?,
         })
     }
@@ -138,7 +144,7 @@ fn entries(frames: &[StatedFrame], folder: &Path, files: &[PathBuf]) -> Checked<
     let mut entries = Vec::new();
     for (index, StatedFrame { pattern, file, exposure_ms }) in frames.iter().enumerate() {
         let place = format!("frames[{index}]");
-        within(&format!("{place}.exposure_ms"), *exposure_ms, EXPOSURES_MS)?;
+        Problem::unless_within(&format!("{place}.exposure_ms"), *exposure_ms, EXPOSURES_MS)?;
         if let Some(earlier) = frames[..index].iter().find(|earlier| earlier.pattern == *pattern) {
             return Err(problem(&place, format!("both {} and {file} are the {pattern} frame", earlier.file)));
         }
@@ -162,16 +168,6 @@ fn locate(name: &str, folder: &Path, files: &[PathBuf]) -> Option<PathBuf> {
     let wanted = steps.join("/").to_lowercase();
     let alike: Vec<_> = files.iter().filter(|file| names::file_name(file).to_lowercase() == wanted).collect();
     Some(if let [only] = alike[..] { only.clone() } else { exact })
-}
-
-fn within(place: &str, value: Option<f64>, plausible: RangeInclusive<f64>) -> Checked<()> {
-    match value.filter(|value| !plausible.contains(value)) {
-        Some(value) => Err(problem(
-            place,
-            format!("{value} is not between {} and {}", plausible.start(), plausible.end()),
-        )),
-        None => Ok(()),
-    }
 }
 
 fn problem(place: &str, cause: String) -> Problem {

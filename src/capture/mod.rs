@@ -2,7 +2,9 @@
 
 mod archive;
 mod assemble;
+mod builder;
 mod calibration;
+mod camera;
 mod decode;
 mod file;
 mod folder;
@@ -17,13 +19,17 @@ mod posted;
 mod save;
 mod set;
 mod tone;
+mod tuning;
 
 pub(crate) use archive::{is_archive, unpack, write_archive};
-pub(crate) use assemble::{Frames, RawFrame, assemble};
+pub(crate) use assemble::{FrameSizes, RawFrame, assemble};
+pub use builder::{CaptureBuilder, Count};
 pub(crate) use calibration::{
     Calibration, CameraSurvey, ColorMatrix, FORMAT as CALIBRATION_FORMAT, Factor, LevelProposal, Reference,
     Shading,
 };
+pub(crate) use camera::Camera;
+pub use camera::{Bayer, Transfer};
 pub(crate) use decode::Metadata;
 #[cfg(feature = "webcam")]
 pub(crate) use decode::decode_jpeg;
@@ -31,14 +37,15 @@ pub use folder::CaptureFolder;
 pub(crate) use folder::{load_frame, load_picture, with_folder_named};
 pub(crate) use image::{Image, Pixels};
 pub(crate) use levels::Levels;
-pub(crate) use light::{Light, Patch};
+pub(crate) use light::{Light, RegionStats};
 pub(crate) use manifest::{Document as ManifestFile, FILE_NAME as MANIFEST_FILE, StatedCamera};
 pub(crate) use names::{has_picture_ending, pattern_spans, patterns_in};
 pub(crate) use posted::{Labels, PostedFile, arrange};
 pub(crate) use save::FileFormat;
 pub use set::CaptureSet;
-pub(crate) use set::{Bayer, Camera, Frame, Origin, Transfer};
+pub(crate) use set::{Frame, Origin};
 pub(crate) use tone::ToneCurve;
+pub use tuning::Tuning;
 
 #[cfg(test)]
 mod tests;

@@ -3,7 +3,6 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use super::manifest::Entry;
 use super::{decode, limits};
 use crate::error::{Error, ErrorCode, Result};
 use crate::panel::Pattern;
@@ -122,4 +121,11 @@ fn drop_shared_words(named: &mut [(&PathBuf, Vec<Pattern>)]) {
 fn ambiguous(message: String) -> Error {
     let hint = "Keep one file a pattern, with one pattern in its name, or list the frames in a capture.json.";
     Error::new(ErrorCode::InvalidManifest, message, hint)
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Entry {
+    pub pattern: Pattern,
+    pub path: PathBuf,
+    pub exposure_ms: Option<f64>,
 }

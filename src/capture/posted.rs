@@ -4,8 +4,9 @@
 
 use std::path::Path;
 
-use super::manifest::{self, Document, Entry, Manifest, StatedFrame};
+use super::manifest::{self, Document, Manifest, StatedFrame};
 use super::names;
+use super::names::Entry;
 use crate::error::{Error, ErrorCode, Result};
 use crate::panel::Pattern;
 
@@ -84,6 +85,7 @@ pub(crate) fn arrange(
         camera: Some(manifest.camera),
         frames: Some(frames),
         calibration: manifest.calibration,
+        tuning: manifest.tuning.if_changed(),
     };
     let manifest = serde_json::to_string_pretty(&document).map_err(Error::internal)? + "\n";
     Ok(Arrangement { labels, manifest, names })

@@ -52,6 +52,7 @@ impl CaptureSet {
             camera: Some(StatedCamera { lossy, ..self.camera.into() }),
             frames: Some(frames),
             calibration: self.calibration.clone(),
+            tuning: self.tuning.if_changed(),
         }
     }
 }

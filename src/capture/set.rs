@@ -1,9 +1,7 @@
 //! A capture set in memory.
 
-use serde::{Deserialize, Serialize};
-use utoipa::ToSchema;
-
-use super::{Calibration, Image};
+use super::camera::{Camera, Transfer};
+use super::{Calibration, Image, Tuning};
 use crate::panel::Pattern;
 
 /// The frames of one panel, and what the station said about them.
@@ -16,6 +14,7 @@ pub struct CaptureSet {
     pub(crate) simulated: bool,
     pub(crate) camera: Camera,
     pub(crate) calibration: Option<Box<Calibration>>,
+    pub(crate) tuning: Tuning,
     pub(crate) frames: Vec<Frame>,
     /// What was not stated and had to be assumed, as sentences.
     pub(crate) assumptions: Vec<String>,
@@ -41,33 +40,6 @@ pub(crate) struct Frame {
     pub exposure_ms: Option<f64>,
 }
 
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Camera {
-    pub transfer: Transfer,
-    pub bayer: Option<Bayer>,
-    pub bits: Option<u32>,
-    /// In the counts that the files hold.
-    pub black_level: Option<f64>,
-    pub mm_per_pixel: Option<f64>,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Transfer {
-    Linear,
-    Srgb,
-}
-
-/// The top left 2 × 2 cell of a raw mosaic.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
-#[serde(rename_all = "UPPERCASE")]
-pub(crate) enum Bayer {
-    Rggb,
-    Grbg,
-    Gbrg,
-    Bggr,
-}
-
 impl CaptureSet {
     /// A set of frames that came from no files. The caller sees to `white`, `black` and equal sizes.
     pub(crate) fn from_frames(camera: Camera, frames: Vec<Frame>) -> Self {
@@ -78,6 +50,7 @@ impl CaptureSet {
             simulated: false,
             camera,
             calibration: None,
+            tuning: Tuning::default(),
             frames,
             assumptions: Vec::new(),
             origin: Origin::default(),
@@ -101,33 +74,5 @@ impl CaptureSet {
     /// Each frame's BLAKE3 hash in hexadecimal: of its file, or of its samples if it came from none.
     pub fn hashes(&self) -> impl Iterator<Item = (Pattern, String)> {
         self.hashes.iter().map(|(pattern, hash)| (*pattern, hash.to_string()))
-    }
-}
-
-impl Camera {
-    /// One of which nothing else is known.
-    pub fn with_transfer(transfer: Transfer) -> Self {
-        Self { transfer, bayer: None, bits: None, black_level: None, mm_per_pixel: None }
-    }
-}
-
-impl Bayer {
-    /// The index of a pixel's color: 0 for red, 1 for green and 2 for blue.
-    pub fn color_at(self, x: usize, y: usize) -> usize {
-        let (red_x, red_y) = match self {
-            Self::Rggb => (0, 0),
-            Self::Grbg => (1, 0),
-            Self::Gbrg => (0, 1),
-            Self::Bggr => (1, 1),
-        };
-        (x + red_x) % 2 + (y + red_y) % 2
-    }
-}
-
-impl Transfer {
-    /// Cameras that develop their pictures write JPEG or 8-bit color; the others write their counts.
-    pub(super) fn usual_for(image: &Image) -> Self {
-        let layout = image.layout();
-        if image.lossy || (!layout.wide && !image.is_neutral()) { Self::Srgb } else { Self::Linear }
     }
 }

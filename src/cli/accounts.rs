@@ -5,8 +5,8 @@ use std::path::Path;
 
 use serde_json::json;
 
-use super::location::Location;
 use super::output::Output;
+use super::settings::Location;
 use crate::error::{Error, ErrorCode, Result};
 use crate::store::{AccountKind, Role, Site, Store, word};
 use crate::text::printable;

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::location::Location;
 use super::output::Output;
+use super::settings::Location;
 use crate::error::{Error, ErrorCode, Result};
 use crate::store::{Audit, Store};
 use crate::text::printable;

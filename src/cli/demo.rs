@@ -16,7 +16,7 @@ use crate::{server, text};
 
 const STATIONS: u64 = 2;
 /// Far worse than any real line, so that a few panels show every verdict.
-const DEFECTS_A_PANEL: f64 = 4.0;
+const DEFECTS_PER_PANEL: f64 = 4.0;
 
 static STOP: AtomicBool = AtomicBool::new(false);
 
@@ -73,7 +73,7 @@ fn start_station(
         settings.serials.prefix = Some(format!("SIM{number}-"));
         settings.server.url = Some(url.to_owned());
         settings.spool.folder = folder.join(format!("spool-{number}"));
-        (settings.simulation.seed, settings.simulation.defect_rate) = (number, DEFECTS_A_PANEL);
+        (settings.simulation.seed, settings.simulation.defect_rate) = (number, DEFECTS_PER_PANEL);
     })?;
     Ok(std::thread::spawn(move || {
         let outcome = station::run(&settings, &standard, Some(count), &STOP, &|_| {});

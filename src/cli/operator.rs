@@ -99,7 +99,7 @@ pub(super) fn figures_text(figures: &Result<Figures>) -> String {
     match figures {
         Err(error) => format!("Not yet: {}. {}\n", printable(&error.message), printable(&error.hint)),
         Ok(figures) => format!(
-            "margin {:.1}%  turned {:+.2}°  blur {:.2} panel pixels  {:.2} camera pixels a dot  white {:.0}%{}\n",
+            "margin {:.1}%  turned {:+.2}°  blur {:.2} panel pixels  {:.2} camera pixels per dot  white {:.0}%{}\n",
             100.0 * figures.margin,
             figures.rotation_deg,
             figures.blur_panel_pixels,
@@ -114,7 +114,7 @@ pub(super) fn calibration_text(figures: &Figures, file: &Path) -> String {
     let exposures: Vec<_> =
         figures.exposure_ms.iter().map(|(pattern, ms)| format!("{pattern} {ms}")).collect();
     format!(
-        "Wrote to {}: {} mm a pixel, and exposures in ms of {}.\n",
+        "Wrote to {}: {} mm per pixel, and exposures in ms of {}.\n",
         printable(&file.to_string_lossy()),
         figures.mm_per_pixel,
         exposures.join(", ")

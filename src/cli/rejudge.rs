@@ -5,12 +5,11 @@ use std::process::ExitCode;
 
 use tokio::runtime::Runtime;
 
-use super::location::Location;
 use super::output::Output;
 use super::serve::start_logging;
-use super::settings::Stated;
+use super::settings::{Location, Stated};
 use super::standards::StandardsOption;
-use super::station::stop_on_signal;
+use super::station_common::stop_on_signal;
 use crate::batch::{Archive, Run, SharedStore};
 use crate::error::{Error, ErrorCode, Result};
 use crate::jobs::Workers;

@@ -5,9 +5,8 @@ use tracing::Level;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
 
-use super::location::Location;
 use super::output::Output;
-use super::settings::Stated;
+use super::settings::{Location, Stated};
 use super::standards;
 use crate::error::Result;
 use crate::server;

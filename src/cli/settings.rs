@@ -10,7 +10,6 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use serde::Deserialize;
 
-use super::location::Location;
 use crate::error::{Error, ErrorCode, Result};
 use crate::server::{Settings, Tls, Webhook};
 use crate::store::{SharedSite, Site};
@@ -25,7 +24,7 @@ const UPLOAD_TIMEOUT_SECONDS: u64 = 600;
 const MIN_FREE_MB: u64 = 16;
 
 const MEGABYTE: u64 = 1_000_000;
-const SECONDS_A_DAY: f64 = 86_400.0;
+const SECONDS_PER_DAY: f64 = 86_400.0;
 const LARGEST_FILE: u64 = 1 << 20;
 /// A shorter key could be guessed from one signed message.
 const SHORTEST_WEBHOOK_KEY: usize = 16;
@@ -165,7 +164,7 @@ impl Stated {
             )? * MEGABYTE,
             upload_timeout: Duration::from_secs(timeout),
 
-            keep_pass_frames: days.transpose()?.map(|days| Duration::from_secs_f64(days * SECONDS_A_DAY)),
+            keep_pass_frames: days.transpose()?.map(|days| Duration::from_secs_f64(days * SECONDS_PER_DAY)),
             webhook: both(self.webhook_url, self.webhook_secret_file, "webhook_url and webhook_secret_file")?
                 .map(|(address, file)| webhook(&address, &file))
                 .transpose()?,
@@ -235,4 +234,26 @@ fn both<A, B>(first: Option<A>, second: Option<B>, names: &str) -> Result<Option
 
 fn wrong(message: String) -> Error {
     Error::new(ErrorCode::InvalidArguments, message, "`panelproof serve --help` lists the settings.")
+}
+
+#[derive(clap::Args)]
+pub(super) struct Location {
+    /// The store's folder [default: panelproof-data]
+    #[arg(long, env = "PANELPROOF_DATA", value_name = "DIR", global = true)]
+    pub data: Option<PathBuf>,
+    /// Keep the records in PostgreSQL, and not in the folder
+    #[arg(long, env = "PANELPROOF_DATABASE", value_name = "URL", global = true, hide_env_values = true)]
+    pub database: Option<String>,
+    /// With --database: keep the frames in S3, and not in the folder
+    #[arg(long, env = "PANELPROOF_BUCKET", value_name = "s3://BUCKET/PREFIX", global = true)]
+    pub bucket: Option<String>,
+    /// A TOML file of settings, whose keys are the flags of `serve` with _ for -
+    #[arg(long, env = "PANELPROOF_CONFIG", value_name = "FILE", global = true)]
+    pub config: Option<PathBuf>,
+}
+
+impl Location {
+    pub fn site(&self) -> Result<Site> {
+        Stated::default().with_file(self)?.site()
+    }
 }

@@ -18,10 +18,10 @@ use crate::text::printable;
 /// What was planted. `inspect` never reads it; `judge` does when it is named.
 const PLANTED_FILE: &str = "planted.json";
 const JPEG_QUALITY: u8 = 95;
-const MOST_DEFECTS: f64 = 100_000.0;
+const MAX_DEFECTS: f64 = 100_000.0;
 const SIZES: std::ops::RangeInclusive<f64> = 0.01..=50.0;
-/// Rendering holds up to three planes of four bytes a pixel beside the frames.
-const MOST_PIXELS: usize = 160_000_000;
+/// Rendering holds up to three planes of four bytes per pixel beside the frames.
+const MAX_PIXELS: usize = 160_000_000;
 
 /// Write a simulated capture set, with planted defects
 #[derive(clap::Args)]
@@ -47,7 +47,7 @@ pub(super) struct Arguments {
     /// Seats the panel anew, up to 1 mm and 0.3° off and with fresh noise. Each number is another seating
     #[arg(long, value_name = "N")]
     reseat: Option<u64>,
-    /// Camera pixels to a panel pixel, instead of the camera's own frame size
+    /// Camera pixels per panel pixel, instead of the camera's own frame size
     #[arg(long, value_name = "X", value_parser = |text: &str| number(text, 1.0..=20.0))]
     scale: Option<f64>,
     /// Multiplies the camera's noise. Frames with less of it compress better
@@ -135,9 +135,9 @@ fn rig_and_format(arguments: &Arguments, geometry: &Geometry) -> Result<(Rig, Fi
     if let Some(seating) = arguments.reseat {
         rig = rig.reseated(geometry, arguments.seed, seating);
     }
-    if rig.width.saturating_mul(rig.height) > MOST_PIXELS {
+    if rig.width.saturating_mul(rig.height) > MAX_PIXELS {
         let message = format!("the frames would have {} × {} pixels", rig.width, rig.height);
-        return refuse(format!("{message}, and the limit is {MOST_PIXELS}"), "Lower --scale.");
+        return refuse(format!("{message}, and the limit is {MAX_PIXELS}"), "Lower --scale.");
     }
     rig.sensor.noise = arguments.noise;
     if !arguments.patterns.is_empty() {
@@ -189,7 +189,7 @@ fn create_empty(folder: &Path) -> Result<()> {
 fn request(text: &str) -> std::result::Result<Request, String> {
     let mut parts = text.splitn(3, ':');
     let name = parts.next().unwrap_or_default().trim().to_lowercase().replace('-', "_");
-    let amount = parts.next().map_or(Ok(1.0), |count| number(count, 0.0..=MOST_DEFECTS))?;
+    let amount = parts.next().map_or(Ok(1.0), |count| number(count, 0.0..=MAX_DEFECTS))?;
     let size = parts.next().map(|size| number(size, SIZES)).transpose()?;
     let kinds = KINDS.map(|(kind, _)| kind);
     match (name.as_str(), kinds.into_iter().find(|kind| kind.name() == name)) {

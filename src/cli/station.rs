@@ -2,13 +2,13 @@
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::sync::atomic::Ordering::SeqCst;
 
 use clap::ValueEnum;
 
 use super::output::Output;
 use super::standards::StandardsOption;
+use super::station_common::{standard, stop_on_signal};
 use super::{operator, station_proof};
 use crate::error::{Error, ErrorCode, Result};
 use crate::simulate::Preset;
@@ -27,7 +27,7 @@ use crate::station::{self, CameraKind, Fault, Figures, Settings};
 pub(super) struct Arguments {
     #[command(subcommand)]
     action: Option<Action>,
-    /// The station's TOML file. The other options go before what it says
+    /// The station's TOML file. Flags override the file
     #[arg(long, value_name = "FILE", required_unless_present = "simulated")]
     config: Option<PathBuf>,
     /// Photograph simulated panels with a simulated camera
@@ -109,12 +109,6 @@ fn run_line(arguments: &Arguments, output: &Output) -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
-pub(super) fn standard(standards: &StandardsOption, settings: &Settings) -> Result<Standard> {
-    let hint = "Give --panel, or `panel` in the station's file.";
-    let unnamed = || Error::new(ErrorCode::UnknownPanel, "the station names no panel", hint);
-    standards.catalog()?.find(settings.panel.as_deref().ok_or_else(unnamed)?).cloned()
-}
-
 fn set_up(
     file: &Path,
     settings: &Settings,
@@ -167,17 +161,6 @@ impl Arguments {
         simulation.camera = options.camera.unwrap_or(simulation.camera);
         simulation.seed = options.seed.unwrap_or(simulation.seed);
     }
-}
-
-/// The first Ctrl-C or SIGTERM lets the panel in hand finish and switches it off. A second ends the program.
-pub(super) fn stop_on_signal() -> Result<Arc<AtomicBool>> {
-    let stop = Arc::new(AtomicBool::new(false));
-    for signal in [signal_hook::consts::SIGINT, signal_hook::consts::SIGTERM] {
-        signal_hook::flag::register_conditional_default(signal, Arc::clone(&stop))
-            .and_then(|_| signal_hook::flag::register(signal, Arc::clone(&stop)))
-            .map_err(|cause| Error::io("listen for", Path::new("signals"), cause))?;
-    }
-    Ok(stop)
 }
 
 fn fault(text: &str) -> std::result::Result<(Fault, f64), String> {

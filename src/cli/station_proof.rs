@@ -8,7 +8,7 @@ use serde_json::json;
 use super::operator;
 use super::output::Output;
 use super::standards::StandardsOption;
-use super::station::{standard, stop_on_signal};
+use super::station_common::{standard, stop_on_signal};
 use crate::capture::FileFormat;
 use crate::error::{Error, ErrorCode, Result};
 use crate::qualify::{Check, CheckItem};

@@ -5,9 +5,8 @@ use std::time::Duration;
 
 use serde_json::json;
 
-use super::location::Location;
 use super::output::Output;
-use super::settings::Stated;
+use super::settings::{Location, Stated};
 use super::{serve, standards};
 use crate::error::{Error, ErrorCode, Result};
 use crate::jobs::{self, WorkerSettings};

@@ -8,7 +8,7 @@ use crate::capture::{Calibration, CaptureSet};
 use crate::vision::Observation;
 
 /// With a larger change of scale, the lens or the camera has been moved. Panels of other thickness stay under it.
-const MOST_SCALE_CHANGE: f64 = 0.02;
+const MAX_SCALE_CHANGE: f64 = 0.02;
 
 /// The calibration that came with a capture.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -64,7 +64,7 @@ fn flags(calibration: &Calibration, set: &CaptureSet, mm_per_pixel: f64) -> Vec<
         flags.push(format!("The calibration expired on {}.", calibration.expires_at.strftime("%Y-%m-%d")));
     }
     let change = mm_per_pixel / calibration.reference.mm_per_pixel - 1.0;
-    if change.abs() > MOST_SCALE_CHANGE {
+    if change.abs() > MAX_SCALE_CHANGE {
         flags.push(format!(
             "The scale differs by {:+.1}% from the calibration's, so the camera has moved.",
             100.0 * change

@@ -75,7 +75,7 @@ pub fn inspect(set: &CaptureSet, standard: &Standard, options: &Options) -> Resu
         findings_cut: seen.findings_cut,
         sensitivity: seen.sensitivity,
         optics: optics.values,
-        assumptions: [set.assumptions.clone(), seen.notes.assumptions].concat(),
+        assumptions: [set.assumptions.clone(), set.tuning.notes(), seen.notes.assumptions].concat(),
         unchecked: [seen.notes.unchecked, optics.absent].concat(),
         reservations: seen.notes.reservations,
     };
@@ -83,8 +83,8 @@ pub fn inspect(set: &CaptureSet, standard: &Standard, options: &Options) -> Resu
 
     let mut timings = seen.timings;
     timings.push(timing("judge", judging.elapsed()));
-    let record =
-        with_origin(Record { capture: Some(seen.capture), calibration, timings, ..judged }, set, options);
+    let (capture, tuning) = (Some(seen.capture), set.tuning.if_changed());
+    let record = with_origin(Record { capture, calibration, tuning, timings, ..judged }, set, options);
     let placement = Placement::AllFrames(Box::new(seen.registration));
     Ok(Inspection { record, placement, debug_pictures: seen.debug_pictures })
 }

@@ -22,17 +22,17 @@ const NOT_CALIBRATED: Obstacle = "the station is not calibrated for it on this p
 const RESPONSE_TIMES: &str = "Rise and fall times: a camera that takes still frames cannot see them.";
 
 #[derive(Default)]
-pub(super) struct Optics {
+pub(super) struct OpticalResults {
     pub values: Vec<OpticalValue>,
     /// A sentence for each that is absent.
     pub absent: Vec<String>,
 }
 
-pub(super) fn optics(seen: &Photometry, standard: &Standard, applied: Option<&Applied>) -> Optics {
+pub(super) fn optics(seen: &Photometry, standard: &Standard, applied: Option<&Applied>) -> OpticalResults {
     let calibration = applied.map(|applied| applied.calibration);
     let for_part = calibration.filter(|calibration| calibration.panel == standard.part_number());
     let is_valid = applied.is_some_and(|applied| applied.is_valid);
-    let mut optics = Optics::default();
+    let mut optics = OpticalResults::default();
 
     let correction = for_part.and_then(|calibration| calibration.contrast);
     let contrast =
@@ -48,7 +48,7 @@ pub(super) fn optics(seen: &Photometry, standard: &Standard, applied: Option<&Ap
     optics
 }
 
-impl Optics {
+impl OpticalResults {
     fn add(&mut self, title: &str, measured: Result<Vec<(String, Estimate)>, Obstacle>, calibrated: bool) {
         let is_number =
             |(_, each): &(String, Estimate)| each.value.is_finite() && each.uncertainty.is_finite();
@@ -105,8 +105,8 @@ fn brightness(
     let lights = spots.iter().map(|spot| luminous(calibration, spot));
     let value = factor.factor * lights.sum::<Option<f64>>().ok_or(NOT_CALIBRATED)? / spots.len() as f64;
     let tint = if calibration.color.is_some() { 0.0 } else { COLOR_BLINDNESS };
-    let share = factor.uncertainty.hypot(STATION_DRIFT).hypot(evenness).hypot(tint).hypot(roughest(spots));
-    Ok(Estimate { value, uncertainty: share * value })
+    let fraction = factor.uncertainty.hypot(STATION_DRIFT).hypot(evenness).hypot(tint).hypot(roughest(spots));
+    Ok(Estimate { value, uncertainty: fraction * value })
 }
 
 fn chromaticities(

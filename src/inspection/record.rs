@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::CalibrationUse;
+use crate::capture::Tuning;
 use crate::error::Result;
 use crate::finding::Finding;
 use crate::judge::{Judgement, OpticalValue, hidden, judge};
@@ -66,6 +67,9 @@ pub struct Record {
     /// The calibration that came with the frames.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub calibration: Option<CalibrationUse>,
+    /// The settings of the search, where they are not the defaults.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tuning: Option<Tuning>,
     /// The frames that were inspected.
     pub frames: Vec<FrameHash>,
     /// How long each stage took. Nothing else differs between runs.
@@ -137,6 +141,7 @@ impl Record {
             unchecked,
             capture: None,
             calibration: None,
+            tuning: None,
             frames: Vec::new(),
             timings: Vec::new(),
             standard: standard.clone(),

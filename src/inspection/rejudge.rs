@@ -8,6 +8,7 @@ use serde::de::{Deserializer, IgnoredAny, SeqAccess, Visitor};
 
 use super::CalibrationUse;
 use super::record::{Evidence, FORMAT, FrameHash, Record};
+use crate::capture::Tuning;
 use crate::error::{Error, ErrorCode, Result};
 use crate::finding::Finding;
 use crate::judge::{MAX_FINDINGS, OpticalValue};
@@ -36,6 +37,7 @@ pub(super) struct Saved<S = IgnoredAny> {
     findings: Findings,
     capture: Option<CaptureFigures>,
     calibration: Option<CalibrationUse>,
+    tuning: Option<Tuning>,
     #[serde(default)]
     simulated: bool,
     #[serde(default)]
@@ -149,6 +151,7 @@ pub(super) fn judge_saved<S>(saved: Saved<S>, standard: &Standard) -> Result<Rec
         simulated: saved.simulated,
         capture: saved.capture,
         calibration: saved.calibration,
+        tuning: saved.tuning,
         frames: saved.frames,
         ..Record::new(evidence, standard)?
     })
@@ -177,6 +180,7 @@ impl Saved {
             findings: Findings { too_many: record.findings.len() > MAX_FINDINGS, listed: record.findings },
             capture: record.capture,
             calibration: record.calibration,
+            tuning: record.tuning,
             simulated: record.simulated,
             findings_cut: record.findings_cut,
             sensitivity: record.sensitivity,

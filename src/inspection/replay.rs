@@ -11,7 +11,7 @@ use crate::error::{Error, ErrorCode, Result};
 use crate::standard::{Catalog, Standard};
 
 /// An archive was judged by a handful of standards. Past this many, the rest are read each time.
-const MOST_REMEMBERED: usize = 64;
+const MAX_REMEMBERED: usize = 64;
 
 /// Judges results as this program wrote them. Each holds its standard, which is read and checked only once.
 #[derive(Default)]
@@ -37,7 +37,7 @@ impl Replayer {
         drop(known);
         let standard: Arc<Standard> = Arc::new(serde_json::from_str(json).map_err(unreadable)?);
         let mut known = self.standards.write().unwrap_or_else(PoisonError::into_inner);
-        if known.len() < MOST_REMEMBERED {
+        if known.len() < MAX_REMEMBERED {
             known.push((json.to_owned(), standard.clone()));
         }
         Ok(standard)

@@ -121,3 +121,24 @@ fn light_that_leaks_all_along_one_edge() {
 fn a_corner_that_has_turned_yellow() {
     assert_held([bell(79.0, 0.0, [70.0, 60.0], 0.0, -0.2).only_in(Pattern::Blue)]);
 }
+
+#[test]
+fn a_tuned_search_states_its_settings_and_what_it_may_now_miss() {
+    let mut set = rig().photograph(&sound());
+    let usual = inspect(&set, &standard(), &Options::default()).unwrap().record;
+    set.tuning.lit_threshold_factor = 5.0;
+    let tuned = inspect(&set, &standard(), &Options::default()).unwrap().record;
+    assert_eq!((usual.tuning, tuned.tuning), (None, Some(set.tuning)));
+    assert!(tuned.assumptions.contains(&"The setting lit_threshold_factor is 5, and not 1.".to_owned()));
+    // A search that is too blunt for the standard earns no pass.
+    assert_eq!((usual.judgement.verdict, tuned.judgement.verdict), (Verdict::Pass, Verdict::Review));
+    assert!(tuned.sensitivity[0].level.unwrap() > 2.0 * usual.sensitivity[0].level.unwrap());
+}
+
+#[test]
+fn a_plant_can_ask_for_a_sharper_lens() {
+    let mut set = rig().photograph(&sound());
+    set.tuning.max_blur_panel_pixels = 0.01;
+    let refusal = inspect(&set, &standard(), &Options::default()).map(|_| ()).unwrap_err();
+    assert_eq!(refusal.code, crate::ErrorCode::OutOfFocus);
+}

@@ -14,7 +14,7 @@ use crate::standard::{Catalog, Standard};
 use crate::store::{NewFile, Purpose, Store, blocking, word};
 
 /// A set that takes the process down must not do so at every start.
-const MOST_ATTEMPTS: i64 = 10;
+const MAX_ATTEMPTS: i64 = 10;
 
 pub(crate) struct Analyst {
     pub store: Store,
@@ -38,14 +38,14 @@ impl Analyst {
             return Ok(());
         }
         let attempts = self.store.count_attempts(id, 1).await?;
-        if attempts > MOST_ATTEMPTS {
+        if attempts > MAX_ATTEMPTS {
             return self.set_aside(id, "the process that worked on it ended", tell).await;
         }
         let Err(error) = self.analyse(id, tell).await else { return Ok(()) };
         // A full disk or a bucket that is down is not the set's fault, however long it lasts.
         if error.code == ErrorCode::StorageFull || self.store.check_files().await.is_err() {
             self.store.count_attempts(id, -1).await?;
-        } else if attempts == MOST_ATTEMPTS {
+        } else if attempts == MAX_ATTEMPTS {
             return self.set_aside(id, &error.message, tell).await;
         }
         Err(error)
@@ -54,7 +54,7 @@ impl Analyst {
     async fn set_aside(&self, id: &str, cause: &str, tell: &mut impl FnMut(Outcome)) -> Result<()> {
         let error = Error::new(
             ErrorCode::Internal,
-            format!("the service failed {MOST_ATTEMPTS} times at this set, last because {cause}"),
+            format!("the service failed {MAX_ATTEMPTS} times at this set, last because {cause}"),
             "Post the set again with a new idempotency key.",
         );
         self.refuse(id, &error, tell).await?;

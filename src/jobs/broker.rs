@@ -14,7 +14,7 @@ use crate::error::{Error, ErrorCode, Result};
 use crate::store::Store;
 
 /// Far more jobs than any number of workers has in hand, and those that wait for a retry count too.
-const MOST_LEASED: i64 = 100_000;
+const MAX_LEASED: i64 = 100_000;
 /// The client gives a server up after three pings, which by its default takes three minutes.
 const PING_INTERVAL: Duration = Duration::from_secs(10);
 
@@ -91,7 +91,7 @@ impl Broker {
             durable_name: Some(lane.name().to_owned()),
             filter_subject: format!("{}.jobs.{}.>", self.name, lane.name()),
             ack_wait: lease,
-            max_ack_pending: MOST_LEASED,
+            max_ack_pending: MAX_LEASED,
             ..pull::Config::default()
         };
         self.stream().await?.create_consumer(config).await.map_err(failed)

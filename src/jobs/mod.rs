@@ -1,14 +1,14 @@
 //! The work on a stored set, and the broker through which workers on many machines share it.
 
 mod analysis;
-mod assistant;
+mod batch_worker;
 mod broker;
-mod crew;
+mod executor;
 mod signals;
 mod worker;
 
 pub(crate) use analysis::{Analyst, Outcome, examine};
 pub(crate) use broker::{Broker, Lane};
-pub(crate) use crew::Workers;
+pub(crate) use executor::Workers;
 pub(crate) use signals::Signals;
 pub(crate) use worker::{WorkerSettings, work};

@@ -8,7 +8,7 @@ use async_nats::jetstream::{AckKind, Message};
 use futures_util::TryStreamExt;
 use tokio_util::sync::CancellationToken;
 
-use super::assistant::Assistant;
+use super::batch_worker::BatchWorker;
 use super::broker::failed;
 use super::{Analyst, Broker, Lane, Signals};
 use crate::batch::SharedStore;
@@ -36,7 +36,7 @@ pub(crate) struct WorkerSettings {
 
 struct Worker {
     analyst: Analyst,
-    assistant: Assistant,
+    batch_worker: BatchWorker,
     broker: Broker,
     lease: Duration,
     stopping: CancellationToken,
@@ -52,7 +52,7 @@ pub(crate) async fn work(
     store.claim().await?;
     let worker = Arc::new(Worker {
         broker: Broker::connect(&settings.broker, &store).await?,
-        assistant: Assistant::new(SharedStore::new(store.clone()).await?),
+        batch_worker: BatchWorker::new(SharedStore::new(store.clone()).await?),
         analyst: Analyst { store, catalog, min_free_bytes: settings.min_free_bytes },
         lease: settings.lease,
         stopping: CancellationToken::new(),
@@ -125,7 +125,7 @@ impl Worker {
                 self.analyst.attempt(&id, &mut |outcome| self.broker.tell_outcome(&outcome)).await
             }
             Lane::Rejudge => {
-                self.assistant.attempt(&job.payload, job.info().map_err(failed)?.delivered).await
+                self.batch_worker.attempt(&job.payload, job.info().map_err(failed)?.delivered).await
             }
         }
     }

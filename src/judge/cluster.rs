@@ -1,12 +1,12 @@
 //! Findings sorted into clusters, so that the choices in one cluster change no count of another.
 
-use super::dots::{self, Counts, Groups, Polarity, Site};
-use super::layout::{Layout, RowId};
+use super::dots::{self, Counts, Groups, Site};
+use super::layout::{Layout, Polarity, RowId};
 use super::marks;
 use crate::finding::{Finding, Uncertainty};
 
 /// The most placements of one cluster that are tried: twelve dots in doubt that touch each other.
-const MOST_PLACEMENTS: usize = 4096;
+const MAX_PLACEMENTS: usize = 4096;
 /// How many dots may be placed in all. More settles more tangled lists, and takes longer.
 const WORK_BUDGET: usize = 2_000_000;
 /// Clusters this simple are always tried, for that costs no more than a few passes over the list.
@@ -118,7 +118,7 @@ fn mark_tangled(clusters: &mut [Cluster]) {
         let tried = clusters.iter().filter(|cluster| cluster.placements() <= cap);
         tried.map(|cluster| cluster.placements() * cluster.claims.len()).sum()
     };
-    let mut cap = MOST_PLACEMENTS;
+    let mut cap = MAX_PLACEMENTS;
     while cap > FEW_PLACEMENTS && work_under(cap) > WORK_BUDGET {
         cap /= 2;
     }

@@ -1,18 +1,12 @@
 //! Which dots count, which of them form a join, and the row that a join is in.
 
-use super::layout::{Layout, RowId};
+use super::layout::{Layout, Polarity, RowId};
 use super::marks::{Span, table_rows};
-use crate::finding::{Dot, Kind, micrometres};
+use crate::finding::{Dot, micrometres};
 use crate::standard::Terms;
 
 /// Keeps 0.3 - 0.1 from falling short of a limit of 0.2.
 const ROUNDING: f64 = 1e-9;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) enum Polarity {
-    Bright,
-    Black,
-}
 
 /// A dot that is bright or black. Sites sort by polarity, then in reading order.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -28,21 +22,6 @@ pub(super) enum Counts {
     Surely,
     Perhaps,
     Never,
-}
-
-impl Polarity {
-    pub const BOTH: [Self; 2] = [Self::Bright, Self::Black];
-
-    pub fn of(kind: Kind) -> Option<Self> {
-        Self::BOTH.into_iter().find(|polarity| polarity.kind() == kind)
-    }
-
-    pub fn kind(self) -> Kind {
-        match self {
-            Self::Bright => Kind::BrightDot,
-            Self::Black => Kind::BlackDot,
-        }
-    }
 }
 
 impl Site {

@@ -107,9 +107,9 @@ impl Judgement {
             1 => " (and 1 more row)".to_owned(),
             more => format!(" (and {more} more rows)"),
         };
-        let (name, counted, limit) = (&first.name, first.counted(), first.limit.unwrap_or_default());
+        let (name, found, limit) = (&first.name, first.found(), first.limit.unwrap_or_default());
         match (self.verdict, first.outcome) {
-            (_, Outcome::Fail) => format!("{name}: {counted} found, {limit} accepted{others}."),
+            (_, Outcome::Fail) => format!("{name}: {found}, {limit} allowed{others}."),
             (Verdict::Fail, _) => {
                 const MAX_NAMED: usize = 4;
                 let mut names: Vec<String> =
@@ -119,20 +119,29 @@ impl Judgement {
                         .then(|| format!("or one of {} more", deciding.len() - MAX_NAMED)),
                 );
                 format!(
-                    "However the findings in doubt are placed, one of these is over its limit: {}.",
+                    "However the borderline findings are counted, one of these is over its limit: {}.",
                     names.join("; ")
                 )
             }
             _ if first.review_only => format!(
-                "{name}: {counted} found, {}{others}.",
+                "{name}: {found}, {}{others}.",
                 first.advice.as_deref().unwrap_or("for a person to judge")
             ),
-            _ => format!("{name}: {counted} found, {limit} accepted, so it is too close to call{others}."),
+            _ => format!("{name}: {found}, {limit} allowed, so it is too close to call{others}."),
         }
     }
 }
 
 impl Row {
+    /// Its count in words, such as "2 found and 1 borderline".
+    pub(crate) fn found(&self) -> String {
+        match (self.count, self.possible.saturating_sub(self.count)) {
+            (sure, 0) => format!("{sure} found"),
+            (0, borderline) => format!("{borderline} borderline"),
+            (sure, borderline) => format!("{sure} found and {borderline} borderline"),
+        }
+    }
+
     /// The count as people read it: `3`, or `3 to 5`.
     pub(crate) fn counted(&self) -> String {
         if self.count == self.possible {

@@ -1,6 +1,5 @@
 //! A standard laid out as one numbered list of rows.
 
-use super::dots::Polarity;
 use super::{Outcome, Row};
 use crate::finding::{Kind, rounded};
 use crate::standard::{Accept, DotLimits, ReviewLimits, Table, Terms};
@@ -176,5 +175,26 @@ impl Rows {
             outcome,
         });
         self.0.len() - 1
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Polarity {
+    Bright,
+    Black,
+}
+
+impl Polarity {
+    pub const BOTH: [Self; 2] = [Self::Bright, Self::Black];
+
+    pub fn of(kind: Kind) -> Option<Self> {
+        Self::BOTH.into_iter().find(|polarity| polarity.kind() == kind)
+    }
+
+    pub fn kind(self) -> Kind {
+        match self {
+            Self::Bright => Kind::BrightDot,
+            Self::Black => Kind::BlackDot,
+        }
     }
 }

@@ -30,8 +30,8 @@ pub struct OpticalValue {
 impl OpticalValue {
     /// Rounds both to the uncertainty's second digit.
     pub(crate) fn new(name: String, value: f64, uncertainty: f64, calibrated: bool) -> Self {
-        const MOST_DECIMALS: f64 = 6.0;
-        let steps = 10_f64.powf((1.0 - uncertainty.log10().floor()).clamp(0.0, MOST_DECIMALS));
+        const MAX_DECIMALS: f64 = 6.0;
+        let steps = 10_f64.powf((1.0 - uncertainty.log10().floor()).clamp(0.0, MAX_DECIMALS));
         let (value, uncertainty) = ((value * steps).round() / steps, (uncertainty * steps).ceil() / steps);
         Self { name, value, uncertainty, calibrated, min: None, max: None }
     }

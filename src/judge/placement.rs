@@ -1,8 +1,8 @@
 //! One way to settle a cluster's doubts, and what the rows then hold.
 
 use super::cluster::{Choice, Claim, Cluster};
-use super::dots::{self, Counts, Groups, Polarity, Site};
-use super::layout::{Layout, RowId};
+use super::dots::{self, Counts, Groups, Site};
+use super::layout::{Layout, Polarity, RowId};
 use super::spacing::{self, Member};
 
 #[derive(Default)]

@@ -13,7 +13,7 @@ use super::placement::Placement;
 use super::spacing;
 
 /// Bounds the time and memory. The shipped standards leave few states, since their limits are small.
-const MOST_STATES: usize = 200_000;
+const MAX_STATES: usize = 200_000;
 
 /// What a placement uses up, of the things that can run out.
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -77,7 +77,7 @@ fn explore(demands: &[Vec<Load>], limits: &[Option<usize>], layout: &Layout) -> 
     let mut pending = vec![(0, Load::default())];
     while let Some((level, so_far)) = pending.pop() {
         let Some(loads) = demands.get(level) else { return true };
-        if visited.len() > MOST_STATES {
+        if visited.len() > MAX_STATES {
             return true;
         }
         for load in loads.iter().filter(|load| !load.crowds(&so_far, layout)) {

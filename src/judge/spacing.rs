@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::cluster::{Claim, Cluster};
-use super::dots::{Polarity, Site};
-use super::layout::{Layout, RowId};
+use super::dots::Site;
+use super::layout::{Layout, Polarity, RowId};
 use crate::finding::micrometres;
 
 /// A dot of a group. Dots of one group are never too close to each other.

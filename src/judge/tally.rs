@@ -2,8 +2,8 @@
 
 use super::Row;
 use super::cluster::{Claim, Cluster};
-use super::dots::{Counts, Polarity};
-use super::layout::Layout;
+use super::dots::Counts;
+use super::layout::{Layout, Polarity};
 use super::placement::Placement;
 use super::spacing;
 

@@ -1,8 +1,8 @@
 //! Dots that no row counts, such as faint ones. Many of them, or a long join, still spoil a picture.
 
 use super::Row;
-use super::dots::{self, Counts, Groups, Polarity, Site};
-use super::layout::Layout;
+use super::dots::{self, Counts, Groups, Site};
+use super::layout::{Layout, Polarity};
 use crate::finding::{Dot, Finding};
 use crate::standard::ReviewLimits;
 

@@ -1,5 +1,7 @@
 //! What the panel shows, and how it is lit, in each frame of a capture set.
 
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
@@ -35,6 +37,9 @@ pub enum Pattern {
 }
 
 impl Pattern {
+    /// The most of white's light in `black` where the exposure is not known, and may be many times white's.
+    pub(crate) const MAX_BLACK_AT_ANY_EXPOSURE: f32 = 0.75;
+
     pub(crate) const ALL: [Self; 11] = [
         Self::White,
         Self::Black,
@@ -48,6 +53,19 @@ impl Pattern {
         Self::Dark,
         Self::Flat,
     ];
+
+    /// The fractions of white's light that it may have at the same exposure. The gate and the station both go by them.
+    pub(crate) fn plausible_light(self) -> Range<f32> {
+        match self {
+            // 128 gives 0.22 at the usual gamma, and an STN far more.
+            Self::Gray => 0.08..0.7,
+            // From blue, as a mono camera with a weak blue sees it, to green.
+            Self::Red | Self::Green | Self::Blue => 0.025..0.85,
+            // Between the poorest panel's black and gray.
+            Self::Black | Self::Align => f32::MIN..0.13,
+            Self::White | Self::Unlit | Self::Sidelit | Self::Dark | Self::Flat => f32::MIN..f32::MAX,
+        }
+    }
 
     /// Whether the whole panel shines in one color.
     pub(crate) fn is_lit_evenly(self) -> bool {

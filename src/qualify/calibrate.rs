@@ -16,7 +16,7 @@ use crate::standard::Standard;
 use crate::vision::{self, Obstacle, Photometry};
 
 /// A camera that is further from the meter on contrast is measuring something else.
-const MOST_CONTRAST_CORRECTION: f64 = 1.5;
+const MAX_CONTRAST_CORRECTION: f64 = 1.5;
 
 /// What a calibration is made of, beside the frames.
 pub(crate) struct Sources {
@@ -97,7 +97,7 @@ fn contrast(seen: &Photometry, meter: &MeterReadings) -> std::result::Result<Fac
         meter.white_cd_m2.zip(meter.black_cd_m2).ok_or("the meter's black_cd_m2 is not given")?;
     let own = seen.contrast?;
     let factor = white / black / own.value;
-    if factor.max(factor.recip()) > MOST_CONTRAST_CORRECTION {
+    if factor.max(factor.recip()) > MAX_CONTRAST_CORRECTION {
         return Err(
             "the camera and the meter differ by more than half; read the meter in the dark, and check the exposures",
         );

@@ -19,7 +19,7 @@ pub(crate) struct MeterReadings {
     pub red: Option<Chromaticity>,
     pub green: Option<Chromaticity>,
     pub blue: Option<Chromaticity>,
-    /// The half-width of the meter's 95% interval, as a share of a luminance.
+    /// The half-width of the meter's 95% interval, as a fraction of a luminance.
     pub luminance_relative_uncertainty: f64,
     /// The same in x and y.
     pub chromaticity_uncertainty: f64,

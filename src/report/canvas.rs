@@ -4,6 +4,8 @@ use std::f64::consts::TAU;
 
 use ab_glyph::{Font, FontRef, ScaleFont};
 use image::{Rgb, RgbImage};
+use imageproc::drawing::{draw_filled_rect_mut, draw_text_mut, text_size};
+use imageproc::rect::Rect;
 
 use super::wording::Weight;
 use crate::error::{Error, ErrorCode, Result};
@@ -45,10 +47,10 @@ impl Canvas {
     }
 
     pub fn fill(&mut self, [left, top]: Point, [right, bottom]: Point, ink: Ink) {
-        for y in top.round() as u32..(bottom.round() as u32).min(self.picture.height()) {
-            for x in left.round() as u32..(right.round() as u32).min(self.picture.width()) {
-                self.picture.put_pixel(x, y, Rgb(ink));
-            }
+        let [left, top, right, bottom] = [left, top, right, bottom].map(|edge| edge.round() as i32);
+        if left < right && top < bottom {
+            let area = Rect::at(left, top).of_size(right.abs_diff(left), bottom.abs_diff(top));
+            draw_filled_rect_mut(&mut self.picture, area, Rgb(ink));
         }
     }
 
@@ -72,22 +74,9 @@ impl Canvas {
 
     /// Writes one line from the left end of its baseline.
     pub fn write(&mut self, text: &str, [left, baseline]: Point, style: Type) {
-        let font = self.font.as_scaled(style.size);
-        let mut pen = left as f32;
-        for character in printable(text).chars() {
-            let mut glyph = font.scaled_glyph(character);
-            glyph.position = ab_glyph::point(pen, baseline.round() as f32);
-            pen += font.h_advance(glyph.id);
-            let Some(outline) = font.outline_glyph(glyph) else { continue };
-            let corner = outline.px_bounds().min;
-            outline.draw(|x, y, coverage| {
-                if let Some((x, y)) =
-                    x.checked_add_signed(corner.x as i32).zip(y.checked_add_signed(corner.y as i32))
-                {
-                    blend(&mut self.picture, x, y, style.ink, coverage.into());
-                }
-            });
-        }
+        let top = baseline - f64::from(self.font.as_scaled(style.size).ascent());
+        let (x, y) = (left.round() as i32, top.round() as i32);
+        draw_text_mut(&mut self.picture, Rgb(style.ink), x, y, style.size, &self.font, &printable(text));
     }
 
     /// As [`Self::write`], in smaller type if the text would be wider than `room`.
@@ -97,8 +86,7 @@ impl Canvas {
     }
 
     pub fn width_of(&self, text: &str, style: Type) -> f64 {
-        let font = self.font.as_scaled(style.size);
-        printable(text).chars().map(|character| f64::from(font.h_advance(font.glyph_id(character)))).sum()
+        text_size(style.size, &self.font, &printable(text)).0.into()
     }
 }
 
@@ -145,6 +133,6 @@ fn distance_to_segment(point: Point, from: Point, to: Point) -> f64 {
     let step = [to[0] - from[0], to[1] - from[1]];
     let offset = [point[0] - from[0], point[1] - from[1]];
     let length_squared = (step[0] * step[0] + step[1] * step[1]).max(f64::MIN_POSITIVE);
-    let share = ((offset[0] * step[0] + offset[1] * step[1]) / length_squared).clamp(0.0, 1.0);
-    (offset[0] - share * step[0]).hypot(offset[1] - share * step[1])
+    let fraction = ((offset[0] * step[0] + offset[1] * step[1]) / length_squared).clamp(0.0, 1.0);
+    (offset[0] - fraction * step[0]).hypot(offset[1] - fraction * step[1])
 }

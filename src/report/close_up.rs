@@ -1,7 +1,7 @@
 //! Any square of the panel in any frame, for a viewer that pans and zooms.
 
 use super::png;
-use super::resample::{LEAST_PIXELS_FOR_LATTICE, Locate, Window, resample};
+use super::resample::{Locate, MIN_PIXELS_FOR_LATTICE, Window, resample};
 use crate::capture::{CaptureSet, Frame};
 use crate::error::Result;
 use crate::panel::{Geometry, PointMm};
@@ -17,7 +17,7 @@ pub(crate) fn close_up(
     locate: Locate,
 ) -> Result<Vec<u8>> {
     let (pixel_mm, pitch) = (side_mm / f64::from(SIDE_PIXELS), geometry.pixel_pitch().height);
-    let smoothing_mm = if pitch < LEAST_PIXELS_FOR_LATTICE * pixel_mm { pitch } else { 0.0 };
+    let smoothing_mm = if pitch < MIN_PIXELS_FOR_LATTICE * pixel_mm { pitch } else { 0.0 };
     let window =
         Window { center, side_mm, side_pixels: SIDE_PIXELS, smoothing_mm, is_gray: false, active_area: None };
     png(&resample(set, frame, window, locate))

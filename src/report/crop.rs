@@ -4,7 +4,7 @@ use image::RgbImage;
 
 use super::canvas::{self, Canvas, Ink, MUTED, PAPER, Point, TEXT, Type};
 use super::outline::Outline;
-use super::resample::{LEAST_PIXELS_FOR_LATTICE, Locate, Window, resample};
+use super::resample::{Locate, MIN_PIXELS_FOR_LATTICE, Window, resample};
 use super::wording::{self, Weight};
 use crate::capture::{CaptureSet, Frame};
 use crate::error::Result;
@@ -18,7 +18,7 @@ const LINE_HEIGHT: f64 = 24.0;
 const MARGIN: f64 = 16.0;
 const TILE_GAP: u32 = 4;
 /// The window's side in panel pixels: the least, and that for a line, of which a piece tells enough.
-const LEAST_SIDE: f64 = 6.0;
+const MIN_SIDE: f64 = 6.0;
 const LINE_SIDE: f64 = 24.0;
 /// In best effort, places differ by several camera pixels between frames, and the window holds them all.
 const MIN_SIDE_CAMERA_PIXELS: f64 = 48.0;
@@ -26,7 +26,7 @@ const MIN_SIDE_CAMERA_PIXELS: f64 = 48.0;
 const ROOM: f64 = 3.0;
 /// The side of a window that holds the whole panel, over the panel's longer side.
 const WHOLE_PANEL: f64 = 1.1;
-/// A fiber narrower than this share of a panel pixel is lost in the lattice.
+/// A fiber narrower than this fraction of a panel pixel is lost in the lattice.
 const FAINT_WIDTH: f64 = 0.2;
 
 const PERHAPS_IN: &str = "perhaps in";
@@ -112,14 +112,14 @@ fn window(finding: &Finding, outline: &Outline, geometry: &Geometry) -> Window {
     let pitch = geometry.pixel_pitch().height;
     let side_mm = match finding.kind {
         Kind::Line => LINE_SIDE * pitch,
-        _ => (ROOM * outline.reach_from([finding.x_mm, finding.y_mm])).max(LEAST_SIDE * pitch),
+        _ => (ROOM * outline.reach_from([finding.x_mm, finding.y_mm])).max(MIN_SIDE * pitch),
     };
     let is_faint = match finding.kind {
         Kind::Mura | Kind::ContrastVariation | Kind::Unexplained => true,
         Kind::LinearParticle => finding.width_mm.is_some_and(|width| width < FAINT_WIDTH * pitch),
         _ => false,
     };
-    let hides_lattice = is_faint || SIDE * pitch / side_mm < LEAST_PIXELS_FOR_LATTICE;
+    let hides_lattice = is_faint || SIDE * pitch / side_mm < MIN_PIXELS_FOR_LATTICE;
     let smoothing_mm = if hides_lattice { pitch } else { 0.0 };
     let (area, is_mura) = (geometry.active_area(), finding.kind == Kind::Mura);
     let whole_panel = WHOLE_PANEL * area.width.max(area.height);
@@ -141,8 +141,8 @@ fn details(record: &Record, index: usize) -> Vec<String> {
     lines.extend(wording::doubt(finding));
     let holds = |numbers: &[usize]| numbers.binary_search(&(index + 1)).is_ok();
     for row in &record.judgement.rows {
-        let limit = row.limit.filter(|_| !row.review_only).map(|limit| format!(", {limit} accepted"));
-        let tally = format!("{}: {} found{}", row.name, row.counted(), limit.unwrap_or_default());
+        let limit = row.limit.filter(|_| !row.review_only).map(|limit| format!(", {limit} allowed"));
+        let tally = format!("{}: {}{}", row.name, row.found(), limit.unwrap_or_default());
         if holds(&row.findings) {
             lines.push(tally);
         } else if holds(&row.findings_in_doubt) {

@@ -9,14 +9,13 @@ use base64::engine::general_purpose::STANDARD as BASE64;
 use image::{GrayImage, RgbImage};
 use rayon::prelude::*;
 
+use super::view::MAX_CROPS;
 use super::{Certificate, RecordView, crop, map, thumbnail, wording};
 use crate::capture::CaptureSet;
 use crate::error::{Error, Result};
 use crate::inspection::{Inspection, Record};
 use crate::panel::Pattern;
 
-/// A shattered panel has thousands of findings, and nobody looks at more pictures than this.
-pub(super) const MOST_CROPS: usize = 150;
 const CROP_PREFIX: &str = "finding-";
 pub(crate) const MAP_FILE: &str = "map.png";
 
@@ -50,7 +49,7 @@ fn save_page(folder: &Path, record: &Record) -> Result<()> {
 pub(crate) fn save_pictures(folder: &Path, inspection: &Inspection, set: &CaptureSet) -> Result<()> {
     let record = &inspection.record;
     let weights = wording::weights(record);
-    let pictured = wording::weightiest(&weights, MOST_CROPS);
+    let pictured = wording::weightiest(&weights, MAX_CROPS);
     let path = folder.join(MAP_FILE);
     map::map(record, &weights, &pictured)?.save(&path).map_err(|cause| Error::io("write", &path, cause))?;
     for frame in inspection.frames_registered_apart().into_iter().filter_map(|pattern| set.frame(pattern)) {

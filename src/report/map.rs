@@ -21,7 +21,7 @@ const MARKER_RADIUS: f64 = 8.0;
 const TICK: f64 = 6.0;
 const LINE_HEIGHT: f64 = 28.0;
 /// The findings that are spelled out under the map.
-const MOST_LISTED: usize = 12;
+const MAX_LISTED: usize = 12;
 
 const GLASS: Ink = [243, 246, 250];
 const GRID: Ink = [222, 228, 236];
@@ -42,7 +42,7 @@ pub(super) fn map(record: &Record, weights: &[Weight], numbered: &[usize]) -> Re
     let border = [judged.width - active.width, judged.height - active.height].map(|mm| mm / 2.0 * scale);
     let plot = Plot { origin: [MARGIN + border[0], HEADER + border[1]], scale };
     let bottom = HEADER + judged.height * scale;
-    let listed = &numbered[..numbered.len().min(MOST_LISTED)];
+    let listed = &numbered[..numbered.len().min(MAX_LISTED)];
     let list_height = if listed.is_empty() { 0.0 } else { LINE_HEIGHT * (listed.len() + 2) as f64 };
 
     let mut canvas = Canvas::new((PLOT + 2.0 * MARGIN) as u32, (bottom + FOOTER + list_height) as u32)?;

@@ -85,7 +85,7 @@ fn middle(finding: &Finding) -> Vec<Point> {
 
 /// A thin mark would vanish under its own outline, so it is framed from a distance and L is drawn beside it.
 fn ribbon(middle: &[Point], width: f64, sized: bool) -> Outline {
-    /// From the mark's edge to the frame, as a share of the mark's span.
+    /// From the mark's edge to the frame, as a fraction of the mark's span.
     const CLEARANCE: f64 = 0.04;
     let (first, last) = (middle[0], middle[middle.len() - 1]);
     let clearance = if sized { CLEARANCE * (last[0] - first[0]).hypot(last[1] - first[1]) } else { 0.0 };

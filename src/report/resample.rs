@@ -9,7 +9,7 @@ use crate::panel::{CameraPoint, Pattern, PointMm, SizeMm};
 pub(super) type Locate<'a> = &'a (dyn Fn(Pattern, PointMm) -> CameraPoint + Sync);
 
 /// With fewer picture pixels than this to a panel pixel, the lattice is smoothed away before it makes moire.
-pub(super) const LEAST_PIXELS_FOR_LATTICE: f64 = 5.0;
+pub(super) const MIN_PIXELS_FOR_LATTICE: f64 = 5.0;
 /// In camera pixels: enough of the white frame to even out its dots and its mosaic.
 const BALANCE_RADIUS: f64 = 48.0;
 
@@ -143,7 +143,7 @@ impl Kernel {
 /// Red, green and blue around a point.
 fn average(image: &Image, bayer: Option<Bayer>, point: CameraPoint, kernel: Kernel) -> [f64; 3] {
     /// Past the frame's edge, the cubic's weights nearly cancel.
-    const LEAST_WEIGHT: f64 = 0.25;
+    const MIN_WEIGHT: f64 = 0.25;
     let radius = kernel.radius();
     let near = |center: f64, size: usize| {
         (center - radius).ceil() as usize..((center + radius).ceil() as usize).min(size)
@@ -154,15 +154,14 @@ fn average(image: &Image, bayer: Option<Bayer>, point: CameraPoint, kernel: Kern
         let row_weight = kernel.weight(y as f64 - point.y);
         for x in near(point.x, image.width) {
             let weight = row_weight * kernel.weight(x as f64 - point.x);
-            let colors =
-                bayer.map_or(0..=2, |bayer| color_in_mosaic(bayer, x, y)..=color_in_mosaic(bayer, x, y));
+            let colors = bayer.map_or(0..=2, |bayer| bayer.color_at(x, y)..=bayer.color_at(x, y));
             for color in colors {
                 sums[color] += weight * sample(pixels, y * image.width + x, color);
                 weights[color] += weight;
             }
         }
     }
-    [0, 1, 2].map(|color| if weights[color] > LEAST_WEIGHT { sums[color] / weights[color] } else { 0.0 })
+    [0, 1, 2].map(|color| if weights[color] > MIN_WEIGHT { sums[color] / weights[color] } else { 0.0 })
 }
 
 fn sample(pixels: Pixels, place: usize, color: usize) -> f64 {
@@ -172,16 +171,6 @@ fn sample(pixels: Pixels, place: usize, color: usize) -> f64 {
         Pixels::Rgb8(samples) => samples[3 * place + color].into(),
         Pixels::Rgb16(samples) => samples[3 * place + color].into(),
     }
-}
-
-fn color_in_mosaic(bayer: Bayer, x: usize, y: usize) -> usize {
-    let cell = match bayer {
-        Bayer::Rggb => [[0, 1], [1, 2]],
-        Bayer::Grbg => [[1, 0], [2, 1]],
-        Bayer::Gbrg => [[1, 2], [0, 1]],
-        Bayer::Bggr => [[2, 1], [1, 0]],
-    };
-    cell[y % 2][x % 2]
 }
 
 #[cfg(test)]

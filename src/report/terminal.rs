@@ -8,11 +8,11 @@ use crate::judge::{OpticalValue, Row, Verdict};
 use crate::text::printable;
 
 /// Longer lists are shortened, with a count of what is left out.
-const MOST_FINDINGS: usize = 12;
-const MOST_ITEMS: usize = 6;
-const MOST_NUMBERS: usize = 6;
+const MAX_FINDINGS: usize = 12;
+const MAX_ITEMS: usize = 6;
+const MAX_NUMBERS: usize = 6;
 /// `measure` has nothing else to show, so its list may fill the screen.
-const MOST_MEASURED: usize = 40;
+const MAX_MEASURED: usize = 40;
 
 /// The verdict, the rows that decided it, the findings, and what was assumed or not inspected.
 pub(crate) fn record_text(record: &Record, colored: bool) -> String {
@@ -46,7 +46,7 @@ pub(crate) fn findings_text(findings: &[Finding]) -> String {
         return "No findings.\n".to_owned();
     }
     let cells =
-        findings.iter().take(MOST_MEASURED).enumerate().map(|(index, each)| finding(index, each, None));
+        findings.iter().take(MAX_MEASURED).enumerate().map(|(index, each)| finding(index, each, None));
     let title = format!("Findings: {}, placed from the picture's top left corner", findings.len());
     section(&title, &columns(cells.collect()), findings.len()).trim_start().to_owned()
 }
@@ -82,7 +82,7 @@ pub(super) fn section(title: &str, shown: &[String], total: usize) -> String {
 }
 
 fn shortened(title: &str, lines: Vec<String>) -> String {
-    section(title, &lines[..lines.len().min(MOST_ITEMS)], lines.len())
+    section(title, &lines[..lines.len().min(MAX_ITEMS)], lines.len())
 }
 
 fn verdict(verdict: Verdict, colored: bool) -> String {
@@ -98,14 +98,14 @@ fn verdict(verdict: Verdict, colored: bool) -> String {
 fn row(row: &Row) -> Vec<String> {
     let sure = row.findings.iter().map(|number| format!("#{number}"));
     let doubtful = row.findings_in_doubt.iter().map(|number| format!("#{number}?"));
-    let mut numbers: Vec<String> = sure.chain(doubtful).take(MOST_NUMBERS).collect();
+    let mut numbers: Vec<String> = sure.chain(doubtful).take(MAX_NUMBERS).collect();
     let left_out = row.findings.len() + row.findings_in_doubt.len() - numbers.len();
     numbers.extend((left_out > 0).then(|| format!("and {left_out} more")));
     let limit = match row.review_only {
         true => "for a person to judge".to_owned(),
-        false => format!("{} accepted", wording::limit(row)),
+        false => format!("{} allowed", wording::limit(row)),
     };
-    vec![row.name.clone(), format!("{} found, {limit}", row.counted()), numbers.join(" ")]
+    vec![row.name.clone(), format!("{}, {limit}", row.found()), numbers.join(" ")]
 }
 
 fn weightiest_findings(record: &Record) -> String {
@@ -113,7 +113,7 @@ fn weightiest_findings(record: &Record) -> String {
         return "\nNo findings.\n".to_owned();
     }
     let weights = wording::weights(record);
-    let shown = wording::weightiest(&weights, MOST_FINDINGS);
+    let shown = wording::weightiest(&weights, MAX_FINDINGS);
     let cells = shown.into_iter().map(|index| finding(index, &record.findings[index], Some(weights[index])));
     let cut = if record.findings_cut { " (the list is cut; the panel has more)" } else { "" };
     section(

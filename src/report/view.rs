@@ -12,7 +12,7 @@ use crate::panel::{Pattern, SizeMm};
 use crate::standard::Standard;
 
 /// A shattered panel has thousands of findings, and a page shows the weightiest.
-const MOST_FINDINGS: usize = super::files::MOST_CROPS;
+const MAX_FINDINGS: usize = MAX_CROPS;
 
 pub(crate) struct RecordView<'a> {
     pub record: &'a Record,
@@ -80,7 +80,7 @@ impl<'a> RecordView<'a> {
     /// `crop` gives the address of a finding's picture from its number.
     pub fn new(record: &'a Record, crop: impl Fn(usize) -> Option<String>) -> Self {
         let weights = wording::weights(record);
-        let shown = wording::weightiest(&weights, MOST_FINDINGS);
+        let shown = wording::weightiest(&weights, MAX_FINDINGS);
         let geometry = record.standard.geometry();
         let (active, judged) = (geometry.active_area(), geometry.judged_area());
         Self {
@@ -126,8 +126,8 @@ impl<'a> RecordView<'a> {
 
     /// The few findings that weigh as much as any.
     pub fn weightiest(&self) -> impl Iterator<Item = &FindingView<'a>> {
-        const MOST: usize = 6;
-        self.findings.iter().take(MOST).take_while(|each| each.weight.class == self.findings[0].weight.class)
+        const MAX: usize = 6;
+        self.findings.iter().take(MAX).take_while(|each| each.weight.class == self.findings[0].weight.class)
     }
 
     /// The size of the map's markers and numbers, in millimetres.
@@ -233,3 +233,6 @@ fn path(points: &[Point]) -> String {
     let points: Vec<String> = points.iter().map(|[x, y]| format!("{x:.3} {y:.3}")).collect();
     format!("M{}", points.join("L"))
 }
+
+/// A shattered panel has thousands of findings, and nobody looks at more pictures than this.
+pub(super) const MAX_CROPS: usize = 150;

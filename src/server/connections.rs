@@ -21,10 +21,10 @@ use tokio_util::sync::CancellationToken;
 
 use super::{Settings, Tls};
 use crate::error::{Error, ErrorCode, Result};
-use crate::tls::cryptography;
+use crate::net::cryptography;
 
 /// With their files, these stay under the usual limit of 1,024 descriptors. Further clients wait.
-const MOST_CONNECTIONS: usize = 400;
+const MAX_CONNECTIONS: usize = 400;
 /// For a TLS handshake, and for a request's headers.
 const GREETING_TIMEOUT: Duration = Duration::from_secs(30);
 /// How long requests in flight may take after the signal to stop.
@@ -54,13 +54,13 @@ impl Listener {
 
     /// Returns when `stopping` is cancelled and the requests in flight are answered.
     pub async fn serve(self, router: Router, stopping: &CancellationToken) {
-        let (shutdown, room) = (GracefulShutdown::new(), Arc::new(Semaphore::new(MOST_CONNECTIONS)));
+        let (shutdown, room) = (GracefulShutdown::new(), Arc::new(Semaphore::new(MAX_CONNECTIONS)));
         let accept = async || (room.clone().acquire_owned().await, self.socket.accept().await);
         while let Some((place, accepted)) = stopping.run_until_cancelled(accept()).await {
             match accepted {
                 Ok((stream, peer)) => {
                     let router = router.clone().layer(Extension(ConnectInfo(peer)));
-                    let connection = greet(stream, self.tls.clone(), router, shutdown.watcher());
+                    let connection = handshake(stream, self.tls.clone(), router, shutdown.watcher());
                     tokio::spawn(async move { (connection.await, drop(place)) });
                 }
                 Err(cause) => {
@@ -76,16 +76,16 @@ impl Listener {
     }
 }
 
-async fn greet(stream: TcpStream, tls: Option<TlsAcceptor>, router: Router, watcher: Watcher) {
+async fn handshake(stream: TcpStream, tls: Option<TlsAcceptor>, router: Router, watcher: Watcher) {
     // Without it, small answers only come later.
     let _ = stream.set_nodelay(true);
-    let Some(tls) = tls else { return converse(stream, router, watcher).await };
+    let Some(tls) = tls else { return serve_connection(stream, router, watcher).await };
     if let Ok(Ok(stream)) = timeout(GREETING_TIMEOUT, tls.accept(stream)).await {
-        converse(stream, router, watcher).await;
+        serve_connection(stream, router, watcher).await;
     }
 }
 
-async fn converse(
+async fn serve_connection(
     stream: impl AsyncRead + AsyncWrite + Unpin + Send + 'static,
     router: Router,
     watcher: Watcher,

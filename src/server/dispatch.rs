@@ -5,17 +5,17 @@ use std::time::Duration;
 use futures_util::StreamExt;
 use tokio::task::JoinHandle;
 
-use super::queue::{self, Job, Place};
+use super::queue::{Job, QueueSlot};
 use super::{Service, Shared};
 use crate::error::Result;
-use crate::jobs::{Broker, Lane};
+use crate::jobs::{Analyst, Broker, Lane};
 
 /// How often the broker is told again of all that is unfinished, in case it was down or has lost its jobs.
 const REMINDER: Duration = Duration::from_secs(10);
 
 impl Service {
     /// A place for one more set, unless too many wait.
-    pub(super) async fn reserve(&self) -> Result<Place> {
+    pub(super) async fn reserve(&self) -> Result<QueueSlot> {
         if self.broker.is_some() && self.store.waiting().await? >= self.settings.queue {
             return Err(self.queue.refusal());
         }
@@ -23,7 +23,7 @@ impl Service {
     }
 
     /// The set is stored, and so will be inspected even if this fails.
-    pub(super) async fn dispatch(&self, id: String, place: Place) {
+    pub(super) async fn dispatch(&self, id: String, place: QueueSlot) {
         let Some(broker) = &self.broker else { return self.queue.push(Job { id, place: Some(place) }) };
         if let Err(error) = offer(broker, &id).await {
             tracing::warn!(id, cause = ?error.message, "a set waits for the broker");
@@ -41,9 +41,7 @@ impl Service {
 pub(super) async fn start(service: &Shared) -> Result<Vec<JoinHandle<()>>> {
     let Some(broker) = service.broker.clone() else {
         service.queue.resume(service.store.unfinished().await?);
-        return Ok((0..service.settings.sets_at_once)
-            .map(|_| tokio::spawn(queue::work(service.clone())))
-            .collect());
+        return Ok((0..service.settings.sets_at_once).map(|_| tokio::spawn(work(service.clone()))).collect());
     };
     let (changes, outcomes, service) =
         (broker.follow_changes().await?, broker.outcomes().await?, service.clone());
@@ -76,3 +74,26 @@ async fn remind(service: &Service, broker: &Broker) -> Result<()> {
 async fn offer(broker: &Broker, id: &str) -> Result<()> {
     broker.offer(Lane::Live, id, id.into()).await
 }
+
+/// One worker.
+pub(super) async fn work(service: Shared) {
+    let (store, catalog) = (service.store.clone(), service.catalog.clone());
+    let analyst = Analyst { store, catalog, min_free_bytes: service.settings.min_free_bytes };
+    while let Some(mut job) = service.queue.next().await {
+        let mut count = |outcome| {
+            service.metrics.count(&outcome);
+            job.place = None;
+        };
+        if let Err(error) = analyst.attempt(&job.id, &mut count).await {
+            tracing::error!(id = job.id, cause = ?error.message, "an inspection failed and will be tried again");
+            let service = service.clone();
+            tokio::spawn(async move {
+                tokio::time::sleep(RETRY_AFTER).await;
+                service.queue.push(job);
+            });
+        }
+    }
+}
+
+/// Time for a disk to be freed or to come back.
+const RETRY_AFTER: Duration = Duration::from_secs(10);

@@ -3,6 +3,8 @@
 //! A post is written to the store first and inspected from there, so a restart finishes what was accepted.
 
 mod access;
+mod exposition;
+mod run;
 
 mod body;
 mod connections;
@@ -28,19 +30,16 @@ use tokio::sync::{Semaphore, watch};
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 
+pub(crate) use self::run::serve;
 pub(crate) use settings::{Settings, Tls, Webhook};
 
 use crate::error::Result;
-use crate::jobs::{Broker, Signals};
+use crate::jobs::Broker;
 use crate::standard::Catalog;
 use crate::store::Store;
-use connections::Listener;
 use metrics::Metrics;
 use queue::Queue;
 use throttle::Throttle;
-
-/// How many lists of findings are judged, and passwords checked, at a time.
-const SIDE_JOBS: usize = 2;
 
 /// What the handlers and the background tasks share.
 struct Service {
@@ -59,50 +58,6 @@ struct Service {
 }
 
 type Shared = Arc<Service>;
-
-/// Serves until SIGTERM or Ctrl-C. `ready` is told the URL once requests are taken.
-pub(crate) async fn serve(
-    settings: Settings,
-    catalog: Catalog,
-    ready: impl FnOnce(&str) -> Result<()>,
-) -> Result<()> {
-    let listener = Listener::bind(&settings).await?;
-    let store = Store::open_at(&settings.site).await?;
-    let _claim = store.claim().await?;
-    let broker = match &settings.broker {
-        Some(urls) => Some(Broker::connect(urls, &store).await?),
-        None => None,
-    };
-    let service = Arc::new(Service {
-        queue: Queue::new(settings.queue),
-        broker,
-        settings,
-        catalog,
-        store,
-        metrics: Metrics::new(),
-        sign_ins: Throttle::default(),
-        side_jobs: Semaphore::new(SIDE_JOBS),
-        writes: TaskTracker::new(),
-        stopping: CancellationToken::new(),
-    });
-    access::log_mode(&service).await?;
-    let signals = Signals::listen()?;
-    let workers = dispatch::start(&service).await?;
-    let chores = [tokio::spawn(housekeeping::run(service.clone())), webhook::start(service.clone()).await?];
-    ready(&listener.url())?;
-
-    let serving = async {
-        listener.serve(routes::router(&service), &service.stopping).await;
-        service.writes.close();
-        service.writes.wait().await;
-        service.queue.closed.cancel();
-        futures_util::future::join_all(workers).await;
-        chores.iter().for_each(tokio::task::JoinHandle::abort);
-        service.store.close().await;
-    };
-    signals.guard(serving, &service.stopping).await;
-    Ok(())
-}
 
 impl Service {
     /// Runs work that takes a core for a moment, off the async threads.

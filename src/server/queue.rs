@@ -1,20 +1,14 @@
 //! The bounded line of sets that wait for analysis. The store holds the truth, and this only the order.
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use tokio::sync::{Mutex, OwnedSemaphorePermit, Semaphore, mpsc};
 use tokio_util::sync::CancellationToken;
 
-use super::Shared;
 use crate::error::{Error, ErrorCode, Result};
-use crate::jobs::Analyst;
-
-/// Time for a disk to be freed or to come back.
-const RETRY_AFTER: Duration = Duration::from_secs(10);
 
 /// Held from before a set's upload until its verdict.
-pub(super) type Place = OwnedSemaphorePermit;
+pub(super) type QueueSlot = OwnedSemaphorePermit;
 
 pub(super) struct Queue {
     capacity: usize,
@@ -27,7 +21,7 @@ pub(super) struct Queue {
 
 pub(super) struct Job {
     pub id: String,
-    pub place: Option<Place>,
+    pub place: Option<QueueSlot>,
 }
 
 impl Queue {
@@ -44,7 +38,7 @@ impl Queue {
         }
     }
 
-    pub fn reserve(&self) -> Result<Place> {
+    pub fn reserve(&self) -> Result<QueueSlot> {
         self.places.clone().try_acquire_owned().map_err(|_| self.refusal())
     }
 
@@ -62,32 +56,12 @@ impl Queue {
         self.capacity - self.places.available_permits()
     }
 
-    async fn next(&self) -> Option<Job> {
+    pub async fn next(&self) -> Option<Job> {
         let mut jobs = self.jobs.lock().await;
         tokio::select! {
             biased;
             job = jobs.recv() => job,
             () = self.closed.cancelled() => None,
-        }
-    }
-}
-
-/// One worker.
-pub(super) async fn work(service: Shared) {
-    let (store, catalog) = (service.store.clone(), service.catalog.clone());
-    let analyst = Analyst { store, catalog, min_free_bytes: service.settings.min_free_bytes };
-    while let Some(mut job) = service.queue.next().await {
-        let mut count = |outcome| {
-            service.metrics.count(&outcome);
-            job.place = None;
-        };
-        if let Err(error) = analyst.attempt(&job.id, &mut count).await {
-            tracing::error!(id = job.id, cause = ?error.message, "an inspection failed and will be tried again");
-            let service = service.clone();
-            tokio::spawn(async move {
-                tokio::time::sleep(RETRY_AFTER).await;
-                service.queue.push(job);
-            });
         }
     }
 }

@@ -6,11 +6,11 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 const WINDOW: Duration = Duration::from_secs(60);
-const MOST_A_NAME: usize = 5;
+const MAX_PER_NAME: usize = 5;
 /// More, as the people of a shift may share one terminal.
-const MOST_AN_ADDRESS: usize = 20;
+const MAX_PER_ADDRESS: usize = 20;
 /// Bounds the memory, and is more than the password hash lets us check in a window.
-const MOST_IN_ALL: usize = 5000;
+const MAX_TOTAL: usize = 5000;
 
 /// The attempts that have not succeeded, oldest first.
 #[derive(Default)]
@@ -27,9 +27,9 @@ impl Throttle {
     pub fn allows(&self, name: &str, address: IpAddr, now: Instant) -> bool {
         let (mut attempts, name) = (self.attempts(), blake3::hash(name.as_bytes()));
         attempts.retain(|attempt| now.saturating_duration_since(attempt.at) < WINDOW);
-        let allowed = attempts.len() < MOST_IN_ALL
-            && attempts.iter().filter(|attempt| attempt.name == name).count() < MOST_A_NAME
-            && attempts.iter().filter(|attempt| attempt.address == address).count() < MOST_AN_ADDRESS;
+        let allowed = attempts.len() < MAX_TOTAL
+            && attempts.iter().filter(|attempt| attempt.name == name).count() < MAX_PER_NAME
+            && attempts.iter().filter(|attempt| attempt.address == address).count() < MAX_PER_ADDRESS;
         if allowed {
             attempts.push_back(Attempt { at: now, name, address });
         }
@@ -58,7 +58,7 @@ mod tests {
     fn a_name_is_limited_from_all_addresses_until_the_window_has_passed() {
         let (throttle, start) = (Throttle::default(), Instant::now());
         let allowed = (0..50).filter(|last| throttle.allows("mei", address(*last), start));
-        assert_eq!(allowed.count(), MOST_A_NAME);
+        assert_eq!(allowed.count(), MAX_PER_NAME);
         assert!(throttle.allows("ken", address(0), start));
         assert!(throttle.allows("mei", address(0), start + WINDOW));
     }
@@ -67,7 +67,7 @@ mod tests {
     fn an_address_is_limited_for_all_names_and_its_own_sign_in_frees_none() {
         let (throttle, start) = (Throttle::default(), Instant::now());
         let allowed = (0..50).filter(|name| throttle.allows(&name.to_string(), address(1), start));
-        assert_eq!(allowed.count(), MOST_AN_ADDRESS);
+        assert_eq!(allowed.count(), MAX_PER_ADDRESS);
         throttle.forgive("mine", address(1));
         assert!(!throttle.allows("next", address(1), start));
     }

@@ -14,7 +14,7 @@ use crate::standard::Standard;
 use crate::store::Case;
 
 /// The counts cover all changed panels, and the list the newest so many.
-const MOST_LISTED: usize = 500;
+const MAX_LISTED: usize = 500;
 
 /// What a proposed standard would have made of a period's panels.
 #[derive(Default, Serialize, ToSchema)]
@@ -111,7 +111,7 @@ impl Bench {
     fn judge(&mut self, case: &Case, grounds: Grounds) -> Result<()> {
         let after = grounds.clone().judged(&self.proposed)?;
         let verdict = after.judgement.verdict;
-        let has_room = self.trial.changes.len() < MOST_LISTED;
+        let has_room = self.trial.changes.len() < MAX_LISTED;
         // Most panels have their verdict by the standard in force already, and only the list needs its rows.
         let stored = case.verdict.filter(|_| case.standard_version == self.trial.in_force);
         if let Some(before) = stored.filter(|before| *before == verdict || !has_room) {

@@ -19,10 +19,10 @@ use crate::error::{Error, ErrorCode, Result};
 use crate::store::{NewFile, Purpose, StagedFile, Staging, Submission};
 
 /// Every pattern, the manifest and the labels, twice over.
-const MOST_PARTS: usize = 32;
+const MAX_PARTS: usize = 32;
 const LONGEST_TEXT: usize = 4096;
 /// The parser holds whatever precedes a part's content, which must not be the whole body.
-const MOST_BUFFERED: usize = 8 << 20;
+const MAX_BUFFERED: usize = 8 << 20;
 /// Lets the network and the disk work at the same time.
 const CHUNKS_IN_FLIGHT: usize = 8;
 
@@ -87,7 +87,7 @@ fn is_true(best_effort: Option<&str>) -> Answer<bool> {
 fn bounded(body: Body, buffered: Arc<AtomicUsize>) -> Body {
     Body::from_stream(body.into_data_stream().map(move |chunk| {
         let chunk = chunk?;
-        if buffered.fetch_add(chunk.len(), Ordering::Relaxed) > MOST_BUFFERED {
+        if buffered.fetch_add(chunk.len(), Ordering::Relaxed) > MAX_BUFFERED {
             return Err(axum::Error::new("no part begins where one should"));
         }
         Ok(chunk)
@@ -99,8 +99,8 @@ impl Reader {
         let mut parts = 0;
         while let Some(mut part) = form.next_field().await? {
             parts += 1;
-            if parts > MOST_PARTS {
-                return Err(too_large(format!("the form has over {MOST_PARTS} parts")));
+            if parts > MAX_PARTS {
+                return Err(too_large(format!("the form has over {MAX_PARTS} parts")));
             }
             let field = part.name().unwrap_or_default().trim().to_lowercase();
             let label = match field.as_str() {

@@ -7,12 +7,12 @@ use base64::engine::general_purpose::STANDARD;
 use jiff::Timestamp;
 use ring::hmac;
 use tokio::task::JoinHandle;
-use ureq::tls::{RootCerts, TlsConfig};
+use ureq::tls::RootCerts;
 
 use super::{Service, Shared, Webhook, next_change};
 use crate::error::{Error, Result};
+use crate::net::http_client;
 use crate::store::{Event, blocking};
-use crate::tls::cryptography;
 
 const CALL_TIMEOUT: Duration = Duration::from_secs(15);
 /// The pause doubles from the first to the longest.
@@ -32,7 +32,8 @@ pub(super) async fn start(service: Shared) -> Result<JoinHandle<()>> {
 }
 
 async fn run(service: &Service, webhook: &Webhook) {
-    let (agent, mut changes, mut pause) = (agent(), service.store.changes(), FIRST_PAUSE);
+    let agent = http_client(RootCerts::PlatformVerifier, CALL_TIMEOUT, CALL_TIMEOUT);
+    let (mut changes, mut pause) = (service.store.changes(), FIRST_PAUSE);
     loop {
         match deliver_next(service, webhook, &agent).await {
             Ok(true) => pause = FIRST_PAUSE,
@@ -72,18 +73,9 @@ fn call(agent: &ureq::Agent, webhook: &Webhook, event: &Event) -> Result<()> {
         .header("webhook-signature", signature(&webhook.key, &format!("{id}.{timestamp}.{body}")))
         .send(&body)
         .map_err(Error::internal)?;
-    if response.status().is_success() { Ok(()) } else { Err(Error::internal(response.status())) }
+    if response.status().is_success() { Ok(()) } else { Err(Error::internal(response.status().to_string())) }
 }
 
 fn signature(key: &[u8], content: &str) -> String {
     format!("v1,{}", STANDARD.encode(hmac::sign(&hmac::Key::new(hmac::HMAC_SHA256, key), content.as_bytes())))
-}
-
-/// It calls the address that was set and no other: no proxy, and no redirect.
-fn agent() -> ureq::Agent {
-    let tls = TlsConfig::builder()
-        .root_certs(RootCerts::PlatformVerifier)
-        .unversioned_rustls_crypto_provider(cryptography().into());
-    let config = ureq::Agent::config_builder().tls_config(tls.build()).timeout_global(Some(CALL_TIMEOUT));
-    config.proxy(None).max_redirects(0).http_status_as_error(false).build().into()
 }

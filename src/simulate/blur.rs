@@ -9,11 +9,11 @@ use super::Rig;
 
 /// Blur grows toward the corners in rings, by this many camera pixels each: too little to show as steps.
 const RING_STEP: f64 = 0.006;
-const MOST_RINGS: usize = 64;
+const MAX_RINGS: usize = 64;
 /// Beyond this many standard deviations lies a ten-thousandth of the light.
 const TAIL: f64 = 3.7;
 /// Stands in for a blur or an aperture of zero, in camera pixels.
-const LEAST_WIDTH: f64 = 0.02;
+const MIN_WIDTH: f64 = 0.02;
 const TABLE_STEPS: usize = 512;
 
 /// The blur in one ring of the frame. Lengths are in millimetres on the panel.
@@ -28,10 +28,10 @@ pub(super) struct Blur {
 /// From the sharpest place to the softest. `blur` is that at the former, in camera pixels.
 pub(super) fn rings(rig: &Rig, blur: f64, mm_per_pixel: f64) -> Vec<Blur> {
     let growth = blur * (rig.lens.corner_blur - 1.0);
-    let count = ((growth.abs() / RING_STEP) as usize).clamp(1, MOST_RINGS);
-    let aperture = rig.sensor.aperture.max(LEAST_WIDTH) * mm_per_pixel;
+    let count = ((growth.abs() / RING_STEP) as usize).clamp(1, MAX_RINGS);
+    let aperture = rig.sensor.aperture.max(MIN_WIDTH) * mm_per_pixel;
     let sigma = |ring: usize| blur + growth * (ring as f64 + 0.5) / count as f64;
-    (0..count).map(|ring| Blur::new(sigma(ring).max(LEAST_WIDTH) * mm_per_pixel, aperture)).collect()
+    (0..count).map(|ring| Blur::new(sigma(ring).max(MIN_WIDTH) * mm_per_pixel, aperture)).collect()
 }
 
 impl Blur {

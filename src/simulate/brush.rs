@@ -1,14 +1,14 @@
 //! Blurs small amounts of light into the camera pixels around them.
 
 use super::blur::Blur;
-use super::optics::Optics;
+use super::optics::ImageFormation;
 use super::plane::Plane;
 use crate::panel::{CameraPoint, PointMm};
 
 /// Paints near one place on the panel, where the view is as good as linear.
 pub(super) struct Brush<'a> {
-    pub patch: Patch,
-    optics: &'a Optics<'a>,
+    pub patch: LightChange,
+    optics: &'a ImageFormation<'a>,
     blur: &'a Blur,
     place: PointMm,
     seen_at: CameraPoint,
@@ -20,7 +20,7 @@ pub(super) struct Brush<'a> {
 }
 
 /// A change to a small part of the frame.
-pub(super) struct Patch {
+pub(super) struct LightChange {
     left: usize,
     top: usize,
     change: Plane,
@@ -28,7 +28,7 @@ pub(super) struct Patch {
 
 impl<'a> Brush<'a> {
     /// For dabs of one band's light within `reach` millimetres of `place`. `None` if they all fall outside the frame.
-    pub fn new(place: PointMm, reach: f64, optics: &'a Optics<'a>, band: usize) -> Option<Self> {
+    pub fn new(place: PointMm, reach: f64, optics: &'a ImageFormation<'a>, band: usize) -> Option<Self> {
         let view = optics.view_in(band);
         let seen_at = view.in_frame(place);
         let steps = [(reach, 0.0), (0.0, reach)].map(|(right, down)| {
@@ -42,8 +42,11 @@ impl<'a> Brush<'a> {
         if columns.is_empty() || rows.is_empty() {
             return None;
         }
-        let patch =
-            Patch { left: columns.start, top: rows.start, change: Plane::new(columns.len(), rows.len()) };
+        let patch = LightChange {
+            left: columns.start,
+            top: rows.start,
+            change: Plane::new(columns.len(), rows.len()),
+        };
         Some(Self { patch, optics, blur, place, seen_at, steps, mm_per_pixel, across: Vec::new() })
     }
 
@@ -52,26 +55,25 @@ impl<'a> Brush<'a> {
         let (right, down) = (point.x - self.place.x, point.y - self.place.y);
         let x = self.seen_at.x + right * self.steps[0][0] + down * self.steps[1][0];
         let y = self.seen_at.y + right * self.steps[0][1] + down * self.steps[1][1];
-        let Patch { left, top, ref mut change } = self.patch;
-        let columns = pixels_near(x, self.blur.reach / self.mm_per_pixel[0], left..left + change.width);
+        let LightChange { left, top, ref mut change } = self.patch;
+        let columns = pixels_near(x, self.blur.reach / self.mm_per_pixel[0], left..left + change.width());
         self.across.clear();
         self.across
             .extend(columns.clone().map(|column| self.blur.line((column as f64 - x) * self.mm_per_pixel[0])));
-        for row in pixels_near(y, self.blur.reach / self.mm_per_pixel[1], top..top + change.height) {
+        for row in pixels_near(y, self.blur.reach / self.mm_per_pixel[1], top..top + change.height()) {
             let weight = self.blur.line((row as f64 - y) * self.mm_per_pixel[1]);
             for (column, across) in columns.clone().zip(&self.across) {
                 let amount = amounts[self.optics.response.channel(column, row)];
-                change.values[(row - top) * change.width + column - left] +=
-                    (amount * weight * across) as f32;
+                *change.at_mut(column - left, row - top) += (amount * weight * across) as f32;
             }
         }
     }
 }
 
-impl Patch {
+impl LightChange {
     pub fn add_to(&self, frame: &mut Plane) {
-        for y in 0..self.change.height {
-            let row = &mut frame.values[(self.top + y) * frame.width + self.left..];
+        for y in 0..self.change.height() {
+            let row = &mut frame.row_mut(self.top + y)[self.left..];
             row.iter_mut().zip(self.change.row(y)).for_each(|(light, change)| *light += change);
         }
     }

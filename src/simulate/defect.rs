@@ -13,9 +13,9 @@ pub(crate) struct Defect {
     /// | Kind | Meaning |
     /// | --- | --- |
     /// | dots, line, area defect | the level that they are stuck at |
-    /// | white spot | the share of white that leaks through black |
+    /// | white spot | the fraction of white that leaks through black |
     /// | contrast variation, mura | the change of light at its center, negative for darker |
-    /// | other marks | the share of the light that they hold back |
+    /// | other marks | the fraction of the light that they hold back |
     pub strength: f64,
     /// Whether it shows with the panel off. A linear particle may or may not.
     pub shows_unlit: bool,
@@ -72,7 +72,7 @@ impl Defect {
         Self::new(Kind::AreaDefect, Body::Block { stripes, rows }).with_strength(level)
     }
 
-    /// Mura in black is a leak of light, and its strength a share of white. In a color it is color mura.
+    /// Mura in black is a leak of light, and its strength a fraction of white. In a color it is color mura.
     #[cfg(test)]
     #[must_use]
     pub fn only_in(self, pattern: Pattern) -> Self {

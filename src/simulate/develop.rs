@@ -22,9 +22,9 @@ pub(super) fn develop(
     let encode = |step: usize| tone_curve(step as f64 / CURVE_STEPS as f64, processing.contrast);
     let curve: Vec<u8> = (0..=CURVE_STEPS).map(encode).collect();
     let steps_a_signal = [0, 1, 2].map(|channel| (CURVE_STEPS as f64 / response.gain(channel)) as f32);
-    let mut samples = vec![0; 3 * mosaic.values.len()];
-    samples.par_chunks_mut(3 * mosaic.width).enumerate().for_each(|(y, row)| {
-        let rows = neighbors(y, mosaic.height).map(|y| mosaic.row(y));
+    let mut samples = vec![0; 3 * mosaic.values().len()];
+    samples.par_chunks_mut(3 * mosaic.width()).enumerate().for_each(|(y, row)| {
+        let rows = neighbors(y, mosaic.height()).map(|y| mosaic.row(y));
         for (x, pixel) in row.as_chunks_mut::<3>().0.iter_mut().enumerate() {
             let signals = interpolate(rows, x, |right, down| response.channel(x + right, y + down));
             let steps = [0, 1, 2].map(|channel| signals[channel] * steps_a_signal[channel]);
@@ -34,19 +34,22 @@ pub(super) fn develop(
         }
     });
     if processing.denoising > 0.0 || processing.sharpening > 0.0 {
-        (0..3).for_each(|channel| filter(&mut samples[channel..], [mosaic.width, mosaic.height], processing));
+        (0..3).for_each(|channel| {
+            filter(&mut samples[channel..], [mosaic.width(), mosaic.height()], processing)
+        });
     }
-    let image = Image::from_bytes(mosaic.width, mosaic.height, samples);
+    let image = Image::from_bytes(mosaic.width(), mosaic.height(), samples);
     // A frame that JPEG cannot hold, of over 65,535 pixels a side, stays as it is.
     jpeg_quality.and_then(|quality| compressed(&image, quality).ok()).unwrap_or(image)
 }
 
 /// Denoises and sharpens every third sample. Cameras do both after the tone curve.
 fn filter(samples: &mut [u8], [width, height]: [usize; 2], processing: Processing) {
-    let codes = Plane { width, height, values: samples.iter().step_by(3).map(|&code| code.into()).collect() };
+    let mut codes = Plane::new(width, height);
+    codes.values_mut().iter_mut().zip(samples.iter().step_by(3)).for_each(|(code, &red)| *code = red.into());
     let denoised = sigma_filtered(&codes, 255.0 * processing.denoising as f32);
     let soft = denoised.blurred(SHARPENING_SIGMA);
-    for ((sample, own), soft) in samples.iter_mut().step_by(3).zip(&denoised.values).zip(&soft.values) {
+    for ((sample, own), soft) in samples.iter_mut().step_by(3).zip(denoised.values()).zip(soft.values()) {
         *sample = (own + processing.sharpening as f32 * (own - soft) + 0.5) as u8;
     }
 }
@@ -55,8 +58,8 @@ fn filter(samples: &mut [u8], [width, height]: [usize; 2], processing: Processin
 fn sigma_filtered(codes: &Plane, tolerance: f32) -> Plane {
     let mut means = codes.clone();
     means.par_rows().for_each(|(y, row)| {
-        let rows = neighbors(y, codes.height).map(|y| codes.row(y));
-        for (x, own) in row.iter_mut().enumerate().take(codes.width - 1).skip(1) {
+        let rows = neighbors(y, codes.height()).map(|y| codes.row(y));
+        for (x, own) in row.iter_mut().enumerate().take(codes.width() - 1).skip(1) {
             let (mut sum, mut count) = (0.0, 0.0);
             for code in rows.iter().flat_map(|row| &row[x - 1..=x + 1]) {
                 let weight = f32::from((code - *own).abs() <= tolerance);

@@ -28,10 +28,10 @@ const BLEED_MM: [f64; 2] = [9.0, 3.0];
 pub(super) fn full_light(specimen: &Specimen) -> Plane {
     let geometry = &specimen.geometry;
     let mut light = Plane::new(3 * geometry.columns as usize, geometry.rows as usize);
-    let across = backlight(specimen, 0, light.width);
-    let down = backlight(specimen, 1, light.height);
+    let across = backlight(specimen, 0, light.width());
+    let down = backlight(specimen, 1, light.height());
     let led = |stripe: usize| (TAU * stripe as f64 * geometry.dot_pitch_mm.width / LED_PITCH_MM).sin();
-    let leds: Vec<f64> = (0..light.width).map(led).collect();
+    let leds: Vec<f64> = (0..light.width()).map(led).collect();
     light.par_rows().for_each(|(row, dots)| {
         let mut random = stream(specimen.seed, Purpose::DotSpread, row);
         let above_the_leds = (down.len() - row) as f64 * geometry.dot_pitch_mm.height;
@@ -50,12 +50,12 @@ pub(super) fn full_light(specimen: &Specimen) -> Plane {
     light
 }
 
-/// Each dot's light under a pattern, as a share of the same dot fully on.
+/// Each dot's light under a pattern, as a fraction of the same dot fully on.
 pub(super) fn levels(specimen: &Specimen, pattern: Pattern) -> Plane {
     let geometry = &specimen.geometry;
     let leak = specimen.contrast.recip() as f32;
     let mut levels = Plane::new(3 * geometry.columns as usize, geometry.rows as usize);
-    let (width, height) = (levels.width, levels.height);
+    let (width, height) = (levels.width(), levels.height());
     let centered = |dot: usize, dots: usize| 2.0 * (dot as f64 + 0.5) / dots as f64 - 1.0;
     let pressed = bezel_pressure(specimen, width);
     levels.par_rows().for_each(|(row, dots)| {
@@ -78,7 +78,7 @@ pub(super) fn levels(specimen: &Specimen, pattern: Pattern) -> Plane {
         }
         let stuck = (defect.strength as f32).max(leak);
         for dot in stuck_dots(defect, geometry) {
-            let level = &mut levels.values[dot.y as usize * levels.width + dot.stripe() as usize];
+            let level = levels.at_mut(dot.stripe() as usize, dot.y as usize);
             *level = match defect.kind {
                 Kind::BrightDot => level.max(stuck),
                 Kind::BlackDot => leak + (stuck - leak) * drive(pattern, dot),

@@ -86,10 +86,10 @@ fn add_run(lattice: &Lattice, run: Run, emissions: [&Emission; 2], pixels: &mut 
     let (mut y, step_y) = lattice.down.walk(run.start.y, run.step.y);
     for (index, pixel) in pixels.iter_mut().enumerate() {
         let Emission(dots) = emissions[index % 2];
-        if let Some((left, across)) = lattice.across.at(across, x, dots.width)
-            && let Some((top, down)) = lattice.down.at(down, y, dots.height)
+        if let Some((left, across)) = lattice.across.at(across, x, dots.width())
+            && let Some((top, down)) = lattice.down.at(down, y, dots.height())
         {
-            *pixel += weigh(dots, top * dots.width + left, across, down);
+            *pixel += weigh(dots, top * dots.width() + left, across, down);
         }
         (x, y) = (x + step_x, y + step_y);
     }
@@ -101,11 +101,11 @@ fn weigh(dots: &Plane, mut first: usize, across: &[[[f32; LANES]; 2]], down: &[[
     for [first_x, second_x] in across {
         let mut start = first;
         for [[first_y], [second_y]] in down {
-            let lights = &dots.values[start..start + LANES];
+            let lights = &dots.values()[start..start + LANES];
             for lane in 0..LANES {
                 sums[lane] += lights[lane] * (first_x[lane] * first_y + second_x[lane] * second_y);
             }
-            start += dots.width;
+            start += dots.width();
         }
         first += LANES;
     }

@@ -36,8 +36,8 @@ const FAULTS: [Group; 14] = [
     (Kind::LinearParticle, 4..6, 2.1..3.9),
     (Kind::PolarizerScratch, 1..2, 5.0..9.0),
 ];
-/// The share of panels that get a bad fault.
-const FAULTY_SHARE: f64 = 0.4;
+/// The fraction of panels that get a bad fault.
+const FAULTY_FRACTION: f64 = 0.4;
 /// The mean number of defects of any kind and size on a panel.
 const DEFECT_RATE: f64 = 2.5;
 
@@ -47,7 +47,7 @@ impl Specimen {
         let mut random = stream(seed, Purpose::Trial, 0);
         let mut population = Population::new(&standard.geometry(), seed);
         let fault =
-            random.random_bool(FAULTY_SHARE).then(|| FAULTS[random.random_range(..FAULTS.len())].clone());
+            random.random_bool(FAULTY_FRACTION).then(|| FAULTS[random.random_range(..FAULTS.len())].clone());
         let mut defects: Vec<Defect> = Vec::new();
         for (kind, counts, sizes) in fault.into_iter().chain(SPECKS) {
             let count = random.random_range(counts);

@@ -6,9 +6,9 @@
 use rayon::prelude::*;
 
 use super::Defect;
-use super::brush::{Brush, Patch};
+use super::brush::{Brush, LightChange};
 use super::defect::Body;
-use super::optics::Optics;
+use super::optics::ImageFormation;
 use super::outline::{Outline, ramp};
 use super::plane::Plane;
 use super::scene::Scene;
@@ -25,14 +25,14 @@ const SOFT_EDGE_MM: f64 = 0.03;
 const BUBBLE_RIM_MM: f64 = 0.05;
 /// How strong a bubble is inside its rim, over the rim's own strength.
 const BUBBLE_INSIDE: f64 = 0.6;
-/// The share of a contrast variation that is left at white and black.
+/// The fraction of a contrast variation that is left at white and black.
 const VARIATION_OFF_GRAY: f64 = 0.04;
 /// How much more than the glass is sent back of diffuse light by a particle and by a mark in or on the
 /// polarizer.
 const PARTICLE_SHADE: f64 = -0.7;
 const DIFFUSE_SCATTER: f64 = 0.8;
 
-struct Mark<'a> {
+struct PlantedMark<'a> {
     defect: &'a Defect,
     outline: &'a Outline,
     /// With its soft edge.
@@ -57,25 +57,25 @@ struct Grid<'a> {
     split: [i64; 2],
     size: [f64; 2],
     slabs: [Slab; 2],
-    open_share: f64,
+    open_fraction: f64,
 }
 
-pub(super) fn add_marks(frame: &mut Plane, scene: &Scene, optics: &Optics) {
+pub(super) fn add_marks(frame: &mut Plane, scene: &Scene, optics: &ImageFormation) {
     /// So many marks' patches are held at a time.
     const BATCH: usize = 256;
     let shown = scene.specimen.defects.iter().filter(|defect| defect.shows_in(scene.pattern));
-    let mut marks: Vec<Mark> = shown.filter_map(Mark::of).collect();
+    let mut marks: Vec<PlantedMark> = shown.filter_map(PlantedMark::of).collect();
     marks.sort_by(|a, b| a.left().total_cmp(&b.left()));
     let grid = Grid::new(scene);
     for start in (0..marks.len()).step_by(BATCH) {
         let batch = (start..marks.len().min(start + BATCH)).into_par_iter();
-        let patches: Vec<Patch> =
+        let patches: Vec<LightChange> =
             batch.flat_map_iter(|index| grid.patches(&marks[index..], optics)).collect();
         patches.iter().for_each(|patch| patch.add_to(frame));
     }
 }
 
-impl<'a> Mark<'a> {
+impl<'a> PlantedMark<'a> {
     fn of(defect: &'a Defect) -> Option<Self> {
         match &defect.body {
             Body::Outline(outline) if defect.kind != Kind::Mura => {
@@ -121,17 +121,18 @@ impl<'a> Grid<'a> {
         let pitch = scene.specimen.geometry.dot_pitch_mm;
         let split = [pitch.width, pitch.height].map(|mm| (mm / CELL_MM).ceil());
         let size = [pitch.width / split[0], pitch.height / split[1]];
-        let (slabs, open_share) = (scene.specimen.opening.slabs(), scene.specimen.opening.share());
-        Self { scene, split: split.map(|cells| cells as i64), size, slabs, open_share }
+        let (slabs, open_fraction) = (scene.specimen.opening.slabs(), scene.specimen.opening.fraction());
+        Self { scene, split: split.map(|cells| cells as i64), size, slabs, open_fraction }
     }
 
     /// What the first of `marks` changes in the light that those after it have left.
-    fn patches(&self, marks: &[Mark], optics: &Optics) -> Vec<Patch> {
+    fn patches(&self, marks: &[PlantedMark], optics: &ImageFormation) -> Vec<LightChange> {
         let Some((mark, later)) = marks.split_first() else { return Vec::new() };
         let center = mark.outline.center;
-        let beneath: Vec<&Mark> = (later.iter().take_while(|other| other.left() < center.x + mark.reach))
-            .filter(|other| other.outline.center.distance(center) < other.reach + mark.reach)
-            .collect();
+        let beneath: Vec<&PlantedMark> =
+            (later.iter().take_while(|other| other.left() < center.x + mark.reach))
+                .filter(|other| other.outline.center.distance(center) < other.reach + mark.reach)
+                .collect();
         let starts = |at: f64, size: f64| {
             let cell = |mm: f64| (mm / size).floor() as i64;
             (cell(at - mark.reach)..=cell(at + mark.reach)).step_by(BLOCK as usize)
@@ -142,7 +143,13 @@ impl<'a> Grid<'a> {
     }
 
     /// One patch for each band of light.
-    fn block(&self, start: [i64; 2], mark: &Mark, beneath: &[&Mark], optics: &Optics) -> Vec<Patch> {
+    fn block(
+        &self,
+        start: [i64; 2],
+        mark: &PlantedMark,
+        beneath: &[&PlantedMark],
+        optics: &ImageFormation,
+    ) -> Vec<LightChange> {
         let middle = self.center(start.map(|cell| cell + BLOCK / 2));
         let block_mm = BLOCK as f64 * CELL_MM;
         if mark.outline.distance(mark.outline.local(middle))
@@ -185,19 +192,19 @@ impl<'a> Grid<'a> {
         let openings = (under - 1..=under + 1).map(|stripe| (self.open_part(index, [stripe, row]), stripe));
         let (open, stripe) =
             openings.fold((0.0, under), |most, each| if each.0 > most.0 { each } else { most });
-        if !(0..levels.width as i64).contains(&stripe) || !(0..levels.height as i64).contains(&row) {
+        if !(0..levels.width() as i64).contains(&stripe) || !(0..levels.height() as i64).contains(&row) {
             return Cell { backlight: 1.0, level: specimen.border_light, ..off };
         }
         let (stripe, row) = (stripe as usize, row as usize);
         Cell {
-            backlight: open / self.open_share * f64::from(full_light.row(row)[stripe]),
+            backlight: open / self.open_fraction * f64::from(full_light.row(row)[stripe]),
             level: levels.row(row)[stripe].into(),
             color: Some(Color::ALL[stripe % 3]),
             ..off
         }
     }
 
-    /// The share of a cell that lies in a dot's opening.
+    /// The fraction of a cell that lies in a dot's opening.
     fn open_part(&self, cell: [i64; 2], dot: [i64; 2]) -> f64 {
         let covered = |axis: usize, &(start, end): &Span| {
             let (cell, cells) = ((cell[axis] - dot[axis] * self.split[axis]) as f64, self.split[axis] as f64);

@@ -25,7 +25,7 @@ pub(super) struct Band {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Optics<'a> {
+pub(super) struct ImageFormation<'a> {
     pub size: [usize; 2],
     pub response: Response,
     view: View,
@@ -58,7 +58,7 @@ impl Band {
     }
 }
 
-impl<'a> Optics<'a> {
+impl<'a> ImageFormation<'a> {
     pub fn new(rig: &Rig, view: View, bands: &'a [Band]) -> Self {
         let (size, response) = ([rig.width, rig.height], Response::of(rig.sensor.readout));
         Self { size, response, view, sharpest_at: rig.lens.sharpest_at, bands }
@@ -91,7 +91,7 @@ impl<'a> Optics<'a> {
         let Some(levels) = &scene.levels else { return };
         let light = |stripe: usize, row: usize| levels.row(row)[stripe] * scene.full_light.row(row)[stripe];
         for (index, band) in self.bands.iter().enumerate() {
-            let emissions = self.emissions(band, scene.specimen, [levels.width, levels.height], light);
+            let emissions = self.emissions(band, scene.specimen, [levels.width(), levels.height()], light);
             self.each_run(frame, index, |run, y, pixels| {
                 band.lattice.add_run(run, [0, 1].map(|x| &emissions[self.response.channel(x, y)]), pixels);
             });
@@ -102,7 +102,7 @@ impl<'a> Optics<'a> {
     fn each_run(&self, frame: &mut Plane, band: usize, draw: impl Fn(Run, usize, &mut [f32]) + Sync) {
         // Over a run the view must be linear to a few thousandths of a pixel.
         // An even length keeps the mosaic's order.
-        let (length, view) = (if frame.width < LARGE_FRAME { 8 } else { 16 }, self.view_in(band));
+        let (length, view) = (if frame.width() < LARGE_FRAME { 8 } else { 16 }, self.view_in(band));
         frame.par_rows().for_each(|(y, row)| {
             let pixel = |x: usize| CameraPoint { x: x as f64, y: y as f64 };
             let mut start = view.on_panel(pixel(0));
@@ -128,7 +128,7 @@ impl<'a> Optics<'a> {
         let emission = |channel| {
             let gains = Color::ALL.map(|color| {
                 let is_in_band = band.color.is_none_or(|own| own == color);
-                f64::from(is_in_band) * self.response.to(channel, Some(color)) / specimen.opening.share()
+                f64::from(is_in_band) * self.response.to(channel, Some(color)) / specimen.opening.fraction()
             });
             band.lattice.emission(stripes, rows, |stripe, row| light(stripe, row) * gains[stripe % 3] as f32)
         };

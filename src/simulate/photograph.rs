@@ -2,7 +2,7 @@
 
 use super::develop::develop;
 use super::marks::add_marks;
-use super::optics::{Band, Optics};
+use super::optics::{Band, ImageFormation};
 use super::plane::Plane;
 use super::response::Response;
 use super::scene::Scene;
@@ -18,17 +18,21 @@ impl Rig {
     pub fn photograph(&self, specimen: &Specimen) -> CaptureSet {
         let view = self.view(&specimen.geometry);
         let bands = Band::of(self, specimen, view.mm_per_pixel);
-        let optics = Optics::new(self, view, &bands);
+        let optics = ImageFormation::new(self, view, &bands);
         let white = self.sensor.white_level / optics.brightest_white(specimen, self.sensor.readout);
         let (full_light, grain) = (dots::full_light(specimen), grain(self, specimen));
         let mut plane = Plane::new(self.width, self.height);
         let take = |(index, shot): (usize, &Shot)| {
             let scene = Scene::new(self, specimen, &full_light, shot.shows);
             let (optics, is_lit) =
-                (Optics::new(self, view.slipped(shot.slip_mm), &bands), scene.levels.is_some());
+                (ImageFormation::new(self, view.slipped(shot.slip_mm), &bands), scene.levels.is_some());
             self.project(&mut plane, &scene, &optics);
             if let Some(grain) = grain.as_ref().filter(|_| is_lit) {
-                plane.values.iter_mut().zip(&grain.values).for_each(|(light, factor)| *light *= factor);
+                plane
+                    .values_mut()
+                    .iter_mut()
+                    .zip(grain.values())
+                    .for_each(|(light, factor)| *light *= factor);
             }
             shade(&mut plane, self, &view, shot, is_lit);
             let warmth = if is_lit { 1.0 - self.room.drift * index as f64 } else { 1.0 };
@@ -42,9 +46,9 @@ impl Rig {
     }
 
     /// The light that the lens sends to each pixel, in units of the mean of white.
-    fn project(&self, frame: &mut Plane, scene: &Scene, optics: &Optics) {
+    fn project(&self, frame: &mut Plane, scene: &Scene, optics: &ImageFormation) {
         if scene.pattern == Pattern::Flat {
-            return frame.values.fill(1.0);
+            return frame.values_mut().fill(1.0);
         }
         optics.draw_flawless(frame, scene);
         add_marks(frame, scene, optics);

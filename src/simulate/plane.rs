@@ -1,9 +1,11 @@
 //! A grid of light, and the wide blurs that are done on it.
 
+use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::rig::Spread;
 
+const ROW_BY_ROW: &str = "a new plane is laid out row by row";
 /// A Gaussian is cut off at this many standard deviations.
 const TAIL: f64 = 3.0;
 /// Glare is worked out on blocks, of which the frame's longer side has this many.
@@ -12,31 +14,53 @@ const GLARE_BLOCKS: usize = 64;
 const GLARE_SIGMA: f64 = 4.0;
 
 #[derive(Clone)]
-pub(super) struct Plane {
-    pub width: usize,
-    pub height: usize,
-    pub values: Vec<f32>,
-}
+pub(super) struct Plane(Array2<f32>);
 
 /// A weight for the value that lies so far to the right and down.
 type Tap = (isize, isize, f32);
 
 impl Plane {
     pub fn new(width: usize, height: usize) -> Self {
-        Self { width, height, values: vec![0.0; width * height] }
+        Self(Array2::zeros((height, width)))
+    }
+
+    pub fn width(&self) -> usize {
+        self.0.ncols()
+    }
+
+    pub fn height(&self) -> usize {
+        self.0.nrows()
+    }
+
+    /// Row by row.
+    pub fn values(&self) -> &[f32] {
+        self.0.as_slice().expect(ROW_BY_ROW)
+    }
+
+    pub fn values_mut(&mut self) -> &mut [f32] {
+        self.0.as_slice_mut().expect(ROW_BY_ROW)
+    }
+
+    pub fn at_mut(&mut self, x: usize, y: usize) -> &mut f32 {
+        &mut self.0[[y, x]]
+    }
+
+    pub fn row_mut(&mut self, y: usize) -> &mut [f32] {
+        self.0.row_mut(y).into_slice().expect(ROW_BY_ROW)
     }
 
     pub fn row(&self, y: usize) -> &[f32] {
-        &self.values[y * self.width..][..self.width]
+        self.0.row(y).to_slice().expect(ROW_BY_ROW)
     }
 
     pub fn par_rows(&mut self) -> impl IndexedParallelIterator<Item = (usize, &mut [f32])> {
-        self.values.par_chunks_mut(self.width).enumerate()
+        let width = self.width();
+        self.values_mut().par_chunks_mut(width).enumerate()
     }
 
     pub fn map<T: Clone + Default + Send>(&self, convert: impl Fn(f32) -> T + Sync) -> Vec<T> {
-        let mut converted = vec![T::default(); self.values.len()];
-        converted.par_chunks_mut(self.width).enumerate().for_each(|(y, row)| {
+        let mut converted = vec![T::default(); self.values().len()];
+        converted.par_chunks_mut(self.width()).enumerate().for_each(|(y, row)| {
             row.iter_mut().zip(self.row(y)).for_each(|(out, value)| *out = convert(*value));
         });
         converted
@@ -45,40 +69,40 @@ impl Plane {
     pub fn spread(&mut self, spread: Spread) {
         match spread {
             Spread::Disc { radius } => *self = self.convolved(&disc(radius)),
-            Spread::Halo { share, sigma } => {
+            Spread::Halo { fraction, sigma } => {
                 let halo = self.blurred(sigma);
                 self.par_rows().for_each(|(y, row)| {
                     row.iter_mut()
                         .zip(halo.row(y))
-                        .for_each(|(own, far)| *own += share as f32 * (far - *own));
+                        .for_each(|(own, far)| *own += fraction as f32 * (far - *own));
                 });
             }
         }
     }
 
-    /// Scatters a share of the light widely.
-    pub fn add_glare(&mut self, share: f32) {
-        let side = self.width.max(self.height).div_ceil(GLARE_BLOCKS);
+    /// Scatters a fraction of the light widely.
+    pub fn add_glare(&mut self, fraction: f32) {
+        let side = self.width().max(self.height()).div_ceil(GLARE_BLOCKS);
         let glare = self.block_means(side).blurred(GLARE_SIGMA);
         let between = |pixel: usize, blocks: usize| {
             let place = ((pixel as f32 + 0.5) / side as f32 - 0.5).clamp(0.0, blocks as f32 - 1.0);
             (place as usize, (place as usize + 1).min(blocks - 1), place.fract())
         };
-        let columns: Vec<_> = (0..self.width).map(|x| between(x, glare.width)).collect();
+        let columns: Vec<_> = (0..self.width()).map(|x| between(x, glare.width())).collect();
         self.par_rows().for_each(|(y, row)| {
-            let (above, below, lower) = between(y, glare.height);
+            let (above, below, lower) = between(y, glare.height());
             let line: Vec<f32> =
                 glare.row(above).iter().zip(glare.row(below)).map(|(a, b)| a + (b - a) * lower).collect();
             for (own, &(left, right, further)) in row.iter_mut().zip(&columns) {
-                *own += share * (line[left] + (line[right] - line[left]) * further - *own);
+                *own += fraction * (line[left] + (line[right] - line[left]) * further - *own);
             }
         });
     }
 
     fn block_means(&self, side: usize) -> Self {
-        let mut means = Self::new(self.width.div_ceil(side), self.height.div_ceil(side));
+        let mut means = Self::new(self.width().div_ceil(side), self.height().div_ceil(side));
         means.par_rows().for_each(|(block_row, means)| {
-            for y in block_row * side..self.height.min((block_row + 1) * side) {
+            for y in block_row * side..self.height().min((block_row + 1) * side) {
                 for (mean, block) in means.iter_mut().zip(self.row(y).chunks(side)) {
                     *mean += block.iter().sum::<f32>() / (side * side) as f32;
                 }
@@ -98,12 +122,12 @@ impl Plane {
     /// The weights are scaled to a sum of 1. Beyond the edges, the edge's values go on.
     fn convolved(&self, taps: &[Tap]) -> Self {
         let total: f32 = taps.iter().map(|tap| tap.2).sum();
-        let mut result = Self::new(self.width, self.height);
+        let mut result = Self::new(self.width(), self.height());
         result.par_rows().for_each(|(y, sums)| {
             for &(right, down, weight) in taps {
                 add_shifted(
                     sums,
-                    self.row(y.saturating_add_signed(down).min(self.height - 1)),
+                    self.row(y.saturating_add_signed(down).min(self.height() - 1)),
                     right,
                     weight / total,
                 );

@@ -56,7 +56,7 @@ impl Population {
         (0..count).map(draw).collect()
     }
 
-    /// As many as chance gives one panel on a line that averages `mean` defects a panel.
+    /// As many as chance gives one panel on a line that averages `mean` defects per panel.
     pub fn at_rate(&mut self, mean: f64) -> Vec<Defect> {
         let count = rand_distr::Poisson::new(mean).map_or(0.0, |poisson| self.random.sample(poisson));
         self.mixed(count as usize)
@@ -170,9 +170,9 @@ impl Population {
         const BENDS_DEG: Range<f64> = -70.0..70.0;
         const GAPS_MM: Range<f64> = 0.08..0.2;
         /// Well clear of the ratio of 3 below which a mark is round.
-        const LEAST_ELONGATION: f64 = 5.0;
+        const MIN_ELONGATION: f64 = 5.0;
         let length = length.unwrap_or_else(|| self.draw(LENGTHS_MM));
-        let width = self.draw(widths).min(rounded(length / LEAST_ELONGATION));
+        let width = self.draw(widths).min(rounded(length / MIN_ELONGATION));
         let center = self.place(length / 2.0);
         let stroke =
             Defect::stroke(kind, center, width, length, self.draw(0.0..180.0)).bent(self.draw(BENDS_DEG));

@@ -27,12 +27,12 @@ pub(crate) enum Preset {
     Imperfect,
 }
 
-/// Camera pixels to a panel pixel that the compact rig has.
+/// Camera pixels per panel pixel that the compact rig has.
 const COMPACT_SCALE: f64 = 3.2;
 const BAYER_ORDERS: [Bayer; 4] = [Bayer::Rggb, Bayer::Grbg, Bayer::Gbrg, Bayer::Bggr];
 
 impl Preset {
-    /// `scale`, in camera pixels to a panel pixel, replaces the preset's own frame size.
+    /// `scale`, in camera pixels per panel pixel, replaces the preset's own frame size.
     pub fn rig(self, geometry: &Geometry, scale: Option<f64>, seed: u64) -> Rig {
         let sized = |width, height| match scale {
             Some(scale) => Rig { seed, ..Rig::for_panel(geometry, scale) },
@@ -64,7 +64,7 @@ fn raw(rig: Rig) -> Rig {
 
 fn consumer(rig: Rig) -> Rig {
     let readout = Readout::Developed { jpeg_quality: None };
-    let spread = Some(Spread::Halo { share: 0.15, sigma: 2.5 });
+    let spread = Some(Spread::Halo { fraction: 0.15, sigma: 2.5 });
     Rig {
         pose: Pose { distortion: 0.025, ..rig.pose },
         lens: Lens { blur: 0.8, corner_blur: 1.5, spread, vignetting: 0.4, glare: 0.012, ..rig.lens },
@@ -114,7 +114,8 @@ fn random_sensor(random: &mut Random) -> Sensor {
 
 fn random_lens(random: &mut Random) -> Lens {
     let disc = Spread::Disc { radius: random.random_range(0.8..1.3) };
-    let halo = Spread::Halo { share: random.random_range(0.05..0.2), sigma: random.random_range(1.5..4.0) };
+    let halo =
+        Spread::Halo { fraction: random.random_range(0.05..0.2), sigma: random.random_range(1.5..4.0) };
     Lens {
         blur: random.random_range(0.45..0.9),
         corner_blur: random.random_range(1.0..1.5),
@@ -166,7 +167,7 @@ impl Rig {
     #[must_use]
     pub fn on_shop_floor(mut self, geometry: &Geometry) -> Self {
         const SPECKS: usize = 4;
-        const SLIP_MM: f64 = 0.03;
+        const MOTION_MM: f64 = 0.03;
         let random = &mut stream(self.seed, Purpose::Rig, 1);
         let (area, height) = (geometry.active_area(), self.height as f64);
         let center =
@@ -188,7 +189,7 @@ impl Rig {
             self.lens.dust.push(Speck { center: CameraPoint { x, y }, radius, depth });
         }
         for shot in self.shots.iter_mut().filter(|shot| shot.pattern != Pattern::White) {
-            let [x, y] = [(); 2].map(|()| random.random_range(-SLIP_MM..SLIP_MM));
+            let [x, y] = [(); 2].map(|()| random.random_range(-MOTION_MM..MOTION_MM));
             shot.slip_mm = PointMm { x, y };
         }
         self.with_patterns(&Pattern::ALL)

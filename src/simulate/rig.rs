@@ -21,13 +21,13 @@ pub(crate) struct Rig {
 
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Pose {
-    /// Camera pixels to a panel pixel, on the lens's axis.
+    /// Camera pixels per panel pixel, on the lens's axis.
     pub scale: f64,
     /// How far the panel appears turned clockwise. Any angle near a multiple of 90.
     pub rotation_deg: f64,
     /// How much smaller the panel appears half a diagonal to the right, and down.
     pub keystone: [f64; 2],
-    /// The share by which the frame's corners show points further out: positive for barrel distortion.
+    /// The fraction by which the frame's corners show points further out: positive for barrel distortion.
     pub distortion: f64,
     /// From the frame's center to the panel's.
     pub offset: [f64; 2],
@@ -49,9 +49,9 @@ pub(crate) struct Lens {
     pub lateral_color: [f64; 3],
     /// Blur that is not Gaussian, on top of that.
     pub spread: Option<Spread>,
-    /// The share of light that the corners lose.
+    /// The fraction of light that the corners lose.
     pub vignetting: f64,
-    /// The share of light that is scattered far.
+    /// The fraction of light that is scattered far.
     pub glare: f64,
     pub dust: Vec<Speck>,
 }
@@ -60,8 +60,8 @@ pub(crate) struct Lens {
 pub(crate) enum Spread {
     /// As from a lens out of focus.
     Disc { radius: f64 },
-    /// A share of the light in a wider bell.
-    Halo { share: f64, sigma: f64 },
+    /// A fraction of the light in a wider bell.
+    Halo { fraction: f64, sigma: f64 },
 }
 
 /// The soft shadow of dust in the camera.
@@ -80,11 +80,11 @@ pub(crate) struct Sensor {
     pub bits: u32,
     /// Whether the bits stand at the top of the word.
     pub top_aligned: bool,
-    /// As a share of full scale. At 0, half of the noise in a dark frame is clipped.
+    /// As a fraction of full scale. At 0, half of the noise in a dark frame is clipped.
     pub black_level: f64,
-    /// The share of a pixel's width that gathers light.
+    /// The fraction of a pixel's width that gathers light.
     pub aperture: f64,
-    /// The share of full scale that white's brightest pixels reach at its usual exposure. Near 1 it clips.
+    /// The fraction of full scale that white's brightest pixels reach at its usual exposure. Near 1 it clips.
     pub white_level: f64,
     /// Electrons at full scale, which sets the shot noise.
     pub full_well: f64,
@@ -98,7 +98,7 @@ pub(crate) struct Sensor {
     pub weak_pixels: usize,
     /// The standard deviation of the columns' gain.
     pub column_spread: f64,
-    /// The share of a full pixel's excess that spills into those above and below it.
+    /// The fraction of a full pixel's excess that spills into those above and below it.
     pub blooming: f64,
     pub processing: Processing,
 }
@@ -106,11 +106,11 @@ pub(crate) struct Sensor {
 /// What a camera that develops its pictures does to make them pleasing. Zeros do nothing.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub(crate) struct Processing {
-    /// How far each color is pushed away from gray, as a share of its distance.
+    /// How far each color is pushed away from gray, as a fraction of its distance.
     pub saturation: f64,
     /// What an S-shaped tone curve adds to the slope at middle gray, times two.
     pub contrast: f64,
-    /// Neighbors that differ by less than this share of full scale are averaged.
+    /// Neighbors that differ by less than this fraction of full scale are averaged.
     pub denoising: f64,
     /// The amount of an unsharp mask.
     pub sharpening: f64,
@@ -128,13 +128,13 @@ pub(crate) enum Readout {
 
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Room {
-    /// Room light that the glass reflects while the panel is lit, as a share of white.
+    /// Room light that the glass reflects while the panel is lit, as a fraction of white.
     pub light: f64,
     /// The depth of the bands that a dimmed backlight leaves across a rolling shutter's rows.
     pub flicker: f64,
     /// Rows from one band to the next.
     pub flicker_period: f64,
-    /// The share of its light that the backlight loses from one shot to the next, as it warms up.
+    /// The fraction of its light that the backlight loses from one shot to the next, as it warms up.
     pub drift: f64,
     pub lamp: Option<Lamp>,
     /// Whether clamps and a status light stand around the bezel.
@@ -147,7 +147,7 @@ pub(crate) struct Lamp {
     pub center: PointMm,
     /// To where it has half its brightness.
     pub radius_mm: f64,
-    /// As a share of white.
+    /// As a fraction of white.
     pub brightness: f64,
 }
 
@@ -162,7 +162,7 @@ pub(crate) struct Shot {
     pub slip_mm: PointMm,
 }
 
-/// The share of the frame's width and height that the judged area takes, unless another is asked for.
+/// The fraction of the frame's width and height that the judged area takes, unless another is asked for.
 pub(super) const USUAL_FILL: f64 = 0.9;
 /// The exposure at which white reaches [`Sensor::white_level`].
 pub(super) const WHITE_EXPOSURE_MS: f64 = 10.0;

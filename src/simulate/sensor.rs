@@ -11,11 +11,11 @@ use super::rig::{Sensor, WHITE_EXPOSURE_MS};
 use super::{Rig, Shot};
 use crate::capture::Image;
 
-/// What a hot pixel gathers in the dark during white's exposure, as a share of full scale.
+/// What a hot pixel gathers in the dark during white's exposure, as a fraction of full scale.
 const DARK_CURRENTS: std::ops::Range<f32> = 0.004..0.08;
 const WEAK_GAINS: std::ops::Range<f32> = 0.2..0.75;
 
-/// Turns light into signal, as a share of full scale. `white` is the signal of one unit of light in the
+/// Turns light into signal, as a fraction of full scale. `white` is the signal of one unit of light in the
 /// strongest channel at white's usual exposure.
 pub(super) fn expose(frame: &mut Plane, rig: &Rig, shot: &Shot, white: f64) {
     let (sensor, response) = (rig.sensor, Response::of(rig.sensor.readout));
@@ -27,7 +27,7 @@ pub(super) fn expose(frame: &mut Plane, rig: &Rig, shot: &Shot, white: f64) {
     let gain_range = (sensor.noise * sensor.gain_spread * 12_f64.sqrt()) as f32;
     let mut random = stream(rig.seed, Purpose::ColumnGain, 0);
     let column_gain = |_| 1.0 + sensor.column_spread as f32 * random.sample::<f32, _>(StandardNormal);
-    let columns: Vec<f32> = (0..frame.width).map(column_gain).collect();
+    let columns: Vec<f32> = (0..frame.width()).map(column_gain).collect();
     frame.par_rows().for_each(|(y, row)| {
         let mut fixed = stream(rig.seed, Purpose::PixelGain, y);
         let mut fresh = stream(rig.seed_of_take(), Purpose::Noise, shot.pattern as usize * rig.height + y);
@@ -45,13 +45,13 @@ pub(super) fn expose(frame: &mut Plane, rig: &Rig, shot: &Shot, white: f64) {
 }
 
 /// Charge that a full pixel cannot hold runs along its column, and may fill the next one too.
-fn bloom(frame: &mut Plane, share: f32) {
+fn bloom(frame: &mut Plane, fraction: f32) {
     const ROUNDS: usize = 4;
-    let (width, signals) = (frame.width, &mut frame.values);
+    let (width, signals) = (frame.width(), frame.values_mut());
     for _ in 0..ROUNDS {
         let full = (width..signals.len().saturating_sub(width)).filter(|&pixel| signals[pixel] > 1.0);
         let spills: Vec<(usize, f32)> =
-            full.map(|pixel| (pixel, share * (signals[pixel] - 1.0) / 2.0)).collect();
+            full.map(|pixel| (pixel, fraction * (signals[pixel] - 1.0) / 2.0)).collect();
         spills.iter().for_each(|&(pixel, _)| signals[pixel] = 1.0);
         for (pixel, spill) in spills {
             signals[pixel - width] += spill;
@@ -67,20 +67,21 @@ pub(super) fn digitize(signal: &Plane, sensor: &Sensor) -> Image {
     let black = (sensor.black_level as f32 * highest).round();
     let count = move |signal: f32| (black + signal * (highest - black) + 0.5).min(highest) as u16;
     if bits == 8 {
-        return Image::from_bytes(signal.width, signal.height, signal.map(|value| count(value) as u8));
+        return Image::from_bytes(signal.width(), signal.height(), signal.map(|value| count(value) as u8));
     }
     let shift = if sensor.top_aligned { 16 - bits } else { 0 };
-    Image::from_words(signal.width, signal.height, signal.map(|value| count(value) << shift))
+    Image::from_words(signal.width(), signal.height(), signal.map(|value| count(value) << shift))
 }
 
 /// The same pixels in every frame of a rig.
 fn add_faulty_pixels(frame: &mut Plane, rig: &Rig, white: f64) {
     let mut random = stream(rig.seed, Purpose::FaultyPixels, 0);
-    let pixels = frame.values.len();
+    let pixels = frame.values().len();
     for _ in 0..rig.sensor.hot_pixels {
-        frame.values[random.random_range(..pixels)] += random.random_range(DARK_CURRENTS) / white as f32;
+        frame.values_mut()[random.random_range(..pixels)] +=
+            random.random_range(DARK_CURRENTS) / white as f32;
     }
     for _ in 0..rig.sensor.weak_pixels {
-        frame.values[random.random_range(..pixels)] *= random.random_range(WEAK_GAINS);
+        frame.values_mut()[random.random_range(..pixels)] *= random.random_range(WEAK_GAINS);
     }
 }

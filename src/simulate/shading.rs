@@ -14,7 +14,7 @@ use super::view::View;
 use super::{Rig, Shot, Specimen};
 use crate::panel::CameraPoint;
 
-/// The lens is never quite centered: it is brightest this share of the frame away from the middle.
+/// The lens is never quite centered: it is brightest this fraction of the frame away from the middle.
 const DECENTERING: [f64; 2] = [0.02, -0.015];
 
 /// Only the backlight flickers, so a frame with the panel off has no bands.
@@ -24,7 +24,7 @@ pub(super) fn shade(frame: &mut Plane, rig: &Rig, view: &View, shot: &Shot, is_l
     // A longer exposure averages over more pulses.
     let depth = rig.room.flicker * (WHITE_EXPOSURE_MS / shot.exposure_ms).min(1.0);
     let (right, down) = (DECENTERING[0] * rig.width as f64, DECENTERING[1] * rig.height as f64);
-    // The cosine-fourth law, with the field angle that loses the stated share in the corners.
+    // The cosine-fourth law, with the field angle that loses the stated fraction in the corners.
     let field = ((1.0 - rig.lens.vignetting).powf(-0.5) - 1.0) as f32;
     let across: Vec<f32> =
         (0..rig.width).map(|x| view.off_axis(pixel(x as f64 - right, 0.0)).0.powi(2) as f32).collect();

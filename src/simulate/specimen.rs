@@ -10,14 +10,14 @@ pub(crate) struct Specimen {
     pub geometry: Geometry,
     /// White over black.
     pub contrast: f64,
-    /// The light of its red, green and blue dots, as shares of the usual.
+    /// The light of its red, green and blue dots, as fractions of the usual.
     pub tint: [f64; 3],
     pub opening: Opening,
-    /// The standard deviation of the dots' brightness, as a share of it.
+    /// The standard deviation of the dots' brightness, as a fraction of it.
     pub dot_spread: f64,
-    /// How far the backlight strays from even, as a share of it.
+    /// How far the backlight strays from even, as a fraction of it.
     pub unevenness: f64,
-    /// The light between the active area and the edge of the viewing area, as a share of white.
+    /// The light between the active area and the edge of the viewing area, as a fraction of white.
     pub border_light: f64,
     /// The standard deviation of an anti-glare surface's grain, which is finer than a dot.
     pub grain: f64,
@@ -34,7 +34,7 @@ pub(crate) struct Specimen {
     pub seed: u64,
 }
 
-/// The part of a dot that the black matrix leaves open, centered in it. Sizes are shares of the dot's pitch.
+/// The part of a dot that the black matrix leaves open, centered in it. Sizes are fractions of the dot's pitch.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Opening {
     pub width: f64,
@@ -54,7 +54,7 @@ pub(super) struct Slab {
     pub down: Vec<Span>,
 }
 
-/// From one edge to the other across a dot, in shares of its pitch.
+/// From one edge to the other across a dot, in fractions of its pitch.
 pub(super) type Span = (f64, f64);
 
 impl Specimen {
@@ -143,8 +143,8 @@ impl Opening {
         ]
     }
 
-    /// The share of a dot's area that lets light through.
-    pub(super) fn share(&self) -> f64 {
+    /// The fraction of a dot's area that lets light through.
+    pub(super) fn fraction(&self) -> f64 {
         let length = |(start, end): &Span| end - start;
         self.slabs().iter().map(|slab| length(&slab.across) * slab.down.iter().map(length).sum::<f64>()).sum()
     }

@@ -194,7 +194,7 @@ fn the_view_goes_both_ways_and_random_rigs_keep_the_panel_in_it() {
 fn a_slip_moves_the_picture_and_a_spread_keeps_its_light() {
     let dot = [Defect::black_dots(&[DotAddress::at(100, 30)], 0.0)];
     let plain = change(&ideal_rig(&[]), &dot, Pattern::White).0;
-    for spread in [Spread::Disc { radius: 2.0 }, Spread::Halo { share: 0.3, sigma: 2.0 }] {
+    for spread in [Spread::Disc { radius: 2.0 }, Spread::Halo { fraction: 0.3, sigma: 2.0 }] {
         let mut rig = ideal_rig(&[]);
         rig.lens.spread = Some(spread);
         rig.shot(Pattern::White).slip_mm.x = 0.05;
@@ -289,8 +289,8 @@ fn gray_changes_from_top_to_bottom_with_the_angle_of_view() {
     let even = frame(&rig, &even_specimen(), Pattern::Gray);
     let sloped = frame(&rig, &Specimen { gray_slope: 0.2, ..even_specimen() }, Pattern::Gray);
     let height = panel().active_area().height;
-    let [upper, lower] = [0.25, 0.75].map(|share| {
-        let place = PointMm { x: MIDDLE.x, y: share * height };
+    let [upper, lower] = [0.25, 0.75].map(|fraction| {
+        let place = PointMm { x: MIDDLE.x, y: fraction * height };
         at(&rig, &sloped, place) / at(&rig, &even, place)
     });
     assert!(((upper - lower).abs() - 0.2).abs() < 0.02, "{upper} {lower}");

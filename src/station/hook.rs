@@ -127,3 +127,5 @@ fn last_words(mut output: File) -> io::Result<String> {
     let said = String::from_utf8_lossy(&bytes).split_whitespace().collect::<Vec<_>>().join(" ");
     Ok(if said.is_empty() { said } else { format!(", and said: {said}") })
 }
+
+pub const TOKEN_VARIABLE: &str = "PANELPROOF_TOKEN";

@@ -21,15 +21,15 @@ use crate::finding::rounded;
 use crate::standard::Standard;
 
 /// A counter has no operator to notice that nothing works, so it stops after this many errors in a row.
-const MOST_ERRORS_IN_A_ROW: usize = 3;
-/// The share of the spool's limit from which each panel brings a warning.
+const MAX_CONSECUTIVE_ERRORS: usize = 3;
+/// The fraction of the spool's limit from which each panel brings a warning.
 const NEARLY_FULL: f64 = 0.8;
-const BYTES_A_MB: f64 = 1e6;
+const BYTES_PER_MB: f64 = 1e6;
 const POLL: Duration = Duration::from_millis(20);
 /// Measuring the spool reads all its folders.
 const SPOOL_POLL: Duration = Duration::from_millis(500);
 
-struct Line<'a> {
+struct ProductionLine<'a> {
     settings: &'a Settings,
     standard: &'a Standard,
     plan: Plan,
@@ -54,7 +54,7 @@ pub(crate) fn run(
     stop: &AtomicBool,
     tell: Tell,
 ) -> Result<Summary> {
-    let line = Line {
+    let line = ProductionLine {
         settings,
         standard,
         plan: Plan::new(settings, standard),
@@ -91,7 +91,7 @@ impl Drop for SetOnDrop<'_> {
     }
 }
 
-impl Line<'_> {
+impl ProductionLine<'_> {
     fn work(&self, photographer: Photographer) -> Result<()> {
         match self.settings.serial_source() {
             SerialSource::Keyboard => Arc::clone(&self.intake).read_standard_input(),
@@ -175,9 +175,9 @@ impl Line<'_> {
             in_hand > 0 && is_enough(in_hand)
         });
         let mut errors = locked(&self.errors);
-        if self.settings.serial_source() == SerialSource::Counter && errors.len() >= MOST_ERRORS_IN_A_ROW {
+        if self.settings.serial_source() == SerialSource::Counter && errors.len() >= MAX_CONSECUTIVE_ERRORS {
             let stopped = |last: Error| Error {
-                message: format!("stopped after {MOST_ERRORS_IN_A_ROW} errors in a row: {}", last.message),
+                message: format!("stopped after {MAX_CONSECUTIVE_ERRORS} errors in a row: {}", last.message),
                 ..last
             };
             return errors.pop().map(stopped).map_or(Ok(false), Err);
@@ -188,7 +188,7 @@ impl Line<'_> {
     /// A full spool stops the line, since dropping a set would lose a panel's record.
     fn wait_for_room(&self) -> bool {
         let limit = self.settings.spool.limit_mb;
-        let used = || self.courier.spool.bytes() as f64 / BYTES_A_MB;
+        let used = || self.courier.spool.bytes() as f64 / BYTES_PER_MB;
         // The panel in hand is about to leave the spool.
         self.wait_while(POLL, || self.in_hand.load(SeqCst) > 0 && used() >= NEARLY_FULL * limit);
         let now = used();

@@ -6,7 +6,7 @@ use super::Settings;
 use super::camera::{Picture, assemble};
 use super::devices::with_devices;
 use super::event::Tell;
-use super::frames::{Glance, Photographer};
+use super::frames::{Photographer, Thumbnail};
 use super::plan::{Plan, Step};
 use crate::capture::{Camera, CaptureSet};
 use crate::error::{Error, ErrorCode, Result};
@@ -20,13 +20,13 @@ const LIGHT_THE_FIELD: &str = "Uncover the lens, take the panel out, and fill th
     Leave the focus and the aperture as they are.";
 /// The quantile of a frame that stands for its bright parts.
 const BRIGHT: f64 = 0.97;
-/// With more than this share of white's contrast, a frame is not dark.
-const MOST_DARK: f32 = 0.1;
-/// A flat frame aims at this share of full scale, and is kept within the range.
+/// With more than this fraction of white's contrast, a frame is not dark.
+const MAX_DARK: f32 = 0.1;
+/// A flat frame aims at this fraction of full scale, and is kept within the range.
 const FLAT_AIM: f32 = 0.55;
 const FLAT_ENOUGH: std::ops::Range<f32> = 0.4..0.75;
 const LONGEST_FLAT_MS: f64 = 2000.0;
-const MOST_TRIES: usize = 8;
+const MAX_TRIES: usize = 8;
 
 /// Asks the operator to do something, and returns once it is done.
 type Ask<'a> = &'a (dyn Fn(&str) -> Result<()> + Sync);
@@ -69,7 +69,7 @@ impl Sitting<'_> {
             (self.ask)(COVER_THE_LENS)?;
         }
         let picture = self.take(&self.step(Pattern::Dark, &self.plan.steps[1]))?;
-        if contrast(&picture) > MOST_DARK * contrast(white) {
+        if contrast(&picture) > MAX_DARK * contrast(white) {
             let hint = "Cover the lens or close the fixture, and capture again.";
             return Err(Error::new(ErrorCode::WrongPattern, "there is light in the dark frame", hint));
         }
@@ -82,10 +82,10 @@ impl Sitting<'_> {
             (self.ask)(LIGHT_THE_FIELD)?;
         }
         let mut step = self.step(Pattern::Flat, &self.plan.steps[0]);
-        for _ in 0..MOST_TRIES {
+        for _ in 0..MAX_TRIES {
             let picture = self.take(&step)?;
-            let glance = Glance::of(&picture.image, &picture.camera());
-            let level = glance.quantile(BRIGHT).max(glance.least_step);
+            let thumbnail = Thumbnail::of(&picture.image, &picture.camera());
+            let level = thumbnail.quantile(BRIGHT).max(thumbnail.count_step);
             if FLAT_ENOUGH.contains(&level) || self.settings.exposure_ms.contains_key(&Pattern::Flat) {
                 return Ok(picture);
             }
@@ -114,6 +114,6 @@ impl Sitting<'_> {
 
 /// On one scale for all frames, whatever their brightest pixel.
 fn contrast(picture: &Picture) -> f32 {
-    let glance = Glance::of(&picture.image, &Camera { bits: Some(u16::BITS), ..picture.camera() });
-    glance.quantile(BRIGHT) - glance.floor()
+    let thumbnail = Thumbnail::of(&picture.image, &Camera { bits: Some(u16::BITS), ..picture.camera() });
+    thumbnail.quantile(BRIGHT) - thumbnail.floor()
 }

@@ -8,7 +8,7 @@ use std::time::Duration;
 use super::{Event, locked};
 use crate::error::{Error, ErrorCode, Result};
 
-const MOST_CHARACTERS: usize = 128;
+const MAX_CHARACTERS: usize = 128;
 const POLL: Duration = Duration::from_millis(10);
 
 /// Takes a serial only while the fixture is free. One that was queued would be given to another panel.
@@ -80,8 +80,8 @@ pub(super) fn checked_serial(typed: &str) -> Result<String> {
     let serial = typed.trim_matches(is_framing);
     let flaw = if serial.is_empty() {
         "is empty".to_owned()
-    } else if serial.chars().count() > MOST_CHARACTERS {
-        format!("has more than {MOST_CHARACTERS} characters")
+    } else if serial.chars().count() > MAX_CHARACTERS {
+        format!("has more than {MAX_CHARACTERS} characters")
     } else if serial.contains(|letter: char| letter.is_control() || letter == char::REPLACEMENT_CHARACTER) {
         "holds a control character, or is not UTF-8".to_owned()
     } else {

@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::Settings;
 use super::devices::with_devices;
 use super::event::Tell;
-use super::frames::{Glance, Photographer};
+use super::frames::{Photographer, Thumbnail};
 use super::plan::{Plan, Step};
 use super::settings::write_calibration;
 use crate::error::{Error, ErrorCode, Result};
@@ -32,20 +32,20 @@ const BLACK: Aim = Aim { quantile: 0.5, level: 0.15, longest: 10.0 };
 /// The bezel may glare, so it is the middle of the frame's light that counts.
 const REFLECTED: Aim = Aim { quantile: 0.5, level: 0.35, longest: 10.0 };
 const WHITE_MS: std::ops::RangeInclusive<f64> = 0.02..=1000.0;
-/// An exposure within this share of its aim is kept.
+/// An exposure within this fraction of its aim is kept.
 const CLOSE_ENOUGH: f64 = 0.05;
-const MOST_TRIES: usize = 8;
+const MAX_TRIES: usize = 8;
 /// Light from here up may be clipped, and says only that the exposure is too long.
 const CLIPPED: f32 = 0.97;
 /// The most that one try changes an exposure, up or down.
 const LARGEST_CHANGE: f64 = 4.0;
-const DOTS_A_PIXEL: f64 = 3.0;
+const DOTS_PER_PIXEL: f64 = 3.0;
 
 /// What the camera sees now.
 #[derive(Debug, Clone, Serialize)]
 pub(crate) struct Figures {
     pub simulated: bool,
-    /// From the panel's nearest corner to the frame's edge, as a share of the frame.
+    /// From the panel's nearest corner to the frame's edge, as a fraction of the frame.
     pub margin: f64,
     pub rotation_deg: f64,
     pub blur_panel_pixels: f64,
@@ -68,7 +68,7 @@ pub(crate) fn set_up(
         photographer.with_panel("SETUP", |photographer| {
             let mut meter = Meter { photographer, plan, tell };
             loop {
-                let figures = meter.round(standard, settings.is_virtual());
+                let figures = meter.round(standard, settings);
                 if is_accepted(&figures)? {
                     return figures
                         .and_then(|figures| Ok(Figures { exposure_ms: meter.all_exposures()?, ..figures }));
@@ -88,7 +88,7 @@ struct Meter<'a> {
 
 impl Meter<'_> {
     /// The figures are the inspection's own, so a setup that it would refuse cannot be accepted.
-    fn round(&mut self, standard: &Standard, simulated: bool) -> Result<Figures> {
+    fn round(&mut self, standard: &Standard, settings: &Settings) -> Result<Figures> {
         self.plan.steps[0] = self.expose(self.plan.steps[0], &HIGHLIGHTS, *WHITE_MS.end())?;
         self.plan.steps[1] = self.expose(self.plan.steps[1], &BLACK, BLACK.longest * self.white_ms())?;
         let mut short = self.plan.clone();
@@ -96,6 +96,7 @@ impl Meter<'_> {
         let mut set = self.photographer.capture(&short, self.tell)?;
         // The stated scale is what is being measured.
         set.camera.mm_per_pixel = None;
+        set.tuning = settings.tuning;
         let inspection = inspect(&set, standard, &Options::default())?;
         let unmeasured = || Error::new(ErrorCode::PanelNotFound, "the panel was not measured", "Try again.");
         let (capture, frame) =
@@ -109,11 +110,11 @@ impl Meter<'_> {
         };
         let corners = [(0.0, 0.0), (area.width, 0.0), (0.0, area.height), (area.width, area.height)];
         Ok(Figures {
-            simulated,
+            simulated: settings.is_virtual(),
             margin: rounded(corners.map(margin_at).into_iter().fold(1.0, f64::min)),
             rotation_deg: capture.rotation_deg,
             blur_panel_pixels: rounded(capture.blur_pixels / capture.pixels_per_panel_pixel),
-            pixels_per_dot: rounded(capture.pixels_per_panel_pixel / DOTS_A_PIXEL),
+            pixels_per_dot: rounded(capture.pixels_per_panel_pixel / DOTS_PER_PIXEL),
             white_level: capture.white_level,
             mm_per_pixel: capture.mm_per_pixel,
             exposure_ms: short.steps.iter().map(|step| (step.pattern, step.exposure_ms)).collect(),
@@ -144,12 +145,12 @@ impl Meter<'_> {
 
     fn expose(&mut self, start: Step, aim: &Aim, longest_ms: f64) -> Result<Step> {
         let mut step = self.plan.step(start.pattern, start.exposure_ms.min(longest_ms));
-        for _ in 0..MOST_TRIES {
+        for _ in 0..MAX_TRIES {
             let picture = self.photographer.preview(&step, &self.plan, self.tell)?;
-            let glance = Glance::of(&picture.image, &picture.camera());
-            let (level, floor) = (glance.quantile(aim.quantile), glance.floor());
+            let thumbnail = Thumbnail::of(&picture.image, &picture.camera());
+            let (level, floor) = (thumbnail.quantile(aim.quantile), thumbnail.floor());
             let wanted = if level < CLIPPED {
-                (aim.level - floor) / (level - floor).max(glance.least_step)
+                (aim.level - floor) / (level - floor).max(thumbnail.count_step)
             } else {
                 0.0
             };

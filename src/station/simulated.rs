@@ -16,7 +16,7 @@ use super::{Fault, Settings, locked};
 use crate::capture::{Image, Metadata, Pixels};
 use crate::error::Result;
 use crate::panel::Geometry;
-use crate::qualify::{Drawing, Patch};
+use crate::qualify::{Drawing, DrawnBlock};
 use crate::simulate::{Defect, Population, Readout, Rig, Shot, Specimen};
 use crate::standard::Standard;
 
@@ -84,7 +84,7 @@ impl Stage for VirtualStage {
 
     /// To the camera, a dot that is driven alike in every pattern is a stuck one.
     fn draw(&mut self, drawing: &Drawing) {
-        let stuck = |patch: &Patch| {
+        let stuck = |patch: &DrawnBlock| {
             let defect = if patch.bright { Defect::bright_dots } else { Defect::black_dots };
             defect(&patch.dots(), patch.level())
         };
@@ -96,8 +96,8 @@ impl Stage for VirtualStage {
     fn show(&mut self, step: &Step) -> Result<()> {
         let shot = Shot { exposure_ms: step.exposure_ms, ..*self.rig.shot(step.pattern) };
         let mut set = Rig { shots: vec![shot], ..self.rig.clone() }.photograph(&self.specimen);
-        let is_developed = matches!(self.rig.sensor.readout, Readout::Developed { .. });
-        set.camera.bits = (!is_developed).then_some(self.rig.sensor.bits);
+        let is_demosaiced = matches!(self.rig.sensor.readout, Readout::Developed { .. });
+        set.camera.bits = (!is_demosaiced).then_some(self.rig.sensor.bits);
         let picture = set.frames.pop().map(|frame| Picture {
             image: frame.image,
             exposure_ms: frame.exposure_ms,
@@ -149,8 +149,8 @@ impl Camera for VirtualCamera {
 
 /// Only a narrow band of the panel is old, which is the tear that could pass for a defect.
 fn torn(new: &Image, old: &Image) -> Image {
-    const NEW_SHARE: f64 = 0.9;
-    let rows = (NEW_SHARE * new.height as f64) as usize;
+    const NEW_FRACTION: f64 = 0.9;
+    let rows = (NEW_FRACTION * new.height as f64) as usize;
     let split = rows * new.width * new.layout().channels();
     match (new.pixels(), old.pixels()) {
         (Pixels::Gray16(top) | Pixels::Rgb16(top), Pixels::Gray16(bottom) | Pixels::Rgb16(bottom)) => {

@@ -4,12 +4,11 @@ use std::sync::Arc;
 
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
-use tokio::sync::Mutex;
 use utoipa::ToSchema;
 
-use super::Store;
 use super::columns::{from_json, json};
 use super::fault::damaged;
+use super::{LastRead, Store};
 use crate::error::{Error, ErrorCode, Result};
 use crate::standard::{Catalog, Entry, Standard};
 
@@ -29,17 +28,6 @@ pub(crate) struct Adoption {
     pub reason: String,
     /// Its text, with its comments.
     pub toml: String,
-}
-
-/// The adopted standards as they were last read. Clones share it.
-#[derive(Clone, Default)]
-pub(super) struct Adopted(Arc<Mutex<LastRead>>);
-
-#[derive(Default)]
-struct LastRead {
-    /// Rows are only ever added, so their count tells whether anything changed.
-    rows: i64,
-    entries: Vec<Arc<Entry>>,
 }
 
 impl Store {

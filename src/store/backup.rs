@@ -4,10 +4,10 @@ use std::fs::{self, File};
 use std::path::Path;
 use std::sync::Arc;
 
+use super::backend::{move_durably, remove_if_there};
 use super::blobs::Blobs;
 use super::database::Database;
 use super::fault::OnDisk;
-use super::shelf::{move_durably, remove_if_there};
 use super::{Audit, BACKUP_MARK, DATABASE_FILE, SCRATCH_FOLDER, Staging, Store, create_private_folder};
 use crate::error::{Error, ErrorCode, Result};
 

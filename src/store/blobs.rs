@@ -4,17 +4,17 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+use super::backend::{BlobBackend, write_out};
 use super::fault::{OnDisk, damaged};
-use super::shelf::{Shelf, write_out};
 use crate::error::{Error, Result};
 
 /// Sensor noise leaves higher levels nothing more to find.
 const ZSTD_LEVEL: i32 = 1;
 /// A file that keeps more of its size, as PNG and JPEG do, is not worth unpacking at each read.
-const WORTHWHILE_SHARE: f64 = 0.95;
+const WORTHWHILE_FRACTION: f64 = 0.95;
 
 #[derive(Clone)]
-pub(super) struct Blobs(pub Shelf);
+pub(super) struct Blobs(pub BlobBackend);
 
 #[derive(Clone, Copy, PartialEq)]
 enum Form {
@@ -41,7 +41,7 @@ impl Form {
 
 impl Blobs {
     pub fn in_folder(store: &Path) -> Self {
-        Self(Shelf::Folder(store.join("files")))
+        Self(BlobBackend::Folder(store.join("files")))
     }
 
     /// Takes over a file that has been synced. It replaces an equal one, which may have rotted.
@@ -86,7 +86,9 @@ impl Blobs {
         let file = File::create(scratch).on_disk("write", scratch)?;
         zstd::stream::copy_encode(&mut counted, &file, ZSTD_LEVEL).on_disk("write", scratch)?;
         let plain_bytes = u64::MAX - counted.limit();
-        if file.metadata().on_disk("measure", scratch)?.len() as f64 > WORTHWHILE_SHARE * plain_bytes as f64 {
+        if file.metadata().on_disk("measure", scratch)?.len() as f64
+            > WORTHWHILE_FRACTION * plain_bytes as f64
+        {
             return Ok(());
         }
         self.put_checked(&file, scratch, Form::Packed, hash)

@@ -54,7 +54,7 @@ impl Bucket {
             Error::new(ErrorCode::InvalidArguments, message, "Write it as s3://BUCKET/PREFIX.")
         })?;
         // It fails only when a provider is installed already.
-        let _ = crate::tls::cryptography().install_default();
+        let _ = crate::net::cryptography().install_default();
         let objects = settings()?.with_bucket_name(name).build().map_err(|cause| failed(url, cause))?;
         Ok(Self { url: url.trim_end_matches('/').to_owned(), objects: Arc::new(objects), prefix })
     }

@@ -12,9 +12,9 @@ use crate::error::Result;
 use crate::inspection::Grounds;
 use crate::judge::Verdict;
 
-const MOST_CASES_A_BATCH: i64 = 250;
+const MAX_CASES_PER_BATCH: i64 = 250;
 /// Ends a batch early when its panels are shattered.
-const MOST_BYTES_A_BATCH: usize = 8 << 20;
+const MAX_BYTES_PER_BATCH: usize = 8 << 20;
 
 const BATCH: &str = "
     SELECT i.seq, i.id, i.serial, i.received_at, i.simulated, i.verdict, i.standard_version, i.version,
@@ -60,10 +60,10 @@ impl Cases {
     /// It is empty at the end.
     pub async fn next_batch(&mut self) -> Result<Vec<Case>> {
         let query = sqlx::query(BATCH).bind(self.panel.clone()).bind(self.from);
-        let query = query.bind(self.before.0).bind(self.before.1).bind(MOST_CASES_A_BATCH);
+        let query = query.bind(self.before.0).bind(self.before.1).bind(MAX_CASES_PER_BATCH);
         let mut rows = query.fetch(&self.store.database.readers);
         let (mut batch, mut bytes) = (Vec::new(), 0);
-        while bytes < MOST_BYTES_A_BATCH
+        while bytes < MAX_BYTES_PER_BATCH
             && let Some(row) = rows.try_next().await?
         {
             let case = Case::from_row(&row)?;

@@ -1,5 +1,6 @@
 //! The connections, to SQLite or to PostgreSQL.
 
+use std::fs::File;
 use std::path::Path;
 use std::time::Duration;
 
@@ -7,7 +8,7 @@ use sqlx::Executor;
 use sqlx::any::AnyPoolOptions;
 
 use super::fault::{OnDisk, blocking};
-use super::{DATABASE_FILE, lock_file, schema};
+use super::schema;
 use crate::error::{Error, ErrorCode, Result};
 
 pub(super) type Engine = sqlx::Any;
@@ -19,7 +20,7 @@ const READERS: u32 = 8;
 /// Each post that is being stored takes one while its files are sent.
 const LOCK_HOLDERS: u32 = 8;
 /// How long a query waits for a connection, and for a PostgreSQL that is down.
-const PATIENCE: Duration = Duration::from_secs(30);
+const TIMEOUT: Duration = Duration::from_secs(30);
 /// The timeout is the wait for a write by another process, such as `panelproof user`.
 const SQLITE_READING: &str = "PRAGMA busy_timeout = 30000";
 const SQLITE_WRITING: &str =
@@ -46,7 +47,7 @@ impl Database {
         let (lock, path) = (lock_file(folder, "schema.lock")?, folder.to_owned());
         let _migrating = blocking(move || lock.lock().map(|()| lock).on_disk("lock", &path)).await?;
         let database = Self::sqlite(folder, "rwc", SQLITE_WRITING)?;
-        schema::bring_up_to_date(&database).await?;
+        schema::bring_up_to_date(&database.writer, database.is_postgres()).await?;
         Ok(database)
     }
 
@@ -60,7 +61,9 @@ impl Database {
             ));
         }
         let database = Self::sqlite(folder, "ro", SQLITE_READING)?;
-        if let Err(error) = schema::require_known(&database, folder.display()).await {
+        if let Err(error) =
+            schema::require_known(&database.readers, database.is_postgres(), folder.display()).await
+        {
             database.close().await;
             return Err(error);
         }
@@ -78,15 +81,15 @@ impl Database {
             return Err(unusable(&"its address has another scheme"));
         }
         // A pool would try for long, and then tell only that it timed out.
-        let trial = tokio::time::timeout(PATIENCE, <sqlx::AnyConnection as sqlx::Connection>::connect(url));
+        let trial = tokio::time::timeout(TIMEOUT, <sqlx::AnyConnection as sqlx::Connection>::connect(url));
         let trial = trial.await.map_err(|cause| unusable(&cause))?.map_err(|cause| unusable(&cause))?;
         sqlx::Connection::close(trial).await?;
 
         let pool = |size| pool_options(size).connect_lazy(url);
         let database =
             Self { readers: pool(READERS)?, writer: pool(1)?, lock_holders: Some(pool(LOCK_HOLDERS)?) };
-        schema::require_known(&database, "the database").await?;
-        schema::bring_up_to_date(&database).await?;
+        schema::require_known(&database.readers, database.is_postgres(), "the database").await?;
+        schema::bring_up_to_date(&database.writer, database.is_postgres()).await?;
         Ok(database)
     }
 
@@ -158,11 +161,18 @@ impl Database {
 fn pool_options(size: u32) -> AnyPoolOptions {
     // The pool's own test has no time limit, so each connection to a vanished host would cost a request its patience.
     const LONGEST_PING: Duration = Duration::from_secs(5);
-    let options = AnyPoolOptions::new().max_connections(size).acquire_timeout(PATIENCE);
+    let options = AnyPoolOptions::new().max_connections(size).acquire_timeout(TIMEOUT);
     options.test_before_acquire(false).before_acquire(|connection, _| {
         Box::pin(async move {
             let ping = tokio::time::timeout(LONGEST_PING, sqlx::Connection::ping(connection));
             ping.await.map_err(|_| sqlx::Error::PoolTimedOut)?.map(|()| true)
         })
     })
+}
+
+pub(super) const DATABASE_FILE: &str = "records.sqlite";
+
+pub(super) fn lock_file(folder: &Path, name: &str) -> Result<File> {
+    let path = folder.join(name);
+    File::options().create(true).truncate(false).write(true).open(&path).on_disk("open", &path)
 }

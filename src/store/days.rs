@@ -8,7 +8,7 @@ use super::database::Transaction;
 use super::{Filter, Store};
 use crate::error::Result;
 
-pub(super) const MILLISECONDS_A_DAY: i64 = 24 * 60 * 60 * 1000;
+pub(super) const MILLISECONDS_PER_DAY: i64 = 24 * 60 * 60 * 1000;
 
 /// Each takes a day's midnight and the next.
 const SUMMING: [&str; 5] = [
@@ -35,15 +35,15 @@ impl Store {
         let first = sqlx::query_scalar::<_, Option<i64>>("SELECT MIN(received_at) FROM inspections");
         let Some(first) = first.fetch_one(&self.database.readers).await? else { return Ok(false) };
         let summed = self.summed_days(i64::MIN..i64::MAX).await?;
-        let ended = first.div_euclid(MILLISECONDS_A_DAY)..now().div_euclid(MILLISECONDS_A_DAY);
-        let mut midnights = ended.rev().map(|day| day * MILLISECONDS_A_DAY);
+        let ended = first.div_euclid(MILLISECONDS_PER_DAY)..now().div_euclid(MILLISECONDS_PER_DAY);
+        let mut midnights = ended.rev().map(|day| day * MILLISECONDS_PER_DAY);
         let Some(midnight) = midnights.find(|midnight| !summed.contains(midnight)) else { return Ok(false) };
 
         let mut transaction = self.database.begin().await?;
         for sql in SUMMING {
             sqlx::query(sql)
                 .bind(midnight)
-                .bind(midnight + MILLISECONDS_A_DAY)
+                .bind(midnight + MILLISECONDS_PER_DAY)
                 .execute(&mut *transaction)
                 .await?;
         }
@@ -54,14 +54,14 @@ impl Store {
     /// Cuts a filter's time into runs of summed days and what lies between them.
     pub(super) async fn stretches(&self, filter: &Filter) -> Result<Vec<Stretch>> {
         let from = filter.from.map_or(i64::MIN, |from| from.as_millisecond());
-        let last = filter.to.map_or(i64::MAX, |to| to.as_millisecond() - MILLISECONDS_A_DAY + 1);
+        let last = filter.to.map_or(i64::MAX, |to| to.as_millisecond() - MILLISECONDS_PER_DAY + 1);
         let days = if fits_sums(filter) { self.summed_days(from..last).await? } else { BTreeSet::new() };
 
         let (mut stretches, mut rest) = (Vec::new(), filter.clone());
         let days: Vec<i64> = days.into_iter().collect();
-        for run in days.chunk_by(|day, next| day + MILLISECONDS_A_DAY == *next) {
+        for run in days.chunk_by(|day, next| day + MILLISECONDS_PER_DAY == *next) {
             let start = time(run[0])?;
-            let end = time(run[0] + run.len() as i64 * MILLISECONDS_A_DAY)?;
+            let end = time(run[0] + run.len() as i64 * MILLISECONDS_PER_DAY)?;
             stretches.push(Stretch { filter: Filter { to: Some(start), ..rest.clone() }, is_summed: false });
             let summed = Filter { from: Some(start), to: Some(end), ..rest.clone() };
             stretches.push(Stretch { filter: summed, is_summed: true });
@@ -88,7 +88,7 @@ fn fits_sums(filter: &Filter) -> bool {
 
 /// The old sums stay until new ones replace them, for a reader who has just chosen to use them.
 pub(super) async fn outdate(transaction: &mut Transaction, received_at: i64) -> Result<()> {
-    let midnight = received_at - received_at.rem_euclid(MILLISECONDS_A_DAY);
+    let midnight = received_at - received_at.rem_euclid(MILLISECONDS_PER_DAY);
     sqlx::query("DELETE FROM summed_days WHERE midnight = $1")
         .bind(midnight)
         .execute(&mut **transaction)

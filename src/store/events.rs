@@ -6,7 +6,7 @@ use super::summary::summary_of;
 use super::{Store, days};
 use crate::error::Result;
 
-const EVENTS_A_READ: i64 = 100;
+const EVENTS_PER_READ: i64 = 100;
 const DELIVERED: &str = "webhook_delivered";
 
 #[derive(Debug, Clone)]
@@ -23,7 +23,7 @@ impl Store {
     pub async fn events_after(&self, seq: i64) -> Result<Vec<Event>> {
         let query =
             sqlx::query_as("SELECT seq, topic, body FROM events WHERE seq > $1 ORDER BY seq LIMIT $2");
-        let rows = query.bind(seq).bind(EVENTS_A_READ).fetch_all(&self.database.readers).await?;
+        let rows = query.bind(seq).bind(EVENTS_PER_READ).fetch_all(&self.database.readers).await?;
         Ok(rows.into_iter().map(|(seq, topic, body)| Event { seq, topic, body }).collect())
     }
 

@@ -18,7 +18,9 @@ pub(super) trait OnDisk<T> {
 impl<T> OnDisk<T> for io::Result<T> {
     fn on_disk(self, action: &str, path: &Path) -> Result<T> {
         self.map_err(|cause| match cause.kind() {
-            ErrorKind::StorageFull | ErrorKind::QuotaExceeded | ErrorKind::FileTooLarge => full(),
+            ErrorKind::StorageFull | ErrorKind::QuotaExceeded | ErrorKind::FileTooLarge => {
+                full().caused_by(cause)
+            }
             _ => Error::io(action, path, cause),
         })
     }
@@ -27,7 +29,7 @@ impl<T> OnDisk<T> for io::Result<T> {
 #[doc(hidden)]
 impl From<sqlx::Error> for Error {
     fn from(cause: sqlx::Error) -> Self {
-        match cause.as_database_error().and_then(|error| error.code()).as_deref() {
+        let error = match cause.as_database_error().and_then(|error| error.code()).as_deref() {
             Some(SQLITE_FULL | POSTGRES_FULL) => full(),
             Some(POSTGRES_NUL_IN_TEXT | POSTGRES_KEY_TOO_LONG) => Self::new(
                 ErrorCode::InvalidRequest,
@@ -40,7 +42,8 @@ impl From<sqlx::Error> for Error {
                 "Check that it runs and that the bucket is not slow, and then try again.",
             ),
             _ => damaged(format_args!("the store's database failed: {cause}")),
-        }
+        };
+        error.caused_by(cause)
     }
 }
 

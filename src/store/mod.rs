@@ -6,6 +6,7 @@
 mod accounts;
 mod adoptions;
 mod amendments;
+mod backend;
 mod backup;
 mod blobs;
 mod bucket;
@@ -17,29 +18,29 @@ mod days;
 mod events;
 mod fault;
 mod files;
+mod filter;
 mod intake;
 mod listing;
 mod locks;
+mod maintenance;
 mod places;
 mod results;
 mod runs;
 mod schema;
 mod secrets;
 mod shared;
-mod shelf;
 mod sql;
 mod staging;
 mod statistics;
 mod summary;
 mod tables;
-mod upkeep;
 mod verify;
 
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use tokio::sync::{RwLock, watch};
+use tokio::sync::{Mutex, RwLock, watch};
 
 pub(crate) use accounts::{AccountKind, Role};
 pub(crate) use adoptions::Adoption;
@@ -51,8 +52,9 @@ pub(crate) use columns::word;
 pub(crate) use events::Event;
 pub(crate) use fault::blocking;
 pub(crate) use files::{NewFile, Purpose, StoredFile};
+pub(crate) use filter::Filter;
 pub(crate) use intake::Submission;
-pub(crate) use listing::{Filter, Order, Page};
+pub(crate) use listing::{Order, Page};
 #[cfg(test)]
 pub(crate) use places::InCamera;
 pub(crate) use places::Sighting;
@@ -64,11 +66,11 @@ pub(crate) use summary::{Status, Summary};
 pub(crate) use verify::Audit;
 
 use crate::error::{Error, ErrorCode, Result};
+use crate::standard::Entry;
 use blobs::Blobs;
-use database::Database;
+use database::{DATABASE_FILE, Database, lock_file};
 use fault::OnDisk;
 
-const DATABASE_FILE: &str = "records.sqlite";
 const SCRATCH_FOLDER: &str = "incoming";
 /// Marks a folder that the next backup may overwrite, and holds the id of its store.
 const BACKUP_MARK: &str = "backup-of";
@@ -82,7 +84,7 @@ pub(crate) struct Store {
     /// Shared by those who add files, and held alone by the sweep that deletes them.
     adding: Arc<RwLock<()>>,
     changes: watch::Sender<()>,
-    adopted: adoptions::Adopted,
+    adopted: Adopted,
 }
 
 impl Store {
@@ -171,11 +173,17 @@ fn create_private_folder(folder: &Path) -> Result<()> {
     std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
     builder.recursive(true).create(folder).on_disk("create the folder", folder)?;
     // Its own name must survive a power cut too, but its parent need not be ours to read.
-    let _ = shelf::sync_folder(&folder.join(".."));
+    let _ = backend::sync_folder(&folder.join(".."));
     Ok(())
 }
 
-fn lock_file(folder: &Path, name: &str) -> Result<File> {
-    let path = folder.join(name);
-    File::options().create(true).truncate(false).write(true).open(&path).on_disk("open", &path)
+/// The adopted standards as they were last read. Clones share it.
+#[derive(Clone, Default)]
+pub(super) struct Adopted(Arc<Mutex<LastRead>>);
+
+#[derive(Default)]
+struct LastRead {
+    /// Rows are only ever added, so their count tells whether anything changed.
+    rows: i64,
+    entries: Vec<Arc<Entry>>,
 }

@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::panel::CameraPoint;
 
 /// Bounds the work when the panels are shattered.
-const MOST_ROWS: usize = 30_000;
+const MAX_ROWS: usize = 30_000;
 
 /// A finding, or an inspection that has none.
 #[derive(Debug)]
@@ -34,11 +34,12 @@ impl Store {
         let mut sql =
             Sql::new("SELECT n.seq, n.station, f.x_mm, f.y_mm, f.camera_x, f.camera_y, f.mm_per_pixel");
         sql.push(" FROM (SELECT i.seq, i.station");
-        let (time, _) = filter.push_source(&mut sql, "");
+        let time = filter.usual_scan().time_column();
+        filter.push_source(&mut sql, filter.usual_scan(), "");
         sql.push(format_args!(
             " AND i.first_verdict = 1 AND i.error_code IS NULL ORDER BY {time} DESC LIMIT {most}) n"
         ));
-        sql.push(format_args!(" LEFT JOIN findings f ON f.inspection = n.seq LIMIT {MOST_ROWS}"));
+        sql.push(format_args!(" LEFT JOIN findings f ON f.inspection = n.seq LIMIT {MAX_ROWS}"));
         let rows = sql.build().fetch_all(&self.database.readers).await?;
         rows.iter().map(Sighting::from_row).collect()
     }

@@ -16,10 +16,10 @@ use crate::error::{Error, ErrorCode, Result};
 use crate::finding::Finding;
 use crate::inspection::Record;
 use crate::standard::Standard;
-use crate::vision::Seating;
+use crate::vision::PanelPose;
 
 /// Far below what an engine allows in the values of one statement.
-const FINDINGS_A_STATEMENT: usize = 500;
+const FINDINGS_PER_STATEMENT: usize = 500;
 
 /// A version of a standard that has judged a stored record.
 #[derive(Debug, Serialize, ToSchema)]
@@ -126,9 +126,9 @@ async fn write_findings(
 ) -> Result<()> {
     let findings = &record.findings;
     let seating =
-        record.capture.as_ref().and_then(|capture| Seating::of(capture, record.standard.geometry()));
+        record.capture.as_ref().and_then(|capture| PanelPose::of(capture, record.standard.geometry()));
     let numbered: Vec<(i64, &Finding)> = (1..).zip(findings).collect();
-    for chunk in numbered.chunks(FINDINGS_A_STATEMENT) {
+    for chunk in numbered.chunks(FINDINGS_PER_STATEMENT) {
         let mut sql = Sql::new("INSERT INTO findings ");
         sql.push_rows(chunk.iter().map(|(number, finding)| {
             let (kind, x, y) = (finding.kind.name(), finding.x_mm, finding.y_mm);
@@ -146,7 +146,7 @@ async fn write_findings(
 }
 
 /// `camera_x`, `camera_y` and `mm_per_pixel`.
-fn camera_cells(seating: Option<&Seating>, finding: &Finding) -> [Cell; 3] {
+fn camera_cells(seating: Option<&PanelPose>, finding: &Finding) -> [Cell; 3] {
     let Some(seating) = seating else { return [Cell::Null, Cell::Null, Cell::Null] };
     let point = seating.locate(finding.center());
     [point.x, point.y, seating.mm_per_pixel].map(Cell::from)

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::blobs::Blobs;
 use super::database::Database;
 
-use super::shelf::Shelf;
+use super::backend::BlobBackend;
 use super::{Audit, Bucket, StagedFile, Store, blocking, create_private_folder};
 use crate::error::{Error, ErrorCode, Result};
 
@@ -66,7 +66,10 @@ impl Store {
         create_private_folder(&site.folder)?;
         let bucket = shared.bucket.as_deref().map(Bucket::open).transpose()?;
         let store = Self::new(&site.folder, Database::connect(&shared.database).await?);
-        Ok(Self { blobs: bucket.map_or(store.blobs.clone(), |bucket| Blobs(Shelf::Bucket(bucket))), ..store })
+        Ok(Self {
+            blobs: bucket.map_or(store.blobs.clone(), |bucket| Blobs(BlobBackend::Bucket(bucket))),
+            ..store
+        })
     }
 
     async fn require_unused(&self) -> Result<()> {

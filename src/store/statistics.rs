@@ -8,12 +8,12 @@ use utoipa::ToSchema;
 
 use super::columns::time;
 use super::database::Row;
-use super::days::{MILLISECONDS_A_DAY, Stretch};
+use super::days::{MILLISECONDS_PER_DAY, Stretch};
 use super::sql::Sql;
 use super::{Filter, Store};
 use crate::error::Result;
 
-const MILLISECONDS_A_MINUTE: i64 = 60_000;
+const MILLISECONDS_PER_MINUTE: i64 = 60_000;
 
 /// The error code of a refused set, until a reviewer fails its panel. It is then no fault of the station.
 const OPEN_REFUSAL: &str = "CASE WHEN i.disposition IS NULL THEN i.error_code END";
@@ -132,9 +132,9 @@ impl Store {
         grouping: Grouping,
         utc_offset_minutes: i16,
     ) -> Result<Vec<(Option<String>, Counts)>> {
-        let offset = i64::from(utc_offset_minutes) * MILLISECONDS_A_MINUTE;
+        let offset = i64::from(utc_offset_minutes) * MILLISECONDS_PER_MINUTE;
         let (column, sums_tell_it) = match grouping {
-            Grouping::Day => (format!("(i.received_at + {offset}) / {MILLISECONDS_A_DAY}"), offset == 0),
+            Grouping::Day => (format!("(i.received_at + {offset}) / {MILLISECONDS_PER_DAY}"), offset == 0),
             Grouping::Lot => ("i.lot || ''".to_owned(), false),
             Grouping::Station => ("i.station || ''".to_owned(), true),
             Grouping::Panel => ("i.panel || ''".to_owned(), true),
@@ -188,7 +188,7 @@ impl Store {
         if stretch.is_summed {
             stretch.filter.push_summed_source(&mut sql, sums);
         } else {
-            stretch.filter.push_source(&mut sql, join);
+            stretch.filter.push_source(&mut sql, stretch.filter.usual_scan(), join);
         }
         Ok(sql.push(" GROUP BY 1").build().fetch_all(&self.database.readers).await?)
     }
@@ -196,7 +196,7 @@ impl Store {
 
 fn key(row: &Row, grouping: Grouping) -> Result<Option<String>> {
     let Grouping::Day = grouping else { return Ok(row.try_get(0)?) };
-    let midnight = time(row.try_get::<i64, _>(0)? * MILLISECONDS_A_DAY)?;
+    let midnight = time(row.try_get::<i64, _>(0)? * MILLISECONDS_PER_DAY)?;
     Ok(Some(midnight.strftime("%Y-%m-%d").to_string()))
 }
 

@@ -11,7 +11,7 @@ use super::sql::{Cell, Sql};
 use crate::error::Result;
 
 /// Few enough that rows of large records fit in memory, and their values in one statement.
-const ROWS_A_STATEMENT: usize = 100;
+const ROWS_PER_STATEMENT: usize = 100;
 /// Tables whose `seq` PostgreSQL hands out, and must then continue.
 const NUMBERED_TABLES: &str = "SELECT table_name::text FROM information_schema.columns
                                WHERE table_schema = current_schema() AND is_identity = 'YES'";
@@ -65,7 +65,7 @@ impl Database {
 
 async fn copy_table(table: &str, reading: &mut Transaction, writing: &mut Transaction) -> Result<()> {
     let rows = Sql::new(format!("SELECT * FROM {table}")).build().fetch(&mut **reading);
-    let mut chunks = rows.try_chunks(ROWS_A_STATEMENT).map_err(|error| error.1);
+    let mut chunks = rows.try_chunks(ROWS_PER_STATEMENT).map_err(|error| error.1);
     while let Some(chunk) = chunks.try_next().await? {
         let names: Vec<String> = chunk[0].columns().iter().map(|column| quoted(column.name())).collect();
         let mut insert = Sql::new(format!("INSERT INTO {table} ({})", names.join(", ")));

@@ -10,7 +10,7 @@ use super::{Amendment, Store, StoredCheck, blocking};
 use crate::error::{ErrorCode, Result};
 use crate::inspection::Record;
 
-const HASHES_A_READ: i64 = 1000;
+const HASHES_PER_READ: i64 = 1000;
 
 /// What a pass over a whole store met.
 #[derive(Debug, Default, Serialize)]
@@ -61,7 +61,7 @@ impl Store {
         loop {
             let sql = "SELECT DISTINCT hash FROM files WHERE hash > $1 ORDER BY hash LIMIT $2";
             let hashes: Vec<String> =
-                sqlx::query_scalar(sql).bind(&last).bind(HASHES_A_READ).fetch_all(readers).await?;
+                sqlx::query_scalar(sql).bind(&last).bind(HASHES_PER_READ).fetch_all(readers).await?;
             if hashes.is_empty() {
                 return Ok(audit);
             }

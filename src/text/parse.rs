@@ -4,6 +4,7 @@
 //! lacks is an error. `#[serde(flatten)]` hides a struct's keys from this, and enums must be plain words.
 
 use std::fmt;
+use std::ops::RangeInclusive;
 
 use serde::de::DeserializeOwned;
 use toml::de::{DeTable, DeValue};
@@ -70,6 +71,13 @@ fn offset_in_toml(text: &str, path: &str) -> Option<usize> {
 }
 
 impl Problem {
+    /// Refuses a stated number outside its range, and NaN.
+    pub fn unless_within(path: &str, value: Option<f64>, allowed: RangeInclusive<f64>) -> Result<(), Self> {
+        let Some(value) = value.filter(|value| !allowed.contains(value)) else { return Ok(()) };
+        let cause = format!("{value} is not between {} and {}", allowed.start(), allowed.end());
+        Err(Self { line: None, path: path.to_owned(), cause })
+    }
+
     /// A problem that was found after parsing, with the line that `path` has in the TOML text.
     pub fn in_toml(text: &str, path: String, cause: String) -> Self {
         Self { line: offset_in_toml(text, &path).map(|offset| line_at(text, offset)), path, cause }

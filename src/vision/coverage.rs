@@ -2,7 +2,7 @@
 
 use super::Subject;
 use super::frames::Frames;
-use super::observation::Notes;
+use super::notes::Notes;
 use crate::panel::{Color, Pattern};
 
 pub fn note_missing_frames(frames: &Frames, subject: &Subject, notes: &mut Notes) {

@@ -34,7 +34,7 @@ pub fn pictures(
     ];
     for frame in &model.frames {
         let lattice = &frame.lattices[0];
-        let one_pixel = lattice.waves.table(&lattice.near(map.projection.middle()));
+        let one_pixel = lattice.harmonics.table(&lattice.near(map.projection.middle()));
         pictures.push(named(&format!("3-model-pixel-{}", frame.pattern), stretched(&one_pixel)));
     }
     for scan in &detection.scans {
@@ -53,7 +53,7 @@ pub fn pictures(
     for (pattern, light) in
         Pattern::ALL.into_iter().filter_map(|pattern| Some((pattern, maps.absolute(pattern)?)))
     {
-        let usual = quantile(light.values.iter().copied(), 0.5);
+        let usual = quantile(light.values().iter().copied(), 0.5);
         pictures
             .push(named(&format!("7-mura-{pattern}"), light.picture(usual - MURA_RANGE, usual + MURA_RANGE)));
     }
@@ -62,8 +62,8 @@ pub fn pictures(
 }
 
 fn stretched(plane: &Plane) -> image::GrayImage {
-    const BRIGHTEST_SHARE: f64 = 0.995;
-    plane.picture(0.0, quantile(plane.values.iter().copied(), BRIGHTEST_SHARE))
+    const BRIGHTEST_FRACTION: f64 = 0.995;
+    plane.picture(0.0, quantile(plane.values().iter().copied(), BRIGHTEST_FRACTION))
 }
 
 /// A checkerboard on the active area, whose first square is the brightest.
@@ -82,7 +82,7 @@ fn grid(map: &Registration, detection: &Detection) -> Plane {
 
 fn candidates(detection: &Detection) -> Plane {
     let blocks = &detection.scans[0].contrast.plane;
-    let mut plane = Plane::zeros(blocks.width, blocks.height);
+    let mut plane = Plane::zeros(blocks.width(), blocks.height());
     for &(x, y) in detection.candidates.iter().flat_map(|candidate| &candidate.blocks) {
         plane.set(x, y, 1.0);
     }

@@ -1,8 +1,8 @@
 //! The least that is listed. A standard that counts less than this counts marks that no record holds.
 
-/// The faintest bright dot that detection is set to find, as a share of the dot fully lit.
+/// The faintest bright dot that detection is set to find, as a fraction of the dot fully lit.
 pub(crate) const BRIGHT_DOT_LEVEL: f64 = 0.02;
-/// The least light that a listed black dot has lost, as a share of the dot fully lit.
+/// The least light that a listed black dot has lost, as a fraction of the dot fully lit.
 pub(crate) const BLACK_DOT_DIMMING: f64 = 0.25;
 /// Smaller specks can hide under the black matrix, or pass for faulty camera pixels.
 pub(crate) const ROUND_MM: f64 = 0.16;

@@ -1,7 +1,9 @@
 //! The frames of a capture set as linear light.
 
 use super::math::{Binned, median, quantile};
-use crate::capture::{Bayer, Camera, CameraSurvey, CaptureSet, Image, Levels, Light, ToneCurve, Transfer};
+use crate::capture::{
+    Bayer, Camera, CameraSurvey, CaptureSet, Image, Levels, Light, ToneCurve, Transfer, Tuning,
+};
 use crate::error::{Error, ErrorCode, Result};
 use crate::panel::Pattern;
 
@@ -25,8 +27,8 @@ pub struct Thumbnails {
 
 /// Cells along a thumbnail's shorter side: enough to place the corners within a few panel pixels.
 const THUMBNAIL_CELLS: usize = 220;
-/// The darkest cells of a thumbnail, up to this share, are taken to show no light.
-const DARKEST_SHARE: f64 = 0.005;
+/// The darkest cells of a thumbnail, up to this fraction, are taken to show no light.
+const DARKEST_FRACTION: f64 = 0.005;
 
 impl<'a> Frames<'a> {
     pub fn survey(set: &'a CaptureSet) -> Result<(Self, Thumbnails)> {
@@ -92,6 +94,10 @@ impl<'a> Frames<'a> {
         self.set.frame(pattern)?.exposure_ms
     }
 
+    pub fn tuning(&self) -> &Tuning {
+        &self.set.tuning
+    }
+
     pub fn bayer(&self) -> Option<Bayer> {
         self.bayer
     }
@@ -101,14 +107,6 @@ impl<'a> Frames<'a> {
         self.bayer = Some(order);
     }
 
-    /// Takes up the set's calibration, or tells why it is another camera's.
-    pub fn adopt_calibration(&mut self) -> Option<String> {
-        let survey = &self.set.calibration.as_ref()?.camera;
-        let difference = super::camera::difference(survey, self.set, self);
-        self.camera = difference.is_none().then_some(survey);
-        difference
-    }
-
     /// Reads all frames through this curve from now on.
     pub fn use_tone_curve(&mut self, curve: ToneCurve) {
         self.levels = self.levels.clone().with_tone_curve(curve);
@@ -116,9 +114,9 @@ impl<'a> Frames<'a> {
 
     /// Pixels repeat their response to color every this many pixels, across and down.
     ///
-    /// A developed picture keeps the rhythm of the mosaic that it was interpolated from.
+    /// A demosaiced picture keeps the rhythm of the mosaic that it was interpolated from.
     pub fn mosaic_period(&self) -> usize {
-        if self.bayer.is_some() || self.white().is_developed() { 2 } else { 1 }
+        if self.bayer.is_some() || self.white().is_demosaiced() { 2 } else { 1 }
     }
 
     /// How many kinds of pixel there are.
@@ -132,14 +130,15 @@ impl<'a> Frames<'a> {
     }
 
     fn find_black_level(&mut self, thumbnails: &mut Thumbnails) {
-        let darkest = |binned: &Binned| quantile(binned.plane.values.iter().copied(), DARKEST_SHARE);
+        let darkest = |binned: &Binned| quantile(binned.plane.values().iter().copied(), DARKEST_FRACTION);
         let mut level = darkest(&thumbnails.white).min(darkest(&thumbnails.black));
         if let Some(dark) = self.light(Pattern::Dark) {
             // Little above the darkest cells is their noise; more is light in a frame that should have none.
-            let most = level + 2.0 * self.levels.least_step();
-            level = median(thumbnail(&dark).plane.values).min(most);
+            let most = level + 2.0 * self.levels.count_step();
+            level = median(thumbnail(&dark).plane.into_values()).min(most);
         }
-        for value in thumbnails.white.plane.values.iter_mut().chain(&mut thumbnails.black.plane.values) {
+        for value in thumbnails.white.plane.values_mut().iter_mut().chain(thumbnails.black.plane.values_mut())
+        {
             *value -= level;
         }
         self.levels = self.levels.clone().with_black(level * self.levels.full_scale);

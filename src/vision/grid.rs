@@ -2,8 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::math::{Binned, Cell, Plane};
-use super::measure::Place;
+use super::math::{Binned, Cell, Plane, Vec2};
 use super::register::Registration;
 use crate::finding::{Finding, Kind, rounded};
 use crate::panel::{CameraPoint, PointMm};
@@ -12,7 +11,7 @@ pub struct PanelGrid {
     pub width: usize,
     pub height: usize,
     /// A cell's width and height in millimetres.
-    pub cell: Place,
+    pub cell: Vec2,
     /// For each block, the index of the cell that it lies in.
     cell_of: Vec<u32>,
     /// For each cell, how many blocks lie in it. It is NaN where they are too few to stand for it.
@@ -34,8 +33,8 @@ impl PanelGrid {
         let cell_mm = cell_mm.max(MIN_BLOCKS_ALONG * block_mm);
         let [width, height] = [area.width, area.height].map(|mm| ((mm / cell_mm).round() as usize).max(1));
         let (across, down) = (width as f64 / map.projection.columns, height as f64 / map.projection.rows);
-        let mut cell_of = vec![OUTSIDE; blocks.plane.values.len()];
-        cell_of.par_chunks_mut(blocks.plane.width).enumerate().for_each(|(y, row)| {
+        let mut cell_of = vec![OUTSIDE; blocks.plane.values().len()];
+        cell_of.par_chunks_mut(blocks.plane.width()).enumerate().for_each(|(y, row)| {
             for (x, cell) in row.iter_mut().enumerate() {
                 let point = map.to_panel(blocks.center_of(x, y));
                 if map.depth(point) > margin {
@@ -45,11 +44,11 @@ impl PanelGrid {
             }
         });
 
-        let cell = Place::new((area.width / width as f64) as f32, (area.height / height as f64) as f32);
+        let cell = Vec2::new((area.width / width as f64) as f32, (area.height / height as f64) as f32);
         let centers = [Plane::zeros(1, 1), Plane::zeros(1, 1)];
         let mut grid = Self { width, height, cell, cell_of, counts: vec![1.0; width * height], centers };
         let min_count = MIN_FILL * (cell_mm / block_mm).powi(2) as f32;
-        let counts = grid.mean(&blocks.plane.map(|_, _, _| 1.0)).values;
+        let counts = grid.mean(&blocks.plane.map(|_, _, _| 1.0)).into_values();
         grid.counts =
             counts.into_iter().map(|count| if count < min_count { f32::NAN } else { count }).collect();
         grid.centers = [
@@ -62,12 +61,12 @@ impl PanelGrid {
     /// The mean of the blocks in each cell. `blocks` has the size of those that the grid was made for.
     pub fn mean(&self, blocks: &Plane) -> Plane {
         let mut means = Plane::zeros(self.width, self.height);
-        for (&cell, value) in self.cell_of.iter().zip(&blocks.values) {
-            if let Some(sum) = means.values.get_mut(cell as usize) {
+        for (&cell, value) in self.cell_of.iter().zip(blocks.values()) {
+            if let Some(sum) = means.values_mut().get_mut(cell as usize) {
                 *sum += value;
             }
         }
-        means.values.iter_mut().zip(&self.counts).for_each(|(sum, count)| *sum /= count);
+        means.values_mut().iter_mut().zip(&self.counts).for_each(|(sum, count)| *sum /= count);
         means
     }
 
@@ -86,17 +85,17 @@ impl PanelGrid {
         (self.cell.x * self.cell.y).sqrt()
     }
 
-    pub fn in_mm(&self, position: Place) -> Place {
+    pub fn in_mm(&self, position: Vec2) -> Vec2 {
         position.add_scalar(0.5).component_mul(&self.cell)
     }
 
-    pub fn position_of(&self, place: Place) -> Place {
+    pub fn position_of(&self, place: Vec2) -> Vec2 {
         place.component_div(&self.cell).add_scalar(-0.5)
     }
 
     /// A finding whose a and b are the sides of the rectangle around `cells`.
     pub fn finding(&self, kind: Kind, cells: &[Cell]) -> Finding {
-        let positions = || cells.iter().map(|&(x, y)| Place::new(x as f32, y as f32));
+        let positions = || cells.iter().map(|&(x, y)| Vec2::new(x as f32, y as f32));
         let low = positions().reduce(|a, b| a.inf(&b)).unwrap_or_default();
         let high = positions().reduce(|a, b| a.sup(&b)).unwrap_or_default();
         let (center, size) =

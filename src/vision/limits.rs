@@ -5,7 +5,7 @@
 //! threshold with a margin for the noise.
 
 use super::detect::Scan;
-use super::math::{Plane, spread};
+use super::math::{Plane, robust_sigma};
 use super::mura::LightMaps;
 use super::reflected::ReflectedScan;
 use super::scene::Scene;
@@ -23,8 +23,11 @@ const REFERENCE_MARKS: [(Kind, &[(Pattern, f32)]); 7] = [
     (Kind::LinearParticle, &[(Pattern::White, -1.0)]),
     (Kind::PolarizerScratch, &[(Pattern::White, -0.5), (Pattern::Sidelit, 15.0)]),
 ];
-/// The noise is taken in this many regions across and down, from this many blocks each way in each.
-const REGIONS: (usize, usize) = (4, 3);
+/// The noise is taken in this many regions across,
+const REGIONS_ACROSS: usize = 4;
+/// and this many down.
+const REGIONS_DOWN: usize = 3;
+/// Blocks each way in a region.
 const SAMPLES: usize = 36;
 /// What a measuring window asks of a peak comes to about this many sigmas of the scan around it.
 const LOCAL_SIGMAS: f32 = 4.0;
@@ -36,7 +39,7 @@ const LEAK_MARGIN_SIGMAS: f32 = 2.8;
 const LINEAR_MARGIN_SIGMAS: f32 = 1.0;
 /// Noise is what limits a frame once it raises the peak that a defect needs by this factor.
 const NOISY: f32 = 1.3;
-/// Frames whose errors correlate by more than this share their grain.
+/// Frames whose errors correlate by more than this fraction their grain.
 const MIN_GRAIN_CORRELATION: f32 = 0.5;
 /// A lens with more blur than this, in panel pixels, is what limits a capture without noise.
 const SOFT_BLUR: f32 = 0.35;
@@ -46,7 +49,7 @@ const MIN_CLIPPED_MM2: f32 = 10.0;
 const MAX_SIZE_MM: f32 = 10.0;
 
 /// What one frame can show.
-struct Channel {
+struct FrameLimit {
     pattern: Pattern,
     /// In the worst region. The threshold is infinite where the frame is clipped.
     threshold: f32,
@@ -54,7 +57,7 @@ struct Channel {
     limited_by: Limitation,
 }
 
-impl Channel {
+impl FrameLimit {
     /// The peak that a defect must have. Noise lifts a long one over the threshold somewhere, so that needs less margin.
     fn needed(&self, is_linear: bool) -> f32 {
         let margin = match self.limited_by {
@@ -66,20 +69,20 @@ impl Channel {
     }
 }
 
-pub struct Capture<'a> {
+pub struct Searches<'a> {
     pub scene: Scene<'a>,
     pub reflected: &'a [ReflectedScan],
     pub maps: &'a LightMaps,
 }
 
 struct Calculation<'a> {
-    capture: &'a Capture<'a>,
-    channels: Vec<Channel>,
+    searches: &'a Searches<'a>,
+    channels: Vec<FrameLimit>,
 }
 
 /// `findings` are left out of what counts as clipped.
-pub fn detection_limits(capture: &Capture, findings: &[Finding]) -> Vec<DetectionLimit> {
-    let calculation = Calculation { capture, channels: capture.channels(findings) };
+pub fn detection_limits(searches: &Searches, findings: &[Finding]) -> Vec<DetectionLimit> {
+    let calculation = Calculation { searches, channels: searches.channels(findings) };
     let dots = [Kind::BrightDot, Kind::BlackDot]
         .into_iter()
         .flat_map(|kind| Color::ALL.map(|color| calculation.dot(kind, color)));
@@ -87,8 +90,8 @@ pub fn detection_limits(capture: &Capture, findings: &[Finding]) -> Vec<Detectio
     dots.chain(marks).flatten().collect()
 }
 
-impl Capture<'_> {
-    fn channels(&self, findings: &[Finding]) -> Vec<Channel> {
+impl Searches<'_> {
+    fn channels(&self, findings: &[Finding]) -> Vec<FrameLimit> {
         let without_noise = if self.scene.model.optics.worst_blur() > SOFT_BLUR {
             Limitation::Blur
         } else {
@@ -99,11 +102,11 @@ impl Capture<'_> {
             let threshold = threshold.max(sigmas * noise);
             let limited_by =
                 if threshold + MARGIN_SIGMAS * noise > NOISY * min_threshold { noisy } else { without_noise };
-            Channel { pattern, threshold, noise, limited_by }
+            FrameLimit { pattern, threshold, noise, limited_by }
         };
         let lit = self.scene.detection.scans.iter().map(|scan| {
             if self.is_partly_clipped(scan.pattern, findings) {
-                return Channel {
+                return FrameLimit {
                     pattern: scan.pattern,
                     threshold: f32::INFINITY,
                     noise: 0.0,
@@ -121,7 +124,7 @@ impl Capture<'_> {
         let reflected = self.reflected.iter().map(|scan| {
             channel(
                 scan.pattern,
-                (scan.threshold(), scan.min_threshold()),
+                (scan.threshold(), scan.min_threshold),
                 self.worst_noise(&scan.contrast.plane),
                 Limitation::Noise,
             )
@@ -131,21 +134,21 @@ impl Capture<'_> {
 
     fn worst_noise(&self, contrast: &Plane) -> f32 {
         self.regions()
-            .map(|blocks| spread(blocks.iter().map(|&(x, y)| contrast.at(x, y))))
+            .map(|blocks| robust_sigma(blocks.iter().map(|&(x, y)| contrast.at(x, y))))
             .fold(0.0, f32::max)
     }
 
     /// Some blocks of each region of the panel.
     fn regions(&self) -> impl Iterator<Item = Vec<(usize, usize)>> {
         let (projection, blocks) = (&self.scene.map.projection, &self.scene.detection.scans[0].contrast);
-        (0..REGIONS.0 * REGIONS.1).map(move |region| {
+        (0..REGIONS_ACROSS * REGIONS_DOWN).map(move |region| {
             let corner = |right: usize, down: usize| {
                 // A little inside, since the edge has errors of its own.
                 let fraction = |step: usize, steps: usize| 0.02 + 0.96 * step as f64 / steps as f64;
-                let u = projection.columns * fraction(region % REGIONS.0 + right, REGIONS.0);
+                let u = projection.columns * fraction(region % REGIONS_ACROSS + right, REGIONS_ACROSS);
                 projection.to_camera(PanelPoint {
                     u,
-                    v: projection.rows * fraction(region / REGIONS.0 + down, REGIONS.1),
+                    v: projection.rows * fraction(region / REGIONS_ACROSS + down, REGIONS_DOWN),
                 })
             };
             let (origin, right, down) = (corner(0, 0), corner(1, 0), corner(0, 1));
@@ -155,8 +158,8 @@ impl Capture<'_> {
                 let x = origin.x + across * (right.x - origin.x) + along * (down.x - origin.x);
                 let y = origin.y + across * (right.y - origin.y) + along * (down.y - origin.y);
                 (
-                    (x as usize / blocks.side).min(blocks.plane.width - 1),
-                    (y as usize / blocks.side).min(blocks.plane.height - 1),
+                    (x as usize / blocks.side).min(blocks.plane.width() - 1),
+                    (y as usize / blocks.side).min(blocks.plane.height() - 1),
                 )
             };
             (0..SAMPLES * SAMPLES).map(block).collect()
@@ -169,7 +172,7 @@ impl Capture<'_> {
         let correlation = |other: &Scan| {
             // By robust sigmas of the sum and the difference, which a few defects do not move.
             let sigma = |sign: f32| {
-                spread(blocks.iter().map(|&(x, y)| {
+                robust_sigma(blocks.iter().map(|&(x, y)| {
                     scan.contrast.plane.at(x, y) / scan.noise
                         + sign * other.contrast.plane.at(x, y) / other.noise
                 }))
@@ -196,7 +199,8 @@ impl Capture<'_> {
         };
         let clipped = self.maps.grid.tabulate(|center| f32::from(is_clipped(center)));
         let area = |cells: &Plane| {
-            cells.values.iter().filter(|cell| **cell > 0.0).count() as f32 * self.maps.grid.cell_mm().powi(2)
+            cells.values().iter().filter(|cell| **cell > 0.0).count() as f32
+                * self.maps.grid.cell_mm().powi(2)
         };
         area(&clipped) >= MIN_CLIPPED_MM2 && area(&self.maps.without(&clipped, findings)) >= MIN_CLIPPED_MM2
     }
@@ -204,15 +208,15 @@ impl Capture<'_> {
 
 impl Calculation<'_> {
     fn dot(&self, kind: Kind, color: Color) -> Option<DetectionLimit> {
-        let (shares, peak) =
-            (self.capture.scene.model.color_shares(), self.capture.scene.detection.psf.of_dot());
+        let (fractions, peak) =
+            (self.searches.scene.model.color_fractions(), self.searches.scene.detection.psf.of_dot());
         // The dot's light, as a fraction of the light that the frame's contrast is measured in.
         let light_in = |pattern: Pattern| match (kind, pattern, pattern.color()) {
             (Kind::BrightDot, Pattern::Black, _) | (Kind::BlackDot, Pattern::White, _) => {
-                Some(shares[color.index()])
+                Some(fractions[color.index()])
             }
             (Kind::BrightDot, _, Some(lit)) if lit != color => {
-                Some(shares[color.index()] / shares[lit.index()])
+                Some(fractions[color.index()] / fractions[lit.index()])
             }
             (Kind::BlackDot, _, Some(lit)) if lit == color => Some(1.0),
             _ => None,
@@ -231,7 +235,7 @@ impl Calculation<'_> {
 
     fn mark(&self, kind: Kind, contrasts: &[(Pattern, f32)]) -> Option<DetectionLimit> {
         let is_linear = matches!(kind, Kind::LinearParticle | Kind::PolarizerScratch);
-        let psf = self.capture.scene.detection.psf;
+        let psf = self.searches.scene.detection.psf;
         let peak = |size_mm: f32| if is_linear { psf.of_band(size_mm) } else { psf.of_disc(size_mm) };
         let contrast_in =
             |pattern| contrasts.iter().find(|(each, _)| *each == pattern).map(|(_, contrast)| *contrast);
@@ -248,12 +252,12 @@ impl Calculation<'_> {
     }
 
     /// The frame that shows the weakest, with how weak that is.
-    fn best(&self, weakest: impl Fn(&Channel) -> Option<f32>) -> Option<(f32, &Channel)> {
+    fn best(&self, weakest: impl Fn(&FrameLimit) -> Option<f32>) -> Option<(f32, &FrameLimit)> {
         let each = self.channels.iter().filter_map(|channel| Some((weakest(channel)?, channel)));
         each.min_by(|a, b| a.0.total_cmp(&b.0))
     }
 
-    fn limit(&self, kind: Kind, channel: &Channel) -> DetectionLimit {
+    fn limit(&self, kind: Kind, channel: &FrameLimit) -> DetectionLimit {
         // Another frame stands in for a clipped one only poorly, so the clipping is what to mend.
         let usual =
             if matches!(kind, Kind::BrightDot | Kind::WhiteSpot) { Pattern::Black } else { Pattern::White };

@@ -1,5 +1,21 @@
-//! Frames give findings, in named stages: gate, register, model, detect, measure, classify, reflected, mura,
-//! photometry, sensitivity. A panel that is too broken for them goes to [`broken`].
+//! Frames give findings. [`observe`] is the whole pipeline, and reads from top to bottom.
+//!
+//! The method is analysis by synthesis: predict the picture of a flawless panel, and explain the difference.
+//!
+//! | Stage | Module | It gives |
+//! | --- | --- | --- |
+//! | gate | [`gate`] | The panel's outline, or a refusal |
+//! | register | [`register`] | The map from camera pixels to panel pixels |
+//! | model | [`model`] | The PSF, and the flawless picture of each lit frame |
+//! | detect | [`detect`] | Candidates and lines |
+//! | measure | [`mod@measure`] | Marks: dots, round shapes and strokes, with their sizes |
+//! | classify | [`classify`] | Findings: a kind and an interval for each mark |
+//! | border | [`reflected`] | Findings that show only with the panel off |
+//! | mura | [`mura`] | Findings that are faint and wide |
+//! | photometry | [`photometry`] | Brightness, contrast and color |
+//! | sensitivity | [`limits`] | The weakest defects that would have been found |
+//!
+//! A panel that is too broken for them goes to [`broken`]. Each stage keeps its thresholds in its `tuning.rs`.
 
 mod best_effort;
 mod broken;
@@ -20,17 +36,22 @@ mod model;
 mod mosaic;
 mod mura;
 mod nearness;
+mod notes;
 mod observation;
 mod photo;
 mod photometry;
+mod pose;
 mod reflected;
 mod refusal;
 mod register;
 mod scene;
-mod seating;
+mod spike;
 mod stopwatch;
+mod subject;
 mod tone;
 
+pub(crate) use self::pose::PanelPose;
+pub(crate) use self::subject::Subject;
 pub(crate) use best_effort::{Poses, SmallestMarks, best_effort};
 pub(crate) use camera::survey_camera;
 pub use observation::{CaptureFigures, StageTiming};
@@ -38,14 +59,13 @@ pub(crate) use observation::{DebugPicture, Observation};
 pub(crate) use photo::measure;
 pub(crate) use photometry::{Estimate, Obstacle, Photometry, Spot};
 pub(crate) use register::Registration;
-pub(crate) use seating::Seating;
 
 use self::classify::Classifier;
 use self::detect::Detection;
 use self::frames::Frames;
 use self::model::{Model, Start};
 use self::mura::LightMaps;
-use self::observation::Notes;
+use self::notes::Notes;
 use self::reflected::ReflectedScan;
 use self::register::Projection;
 use self::scene::Scene;
@@ -53,21 +73,7 @@ use self::stopwatch::Stopwatch;
 use crate::capture::{CaptureSet, ToneCurve, Transfer};
 use crate::error::Result;
 use crate::finding::{Finding, Kind};
-use crate::panel::{Geometry, PointMm};
-
-/// What vision knows of the panel before it looks, which is none of its limits.
-#[derive(serde::Serialize)]
-pub(crate) struct Subject {
-    pub geometry: Geometry,
-    /// White over black. It stands in for exposures that are not stated.
-    pub typical_contrast: f64,
-    /// Whether the standard asks for inspection at gray.
-    pub needs_gray: bool,
-    /// A mark is linear when it is at least this many times as long as wide.
-    pub linear_ratio: f64,
-    /// Pieces in line with smaller gaps are one mark.
-    pub bridged_gap_mm: f64,
-}
+use crate::panel::PointMm;
 
 /// Finds, measures and names the defects that a capture set shows.
 pub(crate) fn observe(set: &CaptureSet, subject: &Subject, debug_pictures: bool) -> Result<Observation> {
@@ -98,7 +104,7 @@ fn against_the_model(set: &CaptureSet, subject: &Subject, debug_pictures: bool) 
     let white_level =
         gate::admit(&mut frames, &outline, &subject.geometry, set.camera.mm_per_pixel, &mut notes)?;
     coverage::note_missing_frames(&frames, subject, &mut notes);
-    let another_camera = frames.adopt_calibration();
+    let another_camera = camera::adopt_calibration(set, &mut frames);
     let tone_curve = correct_tone_curve(&mut frames, &outline.projection, &mut notes);
     if tone_curve.is_some() {
         thumbnails.white = frames::thumbnail(&frames.white());
@@ -123,7 +129,7 @@ fn against_the_model(set: &CaptureSet, subject: &Subject, debug_pictures: bool) 
     watch.lap("photometry");
 
     let sensitivity =
-        limits::detection_limits(&limits::Capture { scene, reflected: &reflected, maps: &maps }, &findings);
+        limits::detection_limits(&limits::Searches { scene, reflected: &reflected, maps: &maps }, &findings);
     watch.lap("sensitivity");
 
     Ok(Observation {
@@ -223,8 +229,8 @@ fn in_reading_order(mut findings: Vec<Finding>) -> Vec<Finding> {
 }
 
 fn figures(map: &Registration, model: &Model, white_level: f32) -> CaptureFigures {
-    let farthest_slip = model.frames.iter().map(|frame| frame.slip.distance()).fold(0.0, f64::max);
-    CaptureFigures::of(map, model.optics.blur_at(map.projection.middle()).into(), white_level, farthest_slip)
+    let largest_motion = model.frames.iter().map(|frame| frame.motion.distance()).fold(0.0, f64::max);
+    CaptureFigures::of(map, model.optics.blur_at(map.projection.middle()).into(), white_level, largest_motion)
 }
 
 #[cfg(test)]

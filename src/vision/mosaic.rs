@@ -18,7 +18,7 @@ const MIN_GREEN_RATIO: f32 = 1.1;
 ///
 /// A mosaic that was balanced to white shows none. Reading a mono camera as a mosaic changes no finding.
 pub fn correction(frames: &Frames, projection: &Projection) -> Option<Bayer> {
-    if frames.white().is_developed() {
+    if frames.white().is_demosaiced() {
         return None;
     }
     let corners = projection.patch_corners(PATCHES);

@@ -3,11 +3,11 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use super::notes::Notes;
 use super::photometry::Photometry;
 use super::register::Registration;
 use crate::capture::ToneCurve;
 use crate::finding::{Finding, rounded};
-use crate::panel::PointMm;
 use crate::sensitivity::DetectionLimit;
 
 /// Everything that the frames tell about one panel.
@@ -32,30 +32,6 @@ pub(crate) struct Observation {
     pub debug_pictures: Vec<DebugPicture>,
 }
 
-/// Sentences for the reader of a result.
-#[derive(Debug, Default)]
-pub(crate) struct Notes {
-    /// What was not stated and had to be assumed or estimated.
-    pub assumptions: Vec<String>,
-    /// What missing frames left unchecked.
-    pub unchecked: Vec<String>,
-    /// Why this capture cannot earn a pass, whatever its findings.
-    pub reservations: Vec<String>,
-}
-
-impl Notes {
-    pub(super) fn reflection_at(&mut self, place: PointMm) {
-        let note = format!(
-            "The light at ({:.0}, {:.0}) mm does not come through the panel, and was taken for a reflection. \
-             Shade the panel from lamps.",
-            place.x, place.y
-        );
-        if !self.assumptions.contains(&note) {
-            self.assumptions.push(note);
-        }
-    }
-}
-
 /// What the frames tell about the camera that took them.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
@@ -68,7 +44,7 @@ pub struct CaptureFigures {
     pub rotation_deg: f64,
     /// The standard deviation of the blur at the panel's center, in camera pixels.
     pub blur_pixels: f64,
-    /// The highlights of `white`, as a share of full scale.
+    /// The highlights of `white`, as a fraction of full scale.
     pub white_level: f64,
     /// What the fitted map leaves unexplained of the lattice's position, in camera pixels RMS.
     pub registration_error_pixels: f64,
@@ -80,8 +56,8 @@ pub struct CaptureFigures {
 }
 
 impl CaptureFigures {
-    /// `blur` and `slip` are in panel pixels.
-    pub(super) fn of(map: &Registration, blur: f64, white_level: f32, slip: f64) -> Self {
+    /// `blur` and `motion` are in panel pixels.
+    pub(super) fn of(map: &Registration, blur: f64, white_level: f32, motion: f64) -> Self {
         Self {
             pixels_per_panel_pixel: rounded(map.scale),
             mm_per_pixel: (1e5 * map.mm_per_pixel()).round() / 1e5,
@@ -89,7 +65,7 @@ impl CaptureFigures {
             blur_pixels: rounded(blur * map.scale),
             white_level: rounded(white_level.into()),
             registration_error_pixels: rounded(map.error.unwrap_or(0.5) * map.scale),
-            slip_mm: rounded(slip * map.scale * map.mm_per_pixel()),
+            slip_mm: rounded(motion * map.scale * map.mm_per_pixel()),
             corners_pixels: Some(map.projection.corners().map(|corner| [corner.x, corner.y].map(rounded))),
         }
     }

@@ -17,7 +17,7 @@ pub fn wrong_pattern(pattern: Pattern, seen: impl std::fmt::Display) -> Error {
         ErrorCode::WrongPattern,
         format!("the {pattern} frame does not show its pattern: {seen}"),
         "Check that each file is named after its pattern, and that the panel and the lamps had switched \
-         before the frame was taken. Cameras hand back old frames first. \
+         before the frame was taken. The frame may be stale. \
          Or the panel itself is broken: if a known good panel is accepted, set this one aside.",
     )
 }

@@ -5,7 +5,7 @@
 //! panel that moved between the frames does no harm.
 
 use super::frames::Frames;
-use super::math::{Parameter, median, minimize, softened};
+use super::math::{Parameter, cauchy_loss, median, minimize};
 use super::model::USUAL_GRAY;
 use super::register::Projection;
 use crate::capture::{Light, ToneCurve, Transfer};
@@ -24,14 +24,20 @@ const RATIO_SIGMA: f32 = 0.02;
 const USUAL_LIFT: f64 = 0.05;
 const USUAL_CONTRAST: f64 = 0.5;
 const MAX_LIFT: f64 = 0.4;
-const CONTRASTS: (f64, f64) = (-0.5, 1.4);
+/// The flattest S-curve that is tried.
+const MIN_CONTRAST: f64 = -0.5;
+/// The steepest.
+const MAX_CONTRAST: f64 = 1.4;
 /// Frames that are stated as linear are encoded if the colors add up to this many times white. No drift does that.
 const MIN_ENCODED_SUM: f32 = 1.3;
-const GAMMAS: (f64, f64) = (1.0, 3.0);
-/// A curve replaces the stated one if it leaves at most this share of the misfit, and explains this many squared sigmas.
+/// The lowest gamma that is tried for frames that are stated as linear.
+const MIN_GAMMA: f64 = 1.0;
+/// The highest.
+const MAX_GAMMA: f64 = 3.0;
+/// A curve replaces the stated one if it leaves at most this fraction of the misfit, and explains this many squared sigmas.
 const MAX_MISFIT_LEFT: f64 = 0.5;
 const MIN_GAIN: f64 = 40.0;
-/// Gray's share of white is near [`USUAL_GRAY`] on most panels: this is the standard deviation of its logarithm.
+/// Gray's fraction of white is near [`USUAL_GRAY`] on most panels: this is the standard deviation of its logarithm.
 const GRAY_SIGMA: f32 = 0.25;
 /// A transfer is right if the frames' brightness is within the first, in squared sigmas, and wrong beyond the second.
 const MAX_RIGHT_MISFIT: f32 = 4.0;
@@ -58,7 +64,7 @@ struct Samples {
 pub fn other_transfer(frames: &Frames, projection: &Projection) -> Option<Transfer> {
     let transfer = match frames.white().levels.transfer {
         Transfer::Srgb => Transfer::Linear,
-        Transfer::Linear if frames.white().is_developed() => Transfer::Srgb,
+        Transfer::Linear if frames.white().is_demosaiced() => Transfer::Srgb,
         Transfer::Linear => return None,
     };
     let (samples, gray_exposure) = (Samples::of(frames, projection), frames.exposure(Pattern::Gray));
@@ -75,12 +81,12 @@ pub fn estimate(frames: &Frames, projection: &Projection) -> Option<ToneCurve> {
         Transfer::Linear if samples.sums(ToneCurve::AS_STATED)?[0] < MIN_ENCODED_SUM => {
             return Some(ToneCurve::AS_STATED);
         }
-        Transfer::Linear => [Parameter::new(2.0, 0.01).within(GAMMAS.0, GAMMAS.1), fixed[1], fixed[2]],
+        Transfer::Linear => [Parameter::new(2.0, 0.01).within(MIN_GAMMA, MAX_GAMMA), fixed[1], fixed[2]],
         Transfer::Srgb if samples.gray.is_none() => return None,
         Transfer::Srgb => [
             fixed[0],
             Parameter::new(0.0, 0.01).within(-MAX_LIFT, MAX_LIFT).near(0.0, USUAL_LIFT),
-            Parameter::new(0.0, 0.01).within(CONTRASTS.0, CONTRASTS.1).near(0.0, USUAL_CONTRAST),
+            Parameter::new(0.0, 0.01).within(MIN_CONTRAST, MAX_CONTRAST).near(0.0, USUAL_CONTRAST),
         ],
     };
     let curve = |values: &[f64]| ToneCurve {
@@ -104,7 +110,7 @@ pub fn estimate(frames: &Frames, projection: &Projection) -> Option<ToneCurve> {
 impl Samples {
     fn of(frames: &Frames, projection: &Projection) -> Self {
         let (white, side) = (frames.white(), (PATCH_SIDE * projection.pixels_per_panel_pixel()) as usize);
-        let channels = if white.is_developed() { 3 } else { 1 };
+        let channels = if white.is_demosaiced() { 3 } else { 1 };
         let corners = projection.patch_corners(PATCHES);
         let sample = |light: Light| -> Vec<Quantiles> {
             let patch = |&corner| (0..channels).map(move |channel| quantiles(&light, corner, side, channel));
@@ -142,7 +148,7 @@ impl Samples {
         )
     }
 
-    /// How far the colors' sum and gray's share are from those of a usual panel, in squared sigmas.
+    /// How far the colors' sum and gray's fraction are from those of a usual panel, in squared sigmas.
     fn brightness_misfit(&self, gray_exposure: Option<f32>) -> f32 {
         let total = |patches: &[Quantiles]| -> f32 {
             patches.iter().flatten().map(|&code| ToneCurve::AS_STATED.light(self.transfer, code)).sum()
@@ -164,8 +170,9 @@ impl Samples {
             let ratios: Vec<f32> = unclipped.map(|(&white, &gray)| light(gray) - light(white)).collect();
             // Each patch and channel has its own factor, as gray changes with the angle of view.
             let usual = ratios.iter().sum::<f32>() / ratios.len() as f32;
-            residuals
-                .extend(ratios.iter().map(|ratio| softened(f64::from((ratio - usual) / RATIO_SIGMA), 3.0)));
+            residuals.extend(
+                ratios.iter().map(|ratio| cauchy_loss(f64::from((ratio - usual) / RATIO_SIGMA), 3.0)),
+            );
         }
     }
 }
@@ -176,9 +183,9 @@ fn quantiles(light: &Light, corner: CameraPoint, side: usize, channel: usize) ->
     let pixels = span(corner.y, light.height).flat_map(|y| span(corner.x, light.width).map(move |x| (x, y)));
     let mut counts: Vec<u16> = pixels.map(|(x, y)| light.counts(x, y)[channel]).collect();
     counts.sort_unstable();
-    // The mean of each share of the histogram, which is finer than a count.
-    std::array::from_fn(|share| {
-        let own = &counts[share * counts.len() / QUANTILES..(share + 1) * counts.len() / QUANTILES];
+    // The mean of each fraction of the histogram, which is finer than a count.
+    std::array::from_fn(|fraction| {
+        let own = &counts[fraction * counts.len() / QUANTILES..(fraction + 1) * counts.len() / QUANTILES];
         own.iter().map(|&count| light.levels.code(count)).sum::<f32>() / own.len().max(1) as f32
     })
 }

@@ -1,7 +1,10 @@
-//! The one rule of ARCHITECTURE.md that the compiler does not keep.
+//! The rules of ARCHITECTURE.md that the compiler does not keep.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
+
+use crate::imports::{Imports, Names};
 
 #[test]
 fn a_module_imports_only_from_those_above_it() {
@@ -27,4 +30,25 @@ fn a_module_imports_only_from_those_above_it() {
         }
     }
     assert!(imports > 500, "{imports}");
+}
+
+#[test]
+fn no_files_import_each_other_in_a_circle() {
+    let mut graph = Imports::of(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src")).graph();
+    assert!(graph.values().map(BTreeSet::len).sum::<usize>() > 1500, "the imports were not all read");
+    // What uses nothing, or is used by nothing, is in no circle. Whatever cannot be peeled off so is.
+    loop {
+        let before = graph.clone();
+        let used: BTreeSet<_> = before.values().flatten().collect();
+        graph.retain(|file, uses| used.contains(file) && uses.iter().any(|other| before.contains_key(other)));
+        if graph.len() == before.len() {
+            break;
+        }
+    }
+    let within = |uses: &BTreeSet<Names>| -> Vec<String> {
+        uses.iter().filter(|other| graph.contains_key(*other)).map(|other| other.join("::")).collect()
+    };
+    let circles: Vec<_> =
+        graph.iter().map(|(file, uses)| format!("{} uses {:?}", file.join("::"), within(uses))).collect();
+    assert!(circles.is_empty(), "{circles:#?}");
 }

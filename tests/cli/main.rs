@@ -6,6 +6,8 @@ mod calibrate;
 mod common;
 mod errors;
 mod house;
+mod imports;
+mod in_memory;
 mod inspect;
 mod interface;
 mod judge;

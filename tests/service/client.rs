@@ -13,7 +13,7 @@ use crate::site::eventually;
 
 pub const INSPECTIONS: &str = "/api/v1/inspections";
 /// Only keeps a broken build from hanging.
-const PATIENCE: Option<Duration> = Some(Duration::from_secs(300));
+const TIMEOUT: Option<Duration> = Some(Duration::from_secs(300));
 
 #[derive(Clone)]
 pub struct Client {
@@ -53,7 +53,7 @@ impl Client {
 
     pub fn open(&self, method: &str, path: &str, body: Vec<u8>) -> Result<Response<ureq::Body>, ureq::Error> {
         let config = ureq::Agent::config_builder().http_status_as_error(false).proxy(None);
-        let agent = config.timeout_global(PATIENCE).tls_config(self.tls.clone()).build().new_agent();
+        let agent = config.timeout_global(TIMEOUT).tls_config(self.tls.clone()).build().new_agent();
         let request = Request::builder().method(method).uri(format!("{}{path}", self.url));
         let request = self.headers.iter().fold(request, |request, (name, value)| request.header(name, value));
         if method == "POST" { agent.run(request.body(body)?) } else { agent.run(request.body(())?) }
@@ -107,7 +107,7 @@ impl Client {
     /// Sends a post's head, and returns once the service has given it a place and asked for the body.
     pub fn begin_post(&self, length: usize) -> BufReader<TcpStream> {
         let mut stream = BufReader::new(TcpStream::connect(self.url.trim_start_matches("http://")).unwrap());
-        stream.get_ref().set_read_timeout(PATIENCE).unwrap();
+        stream.get_ref().set_read_timeout(TIMEOUT).unwrap();
         let kind = Form::content_type();
         let head = format!("Host: localhost\r\nExpect: 100-continue\r\nContent-Type: {kind}");
         write!(stream.get_mut(), "POST {INSPECTIONS} HTTP/1.1\r\n{head}\r\nContent-Length: {length}\r\n\r\n")

@@ -49,7 +49,7 @@ test("an upload leads to its verdict, and markup in a serial stays text", async 
   await page.click("#upload button");
   await page.waitForURL("**/inspections/*");
   failedPage = new URL(page.url()).pathname;
-  assert.match(await page.textContent(".reason"), /Circular particle, 0.5 < d: 1 found, 0 accepted/);
+  assert.match(await page.textContent(".reason"), /Circular particle, 0.5 < d: 1 found, 0 allowed/);
   assert.match(await page.textContent(".facts time"), /GMT\+9/);
   for (const address of [failedPage, `${failedPage}/certificate`, "/", "/inspections", "/lot?lot=L%261"]) {
     await page.goto(address);

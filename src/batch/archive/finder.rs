@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::LeftOut;
-use super::sorter::{Group, Sorted};
+use super::listed::{Group, Sorted};
 use crate::batch::Task;
 use crate::batch::task::{AnyPath, Container, Member, Source, fingerprint, spelled};
 use crate::error::{Error, Result};

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 
-use super::sorter::{Group, Listed, Sorted};
+use super::listed::{Group, Listed, Sorted};
 use crate::batch::task::spelled;
 use crate::capture::{MANIFEST_FILE, pattern_spans};
 use crate::panel::Pattern;

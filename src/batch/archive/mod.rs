@@ -3,6 +3,7 @@
 mod finder;
 mod flat;
 mod left_out;
+mod listed;
 mod pack;
 mod saved;
 mod sorter;
@@ -17,6 +18,7 @@ pub(super) use saved::with_store;
 #[cfg(any(test, fuzzing))]
 pub(crate) use sorter::sets_among;
 
+use self::walk::STORE_FILE;
 use super::Task;
 use super::out_folder::{RESULTS, STATE};
 use super::task::Format;
@@ -24,8 +26,6 @@ use crate::error::{Error, ErrorCode, Result};
 use crate::standard::Catalog;
 use finder::Finder;
 use saved::StorePlace;
-
-const STORE_FILE: &str = "records.sqlite";
 
 /// Paths are absolute, with their links followed.
 pub(crate) enum Archive {

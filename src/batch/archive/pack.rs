@@ -7,12 +7,13 @@ use std::path::{Component, Path, PathBuf};
 
 use super::finder::Finder;
 use super::left_out::{Why, is_hidden};
-use super::sorter::{Group, Listed, Sorted, Sorter};
+use super::listed::{Group, Listed, Sorted};
+use super::sorter::Sorter;
 use crate::batch::task::{Container, Format, Pack};
 use crate::error::{Error, ErrorCode, Result};
 
 /// A listing is held in memory while its sets are found.
-const MOST_FILES: usize = 2_000_000;
+const MAX_FILES: usize = 2_000_000;
 /// What a tar file may spend on one entry's name and attributes, which are read into memory.
 const HEADER_BYTES: u64 = 1 << 20;
 /// No file system takes a longer path.
@@ -145,9 +146,9 @@ impl Listing {
     }
 
     fn add(&mut self, name: &[u8], is_plain: bool, file: Listed) -> io::Result<()> {
-        if self.files.len() + self.strays.len() == MOST_FILES || name.len() > NAME_BYTES {
+        if self.files.len() + self.strays.len() == MAX_FILES || name.len() > NAME_BYTES {
             return Err(io::Error::other(format!(
-                "it holds over {MOST_FILES} files, or a name over {NAME_BYTES} bytes"
+                "it holds over {MAX_FILES} files, or a name over {NAME_BYTES} bytes"
             )));
         }
         let steps =

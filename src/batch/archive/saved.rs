@@ -12,8 +12,8 @@ use tokio::runtime::Handle;
 
 use super::finder::broken;
 use crate::batch::Task;
-use crate::batch::journal::{Place, scan};
-use crate::batch::line::Brief;
+use crate::batch::jsonl::{ByteRange, scan};
+use crate::batch::result_row::Brief;
 use crate::batch::task::{AnyPath, Source, fingerprint};
 use crate::error::{Error, ErrorCode, Result};
 use crate::store::{Filter, Order, Store, Summary};
@@ -94,7 +94,7 @@ fn damaged(file: &Path, number: usize) -> Result<Task> {
     if number == 1 { Err(error) } else { Ok(broken(format!("line {number}"), None, error)) }
 }
 
-fn findings(path: String, file: &Path, place: Place, line: &[u8]) -> Task {
+fn findings(path: String, file: &Path, place: ByteRange, line: &[u8]) -> Task {
     let source = Source::Findings { file: AnyPath(file.to_owned()), place };
     Task::new(path, fingerprint([line]), None, source)
 }
@@ -108,7 +108,7 @@ pub(super) fn store(store: &StorePlace, findings_only: bool, copy: &Path, visit:
         if let Some(line) = &line {
             writeln!(output, "{line}").map_err(cannot_write)?;
         }
-        let place = Place { offset, bytes: line.as_ref().map_or(0, String::len) as u64 };
+        let place = ByteRange { offset, bytes: line.as_ref().map_or(0, String::len) as u64 };
         offset += place.bytes + u64::from(line.is_some());
         let Summary { id, serial, error, frames_dropped_at, .. } = summary;
         visit(match line.filter(|_| record.is_some()) {

@@ -8,8 +8,9 @@ use walkdir::WalkDir;
 
 use super::finder::Finder;
 use super::left_out::{Why, is_hidden};
-use super::sorter::{Listed, Sorter};
-use super::{STORE_FILE, pack};
+use super::listed::Listed;
+use super::pack;
+use super::sorter::Sorter;
 use crate::batch::task::{AnyPath, Container, Format, Origin, Pack};
 use crate::error::{Error, ErrorCode, Result};
 use crate::store::Bucket;
@@ -34,10 +35,10 @@ pub(super) fn folder(root: &Path, finder: &mut Finder) -> Result<()> {
             }
             Ok(entry) => walk.file_on_disk(entry.path(), &relative(entry.path()), finder)?,
             Err(fault) => {
-                let path = fault.path().unwrap_or(root);
-                match fault.io_error().filter(|_| !path.is_symlink() || path.is_dir()) {
-                    Some(cause) => finder.broken(&relative(path), Error::io("read", path, cause))?,
-                    None => finder.left_out.note(Why::Link, &relative(path)),
+                let path = fault.path().unwrap_or(root).to_owned();
+                match fault.into_io_error().filter(|_| !path.is_symlink() || path.is_dir()) {
+                    Some(cause) => finder.broken(&relative(&path), Error::io("read", &path, cause))?,
+                    None => finder.left_out.note(Why::Link, &relative(&path)),
                 }
             }
         }
@@ -118,3 +119,5 @@ fn listed(path: &Path, facts: &fs::Metadata) -> Listed {
 fn new_pack(origin: Origin, format: Format, file: &Listed) -> Pack {
     Pack { origin, format, version: format!("{} {}", file.bytes, file.version), is_scattered: false }
 }
+
+pub(super) const STORE_FILE: &str = "records.sqlite";

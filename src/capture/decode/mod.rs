@@ -1,12 +1,14 @@
 //! Picture files, known by their content.
 
 mod fault;
+mod header;
 mod jpeg;
 mod metadata;
 mod plain;
 mod pnm;
 mod tiff;
 mod tiff_chunks;
+mod tiff_storage;
 
 use std::fs::File;
 use std::io::{BufRead, BufReader, Cursor, Read, Seek};
@@ -16,6 +18,7 @@ use std::path::{Path, PathBuf};
 use image::ImageFormat;
 
 use self::fault::Fault;
+use self::header::{Decoded, Header};
 pub(crate) use self::metadata::Metadata;
 use super::file::FileBytes;
 use super::image::Layout;
@@ -44,13 +47,6 @@ pub(super) struct Picture {
     pub hash: blake3::Hash,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-struct Header {
-    width: usize,
-    height: usize,
-    layout: Layout,
-}
-
 #[derive(Debug, Clone, Copy)]
 enum Format {
     Tiff,
@@ -59,8 +55,6 @@ enum Format {
     Bmp,
     Pnm,
 }
-
-type Decoded<T> = std::result::Result<T, Fault>;
 
 impl PictureFile {
     pub fn open(path: &Path) -> Result<Self> {
@@ -136,30 +130,5 @@ impl Format {
             [b'P', b'1'..=b'6', space, ..] if space.is_ascii_whitespace() => Ok(Self::Pnm),
             _ => Err(Fault::NoPicture),
         }
-    }
-}
-
-impl Header {
-    fn bytes(&self) -> usize {
-        self.samples() * self.layout.bits() as usize / 8
-    }
-
-    fn samples(&self) -> usize {
-        self.width * self.height * self.layout.channels()
-    }
-
-    fn check_limits(&self) -> Decoded<()> {
-        let (width, height) = (self.width as u64, self.height as u64);
-        if width == 0 || height == 0 {
-            return Err(Fault::Damaged(format!("its header states {width} × {height} pixels")));
-        }
-        if width.max(height) > limits::FRAME_SIDE || width * height > limits::FRAME_PIXELS {
-            return Err(Fault::TooLarge(format!(
-                "{width} × {height} pixels, and the limit is {} million pixels and {} a side",
-                limits::FRAME_PIXELS / 1_000_000,
-                limits::FRAME_SIDE
-            )));
-        }
-        Ok(())
     }
 }

@@ -5,7 +5,7 @@ use std::io::Cursor;
 use tiff::decoder::Decoder;
 use tiff::tags::{CompressionMethod, PhotometricInterpretation as Photometric};
 
-use super::tiff::{Storage, open};
+use super::tiff_storage::{Storage, open};
 use super::{Decoded, Fault, Header};
 use crate::capture::{Image, limits};
 
@@ -47,7 +47,7 @@ fn gather<T: Copy + Default>(
     let Header { width, height, .. } = storage.header;
     let mut chunks = Chunks::new(file, storage)?;
     if chunks.samples * chunks.planes < channels {
-        return Err(Fault::Damaged("it has too few samples a pixel for its colors".into()));
+        return Err(Fault::Damaged("it has too few samples per pixel for its colors".into()));
     }
     let (across, down) = (width.div_ceil(chunks.width), height.div_ceil(chunks.height));
     let mut picture = vec![T::default(); width * height * channels];

@@ -7,6 +7,7 @@ use super::AccuracyRun;
 use super::trial::Trial;
 use crate::finding::{Finding, Kind};
 use crate::judge::Verdict;
+use crate::numeric;
 use crate::qualify::rate::Rate;
 
 /// The ways in which a panel's answer can be wrong.
@@ -206,9 +207,9 @@ fn is_sized(defect: &Finding) -> bool {
     size_class(defect).is_empty() && !matches!(defect.kind, Kind::Dust | Kind::Mura | Kind::AreaDefect)
 }
 
-fn quantile(mut values: Vec<f64>, share: f64) -> f64 {
-    values.sort_by(f64::total_cmp);
-    values.get((values.len() as f64 * share) as usize).copied().unwrap_or(f64::NAN)
+/// NaN where nothing was measured, since zero would read as no error.
+fn quantile(values: Vec<f64>, fraction: f64) -> f64 {
+    if values.is_empty() { f64::NAN } else { numeric::quantile(values, fraction) }
 }
 
 fn heading(out: &mut Formatter, columns: &[&str]) -> fmt::Result {

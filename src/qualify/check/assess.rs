@@ -11,7 +11,7 @@ use crate::inspection::Record;
 use crate::vision::CaptureFigures;
 
 /// A reason names this many defects or findings.
-const MOST_NAMED: usize = 4;
+const MAX_NAMED: usize = 4;
 
 /// The table `[check]` of a station's file.
 #[derive(Debug, Clone, Deserialize)]
@@ -156,9 +156,9 @@ fn undrawn(findings: &[&Finding]) -> Reading {
 }
 
 fn counted(what: &str, things: &[impl ToString], hint: &str) -> Reading {
-    let mut named: Vec<String> = things.iter().take(MOST_NAMED).map(ToString::to_string).collect();
-    if things.len() > MOST_NAMED {
-        named.push(format!("and {} more", things.len() - MOST_NAMED));
+    let mut named: Vec<String> = things.iter().take(MAX_NAMED).map(ToString::to_string).collect();
+    if things.len() > MAX_NAMED {
+        named.push(format!("and {} more", things.len() - MAX_NAMED));
     }
     (things.len() as f64, format!("{what}: {}. {hint}", named.join("; ")))
 }

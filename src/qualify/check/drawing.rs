@@ -30,12 +30,13 @@ const CLEARANCE_PIXELS: u32 = 3;
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Drawing {
     pub seed: u32,
-    pub patches: Vec<Patch>,
+    pub patches: Vec<DrawnBlock>,
 }
 
 /// A block of dots that is fully on, or off, in every pattern.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
-pub(crate) struct Patch {
+#[schema(as = Patch)]
+pub(crate) struct DrawnBlock {
     pub bright: bool,
     /// The pixel's column, the row and the color of its top left dot.
     pub x: u32,
@@ -63,13 +64,13 @@ impl Drawing {
             };
             let (x, y) = (within(index % CELLS[0], cell[0]), within(index / CELLS[0], cell[1]));
             let color = color.unwrap_or_else(|| Color::ALL[random.random_range(..Color::ALL.len())]);
-            patches.push(Patch { bright, x, y, color, dots_across, dots_down });
+            patches.push(DrawnBlock { bright, x, y, color, dots_across, dots_down });
         }
         Ok(Self { seed, patches })
     }
 }
 
-impl Patch {
+impl DrawnBlock {
     pub fn dots(&self) -> Vec<DotAddress> {
         let first = 3 * self.x + self.color.index() as u32;
         let row = |y| (first..first + self.dots_across).map(move |stripe| DotAddress::at(stripe, y));
@@ -80,13 +81,13 @@ impl Patch {
         if self.bright { Kind::BrightDot } else { Kind::BlackDot }
     }
 
-    /// Its light, as a share of the same dots fully lit.
+    /// Its light, as a fraction of the same dots fully lit.
     pub fn level(&self) -> f64 {
         f64::from(self.bright)
     }
 }
 
-impl std::fmt::Display for Patch {
+impl std::fmt::Display for DrawnBlock {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let Self { x, y, dots_across, dots_down, .. } = self;
         let (kind, color) = (self.kind().name(), self.color.name());

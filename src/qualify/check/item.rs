@@ -18,7 +18,7 @@ pub(crate) struct CheckItem {
     pub reason: Option<String>,
 }
 
-/// A name that ends in `percent` is a change from the calibration. `level_error` is a share of a lit dot's
+/// A name that ends in `percent` is a change from the calibration. `level_error` is a fraction of a lit dot's
 /// light, and the others are counts.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]

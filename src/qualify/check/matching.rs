@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Drawing, Patch};
+use super::{Drawing, DrawnBlock};
 use crate::finding::{Dot, Finding, Kind};
 use crate::inspection::Record;
 use crate::judge::Row;
@@ -10,9 +10,9 @@ use crate::judge::Row;
 #[derive(Default)]
 pub(super) struct Matching<'a> {
     /// No finding of its kind has any of its dots.
-    pub missed: Vec<&'a Patch>,
+    pub missed: Vec<&'a DrawnBlock>,
     /// Found, but not as one finding with just its dots.
-    pub missized: Vec<&'a Patch>,
+    pub missized: Vec<&'a DrawnBlock>,
     /// The largest among the drawn dots that were found.
     pub level_error: Option<f64>,
     /// Not drawn, and more than a good panel may have of its own.
@@ -42,7 +42,7 @@ impl<'a> Matching<'a> {
         matching
     }
 
-    fn add(&mut self, patch: &'a Patch, found: &[&Finding]) {
+    fn add(&mut self, patch: &'a DrawnBlock, found: &[&Finding]) {
         let drawn: BTreeSet<_> = patch.dots().into_iter().collect();
         match found {
             [] => self.missed.push(patch),
@@ -56,7 +56,7 @@ impl<'a> Matching<'a> {
     }
 }
 
-fn shows(finding: &Finding, patch: &Patch) -> bool {
+fn shows(finding: &Finding, patch: &DrawnBlock) -> bool {
     let drawn = patch.dots();
     finding.kind == patch.kind() && finding.dots.iter().any(|dot| drawn.contains(&dot.address()))
 }

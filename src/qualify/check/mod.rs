@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 pub(crate) use assess::{CheckLimits, assess};
-pub(crate) use drawing::{Drawing, Patch};
+pub(crate) use drawing::{Drawing, DrawnBlock};
 pub(crate) use item::{CheckItem, ItemName, ItemOutcome};
 
 /// The result of one daily check.
@@ -35,7 +35,7 @@ pub(crate) struct Check {
     pub passed: bool,
     pub items: Vec<CheckItem>,
     #[serde(default)]
-    pub drawn: Vec<Patch>,
+    pub drawn: Vec<DrawnBlock>,
 }
 
 impl Check {

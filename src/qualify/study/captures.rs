@@ -14,12 +14,12 @@ use crate::text;
 
 const MAX_FILE_BYTES: u64 = 512 << 20;
 /// Matching takes the square of this in time, and a panel with more is no part for a study.
-const MOST_FINDINGS: usize = 1000;
+const MAX_FINDINGS: usize = 1000;
 /// No panel is this large, and the squares of a damaged number could overflow.
 const LARGEST_MM: f64 = 10_000.0;
 const RUN_RESULTS: &str = "results.jsonl";
 /// The program's other JSON files, which may lie among results.
-const NO_RESULTS: [&str; 4] = ["capture.json", "planted.json", "run.json", super::page::DOCUMENT];
+const NO_RESULTS: [&str; 4] = ["capture.json", "planted.json", "run.json", DOCUMENT];
 const UNNAMED_STATION: &str = "(unnamed)";
 const HINT: &str = "Name the folder or the results.jsonl of `rejudge`, or result.json files of `inspect`.";
 
@@ -164,8 +164,8 @@ impl Saved {
         let serial = stated(self.serial).ok_or("It has no serial, which tells whose capture it is.")?;
         // Inspectors' verdicts match in any letter case, so `a1` and `A1` must be one panel here too.
         let serial = serial.to_uppercase();
-        if self.findings_cut || findings.len() > MOST_FINDINGS {
-            return Err(format!("Its list of findings is cut, or longer than {MOST_FINDINGS}."));
+        if self.findings_cut || findings.len() > MAX_FINDINGS {
+            return Err(format!("Its list of findings is cut, or longer than {MAX_FINDINGS}."));
         }
         if !findings.iter().all(is_plausible) {
             return Err(format!("A size has no place, or is not from 0 to {LARGEST_MM} mm."));
@@ -211,3 +211,5 @@ fn result_files(input: &Path) -> Result<Vec<PathBuf>> {
 fn has_ending(file: &Path, ending: &str) -> bool {
     file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(ending))
 }
+
+pub(super) const DOCUMENT: &str = "study.json";

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::anova::{Anova, Cells};
-use super::marks::Mark;
+use super::marks::MatchedMark;
 use crate::finding::Finding;
 
 /// The width of a spread, in standard deviations.
@@ -77,7 +77,7 @@ pub(super) enum Grade {
 }
 
 impl Gauge {
-    pub fn of(size: Size, tolerance_mm: Option<f64>, marks: &[Mark], stations: &[String]) -> Self {
+    pub fn of(size: Size, tolerance_mm: Option<f64>, marks: &[MatchedMark], stations: &[String]) -> Self {
         let marks: Vec<Readings> =
             marks.iter().filter_map(|mark| Readings::of(mark, size, stations)).collect();
         let used: Vec<&Cells> = marks.iter().filter(|mark| mark.used).map(|mark| &mark.readings_mm).collect();
@@ -111,7 +111,7 @@ impl Size {
 }
 
 impl Readings {
-    fn of(mark: &Mark, size: Size, stations: &[String]) -> Option<Self> {
+    fn of(mark: &MatchedMark, size: Size, stations: &[String]) -> Option<Self> {
         let mut readings_mm = vec![Vec::new(); stations.len()];
         let (mut missed_in, mut unsized_in) = (Vec::new(), Vec::new());
         for (capture, finding) in &mark.sightings {

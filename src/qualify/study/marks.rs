@@ -3,10 +3,10 @@
 use super::captures::{Capture, Captures};
 use crate::finding::{Finding, Kind};
 
-/// A linear mark's center moves along it when a faint end is lost, so its reach grows by this share of L.
+/// A linear mark's center moves along it when a faint end is lost, so its reach grows by this fraction of L.
 const REACH_OF_LENGTH: f64 = 0.25;
 
-pub(super) struct Mark<'a> {
+pub(super) struct MatchedMark<'a> {
     pub serial: &'a str,
     /// As it was first seen.
     pub first: &'a Finding,
@@ -15,14 +15,14 @@ pub(super) struct Mark<'a> {
 }
 
 /// The marks that have a size in any capture. Kinds take no part in matching, as captures may disagree on them.
-pub(super) fn follow(captures: &Captures, within_mm: f64) -> Vec<Mark<'_>> {
+pub(super) fn follow(captures: &Captures, within_mm: f64) -> Vec<MatchedMark<'_>> {
     let is_sized = |finding: &Finding| finding.d_mm.or(finding.width_mm).or(finding.length_mm).is_some();
     let marks =
         captures.by_serial.iter().flat_map(|(serial, captures)| of_panel(serial, captures, within_mm));
     marks.filter(|mark| mark.findings().any(is_sized)).collect()
 }
 
-impl Mark<'_> {
+impl MatchedMark<'_> {
     pub fn findings(&self) -> impl Iterator<Item = &Finding> {
         self.sightings.iter().filter_map(|(_, finding)| *finding)
     }
@@ -33,8 +33,8 @@ impl Mark<'_> {
     }
 }
 
-fn of_panel<'a>(serial: &'a str, captures: &'a [Capture], within_mm: f64) -> Vec<Mark<'a>> {
-    let mut marks: Vec<Mark> = Vec::new();
+fn of_panel<'a>(serial: &'a str, captures: &'a [Capture], within_mm: f64) -> Vec<MatchedMark<'a>> {
+    let mut marks: Vec<MatchedMark> = Vec::new();
     for (trial, capture) in captures.iter().enumerate() {
         // Mura is judged by its strength, and its extent would swamp the sizes of spots.
         let is_mark = |finding: &&Finding| !matches!(finding.kind, Kind::Mura | Kind::Line);
@@ -49,14 +49,14 @@ fn of_panel<'a>(serial: &'a str, captures: &'a [Capture], within_mm: f64) -> Vec
         for first in unclaimed.into_iter().flatten() {
             let mut sightings: Vec<_> = captures.iter().map(|capture| (capture, None)).collect();
             sightings[trial].1 = Some(first);
-            marks.push(Mark { serial, first, sightings });
+            marks.push(MatchedMark { serial, first, sightings });
         }
     }
     marks
 }
 
 /// The indices of each mark and finding that are within reach of each other.
-fn nearest_first(marks: &[Mark], findings: &[&Finding], within_mm: f64) -> Vec<(usize, usize)> {
+fn nearest_first(marks: &[MatchedMark], findings: &[&Finding], within_mm: f64) -> Vec<(usize, usize)> {
     let mut pairs = Vec::new();
     for (mark_index, mark) in marks.iter().enumerate() {
         for (finding_index, finding) in findings.iter().enumerate() {

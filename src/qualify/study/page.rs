@@ -7,6 +7,7 @@ use askama::Template;
 
 use super::Study;
 use super::agreement::Agreement;
+use super::captures::DOCUMENT;
 use super::gauge::{Gauge, Grade};
 use super::plots::{Bars, Scatter};
 use super::wording::Sheet;
@@ -14,7 +15,6 @@ use crate::error::{Error, Result};
 use crate::report::STYLE;
 
 const PAGE: &str = "study.html";
-pub(super) const DOCUMENT: &str = "study.json";
 /// Stations differ in shape as well as in color, for printers without it.
 const SIGNS: [&str; 6] = ["○", "×", "△", "+", "□", "◇"];
 

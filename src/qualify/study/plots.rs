@@ -9,7 +9,7 @@ use super::wording::percent;
 /// Room beyond the longest bar, as a factor.
 const HEADROOM: f64 = 1.15;
 /// Results state whole micrometres, so a finer axis would show only rounding.
-const LEAST_SPAN_MM: f64 = 0.001;
+const MIN_SPAN_MM: f64 = 0.001;
 /// An axis has at most this many steps over its data.
 const STEPS: f64 = 5.0;
 
@@ -49,7 +49,7 @@ struct Axis {
 }
 
 impl Bars {
-    /// The gauge's shares of the tolerance, if there is one.
+    /// The gauge's fractions of the tolerance, if there is one.
     pub fn of_variation(variation: &Variation) -> Option<Self> {
         let end = HEADROOM * variation.gauge_rr.of_tolerance?.max(NOT_ACCEPTABLE_OVER);
         let place = |share: f64| 100.0 * share / end;
@@ -89,8 +89,8 @@ impl Scatter {
                 readings.extend(cell.iter().map(|reading| (station, center, reading - center)));
             }
         }
-        let largest = readings.iter().map(|(_, center, _)| *center).fold(LEAST_SPAN_MM, f64::max);
-        let furthest = readings.iter().map(|(.., offset)| offset.abs()).fold(LEAST_SPAN_MM, f64::max);
+        let largest = readings.iter().map(|(_, center, _)| *center).fold(MIN_SPAN_MM, f64::max);
+        let furthest = readings.iter().map(|(.., offset)| offset.abs()).fold(MIN_SPAN_MM, f64::max);
         let (across, up) = (Axis::over(0.0, largest), Axis::over(-furthest, furthest));
         let place = |(station, center, offset)| (station, across.place(center), 100.0 - up.place(offset));
         Self {

@@ -41,7 +41,7 @@ fn sums_of_squares(anova: &Anova) -> Vec<f64> {
     sources.into_iter().flatten().map(|source| source.sum_of_squares).collect()
 }
 
-/// The variances of repeatability, stations, interaction and parts, and gauge R&R's share of the tolerance.
+/// The variances of repeatability, stations, interaction and parts, and gauge R&R's fraction of the tolerance.
 fn components(variation: &Variation) -> [f64; 5] {
     let (variances, share) = (&variation.anova.variances, variation.gauge_rr.of_tolerance.unwrap());
     [variances.repeatability, variances.stations, variances.interaction, variances.parts, share]

@@ -27,20 +27,21 @@ pub(super) struct ControlPoint {
 pub(super) struct Bar<'a> {
     pub count: &'a Count,
     pub length: f64,
-    /// The share of all counts in this bar and those above it.
+    /// The fraction of all counts in this bar and those above it.
     pub so_far: Option<f64>,
 }
 
 /// Shewhart's limits.
-const DEVIATIONS: f64 = 3.0;
+const THRESHOLD_SIGMAS: f64 = 3.0;
 const GRID_LINES: u32 = 4;
-const MOST_LABELS: usize = 7;
-const MOST_BARS: usize = 8;
+const MAX_LABELS: usize = 7;
+const MAX_BARS: usize = 8;
 
 impl ControlChart {
     pub fn new(groups: &[Group], mean: f64) -> Self {
         let groups: Vec<&Group> = groups.iter().filter(|group| group.tally.panels > 0).collect();
-        let margin = |group: &Group| DEVIATIONS * (mean * (1.0 - mean) / group.tally.panels as f64).sqrt();
+        let margin =
+            |group: &Group| THRESHOLD_SIGMAS * (mean * (1.0 - mean) / group.tally.panels as f64).sqrt();
         let share = |group: &Group| group.tally.first_pass_yield.unwrap_or(mean);
         let lowest = groups.iter().map(|group| share(group).min(mean - margin(group))).fold(1.0, f64::min);
         let span = [0.04, 0.1, 0.2, 0.4, 0.6].into_iter().find(|span| 1.0 - span < lowest).unwrap_or(1.0);
@@ -48,7 +49,7 @@ impl ControlChart {
         let step = 100.0 / groups.len().max(1) as f64;
         let point = |(index, group): (usize, &&Group)| ControlPoint {
             label: group.key.clone().unwrap_or_default(),
-            is_labelled: index.is_multiple_of(groups.len().div_ceil(MOST_LABELS)),
+            is_labelled: index.is_multiple_of(groups.len().div_ceil(MAX_LABELS)),
             panels: group.tally.panels,
             share: group.tally.first_pass_yield,
             left: step * index as f64,
@@ -75,7 +76,7 @@ impl ControlPoint {
 /// `counts` come with the commonest first.
 pub(super) fn pareto(counts: &[Count]) -> Vec<Bar<'_>> {
     let total: i64 = counts.iter().map(|each| each.count).sum();
-    let bars = counts.iter().take(MOST_BARS).scan(0, |so_far, count| {
+    let bars = counts.iter().take(MAX_BARS).scan(0, |so_far, count| {
         *so_far += count.count;
         let length = 100.0 * count.count as f64 / counts[0].count as f64;
         Some(Bar { count, length, so_far: Some(*so_far as f64 / total as f64) })

@@ -38,7 +38,7 @@ pub(super) struct Square {
 
 /// Larger than any panel.
 const FARTHEST_MM: f64 = 2000.0;
-const LEAST_SIDE_MM: f64 = 0.1;
+const MIN_SIDE_MM: f64 = 0.1;
 
 pub(super) async fn close_up(
     State(service): State<Shared>,
@@ -46,8 +46,7 @@ pub(super) async fn close_up(
     Path((id, pattern)): Path<(String, Pattern)>,
     Query(Square { x, y, side }): Query<Square>,
 ) -> Answer<impl IntoResponse> {
-    if !([x, y].iter().all(|place| place.abs() < FARTHEST_MM) && (LEAST_SIDE_MM..FARTHEST_MM).contains(&side))
-    {
+    if !([x, y].iter().all(|place| place.abs() < FARTHEST_MM) && (MIN_SIDE_MM..FARTHEST_MM).contains(&side)) {
         return Err(Failure::malformed("`x`, `y` and `side` are millimetres on the panel"));
     }
     let opened = recent.open(&service, id).await?;

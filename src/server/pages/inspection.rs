@@ -14,7 +14,7 @@ use crate::report::{Badge, Certificate, RecordView, crop_file, overview_file};
 use crate::server::{Service, Shared};
 use crate::store::{Amendment, Filter, Order, StoredFile, Summary, word};
 
-const MOST_HISTORY: usize = 20;
+const MAX_HISTORY: usize = 20;
 
 /// All that the store has on one inspection.
 pub(super) struct Dossier {
@@ -100,7 +100,7 @@ pub(super) async fn show(
             Labels { serial: summary.serial.clone(), panel: summary.panel.clone(), ..Labels::default() };
         history = service
             .store
-            .list(&Filter { labels, ..Filter::default() }, Order::Newest, None, MOST_HISTORY)
+            .list(&Filter { labels, ..Filter::default() }, Order::Newest, None, MAX_HISTORY)
             .await?
             .items;
     }

@@ -15,7 +15,7 @@ use crate::server::Shared;
 use crate::store::{Filter, Grouping, Order, Statistics, Summary};
 
 /// A longer claim is better made from the CSV export.
-const MOST_PANELS: usize = 60;
+const MAX_PANELS: usize = 60;
 
 #[derive(Deserialize)]
 pub(super) struct Which {
@@ -44,7 +44,7 @@ pub(super) async fn show(
         Filter { labels: Labels { lot: Some(lot.clone()), ..Labels::default() }, ..Filter::default() };
     let statistics = service.store.statistics(&filter, Grouping::Panel, 0).await?;
     let failures = Filter { disposition: Some(Verdict::Fail), ..filter };
-    let failures = service.store.list(&failures, Order::Oldest, None, MOST_PANELS).await?;
+    let failures = service.store.list(&failures, Order::Oldest, None, MAX_PANELS).await?;
     let mut dossiers = Vec::new();
     for summary in &failures.items {
         dossiers.push(Dossier::load(&service, &summary.id).await?);

@@ -24,9 +24,9 @@ use crate::store::{Filter, Group, Grouping, Order, Statistics, StoredCheck, Summ
 const PERIODS: [(u16, &str); 4] = [(1, "24 hours"), (7, "7 days"), (30, "30 days"), (90, "90 days")];
 pub(super) const DAY: Duration = Duration::from_secs(24 * 60 * 60);
 const LATEST: usize = 8;
-const MOST_STATIONS: usize = 24;
+const MAX_STATIONS: usize = 24;
 /// The heat map is of the newest so many panels.
-const MOST_MAPPED: usize = 2000;
+const MAX_MAPPED: usize = 2000;
 
 #[derive(Deserialize, IntoParams)]
 pub(super) struct Scope {
@@ -109,7 +109,7 @@ impl Overview<'_> {
 async fn stations(service: &Service, filter: &Filter) -> Result<Vec<(Group, Summary)>> {
     let groups = service.store.groups(filter, Grouping::Station).await?;
     let mut stations = Vec::new();
-    for group in groups.into_iter().filter(|group| group.key.is_some()).take(MOST_STATIONS) {
+    for group in groups.into_iter().filter(|group| group.key.is_some()).take(MAX_STATIONS) {
         let own = Filter {
             labels: Labels { station: group.key.clone(), ..Labels::default() },
             ..Filter::default()
@@ -124,7 +124,7 @@ async fn heat_map(service: &Service, mut filter: Filter, panel: String) -> Resul
     let catalog = service.in_force().await?;
     let Ok(standard) = catalog.find(&panel) else { return Ok(None) };
     filter.labels.panel = Some(panel.clone());
-    let sightings = service.store.sightings(&filter, MOST_MAPPED).await?;
+    let sightings = service.store.sightings(&filter, MAX_MAPPED).await?;
     Ok(Some(HeatMap::new(panel, standard.geometry().active_area(), &sightings)))
 }
 

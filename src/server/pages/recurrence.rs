@@ -3,21 +3,22 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
+use crate::numeric::quantile;
 use crate::store::Sighting;
 
 /// Findings within a square of this side, in millimetres, lie at one place.
 const PLACE_MM: f64 = 2.0;
-/// A place recurs on at least this many panels, and this share of those that its stations inspected.
+/// A place recurs on at least this many panels, and this fraction of those that its stations inspected.
 const RECURS: (usize, f64) = (4, 0.05);
-const MOST_RECURRENCES: usize = 3;
+const MAX_RECURRENCES: usize = 3;
 /// Panels were seated differently if a place moves this far in millimetres, which is well past a finding's own error,
-const LEAST_MOVE_MM: f64 = 0.3;
+const MIN_MOVE_MM: f64 = 0.3;
 /// and this many times as far as it does where it stays.
 const MOVES_FARTHER: f64 = 3.0;
 
 /// A sighting with its two places, both in millimetres.
 #[derive(Clone, Copy)]
-struct Mark<'a> {
+struct Occurrence<'a> {
     sighting: &'a Sighting,
     on_panel: [f64; 2],
     in_camera: Option<[f64; 2]>,
@@ -38,12 +39,13 @@ pub(super) fn recurrences(sightings: &[Sighting]) -> Vec<String> {
     for own in by_station(&marks) {
         for here in crowds(&own, |mark| mark.in_camera) {
             let sentence = in_the_camera(&here, sightings).filter(|_| stays_with(&here) == StaysWith::Camera);
-            explained.extend(here.iter().filter(|_| sentence.is_some()).map(Mark::identity));
+            explained.extend(here.iter().filter(|_| sentence.is_some()).map(Occurrence::identity));
             sentences.extend(sentence);
         }
     }
     let explained: BTreeSet<_> = explained.into_iter().collect();
-    let rest: Vec<Mark> = marks.into_iter().filter(|mark| !explained.contains(&mark.identity())).collect();
+    let rest: Vec<Occurrence> =
+        marks.into_iter().filter(|mark| !explained.contains(&mark.identity())).collect();
     let on_panels = crowds(&rest, |mark| Some(mark.on_panel));
     sentences.extend(on_panels.iter().filter_map(|here| on_the_panel(here, sightings)));
     sentences
@@ -53,14 +55,14 @@ pub(super) fn panels<'a>(sightings: impl IntoIterator<Item = &'a Sighting>) -> u
     sightings.into_iter().map(|sighting| sighting.inspection).collect::<BTreeSet<_>>().len()
 }
 
-impl Mark<'_> {
+impl Occurrence<'_> {
     fn identity(&self) -> (i64, [u64; 2]) {
         (self.sighting.inspection, self.on_panel.map(f64::to_bits))
     }
 }
 
 /// One scale serves for all of a station's pixels, since each panel's own would move them.
-fn marks(sightings: &[Sighting]) -> Vec<Mark<'_>> {
+fn marks(sightings: &[Sighting]) -> Vec<Occurrence<'_>> {
     let mut scales = BTreeMap::new();
     let mut marks = Vec::new();
     for (sighting, on_panel) in sightings.iter().filter_map(|each| Some((each, each.place?))) {
@@ -68,14 +70,14 @@ fn marks(sightings: &[Sighting]) -> Vec<Mark<'_>> {
             let scale = *scales.entry(&sighting.station).or_insert(seen.mm_per_pixel);
             [seen.point.x * scale, seen.point.y * scale]
         });
-        marks.push(Mark { sighting, on_panel, in_camera });
+        marks.push(Occurrence { sighting, on_panel, in_camera });
     }
     marks
 }
 
 /// Only marks with a place in the camera, which means nothing to another station.
-fn by_station<'a>(marks: &[Mark<'a>]) -> impl Iterator<Item = Vec<Mark<'a>>> {
-    let mut stations: BTreeMap<_, Vec<Mark>> = BTreeMap::new();
+fn by_station<'a>(marks: &[Occurrence<'a>]) -> impl Iterator<Item = Vec<Occurrence<'a>>> {
+    let mut stations: BTreeMap<_, Vec<Occurrence>> = BTreeMap::new();
     for mark in marks.iter().filter(|mark| mark.in_camera.is_some()) {
         stations.entry(&mark.sighting.station).or_default().push(*mark);
     }
@@ -83,9 +85,12 @@ fn by_station<'a>(marks: &[Mark<'a>]) -> impl Iterator<Item = Vec<Mark<'a>>> {
 }
 
 /// The marks of the few squares that the most panels have one in.
-fn crowds<'a>(marks: &[Mark<'a>], place: fn(&Mark) -> Option<[f64; 2]>) -> Vec<Vec<Mark<'a>>> {
+fn crowds<'a>(
+    marks: &[Occurrence<'a>],
+    place: fn(&Occurrence) -> Option<[f64; 2]>,
+) -> Vec<Vec<Occurrence<'a>>> {
     // Squares overlap by half, so that no cluster is split between two.
-    let mut squares: BTreeMap<[i64; 2], Vec<Mark>> = BTreeMap::new();
+    let mut squares: BTreeMap<[i64; 2], Vec<Occurrence>> = BTreeMap::new();
     for (mark, place) in marks.iter().filter_map(|mark| Some((mark, place(mark)?))) {
         let [column, row] = place.map(|mm| (2.0 * mm / PLACE_MM).floor() as i64);
         for square in [[column, row], [column + 1, row], [column, row + 1], [column + 1, row + 1]] {
@@ -94,18 +99,18 @@ fn crowds<'a>(marks: &[Mark<'a>], place: fn(&Mark) -> Option<[f64; 2]>) -> Vec<V
     }
     let mut crowded: Vec<_> = squares.into_iter().filter(|(_, here)| here.len() >= RECURS.0).collect();
     crowded.sort_by_cached_key(|(_, here)| Reverse(panels(here.iter().map(|mark| mark.sighting))));
-    let mut distinct: Vec<([i64; 2], Vec<Mark>)> = Vec::new();
+    let mut distinct: Vec<([i64; 2], Vec<Occurrence>)> = Vec::new();
     for (square, here) in crowded {
         let is_new =
             distinct.iter().all(|(other, _)| (0..2).any(|axis| other[axis].abs_diff(square[axis]) > 1));
-        if is_new && distinct.len() < MOST_RECURRENCES {
+        if is_new && distinct.len() < MAX_RECURRENCES {
             distinct.push((square, here));
         }
     }
     distinct.into_iter().map(|(_, here)| here).collect()
 }
 
-fn stays_with(here: &[Mark]) -> StaysWith {
+fn stays_with(here: &[Occurrence]) -> StaysWith {
     let (mut on_panel, mut in_camera) = (Vec::new(), Vec::new());
     for own in by_station(here) {
         on_panel.extend(strays(own.iter().map(|mark| mark.on_panel).collect()));
@@ -117,7 +122,7 @@ fn stays_with(here: &[Mark]) -> StaysWith {
     // Not the farthest, which a stray finding nearby would set.
     const MOST_OF_THEM: f64 = 0.75;
     let [on_panel, in_camera] = [on_panel, in_camera].map(|strays| quantile(strays, MOST_OF_THEM));
-    let outruns = |moving: f64, staying: f64| moving >= LEAST_MOVE_MM.max(MOVES_FARTHER * staying);
+    let outruns = |moving: f64, staying: f64| moving >= MIN_MOVE_MM.max(MOVES_FARTHER * staying);
     if outruns(on_panel, in_camera) {
         StaysWith::Camera
     } else if outruns(in_camera, on_panel) {
@@ -129,29 +134,23 @@ fn stays_with(here: &[Mark]) -> StaysWith {
 
 /// How far each place is from the middle of them all.
 fn strays(places: Vec<[f64; 2]>) -> impl Iterator<Item = f64> {
-    let middle = [0, 1].map(|axis| quantile(places.iter().map(|place| place[axis]).collect(), 0.5));
+    let middle = [0, 1].map(|axis| quantile(places.iter().map(|place| place[axis]), 0.5));
     places.into_iter().map(move |[x, y]| (x - middle[0]).hypot(y - middle[1]))
 }
 
-fn quantile(mut values: Vec<f64>, share: f64) -> f64 {
-    values.sort_by(f64::total_cmp);
-    let rank = (values.len().saturating_sub(1) as f64 * share).round() as usize;
-    values.get(rank).copied().unwrap_or_default()
-}
-
 /// How many panels have a mark here and how many its stations inspected, if that is enough to recur.
-fn prevalence(here: &[Mark], all: &[Sighting]) -> Option<(usize, usize)> {
+fn prevalence(here: &[Occurrence], all: &[Sighting]) -> Option<(usize, usize)> {
     let stations = stations(here);
     let count = panels(here.iter().map(|mark| mark.sighting));
     let inspected = panels(all.iter().filter(|each| stations.contains(&each.station)));
     (count >= RECURS.0 && count as f64 >= RECURS.1 * inspected as f64).then_some((count, inspected))
 }
 
-fn stations<'a>(here: &[Mark<'a>]) -> BTreeSet<&'a Option<String>> {
+fn stations<'a>(here: &[Occurrence<'a>]) -> BTreeSet<&'a Option<String>> {
     here.iter().map(|mark| &mark.sighting.station).collect()
 }
 
-fn in_the_camera(here: &[Mark], all: &[Sighting]) -> Option<String> {
+fn in_the_camera(here: &[Occurrence], all: &[Sighting]) -> Option<String> {
     let ((count, inspected), first) = (prevalence(here, all)?, here.first()?.sighting);
     let station = first.station.as_ref().map_or("the station".to_owned(), |name| format!("station {name}"));
     let point = first.in_camera?.point;
@@ -163,7 +162,7 @@ fn in_the_camera(here: &[Mark], all: &[Sighting]) -> Option<String> {
 }
 
 /// Where panels lie alike, what only one station sees is in that station's camera or fixture.
-fn on_the_panel(here: &[Mark], all: &[Sighting]) -> Option<String> {
+fn on_the_panel(here: &[Occurrence], all: &[Sighting]) -> Option<String> {
     let ((count, inspected), stations) = (prevalence(here, all)?, stations(here));
     let expected_elsewhere = count as f64 / inspected as f64 * (panels(all) - inspected) as f64;
     let cause = match stations.first() {

@@ -22,7 +22,7 @@ use crate::store::{CheckFilter, StoredCheck};
 /// The periods on offer, in days. The second is the usual one.
 const PERIODS: [u16; 4] = [7, 30, 90, 365];
 /// Of one station. More would only crowd the charts.
-const MOST_CHECKS: u16 = 400;
+const MAX_CHECKS: u16 = 400;
 
 #[derive(Deserialize, IntoParams)]
 pub(super) struct Scope {
@@ -61,8 +61,7 @@ pub(super) async fn show(
     latest_checks.sort_by_key(StoredCheck::is_in_order);
     let (from, mut stations) = (Some(ago(DAY * u32::from(days))), Vec::new());
     for latest in latest_checks {
-        let filter =
-            CheckFilter { station: latest.check.station.clone(), from, to: None, limit: MOST_CHECKS };
+        let filter = CheckFilter { station: latest.check.station.clone(), from, to: None, limit: MAX_CHECKS };
         stations.push(Station { history: service.store.checks(&filter).await?, latest });
     }
     page(&Stations { shell, days, chosen: chosen.unwrap_or_default(), names, stations })

@@ -6,7 +6,7 @@ use super::shell::utc;
 use crate::qualify::{CheckItem, ItemOutcome};
 use crate::store::StoredCheck;
 
-/// The share of the values' span that stays free above and below them.
+/// The fraction of the values' span that stays free above and below them.
 const HEADROOM: f64 = 0.15;
 
 /// Places run down from the top.

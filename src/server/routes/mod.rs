@@ -17,11 +17,11 @@ mod status;
 use std::sync::Arc;
 
 use axum::extract::DefaultBodyLimit;
-use axum::http::HeaderValue;
 use axum::http::header::{CACHE_CONTROL, CONTENT_SECURITY_POLICY, X_CONTENT_TYPE_OPTIONS};
-use axum::middleware::{from_fn, from_fn_with_state, map_response};
-use axum::response::Response;
+use axum::http::{HeaderName, HeaderValue};
+use axum::middleware::{from_fn, from_fn_with_state};
 use axum::{Extension, Router};
+use tower_http::set_header::SetResponseHeaderLayer;
 use utoipa::openapi::security::{HttpAuthScheme, HttpBuilder, SecurityScheme};
 use utoipa::openapi::{Content, OpenApi, Ref, ResponseBuilder};
 use utoipa_axum::router::OpenApiRouter;
@@ -31,7 +31,7 @@ pub(super) use self::query::Query;
 pub(super) use self::search::{Paging, Selection, Statuses};
 use super::access::{self, Need};
 use super::failure::{self, Failure};
-use super::{Shared, body, metrics};
+use super::{Shared, body, exposition};
 use crate::store::{Grouping, Order};
 
 /// For a list of findings.
@@ -51,8 +51,11 @@ pub(super) fn router(service: &Shared) -> Router {
         .layer(DefaultBodyLimit::max(LARGEST_JSON))
         .layer(from_fn(failure::reshape))
         .layer(from_fn_with_state(service.clone(), body::pace))
-        .layer(from_fn_with_state(service.clone(), metrics::count_request))
-        .layer(map_response(harden))
+        .layer(from_fn_with_state(service.clone(), exposition::count_request))
+        // A browser must never run what a station posted, nor a shared cache keep it.
+        .layer(default_header(X_CONTENT_TYPE_OPTIONS, "nosniff"))
+        .layer(default_header(CONTENT_SECURITY_POLICY, "default-src 'none'; frame-ancestors 'none'"))
+        .layer(default_header(CACHE_CONTROL, "no-store"))
         .with_state(service.clone())
 }
 
@@ -114,14 +117,6 @@ fn completed(mut document: OpenApi) -> OpenApi {
     document
 }
 
-/// A browser must never run what a station posted, nor a shared cache keep it.
-async fn harden(mut response: Response) -> Response {
-    for (name, value) in [
-        (X_CONTENT_TYPE_OPTIONS, "nosniff"),
-        (CONTENT_SECURITY_POLICY, "default-src 'none'; frame-ancestors 'none'"),
-        (CACHE_CONTROL, "no-store"),
-    ] {
-        response.headers_mut().entry(name).or_insert(HeaderValue::from_static(value));
-    }
-    response
+fn default_header(name: HeaderName, value: &'static str) -> SetResponseHeaderLayer<HeaderValue> {
+    SetResponseHeaderLayer::if_not_present(name, HeaderValue::from_static(value))
 }

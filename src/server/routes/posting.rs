@@ -16,7 +16,7 @@ use crate::panel::Pattern;
 use crate::server::Shared;
 use crate::server::access::Caller;
 use crate::server::failure::{Answer, Failure};
-use crate::server::queue::Place;
+use crate::server::queue::QueueSlot;
 use crate::server::upload::{self, Upload};
 use crate::store::{Role, Status, Summary, blocking};
 
@@ -74,7 +74,7 @@ async fn accept(
     mut upload: Upload,
     caller: Caller,
     key: Option<String>,
-    place: Place,
+    place: QueueSlot,
 ) -> Result<String> {
     let station = caller.name.clone().filter(|_| caller.role == Role::Station);
     let arrange = move || Ok((upload.submission(caller.name.unwrap_or_default(), station)?, upload));

@@ -10,8 +10,8 @@ use serde_json::{Value, json};
 use utoipa::openapi::OpenApi;
 
 use crate::server::Shared;
+use crate::server::exposition::exposition;
 use crate::server::failure::Answer;
-use crate::server::metrics::exposition;
 
 /// Tell whether the service can read its store
 #[utoipa::path(get, path = "/healthz", security(()), responses((status = 200, description = "It can", body = Object)))]

@@ -7,7 +7,7 @@ use super::{Connect, Picture, failure};
 use crate::error::Result;
 use crate::station::plan::{Step, milliseconds};
 
-/// A camera's own timeout comes first by this share, since its error says more.
+/// A camera's own timeout comes first by this fraction, since its error says more.
 const GRACE: f64 = 1.25;
 
 pub struct Watchdog {

@@ -21,7 +21,7 @@ const EXPOSURE_TIME: KnownCameraControl = KnownCameraControl::Other(0x009a_0902)
 const AUTOMATIC_WHITE_BALANCE: KnownCameraControl = KnownCameraControl::Other(0x0098_090c);
 const AUTOMATIC_GAIN: KnownCameraControl = KnownCameraControl::Other(0x0098_0912);
 const MANUAL_EXPOSURE: i64 = 1;
-const EXPOSURE_STEPS_A_MS: f64 = 10.0;
+const EXPOSURE_STEPS_PER_MS: f64 = 10.0;
 
 struct Webcam {
     device: nokhwa::Camera,
@@ -109,7 +109,7 @@ fn choose_format(device: &mut nokhwa::Camera, width: Option<u32>) -> Result<()> 
 
 impl Camera for Webcam {
     fn take(&mut self, step: &Step, _: &str) -> Result<Picture> {
-        let steps = ((step.exposure_ms * EXPOSURE_STEPS_A_MS).round() as i64).max(1);
+        let steps = ((step.exposure_ms * EXPOSURE_STEPS_PER_MS).round() as i64).max(1);
         if let Some(steps) = self.exposure_range.map(|range| range.nearest(steps))
             && self.exposure_steps != Some(steps)
         {
@@ -125,7 +125,7 @@ impl Camera for Webcam {
             _ => decode_jpeg(frame.buffer()),
         };
         let image = image.ok_or_else(|| lost_frame(format!("it does not fill {width} × {height} pixels")))?;
-        let exposure_ms = self.exposure_steps.map(|steps| steps as f64 / EXPOSURE_STEPS_A_MS);
+        let exposure_ms = self.exposure_steps.map(|steps| steps as f64 / EXPOSURE_STEPS_PER_MS);
         Ok(Picture::new(image, Transfer::Srgb, exposure_ms))
     }
 }

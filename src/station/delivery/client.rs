@@ -1,14 +1,13 @@
-//! Posts a set or a check to the service, and tells an answer for good from one for now.
+//! Posts a set or a check to the service, and tells a final refusal from a temporary one.
 
 use std::path::Path;
-use std::sync::Arc;
 use std::time::Duration;
 
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 use ureq::http::{Response, StatusCode, header};
-use ureq::tls::{PemItem, RootCerts, TlsConfig, parse_pem};
+use ureq::tls::{PemItem, RootCerts, parse_pem};
 use ureq::typestate::WithBody;
 use ureq::{Agent, Body, RequestBuilder, SendBody};
 use uuid::Uuid;
@@ -16,14 +15,15 @@ use uuid::Uuid;
 use super::form::Form;
 use crate::error::{Error, ErrorCode, Result};
 use crate::judge::Verdict;
+use crate::net::http_client;
+use crate::station::hook::TOKEN_VARIABLE;
 use crate::station::settings::{ServerSettings, read_token};
 
-pub const TOKEN_VARIABLE: &str = "PANELPROOF_TOKEN";
 /// A server on the factory's network that takes longer to accept a connection is away.
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(3);
-const MOST_ANSWER_BYTES: u64 = 64 << 20;
+const MAX_ANSWER_BYTES: u64 = 64 << 20;
 /// These are about the set itself. Any other status may be mended at the server or in the station's file.
-const FOR_GOOD: [StatusCode; 5] = [
+const FINAL_REFUSALS: [StatusCode; 5] = [
     StatusCode::BAD_REQUEST,
     StatusCode::CONFLICT,
     StatusCode::PAYLOAD_TOO_LARGE,
@@ -59,25 +59,13 @@ pub struct CheckReceipt {
 impl Client {
     pub fn new(url: &str, settings: &ServerSettings) -> Result<Self> {
         let roots = settings.ca_file.as_deref().map_or(Ok(RootCerts::PlatformVerifier), read_certificates)?;
-        let provider = Arc::new(crate::tls::cryptography());
-        let config = Agent::config_builder()
-            .tls_config(
-                TlsConfig::builder().unversioned_rustls_crypto_provider(provider).root_certs(roots).build(),
-            )
-            .http_status_as_error(false)
-            // Frames and the token go to the server that was named, and nowhere else.
-            .proxy(None)
-            .max_redirects(0)
-            // A kept connection that the server closed between panels would look like an outage.
-            .max_idle_connections(0)
-            .timeout_connect(Some(CONNECT_TIMEOUT))
-            .timeout_global(Some(Duration::from_secs_f64(settings.timeout_seconds)));
+        let agent = http_client(roots, CONNECT_TIMEOUT, Duration::from_secs_f64(settings.timeout_seconds));
         let token = match &settings.token_file {
             Some(file) => Some(read_token(file)?),
             None => std::env::var(TOKEN_VARIABLE).ok().map(|token| token.trim().to_owned()),
         };
         let api = format!("{}/api/v1", url.trim_end_matches('/'));
-        Ok(Self { agent: config.build().new_agent(), api, token: token.filter(|token| !token.is_empty()) })
+        Ok(Self { agent, api, token: token.filter(|token| !token.is_empty()) })
     }
 
     pub fn post(&self, folder: &Path, key: Uuid) -> Answer {
@@ -119,7 +107,7 @@ fn read_answer<T: DeserializeOwned>(
     let status = response.status();
     let seconds =
         response.headers().get(header::RETRY_AFTER).and_then(|text| text.to_str().ok()?.parse().ok());
-    let body = response.body_mut().with_config().limit(MOST_ANSWER_BYTES).read_to_vec()?;
+    let body = response.body_mut().with_config().limit(MAX_ANSWER_BYTES).read_to_vec()?;
     let document: Value = serde_json::from_slice(&body).unwrap_or_default();
     // Any web server may say 200. Only a record's id shows that the set is stored.
     if status.is_success()
@@ -136,7 +124,7 @@ fn read_answer<T: DeserializeOwned>(
             super::TOKEN_VARIABLE
         );
     }
-    if !FOR_GOOD.contains(&status) {
+    if !FINAL_REFUSALS.contains(&status) {
         return Ok(Answer::NotNow { cause, retry_after: seconds.map(Duration::from_secs) });
     }
     let hint = said("hint").unwrap_or("See the server's log, and any proxy's limit on uploads.");

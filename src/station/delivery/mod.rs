@@ -20,7 +20,7 @@ use crate::error::{Error, Result};
 use crate::inspection::{Options, Record, inspect};
 use crate::standard::Standard;
 
-pub(super) use client::TOKEN_VARIABLE;
+pub(super) use super::hook::TOKEN_VARIABLE;
 pub(super) use outbox::Outbox;
 pub(super) use spool::{Spool, replace_durably};
 
@@ -98,20 +98,6 @@ impl<'a> Courier<'a> {
 
     pub fn is_server_away(&self) -> bool {
         locked(&self.outage).is_some()
-    }
-
-    /// Posts the daily checks that wait: once in any case, and again until `done` is set.
-    pub fn catch_up_on_checks(&self, done: &AtomicBool) {
-        let mut outbox = Outbox::of(self);
-        outbox.send();
-        let mut last_try = Instant::now();
-        while !done.load(SeqCst) {
-            std::thread::sleep(POLL);
-            if last_try.elapsed() >= LONGEST_PAUSE {
-                outbox.send();
-                last_try = Instant::now();
-            }
-        }
     }
 
     /// Posts the backlog, oldest first, until `done` is set.

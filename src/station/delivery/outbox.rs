@@ -2,10 +2,13 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::SeqCst;
+use std::time::Instant;
 
-use super::Courier;
 use super::client::{Answer, Client};
 use super::spool::write_json;
+use super::{Courier, LONGEST_PAUSE, POLL};
 use crate::error::{Error, Result};
 use crate::qualify::Check;
 use crate::station::Event;
@@ -86,5 +89,21 @@ impl<'a> Outbox<'a> {
 
     fn notice(&self, text: String) {
         (self.courier.tell)(Event::Notice(text));
+    }
+}
+
+impl Courier<'_> {
+    /// Posts the daily checks that wait: once in any case, and again until `done` is set.
+    pub fn catch_up_on_checks(&self, done: &AtomicBool) {
+        let mut outbox = Outbox::of(self);
+        outbox.send();
+        let mut last_try = Instant::now();
+        while !done.load(SeqCst) {
+            std::thread::sleep(POLL);
+            if last_try.elapsed() >= LONGEST_PAUSE {
+                outbox.send();
+                last_try = Instant::now();
+            }
+        }
     }
 }

@@ -1,13 +1,13 @@
 //! Takes a panel's frames, and keeps only those that show the pattern just asked for.
 
 mod average;
-mod doubt;
-mod glance;
+mod rejection;
+mod thumbnail;
 
 use std::time::{Duration, Instant};
 
 use self::average::Average;
-use self::doubt::{Doubt, Expectation, Seen};
+use self::rejection::{Expectation, Rejection, Seen};
 use super::camera::{Connect, Picture, Watchdog, assemble};
 use super::event::{Event, Tell};
 use super::plan::{Plan, Step, milliseconds};
@@ -18,12 +18,12 @@ use crate::error::{ErrorCode, Result};
 use crate::panel::Pattern;
 use crate::qualify::Drawing;
 
-pub(super) use glance::Glance;
+pub(super) use thumbnail::Thumbnail;
 
 /// Drivers queue up to this many frames.
 pub(super) const QUEUED_FRAMES: u32 = 4;
 /// Frames that may be refused for one pattern: a full queue, and as many torn or lost ones again.
-const MOST_REFUSED: u32 = 2 * QUEUED_FRAMES;
+const MAX_REFUSED: u32 = 2 * QUEUED_FRAMES;
 
 pub(super) struct Photographer {
     stage: Box<dyn Stage>,
@@ -116,16 +116,16 @@ impl Photographer {
         let needed = self.settings.average_frames.max(1 + u32::from(confirms));
         let (mut run, mut refused): (Option<(Average, Seen)>, u32) = (None, 0);
         loop {
-            let doubt = match self.take_one(step)? {
+            let rejection = match self.take_one(step)? {
                 Ok(picture) => self.add_to_run(&mut run, picture, step.pattern, expected).err(),
-                Err(doubt) => Some(doubt),
+                Err(rejection) => Some(rejection),
             };
             if let Some((average, seen)) = run.take_if(|(average, _)| average.offered() == needed) {
                 return Ok((average.finish(), seen));
             }
-            refused += u32::from(doubt.is_some());
-            if let Some(doubt) = doubt.filter(|_| refused > MOST_REFUSED) {
-                return Err(doubt.into_error(step.pattern));
+            refused += u32::from(rejection.is_some());
+            if let Some(rejection) = rejection.filter(|_| refused > MAX_REFUSED) {
+                return Err(rejection.into_error(step.pattern));
             }
         }
     }
@@ -137,7 +137,7 @@ impl Photographer {
         picture: Picture,
         pattern: Pattern,
         expected: Option<&Expectation>,
-    ) -> std::result::Result<(), Doubt> {
+    ) -> std::result::Result<(), Rejection> {
         let seen = Seen::new(pattern, &picture);
         expected.map_or(Ok(()), |expected| expected.check(&seen))?;
         let white = expected.and_then(|expected| expected.white);
@@ -148,7 +148,7 @@ impl Photographer {
             return Ok(());
         }
         let broken = run.replace((Average::new(picture, self.settings.average_frames), seen));
-        broken.map_or(Ok(()), |_| Err(Doubt::Unsteady))
+        broken.map_or(Ok(()), |_| Err(Rejection::Unsteady))
     }
 
     fn skip_queue(&mut self, step: &Step) -> Result<()> {
@@ -159,11 +159,11 @@ impl Photographer {
     }
 
     /// The outer error is the camera's and the inner one is this frame's.
-    fn take_one(&mut self, step: &Step) -> Result<std::result::Result<Picture, Doubt>> {
+    fn take_one(&mut self, step: &Step) -> Result<std::result::Result<Picture, Rejection>> {
         self.unavoidable += milliseconds(step.exposure_ms);
         match self.camera.take(step, &self.serial) {
             Ok(picture) => Ok(Ok(picture.described_by(&self.settings))),
-            Err(error) if error.code == ErrorCode::UnreadableFrame => Ok(Err(Doubt::Lost(error))),
+            Err(error) if error.code == ErrorCode::UnreadableFrame => Ok(Err(Rejection::Lost(error))),
             Err(error) => Err(error),
         }
     }

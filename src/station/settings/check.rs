@@ -17,6 +17,7 @@ const PERCENT: RangeInclusive<f64> = 0.0..=100.0;
 impl Settings {
     pub(super) fn first_problem(&self) -> Checked {
         self.check_numbers()?;
+        self.tuning.check()?;
         self.check_limits()?;
         self.check_camera()?;
         self.check_patterns()?;
@@ -118,9 +119,7 @@ fn is_server_address(url: &str) -> bool {
 }
 
 fn within(key: &str, value: impl Into<Option<f64>>, allowed: RangeInclusive<f64>) -> Checked {
-    let Some(value) = value.into() else { return Ok(()) };
-    let cause = format!("{value} is not between {} and {}", allowed.start(), allowed.end());
-    require(allowed.contains(&value), key, cause)
+    Problem::unless_within(key, value.into(), allowed)
 }
 
 fn require(holds: bool, key: &str, cause: impl Into<String>) -> Checked {

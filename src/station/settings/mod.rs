@@ -11,7 +11,7 @@ use jiff::Timestamp;
 use serde::Deserialize;
 
 use super::hook::Hook;
-use crate::capture::{Bayer, CaptureSet, Origin, Transfer};
+use crate::capture::{Bayer, CaptureSet, Origin, Transfer, Tuning};
 use crate::panel::Pattern;
 use crate::qualify::CheckLimits;
 use crate::simulate::Preset;
@@ -37,6 +37,7 @@ pub(crate) struct Settings {
     pub server: ServerSettings,
     pub spool: SpoolSettings,
     pub check: CheckLimits,
+    pub tuning: Tuning,
     #[serde(rename = "virtual")]
     pub simulation: Simulation,
 }
@@ -174,6 +175,7 @@ impl Settings {
         set.panel = Some(standard.part_number().to_owned());
         set.serial = Some(serial.to_owned());
         set.simulated = self.is_virtual();
+        set.tuning = self.tuning;
         let captured_at = Some(format!("{at:.3}"));
         set.origin =
             Origin { lot: self.lot.clone(), station: self.name.clone(), captured_at, conditions: None };

@@ -106,7 +106,7 @@ fn a_webcam_shows_a_change_once_its_queue_is_skipped() {
         CameraIndex, ControlValueSetter, KnownCameraControl, RequestedFormat, RequestedFormatType,
     };
 
-    use crate::station::frames::{Glance, QUEUED_FRAMES};
+    use crate::station::frames::{QUEUED_FRAMES, Thumbnail};
 
     const TEST_PICTURE: KnownCameraControl = KnownCameraControl::Other(0x00f0_f000);
     const DISCONNECT: KnownCameraControl = KnownCameraControl::Other(0x00f0_f041);
@@ -122,7 +122,7 @@ fn a_webcam_shows_a_change_once_its_queue_is_skipped() {
         controls.set_camera_control(TEST_PICTURE, ControlValueSetter::Integer(test_picture)).unwrap();
         (0..=QUEUED_FRAMES).for_each(|_| drop(webcam.take(&STEP, "").unwrap()));
         let picture = webcam.take(&STEP, "").unwrap();
-        let median = Glance::of(&picture.image, &picture.camera()).quantile(0.5);
+        let median = Thumbnail::of(&picture.image, &picture.camera()).quantile(0.5);
         assert!((median - light).abs() < 0.02, "{median} and not {light}");
     }
     // The control takes effect, and then cannot be read back from a device that is gone.

@@ -17,6 +17,7 @@ fn a_flawed_file_is_refused_with_its_line_and_cause() {
         ("camera.timeout_seconds = nan", "NaN is not between"),
         ("exposure_ms.white = -1", "-1 is not between"),
         ("patterns = ['sidelit']", "needs `lamps`"),
+        ("tuning.lit_threshold_factor = 0", "0 is not between"),
         ("patterns = ['flat']", "without a panel"),
         ("hooks.power = []", "expected a program"),
         ("hooks.power = ['sh', '-c', 'echo {serial}']", "PANELPROOF_SERIAL"),

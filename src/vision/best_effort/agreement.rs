@@ -3,7 +3,11 @@
 //! A mark of one frame is looked for in each other frame, first among that frame's own marks and then with
 //! a probe of its shape, which needs far less contrast than a search does.
 
-use super::naming::{extent_mm, line_ends, may_be_dots};
+use super::extent::{extent_mm, line_ends, may_be_dots};
+use super::tuning::{
+    DEEP_CONTRAST, DENY_FRACTION, DENY_SIGMAS, MIN_GLINT, MURA_SIGMAS, SHOW_FRACTION, SHOW_SIGMAS,
+    WHOLE_FRACTION,
+};
 use super::view::{Role, View};
 use crate::finding::{Finding, Kind};
 use crate::panel::{Geometry, Pattern};
@@ -44,17 +48,6 @@ enum Testimony {
     Denies,
     CannotTell,
 }
-
-/// A probe shows a mark from this many sigmas. The best of its many places reaches 3 by chance.
-const SHOW_SIGMAS: f32 = 5.0;
-/// It also needs this fraction of the expected contrast. Tone curves and colors differ between frames.
-const SHOW_FRACTION: f32 = 0.3;
-/// A probe denies a mark if it stays under this fraction of the expected contrast, and this many sigmas under it.
-const DENY: (f32, f32) = (0.5, 3.0);
-/// No reflection takes light away, and neither moire nor dust in a camera takes this fraction.
-const DEEP_CONTRAST: f32 = 0.25;
-/// A sighting shows all of a mark if it has this fraction of the largest one's extent.
-const WHOLE_FRACTION: f64 = 0.5;
 
 pub fn compare<'a>(views: &'a [View<'a>], geometry: &Geometry) -> Vec<Group<'a>> {
     let sightings =
@@ -133,8 +126,6 @@ impl<'a> Sighting<'a> {
 
     /// Whether it is a patch no stronger than others of its size around it, as where a lens shades unevenly.
     fn is_shading(&self) -> bool {
-        /// A probe reads about 60% of a patch's depth, so this is as strict as the 5 sigmas that a search asks for.
-        const MURA_SIGMAS: f32 = 3.0;
         let (probe, surface) = (self.probe(self.view), &self.view.surface);
         let is_lit_mura = self.mark.kind == Kind::Mura && self.view.role == Role::Lit;
         is_lit_mura && self.sign() * probe.contrast(surface) < MURA_SIGMAS * probe.sigma(surface)
@@ -170,7 +161,7 @@ impl<'a> Sighting<'a> {
         // A dot has one color, and some faults show only at gray.
         let may_differ = may_be_dots(self, geometry) || self.view.pattern == Pattern::Gray;
         let is_hidden = other.is_clipped_at(self.mark.center(), extent_mm(self.mark));
-        let is_absent = seen < DENY.0 * expected && expected - seen > DENY.1 * sigma;
+        let is_absent = seen < DENY_FRACTION * expected && expected - seen > DENY_SIGMAS * sigma;
         // Each lens shades its picture unevenly, so faint mura must show a second time to be the panel's.
         let needs_proof = self.mark.kind == Kind::Mura && self.view.role == Role::Lit;
         if (is_absent || needs_proof) && !may_differ && !is_hidden {
@@ -181,8 +172,6 @@ impl<'a> Sighting<'a> {
     }
 
     fn glints_in(&self, sidelit: &View) -> bool {
-        /// The least glint, as a fraction of the pedestal. A frame without noise has no sigma to go by.
-        const MIN_GLINT: f32 = 0.01;
         let (seen, sigma) = self.reading_in(sidelit, 1.0);
         self.mark.kind != Kind::Mura && seen > (SHOW_SIGMAS * sigma).max(MIN_GLINT)
     }

@@ -4,9 +4,11 @@
 //! is the panel's. The dot lattice is never fitted, so no dot is addressed or counted for sure.
 
 mod agreement;
+mod extent;
 mod naming;
 mod notes;
 mod pose;
+mod tuning;
 mod view;
 
 pub(crate) use self::pose::Poses;
@@ -14,7 +16,7 @@ pub(crate) use self::pose::Poses;
 use self::agreement::{Standing, compare};
 use self::pose::Pose;
 use self::view::{Role, View};
-use super::observation::Notes;
+use super::notes::Notes;
 use super::stopwatch::Stopwatch;
 use super::{CaptureFigures, StageTiming, Subject};
 use crate::capture::CaptureSet;

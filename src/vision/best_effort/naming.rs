@@ -1,29 +1,13 @@
 //! A group of sightings as one finding, with every kind and size that it may have.
 
 use std::collections::BTreeSet;
-use std::f64::consts::FRAC_PI_4;
 
-use super::agreement::{Group, Sighting, Standing};
+use super::agreement::{Group, Standing};
+use super::extent::{extent_mm, line_ends, may_be_dots};
+use super::tuning::{CLIPPING_ERROR_BLURS, MAX_SPECK_MM, SCALE_ERROR, TONE_ERROR, TONE_ERROR_BLURS};
 use super::view::Role;
 use crate::finding::{Dot, Finding, Kind, MuraForm, Uncertainty, rounded};
 use crate::panel::{Color, DotAddress, Geometry, Pattern, PointMm};
-
-/// Perspective and lens bow change the scale within the panel by more than the outline tells. Half a 95% interval.
-const SCALE_ERROR: f64 = 0.03;
-/// An unknown tone curve moves a mark's edges by this many sigmas of the PSF between them. Clipping moves them more.
-const TONE_ERROR_BLURS: f64 = 0.5;
-const CLIPPING_ERROR_BLURS: f64 = 3.0;
-/// A thin stroke's width follows from the light that it takes, which a tone curve changes by this fraction.
-const TONE_ERROR: f64 = 0.3;
-/// A line spans this fraction of the panel, and is at most this many panel pixels wide.
-const MIN_LINE_SPAN: f64 = 0.6;
-const MAX_LINE_WIDTH: f64 = 4.0;
-/// It strays from its row or column by at most this fraction of its length.
-const MAX_LINE_SLOPE: f64 = 0.01;
-/// A faint dark mark of up to this extent in millimetres is a speck.
-const MAX_SPECK_MM: f64 = 1.5;
-/// The largest join that a standard may accept has this many dots.
-const MAX_DOTS: f64 = 2.0;
 
 pub fn finding(group: &Group, geometry: &Geometry) -> Finding {
     let lead = &group.lead;
@@ -81,44 +65,6 @@ fn kinds(Group { lead, glints, .. }: &Group) -> Vec<Kind> {
         kinds.insert(if is_round { 0 } else { kinds.len() }, Kind::Dust);
     }
     kinds
-}
-
-/// The major axis or the length.
-pub fn extent_mm(mark: &Finding) -> f64 {
-    mark.a_mm.unwrap_or(0.0).max(mark.length_mm.unwrap_or(0.0))
-}
-
-/// The ends of a stroke that is a stuck row or column.
-pub fn line_ends(mark: &Finding, geometry: &Geometry) -> Option<[[f64; 2]; 2]> {
-    let (area, path) = (geometry.active_area(), &mark.path_mm);
-    let range = |axis: usize| {
-        let values = || path.iter().map(|point| point[axis]);
-        values().fold(f64::MIN, f64::max) - values().fold(f64::MAX, f64::min)
-    };
-    let runs_along = |axis: usize, side: f64| {
-        range(axis) >= MIN_LINE_SPAN * side && range(1 - axis) <= MAX_LINE_SLOPE * range(axis)
-    };
-    let is_thin = mark.width_mm? <= MAX_LINE_WIDTH * geometry.pixel_pitch().height;
-    let ends = [*path.first()?, *path.last()?];
-    (is_thin && (runs_along(0, area.width) || runs_along(1, area.height))).then_some(ends)
-}
-
-/// Whether one or two faulty dots would look like this.
-pub fn may_be_dots(sighting: &Sighting, geometry: &Geometry) -> bool {
-    /// Blur and clipping make a dot look larger by up to this many sigmas of the PSF.
-    const BLOOM_BLURS: f64 = 3.0;
-    /// A camera sees a green dot with up to this fraction of a white pixel's light.
-    const MAX_DOT_FRACTION: f64 = 0.6;
-    let (mark, pitch) = (sighting.mark, geometry.pixel_pitch());
-    let max_extent = MAX_DOTS * pitch.height + BLOOM_BLURS * f64::from(sighting.view.surface.blur_mm());
-    if mark.kind == Kind::Mura || extent_mm(mark) > max_extent {
-        return false;
-    }
-    let ellipse = mark.a_mm.zip(mark.b_mm).map(|(a, b)| FRAC_PI_4 * a * b);
-    let area = ellipse.or(mark.width_mm.zip(mark.length_mm).map(|(width, length)| width * length));
-    let light_lost = -mark.contrast.unwrap_or(0.0) * area.unwrap_or(0.0);
-    let dot_fraction = if sighting.view.pattern.color().is_some() { 1.0 } else { MAX_DOT_FRACTION };
-    light_lost <= MAX_DOTS * dot_fraction * pitch.width * pitch.height
 }
 
 /// The fit's own interval, widened for the unknown camera and by how far the frames differ.

@@ -5,7 +5,7 @@ use super::view::{Role, View};
 use crate::capture::CaptureSet;
 use crate::finding::Finding;
 use crate::panel::Pattern;
-use crate::vision::observation::Notes;
+use crate::vision::notes::Notes;
 use crate::vision::photo::RIM;
 
 /// A sentence names this many findings, and counts the rest.

@@ -1,9 +1,10 @@
 //! Where the panel lies in one frame, from the outline of its lit area: a homography and radial distortion.
 
+use super::tuning::{ASPECT_TOLERANCE, MAX_STEADY_SHIFT, MIN_BLUR_PIXELS};
 use crate::capture::{Image, Light};
 use crate::error::{Error, ErrorCode, Result};
 use crate::panel::{CameraPoint, Geometry, Pattern, PointMm, SizeMm};
-use crate::vision::math::spread;
+use crate::vision::math::robust_sigma;
 use crate::vision::photo::{LitArea, check_size};
 use crate::vision::refusal::wrong_panel;
 use crate::vision::register::{NEAR, Outline, Projection, find_edges};
@@ -28,13 +29,7 @@ pub(crate) struct Poses(Vec<(Pattern, Pose)>);
 
 /// Edges are traced in cells of at least this many camera pixels, or else in panel pixels.
 const MIN_CELL_PIXELS: f64 = 3.0;
-/// No picture is sharper, although sharpening makes its edges look so.
-const MIN_BLUR_PIXELS: f64 = 0.6;
-/// How far the sides' ratio may be from the part's. A tilt of 35 degrees changes it by this much.
-const ASPECT_TOLERANCE: f64 = 0.2;
-const EDGES_A_SIDE: usize = 20;
-/// Poses are the same if no corner moves farther than this many camera pixels.
-const MAX_STEADY_SHIFT: f64 = 3.0;
+const EDGES_PER_SIDE: usize = 20;
 
 impl Pose {
     pub fn find(light: &Light, geometry: &Geometry) -> Result<Self> {
@@ -49,7 +44,7 @@ impl Pose {
         }
         check_shape(&projection, geometry)?;
         let cell_pixels = projection.pixels_per_panel_pixel();
-        let edges = find_edges(light, &projection, EDGES_A_SIDE, NEAR);
+        let edges = find_edges(light, &projection, EDGES_PER_SIDE, NEAR);
         let cell = grid.pixel_pitch();
         Ok(Self {
             projection,
@@ -57,7 +52,7 @@ impl Pose {
             frame_size: (light.width, light.height),
             mm_per_pixel: (cell.width * cell.height).sqrt() / cell_pixels,
             blur_pixels: (blur * cell_pixels).max(MIN_BLUR_PIXELS),
-            error_pixels: f64::from(spread(edges.iter().map(|edge| edge.offset as f32))) * cell_pixels,
+            error_pixels: f64::from(robust_sigma(edges.iter().map(|edge| edge.offset as f32))) * cell_pixels,
         })
     }
 

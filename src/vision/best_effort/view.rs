@@ -1,15 +1,18 @@
 //! One frame, registered by itself, laid square on the panel's millimetres and searched.
 
 use super::pose::Pose;
+use super::tuning::{
+    CLIPPED_FRACTION, CLIPPED_PLACES, MAX_UNEVEN_FRACTION, MIN_LEAK, PEDESTAL, UNEVEN_CONTRAST,
+};
 use crate::capture::{CaptureSet, Frame, Image, Levels, Light};
 use crate::error::Result;
 use crate::finding::{Finding, Kind, rounded};
 use crate::panel::{Pattern, PointMm, SizeMm};
 use crate::vision::Subject;
-use crate::vision::math::{Plane, median, quantile};
-use crate::vision::measure::Place;
+use crate::vision::math::{Plane, Vec2, median, quantile};
 use crate::vision::photo::{Marks, Rules, Surface};
 use crate::vision::refusal::wrong_pattern;
+use crate::vision::spike::is_spike;
 
 pub struct View<'a> {
     pub pattern: Pattern,
@@ -34,19 +37,8 @@ pub enum Role {
     Sidelit,
 }
 
-/// This fraction of full scale is added to a dark frame, so that its marks have a contrast as on a lit one.
-const PEDESTAL: f32 = 0.5;
-/// Every black photograph glows unevenly. A patch that adds less than this fraction of the pedestal is that glow.
-const MIN_LEAK: f64 = 0.1;
-/// A place is clipped when this fraction of the pixels around it are.
-const CLIPPED_FRACTION: f32 = 0.1;
-/// A frame is clipped when this fraction of its places are.
-const CLIPPED_PLACES: f32 = 0.2;
 /// Places along each side of the panel at which a frame is sampled.
-const SAMPLES_A_SIDE: usize = 12;
-/// A lit frame shows a picture, and no even pattern, if more of it than this is far from the background.
-const MAX_UNEVEN_FRACTION: f32 = 0.35;
-const UNEVEN_CONTRAST: f32 = 0.3;
+const SAMPLES_PER_SIDE: usize = 12;
 /// Cells between the nodes at which the pose is computed exactly.
 const MESH_SPACING: usize = 16;
 
@@ -54,7 +46,7 @@ impl<'a> View<'a> {
     pub fn of_lit_frame(set: &CaptureSet, frame: &'a Frame, subject: &Subject) -> Result<Self> {
         let pose = own_pose(set, frame, subject)?;
         let view = Self::unsearched(set, frame, pose, Role::Lit, subject);
-        let contrast = &view.surface.contrast().values;
+        let contrast = &view.surface.contrast().values();
         let uneven = contrast.iter().filter(|contrast| contrast.abs() > UNEVEN_CONTRAST).count();
         let fraction = uneven as f32 / contrast.len() as f32;
         if fraction > MAX_UNEVEN_FRACTION {
@@ -117,26 +109,29 @@ impl<'a> View<'a> {
 
     /// Whether the camera may have seen more light around a place than the frame holds.
     pub fn is_clipped_at(&self, place: PointMm, reach_mm: f64) -> bool {
-        const REACH_PIXELS: (f64, f64) = (2.0, 32.0);
+        // The shortest reach, in camera pixels.
+        const MIN_REACH_PIXELS: f64 = 2.0;
+        // The longest.
+        const MAX_REACH_PIXELS: f64 = 32.0;
         let (center, light) = (self.pose.locate(place), Light::new(self.image, &self.levels));
-        let reach = (reach_mm / self.pose.mm_per_pixel).clamp(REACH_PIXELS.0, REACH_PIXELS.1);
+        let reach = (reach_mm / self.pose.mm_per_pixel).clamp(MIN_REACH_PIXELS, MAX_REACH_PIXELS);
         let span = |middle: f64, pixels: usize| {
             ((middle - reach) as usize).min(pixels - 1)..((middle + reach) as usize + 1).min(pixels)
         };
         let (columns, rows) = (span(center.x, light.width), span(center.y, light.height));
         let pixels = columns.len() * rows.len();
-        light.patch(columns, rows).clipped as f32 > CLIPPED_FRACTION * pixels as f32
+        light.region_stats(columns, rows).clipped as f32 > CLIPPED_FRACTION * pixels as f32
     }
 
     pub fn is_clipped(&self) -> bool {
         const REACH_MM: f64 = 1.0;
-        let fraction = |step: usize| (step as f64 + 0.5) / SAMPLES_A_SIDE as f64;
-        let places = (0..SAMPLES_A_SIDE.pow(2)).map(|index| PointMm {
-            x: self.area.width * fraction(index % SAMPLES_A_SIDE),
-            y: self.area.height * fraction(index / SAMPLES_A_SIDE),
+        let fraction = |step: usize| (step as f64 + 0.5) / SAMPLES_PER_SIDE as f64;
+        let places = (0..SAMPLES_PER_SIDE.pow(2)).map(|index| PointMm {
+            x: self.area.width * fraction(index % SAMPLES_PER_SIDE),
+            y: self.area.height * fraction(index / SAMPLES_PER_SIDE),
         });
         let clipped = places.filter(|&place| self.is_clipped_at(place, REACH_MM)).count();
-        clipped as f32 > CLIPPED_PLACES * SAMPLES_A_SIDE.pow(2) as f32
+        clipped as f32 > CLIPPED_PLACES * SAMPLES_PER_SIDE.pow(2) as f32
     }
 
     /// How far a place may be from where the pose has it. Inside the outline, only the lens's model tells.
@@ -162,32 +157,28 @@ fn highlights(seen: &Plane) -> f32 {
     const FRACTION: f64 = 0.98;
     /// A prime, so that the samples fall in with no lattice.
     const SAMPLING: usize = 101;
-    quantile(seen.values.iter().step_by(SAMPLING).copied(), FRACTION)
+    quantile(seen.values().iter().step_by(SAMPLING).copied(), FRACTION)
 }
 
-/// A lens spreads every mark over several pixels. A pixel that stands out all alone is the sensor's.
 fn without_faulty_pixels(seen: &Plane) -> Plane {
-    /// A faulty pixel lies outside its neighbors' range by this multiple of that range.
-    const MIN_EXCESS: f32 = 4.0;
+    /// A phone sharpens its pictures, so a real mark may leave a neighbor only this fraction of its change.
+    const MIN_SPREAD: f32 = 1.0 / 9.0;
     seen.map(|x, y, own| {
-        if own.is_nan() || x == 0 || y == 0 || x + 1 == seen.width || y + 1 == seen.height {
+        if own.is_nan() || seen.depth(x, y) == 0 {
             return own;
         }
         let (above, row, below) = (seen.row(y - 1), seen.row(y), seen.row(y + 1));
-        let around = [
-            above[x - 1],
-            above[x],
-            above[x + 1],
-            row[x - 1],
-            row[x + 1],
-            below[x - 1],
-            below[x],
-            below[x + 1],
-        ];
+        let [left, right] = [x - 1, x + 1];
+        let around =
+            [above[left], above[x], above[right], row[left], row[right], below[left], below[x], below[right]];
         let (low, high) =
             around.iter().fold((f32::MAX, f32::MIN), |(low, high), &near| (low.min(near), high.max(near)));
-        let excess = (own - high).max(low - own);
-        if excess > MIN_EXCESS * (high - low) { median(around) } else { own }
+        let middle = (low + high) / 2.0;
+        if is_spike(own - middle, [high - middle].into_iter(), MIN_SPREAD, 0.0) {
+            median(around)
+        } else {
+            own
+        }
     })
 }
 
@@ -205,6 +196,6 @@ fn rectified(surface: Surface, pose: &Pose, area: SizeMm) -> Surface {
     let (across, down) = (mesh(0), mesh(1));
     surface.resampled(size, |x, y| {
         let (x, y) = (x as f32 / MESH_SPACING as f32, y as f32 / MESH_SPACING as f32);
-        Place::new(across.sample(x, y), down.sample(x, y))
+        Vec2::new(across.sample(x, y), down.sample(x, y))
     })
 }

@@ -2,24 +2,15 @@
 
 use std::cmp::Ordering::{Equal, Less};
 
+use super::tuning::{ASPECT_TOLERANCE, COUNT_TOLERANCE, MAX_LIGHT_RATIO, MIN_LIKENESS, MIN_SUPPORT};
 use crate::capture::Light;
 use crate::panel::{CameraPoint, Geometry, PanelPoint, Pattern};
 use crate::vision::frames::{Frames, Thumbnails};
 use crate::vision::gate::{SIZE_TOLERANCE, find_corners};
 use crate::vision::math::median;
-use crate::vision::observation::Notes;
+use crate::vision::notes::Notes;
 use crate::vision::register::{Outline, Projection, Registration, count_near, turn_upright};
 
-/// The fraction of each side along which the lit area's edge must be found.
-const MIN_SUPPORT: f64 = 0.2;
-/// A count of pixels from the lattice's spectrum is good to this many.
-const COUNT_TOLERANCE: u32 = 1;
-/// Without the spectrum, a side is whole if it lacks less than this fraction. Tilt shortens it as much.
-const ASPECT_TOLERANCE: f64 = 0.03;
-/// A place looks like the panel if its light is within this factor of the light just inside the lit area.
-const ALIKE: f32 = 1.5;
-/// The fraction of a dark strip that must look like the panel, in `black` or in `unlit`.
-const MIN_LIKENESS: f32 = 0.7;
 /// Places in a strip: along the panel's edge, and from it outward.
 const PLACES_ALONG: usize = 24;
 const PLACES_OUTWARD: usize = 8;
@@ -48,7 +39,7 @@ fn starts(white: &Light, thumbnails: &Thumbnails, geometry: &Geometry) -> Vec<[C
     // What is lit in `black` is usually a lamp and left out, but here it may be a stuck part of the panel.
     let mut with_stuck_parts =
         Thumbnails { white: thumbnails.white.clone(), black: thumbnails.black.clone() };
-    with_stuck_parts.black.plane.values.fill(0.0);
+    with_stuck_parts.black.plane.values_mut().fill(0.0);
     let found = [thumbnails, &with_stuck_parts].into_iter().filter_map(|each| find_corners(white, each).ok());
     let quadrilaterals: Vec<_> = found.flat_map(|corners| [corners.enclosing, corners.farthest]).collect();
 
@@ -137,13 +128,13 @@ fn likeness(light: &Light, lit: &Projection, axis: usize, edge: f64, outward: f6
         mean_around(light, lit, PanelPoint { u: point[0], v: point[1] })
     };
     let inside = median((0..PLACES_ALONG).filter_map(|place| at(edge - INSIDE * outward.signum(), place)));
-    if inside < MIN_STEPS * light.levels.least_step() {
+    if inside < MIN_STEPS * light.levels.count_step() {
         return 0.0;
     }
     let is_alike = |index: &usize| {
         let position = edge + outward * ((index % PLACES_OUTWARD) as f64 + 0.5) / PLACES_OUTWARD as f64;
         at(position, index / PLACES_OUTWARD)
-            .is_some_and(|seen| (inside / ALIKE..inside * ALIKE).contains(&seen))
+            .is_some_and(|seen| (inside / MAX_LIGHT_RATIO..inside * MAX_LIGHT_RATIO).contains(&seen))
     };
     let places = PLACES_ALONG * PLACES_OUTWARD;
     (0..places).filter(is_alike).count() as f32 / places as f32
@@ -157,5 +148,8 @@ fn mean_around(light: &Light, projection: &Projection, point: PanelPoint) -> Opt
         let start = center - side as f64 / 2.0;
         (start >= 0.0 && start + side as f64 <= length as f64).then(|| start as usize..start as usize + side)
     };
-    Some(light.patch(span(center.x, light.width)?, span(center.y, light.height)?).sum / (side * side) as f32)
+    Some(
+        light.region_stats(span(center.x, light.width)?, span(center.y, light.height)?).sum
+            / (side * side) as f32,
+    )
 }

@@ -5,9 +5,12 @@
 
 mod locate;
 mod regions;
+mod tuning;
 
+use super::camera::adopt_calibration;
 use super::frames::Frames;
-use super::observation::{CaptureFigures, Notes, Observation};
+use super::notes::Notes;
+use super::observation::{CaptureFigures, Observation};
 use super::photometry::Photometry;
 use super::stopwatch::Stopwatch;
 use crate::capture::CaptureSet;
@@ -27,7 +30,7 @@ pub(super) fn may_cause(code: ErrorCode) -> bool {
 pub(super) fn observe(set: &CaptureSet, geometry: &Geometry) -> Option<Observation> {
     let (mut watch, mut notes) = (Stopwatch::start(), Notes::default());
     let (mut frames, thumbnails) = Frames::survey(set).ok()?;
-    let another_camera = frames.adopt_calibration();
+    let another_camera = adopt_calibration(set, &mut frames);
     let (map, blur) = locate::locate(&frames, &thumbnails, geometry, set.camera.mm_per_pixel, &mut notes)?;
     watch.lap("register");
 

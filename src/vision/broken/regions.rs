@@ -1,5 +1,9 @@
 //! Dead, stuck and dim regions, from each frame's light over the smooth light of the panel's sound part.
 
+use super::tuning::{
+    MAX_DEAD_LIGHT, MAX_DIM_LIGHT, MAX_LINE_CELLS, MAX_STUCK_IN_WHITE, MIN_LENGTH_MM, MIN_LINE_STRETCH,
+    MIN_SOUND_FRACTION, MIN_STUCK_LEAK, STUCK_ELSEWHERE, STUCK_OVER_SOUND, USUAL_BLACK_EXPOSURE,
+};
 use crate::finding::{Finding, Kind, MuraForm, rounded};
 use crate::panel::Pattern;
 use crate::vision::frames::Frames;
@@ -10,24 +14,6 @@ use crate::vision::register::Registration;
 /// In panel pixels: the side of a block, which averages the lattice out, and of a cell.
 const BLOCK: f64 = 1.0;
 const CELL: f64 = 2.0;
-/// Under these fractions of the sound part's light, a cell is dead, or dim. The lattice's moire stays within the latter.
-const DEAD: f32 = 0.3;
-const DIM: f32 = 0.7;
-/// A stuck cell has this fraction of white's light in `black`, or this many times that of a sound cell.
-const STUCK: f32 = 0.1;
-const STUCK_OVER_SOUND: f32 = 3.0;
-/// And this many times a sound cell's light in gray or in a color, but no more in white, as a reflection would.
-const STUCK_ELSEWHERE: f32 = 1.6;
-const MAX_STUCK_IN_WHITE: f32 = 1.12;
-/// Black's exposure over white's, where they are not stated.
-const USUAL_BLACK_EXPOSURE: f32 = 5.0;
-/// With less of the panel sound, nothing shows that the station works.
-const MIN_SOUND_FRACTION: f32 = 0.1;
-/// A shorter region is a mark, which is measured on panels that the model fits.
-const MIN_LENGTH_MM: f64 = 3.0;
-/// A line is at most this many cells wide, and this many times as long.
-const MAX_LINE_CELLS: f64 = 3.5;
-const MIN_LINE_STRETCH: f64 = 10.0;
 /// The smooth light is a quadratic, which a large fault cannot bend far.
 const DEGREE: usize = 2;
 
@@ -87,23 +73,24 @@ impl Comparison {
         let cells = |pattern| Some(grid.mean(&Binned::of(&frames.light(pattern)?, side).plane));
         let (white, black) = (grid.mean(&blocks.plane), cells(Pattern::Black)?);
 
-        let peak = quantile(white.values.iter().copied(), PEAK);
+        let peak = quantile(white.values().iter().copied(), PEAK);
         let exposure = frames.exposure(Pattern::Black).unwrap_or(USUAL_BLACK_EXPOSURE);
-        let stuck_from = STUCK * peak * exposure;
-        let is_sound = |x, y| white.at(x, y) > DEAD * peak && black.at(x, y) < stuck_from.min(peak);
+        let stuck_from = MIN_STUCK_LEAK * peak * exposure;
+        let is_sound = |x, y| white.at(x, y) > MAX_DEAD_LIGHT * peak && black.at(x, y) < stuck_from.min(peak);
         let sound = white.map(|x, y, _| f32::from(is_sound(x, y)));
-        if sound.values.iter().sum::<f32>() < MIN_SOUND_FRACTION * sound.values.len() as f32 {
+        if sound.values().iter().sum::<f32>() < MIN_SOUND_FRACTION * sound.values().len() as f32 {
             return None;
         }
         let of_sound = |light: &Plane| light.map(|x, y, light| if is_sound(x, y) { light } else { f32::NAN });
         let surface = of_sound(&white).trend(DEGREE);
-        let smooth =
-            white.map(|x, y, _| (surface.at([x as f64, y as f64]) as f32).clamp(DEAD * peak, 2.0 * peak));
+        let smooth = white.map(|x, y, _| {
+            (surface.at([x as f64, y as f64]) as f32).clamp(MAX_DEAD_LIGHT * peak, 2.0 * peak)
+        });
         let over_smooth = |light: &Plane| light.map(|x, y, light| light / smooth.at(x, y));
-        let least_step = frames.white().levels.least_step() / peak;
+        let count_step = frames.white().levels.count_step() / peak;
         let relative = |light: &Plane| {
             let ratios = over_smooth(light);
-            let usual = median(of_sound(&ratios).values).max(least_step);
+            let usual = median(of_sound(&ratios).into_values()).max(count_step);
             ratios.map(|_, _, ratio| ratio / usual)
         };
         let others =
@@ -133,17 +120,17 @@ impl Comparison {
     }
 
     fn is_dim(&self, (x, y): Cell) -> bool {
-        self.white.at(x, y) < DIM
+        self.white.at(x, y) < MAX_DIM_LIGHT
     }
 
     fn is_dark_elsewhere(&self, (x, y): Cell) -> bool {
-        self.others.iter().any(|light| light.at(x, y) < DIM)
-            || self.black.at(x, y) < DEAD
+        self.others.iter().any(|light| light.at(x, y) < MAX_DIM_LIGHT)
+            || self.black.at(x, y) < MAX_DEAD_LIGHT
             || self.leaks((x, y))
     }
 
     fn is_lit_in_black(&self, (x, y): Cell) -> bool {
-        self.leaks((x, y)) && (DIM..MAX_STUCK_IN_WHITE).contains(&self.white.at(x, y))
+        self.leaks((x, y)) && (MAX_DIM_LIGHT..MAX_STUCK_IN_WHITE).contains(&self.white.at(x, y))
     }
 
     fn is_bright_elsewhere(&self, (x, y): Cell) -> bool {
@@ -151,7 +138,7 @@ impl Comparison {
     }
 
     fn leaks(&self, (x, y): Cell) -> bool {
-        self.black_over_white.at(x, y) > STUCK / 2.0 && self.black.at(x, y) > STUCK_OVER_SOUND
+        self.black_over_white.at(x, y) > MIN_STUCK_LEAK / 2.0 && self.black.at(x, y) > STUCK_OVER_SOUND
     }
 
     /// A region that is dead in a good part fails. One that is only dim is for a person to judge.
@@ -161,7 +148,7 @@ impl Comparison {
         let mut finding = self.grid.finding(Kind::AreaDefect, cells);
         (finding.seen_in, finding.contrast) =
             (Some(Pattern::White), Some(rounded((median(light()) - 1.0).into())));
-        if quantile(light(), GOOD_PART) > DEAD {
+        if quantile(light(), GOOD_PART) > MAX_DEAD_LIGHT {
             (finding.kind, finding.form) = (Kind::Mura, Some(MuraForm::Cloud));
         }
         finding

@@ -2,7 +2,9 @@
 
 mod bad_pixels;
 mod flat;
+mod tuning;
 
+use self::tuning::{MIN_HEAT_FRACTION, MIN_VISIBLE_HEAT};
 use super::frames::Frames;
 use crate::capture::{CameraSurvey, CaptureSet, Light, ToneCurve};
 use crate::error::{Error, ErrorCode, Result};
@@ -12,11 +14,7 @@ pub(super) use flat::dust_shadows;
 
 /// Hot pixels that are looked for. Each camera has its own.
 const FINGERPRINT_PIXELS: usize = 20;
-const FEWEST_TO_TELL: usize = 3;
-/// One can be looked for when it would gather this share of full scale.
-const LEAST_VISIBLE: f32 = 0.01;
-/// It shows with this share of that, which allows for a sensor that is 12 °C cooler.
-const LEAST_SHARE: f32 = 0.3;
+const MIN_HOT_PIXELS: usize = 3;
 
 /// Needs the `dark` and `flat` frames.
 pub(crate) fn survey_camera(set: &CaptureSet, tone_curve: Option<ToneCurve>) -> Result<CameraSurvey> {
@@ -47,7 +45,7 @@ pub(crate) fn survey_camera(set: &CaptureSet, tone_curve: Option<ToneCurve>) -> 
 }
 
 /// Why these frames are not from the surveyed camera, as the end of a sentence.
-pub(super) fn difference(survey: &CameraSurvey, set: &CaptureSet, frames: &Frames) -> Option<String> {
+fn difference(survey: &CameraSurvey, set: &CaptureSet, frames: &Frames) -> Option<String> {
     let black = frames.black();
     if (black.width, black.height) != (survey.width, survey.height) {
         let CameraSurvey { width, height, .. } = survey;
@@ -64,19 +62,27 @@ pub(super) fn difference(survey: &CameraSurvey, set: &CaptureSet, frames: &Frame
         return Some(format!("it is for counts up to {then}, and these frames run to {now}"));
     }
     let (sought, found) = hot_pixels_found(survey, &black, frames)?;
-    let is_another = sought >= FEWEST_TO_TELL && (found as f32) < LEAST_SHARE * sought as f32;
+    let is_another = sought >= MIN_HOT_PIXELS && (found as f32) < MIN_HEAT_FRACTION * sought as f32;
     is_another.then(|| format!("only {found} of its {sought} hottest pixels are hot in these frames"))
 }
 
 fn hot_pixels_found(survey: &CameraSurvey, black: &Light, frames: &Frames) -> Option<(usize, usize)> {
     let share_a_count = frames.exposure_ms(Pattern::Black)? as f32 / black.levels.full_scale;
     let (mut sought, mut found) = (0, 0);
-    for &(x, y, counts_a_ms) in survey.hot_pixels.iter().take(FINGERPRINT_PIXELS) {
-        let expected = (counts_a_ms * share_a_count).min(1.0);
-        if expected >= LEAST_VISIBLE && x < black.width && y < black.height {
+    for &(x, y, counts_per_ms) in survey.hot_pixels.iter().take(FINGERPRINT_PIXELS) {
+        let expected = (counts_per_ms * share_a_count).min(1.0);
+        if expected >= MIN_VISIBLE_HEAT && x < black.width && y < black.height {
             let excess = black.at(x, y) - bad_pixels::neighborhood(black, (x, y), frames.mosaic_period());
-            (sought, found) = (sought + 1, found + usize::from(excess > LEAST_SHARE * expected));
+            (sought, found) = (sought + 1, found + usize::from(excess > MIN_HEAT_FRACTION * expected));
         }
     }
     Some((sought, found))
+}
+
+/// Gives the frames the set's calibration, or tells why it is another camera's.
+pub(super) fn adopt_calibration<'a>(set: &'a CaptureSet, frames: &mut Frames<'a>) -> Option<String> {
+    let survey = &set.calibration.as_ref()?.camera;
+    let difference = difference(survey, set, frames);
+    frames.camera = difference.is_none().then_some(survey);
+    difference
 }

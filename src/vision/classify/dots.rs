@@ -3,6 +3,7 @@
 use super::interval;
 use crate::finding::{Dot, Finding, Kind, rounded};
 use crate::panel::{DotAddress, Geometry, Pattern, PointMm};
+use crate::vision::math::{Cell, Mask};
 use crate::vision::measure::DotSet;
 
 type Stuck = (DotAddress, f32);
@@ -12,19 +13,20 @@ pub fn joins(set: &DotSet, geometry: &Geometry, black_level: f32) -> Vec<Finding
     touching(&set.dots).iter().map(|join| finding(join, set, geometry, black_level)).collect()
 }
 
+/// The connected components, each in reading order. Dots also touch at their corners.
 fn touching(dots: &[Stuck]) -> Vec<Vec<Stuck>> {
-    let touch = |a: DotAddress, b: DotAddress| a.stripe().abs_diff(b.stripe()) <= 1 && a.y.abs_diff(b.y) <= 1;
-    let mut joins: Vec<Vec<Stuck>> = Vec::new();
-    for &dot in dots {
-        let (touched, apart): (Vec<_>, Vec<_>) =
-            joins.into_iter().partition(|join| join.iter().any(|other| touch(other.0, dot.0)));
-        let mut join = touched.concat();
-        join.push(dot);
-        join.sort_by_key(|(address, _)| (address.y, address.stripe()));
-        joins = apart;
-        joins.push(join);
-    }
-    joins
+    let on_panel = |(address, _): &Stuck| (address.stripe() as usize, address.y as usize);
+    let (left, top) =
+        dots.iter().map(on_panel).reduce(|a, b| (a.0.min(b.0), a.1.min(b.1))).unwrap_or_default();
+    let cells: Vec<Cell> = dots.iter().map(on_panel).map(|(x, y)| (x - left, y - top)).collect();
+    let (width, height) = cells.iter().fold((0, 0), |size, (x, y)| (size.0.max(x + 1), size.1.max(y + 1)));
+    let mut mask = Mask::empty(width, height);
+    mask.cover(cells.iter().copied(), 0);
+    let dots_in = |join: Vec<Cell>| {
+        let members = dots.iter().zip(&cells).filter(|(_, cell)| join.contains(cell));
+        members.map(|(dot, _)| *dot).collect()
+    };
+    mask.into_regions(1).into_iter().map(dots_in).collect()
 }
 
 fn finding(join: &[Stuck], set: &DotSet, geometry: &Geometry, black_level: f32) -> Finding {

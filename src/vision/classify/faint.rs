@@ -4,14 +4,12 @@ use std::f64::consts::FRAC_PI_4;
 
 use super::layer::Layer;
 use super::shapes::of_kinds;
+use super::tuning::MIN_STROKE_LIGHT_MM;
 use crate::finding::{Finding, Kind, MuraForm, rounded};
 use crate::panel::Pattern;
 use crate::vision::floors;
 use crate::vision::measure::{Linear, Round};
 use crate::vision::mura::semu;
-
-/// A stroke's width times its change. With less, the fit has only followed the noise.
-pub const MIN_STROKE_LIGHT_MM: f32 = 0.001;
 
 /// `black_level` is the light of a sound dot that is off. `None` for what is under the floors of what is listed.
 pub fn round(round: &Round, lead: Pattern, black_level: f32) -> Option<Finding> {

@@ -1,20 +1,29 @@
-//! Names each mark's kind from its form and from the frames that show it, and states its error.
+//! A rule-based classifier: names each mark's kind, and states its error.
+//!
+//! The form tells dots from round and linear marks. The frames with the panel off tell the [`layer`]: what shows in `unlit`
+//! lies in the polarizer, and what glints in `sidelit` on the surface. A reading that cannot be ruled out stays in
+//! `also_possible`, for the judge to weigh.
 
 mod dots;
 mod faint;
 mod layer;
 mod shapes;
+mod tuning;
+mod uncertainty;
 
 use rayon::iter::Either;
 use rayon::prelude::*;
 
 use self::layer::{Layer, Seen};
+use self::tuning::{FAULTY_PIXELS, MAX_SLIVER_DEPTH, MAX_SLIVER_LEAK, MAX_SLIVER_LIGHT};
+use self::uncertainty::{allow_for, interval};
 use super::frames::Frames;
-use super::measure::{Form, Mark, Place, Round, SIGMAS_IN_INTERVAL};
+use super::measure::{Form, Mark, Round};
 use super::model::Model;
 use super::register::Registration;
 use crate::finding::{Finding, Kind};
 use crate::panel::{Pattern, PointMm};
+use crate::vision::math::Vec2;
 
 pub(super) struct Classifier<'a> {
     /// `None` for a lone picture.
@@ -27,7 +36,7 @@ pub(super) struct Classifier<'a> {
 struct Panel<'a> {
     frames: &'a Frames<'a>,
     map: &'a Registration,
-    /// The light of a sound dot that is off, as a share of one that is on.
+    /// The light of a sound dot that is off, as a fraction of one that is on.
     black_level: f32,
 }
 
@@ -47,7 +56,7 @@ impl<'a> Classifier<'a> {
     }
 
     /// The panel's marks, and the places of those that are the room's.
-    pub fn findings_and_reflections(&self, marks: &[Mark]) -> (Vec<Finding>, Vec<Place>) {
+    pub fn findings_and_reflections(&self, marks: &[Mark]) -> (Vec<Finding>, Vec<Vec2>) {
         let (findings, reflections): (Vec<Vec<Finding>>, _) = marks.par_iter().partition_map(|mark| {
             let layer =
                 self.panel.as_ref().map_or(Layer::UNKNOWN, |panel| Layer::of(mark, panel.frames, panel.map));
@@ -100,7 +109,6 @@ impl<'a> Classifier<'a> {
 
     /// Two faulty pixels side by side pass for a speck, far under any limit.
     fn may_be_the_sensors(&self, round: &Round) -> bool {
-        const FAULTY_PIXELS: f64 = 1.5;
         let most = |panel: &Panel| FAULTY_PIXELS * panel.map.mm_per_pixel();
         self.panel.as_ref().is_some_and(|panel| f64::from(round.diameter()) < most(panel))
     }
@@ -131,54 +139,17 @@ impl<'a> Classifier<'a> {
 
 /// A stroke that keeps to the very edge, and has less light than stuck dots there would have.
 fn is_a_sliver(stroke: &Finding, map: &Registration) -> bool {
-    // In panel pixels. The middle of the outermost row, and of the outermost green stripe, lies deeper.
-    const MAX_DEPTH: f64 = 0.35;
-    // Of a stripe's light: black dots count from about a half, and bright ones from a fifth.
-    const MAX_LIGHT: f64 = 0.4;
-    const MAX_LIGHT_IN_BLACK: f64 = 0.1;
     let (Some(width), Some(contrast)) = (stroke.width_mm, stroke.contrast) else { return false };
     let is_on_the_edge =
-        |&[x, y]: &[f64; 2]| map.depth(map.geometry.in_pixels(PointMm { x, y })).abs() < MAX_DEPTH;
+        |&[x, y]: &[f64; 2]| map.depth(map.geometry.in_pixels(PointMm { x, y })).abs() < MAX_SLIVER_DEPTH;
     let light = width * contrast / map.geometry.dot_pitch_mm.width;
     let is_faint = match stroke.seen_in {
-        Some(Pattern::Black) => light < MAX_LIGHT_IN_BLACK,
+        Some(Pattern::Black) => light < MAX_SLIVER_LEAK,
         // No dot gives more than its full light.
-        Some(Pattern::White) => light > -MAX_LIGHT,
+        Some(Pattern::White) => light > -MAX_SLIVER_LIGHT,
         Some(Pattern::Unlit | Pattern::Sidelit) => false,
         // Stuck dots would lead in white or black.
         _ => true,
     };
     is_faint && 2 * stroke.path_mm.iter().filter(|point| is_on_the_edge(point)).count() > stroke.path_mm.len()
-}
-
-/// Adds another reading of the same mark: its kinds, and the sizes that they need.
-fn allow_for(finding: &mut Finding, other: &Finding) {
-    let is_dot = |kind: Kind| matches!(kind, Kind::BrightDot | Kind::BlackDot);
-    let kinds = std::iter::once(other.kind).chain(other.also_possible.iter().copied());
-    for kind in kinds.filter(|&kind| !is_dot(kind) || !other.dots.is_empty()) {
-        if kind != finding.kind && !finding.also_possible.contains(&kind) {
-            finding.also_possible.push(kind);
-        }
-    }
-    if finding.dots.is_empty() {
-        finding.dots.clone_from(&other.dots);
-        finding.uncertainty.level = other.uncertainty.level;
-    }
-    if finding.d_mm.is_none() {
-        (finding.a_mm, finding.b_mm, finding.d_mm) = (other.a_mm, other.b_mm, other.d_mm);
-        finding.uncertainty.d_mm = other.uncertainty.d_mm;
-    }
-    if finding.width_mm.is_none() {
-        (finding.width_mm, finding.length_mm) = (other.width_mm, other.length_mm);
-        finding.uncertainty.width_mm = other.uncertainty.width_mm;
-        finding.uncertainty.length_mm = other.uncertainty.length_mm;
-    }
-    finding.settled_by.extend(&other.settled_by);
-    finding.settled_by.sort();
-    finding.settled_by.dedup();
-}
-
-/// Half the 95% interval of a standard deviation, rounded up to what a result states.
-fn interval(deviation: f32) -> f64 {
-    (f64::from(SIGMAS_IN_INTERVAL * deviation) * 1000.0).ceil() / 1000.0
 }

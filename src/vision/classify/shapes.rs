@@ -1,36 +1,16 @@
 //! Round and linear marks as findings.
 
-use super::faint::MIN_STROKE_LIGHT_MM;
 use super::layer::{Layer, Seen};
+use super::tuning::{
+    MAX_CLEAR_MM, MAX_FRACTION_OF_GRAY, MAX_REFLECTION, MAX_SHORTFALL, MIN_AREA_DEFECT_CHANGE,
+    MIN_AREA_DEFECT_MM, MIN_CHANGE, MIN_CHANGE_IN_COLOR, MIN_COLOR_MURA_MM, MIN_LEAK, MIN_OPACITY,
+    MIN_REFLECTION_MM, MIN_STROKE_LIGHT_MM, MIN_VARIATION_MM, OPACITY_ERROR, OPAQUE,
+};
 use super::{allow_for, interval};
 use crate::finding::{Finding, Kind, MuraForm, rounded};
 use crate::panel::{Pattern, PointMm};
-use crate::vision::measure::{Change, Linear, Place, Rim, Round, SIGMAS_IN_INTERVAL, sigma_by_the_square};
-
-/// A shape that changes the light by less is unevenness, and is listed as mura.
-const MIN_CHANGE: f32 = 0.1;
-/// The same for a speck that only a color shows. Less is the spread of that color's few dots.
-const MIN_CHANGE_IN_COLOR: f32 = 0.35;
-/// The same in `black`, as a share of white.
-const MIN_LEAK: f32 = 0.02;
-/// A lamp's reflection is at least this wide, in millimetres.
-const MIN_REFLECTION_MM: f32 = 1.0;
-/// And it adds less than this share of white. What adds more may be a hole in the polarizer.
-const MAX_REFLECTION: f32 = 0.25;
-/// From this d in millimetres, a mark that takes or gives this share of the light is a dead or stuck area.
-const AREA_DEFECT: (f32, f32) = (4.0, 0.7);
-/// From this width, a mark that a color shows and white does not is color mura, and no speck on a dot of that color.
-const MIN_COLOR_MURA_MM: f32 = 1.0;
-/// A patch that changes white by less than this share of what it changes gray goes with the voltage.
-const MAX_SHARE_OF_GRAY: f32 = 0.35;
-/// A smaller patch in gray is one dot's own spread.
-const MIN_VARIATION_MM: f32 = 0.15;
-/// A bubble is clear, and only bends light aside. No mark that takes this share of the light is one.
-const OPAQUE: f32 = 0.8;
-/// The standard deviation of a fiber's opacity, which is taken as full where blur hides its width.
-const OPACITY_ERROR: f32 = 0.05;
-/// A hidden end leaves open how much longer a stroke is. Toward shorter, its deviation is at most this share of it.
-const MAX_SHORTFALL: f32 = 0.25;
+use crate::vision::math::Vec2;
+use crate::vision::measure::{Change, Linear, Rim, Round, SIGMAS_IN_INTERVAL, sigma_by_the_square};
 
 pub fn round(round: &Round, lead: Pattern, layer: Layer, linear_ratio: f32) -> Option<Finding> {
     if lead.color().is_some() && round.minor >= MIN_COLOR_MURA_MM && round.change.on.abs() >= MIN_CHANGE {
@@ -44,7 +24,7 @@ pub fn round(round: &Round, lead: Pattern, layer: Layer, linear_ratio: f32) -> O
     let mut finding =
         of_kinds(&round_kinds(round.change, round.diameter(), round.rim, lead, layer)?, round, lead, layer);
     let as_linear = || {
-        let axis = Place::new(round.angle.cos(), round.angle.sin()) * round.major / 2.0;
+        let axis = Vec2::new(round.angle.cos(), round.angle.sin()) * round.major / 2.0;
         let (length, width) = (round.major, round.minor * std::f32::consts::FRAC_PI_4);
         let path = vec![round.center - axis, round.center + axis];
         let (length_error, width_error, change) = (2.0 * round.error, round.error, round.change);
@@ -122,15 +102,12 @@ fn fiber_width(linear: &Linear, lead: Pattern, blur: f32) -> (f32, f32) {
     // A band's variance is its width squared over 12, and the blur's is known to a third at the worst.
     const HIDDEN_BY_BLUR: f32 = 3.6;
     // Even a well-known blur is off by 1%, which widens a profile by this much.
-    const ALWAYS_IN_DOUBT: f32 = 0.25;
-    // A textile fiber of up to this width, in millimetres, may be nearly clear. A wider one takes this much light.
-    const MAX_CLEAR_MM: f32 = 0.07;
-    const MIN_OPACITY: f32 = 0.7;
+    const MIN_BLUR_EXCESS: f32 = 0.25;
     let if_opaque = linear.width * linear.change.in_frame(lead).abs().min(1.0);
     let allowed = HIDDEN_BY_BLUR * blur * blur + 2.0 * SIGMAS_IN_INTERVAL * linear.width * linear.width_error;
     if linear.width.powi(2) - if_opaque.powi(2) < allowed {
         // A translucent one is wider, so the interval reaches the width that its profile suggests.
-        let by_profile = (linear.width.powi(2) - ALWAYS_IN_DOUBT * blur * blur).max(0.0).sqrt();
+        let by_profile = (linear.width.powi(2) - MIN_BLUR_EXCESS * blur * blur).max(0.0).sqrt();
         let widest = MAX_CLEAR_MM.max(if_opaque / MIN_OPACITY);
         let if_translucent = (by_profile.min(widest) - if_opaque) / SIGMAS_IN_INTERVAL;
         (if_opaque, linear.light_error.hypot(OPACITY_ERROR * if_opaque).hypot(if_translucent.max(0.0)))
@@ -144,7 +121,10 @@ fn round_kinds(change: Change, diameter: f32, rim: Rim, lead: Pattern, layer: La
     if !is_strong_enough(change, lead) {
         return None;
     }
-    if diameter >= AREA_DEFECT.0 && (-change.on).max(change.off) >= AREA_DEFECT.1 && !layer.glints {
+    if diameter >= MIN_AREA_DEFECT_MM
+        && (-change.on).max(change.off) >= MIN_AREA_DEFECT_CHANGE
+        && !layer.glints
+    {
         return Some(vec![Kind::AreaDefect]);
     }
     if may_be_a_reflection(change, diameter, layer) {
@@ -202,12 +182,13 @@ fn may_be_a_reflection(change: Change, diameter: f32, layer: Layer) -> bool {
 }
 
 fn goes_with_voltage(change: Change, lead: Pattern) -> bool {
-    // What gray lets through, as a share of white.
+    // What gray lets through, as a fraction of white.
     const GRAY: f32 = 0.22;
-    lead != Pattern::Unlit && change.on.abs().max(change.off / GRAY) < MAX_SHARE_OF_GRAY * change.gray.abs()
+    lead != Pattern::Unlit
+        && change.on.abs().max(change.off / GRAY) < MAX_FRACTION_OF_GRAY * change.gray.abs()
 }
 
-fn named(kinds: &[Kind], center: Place, (lead, change): (Pattern, Change), layer: Layer) -> Finding {
+fn named(kinds: &[Kind], center: Vec2, (lead, change): (Pattern, Change), layer: Layer) -> Finding {
     let mut finding =
         Finding::new(kinds[0], PointMm { x: rounded(center.x.into()), y: rounded(center.y.into()) });
     finding.also_possible = kinds[1..].to_vec();
@@ -231,7 +212,7 @@ mod tests {
     #[test]
     fn a_hidden_end_does_not_make_a_long_fiber_possibly_round() {
         let may_be_round = |length: f32, length_error| {
-            let path = vec![Place::zeros(), Place::new(length, 0.0)];
+            let path = vec![Vec2::zeros(), Vec2::new(length, 0.0)];
             let change = Change { on: -1.0, ..Change::default() };
             let fiber = Linear {
                 path,

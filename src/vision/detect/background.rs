@@ -1,11 +1,12 @@
-//! The slow changes of a frame's light that the model leaves: uneven backlight, mura and flicker.
+//! Background subtraction by medians of tiles and rows. It takes out uneven backlight, mura and flicker.
 
 use rayon::prelude::*;
 
+use super::tuning::{MAX_UNEVENNESS, MAX_UNEVENNESS_IN_BLACK};
 use crate::panel::{CameraPoint, Pattern};
 use crate::vision::math::{Binned, Plane, median};
 
-/// Deviations from the model, in the scan's units.
+/// Residuals against the model, in the scan's units.
 pub struct Background {
     tiles: Binned,
     /// For each row of blocks: the bands that a flickering backlight leaves under a rolling shutter.
@@ -17,10 +18,6 @@ pub struct Background {
 const TILE: usize = 16;
 /// A tile is held against those this many tiles around it.
 const WIDE_REACH: usize = 3;
-/// A tile that differs more from them lies in a large mark, which must stay in the picture.
-const MAX_UNEVENNESS: f32 = 0.13;
-/// The same in `black`, as a share of white.
-const MAX_UNEVENNESS_IN_BLACK: f32 = 0.02;
 /// Only every so many blocks go into a median.
 const SAMPLING: usize = 3;
 const ROW_SAMPLING: usize = 7;
@@ -28,22 +25,23 @@ const ROW_SAMPLING: usize = 7;
 const ROW_REACH: usize = 4;
 
 impl Background {
-    /// Estimates the background and takes it out. `shares` tells how much of each block is panel.
-    pub fn take_out(deviation: &mut Binned, shares: &Plane, pattern: Pattern) -> Self {
+    /// Estimates the background and takes it out. `coverage` tells how much of each block is panel.
+    pub fn take_out(residual: &mut Binned, coverage: &Plane, pattern: Pattern) -> Self {
         let in_black = pattern == Pattern::Black;
-        let rows = if in_black { vec![0.0; shares.height] } else { flicker(&deviation.plane, shares) };
+        let rows = if in_black { vec![0.0; coverage.height()] } else { flicker(&residual.plane, coverage) };
         let most = if in_black { MAX_UNEVENNESS_IN_BLACK } else { MAX_UNEVENNESS };
         let tiles = Binned {
-            plane: tile_medians(&deviation.plane, shares, &rows, most),
-            side: TILE * deviation.side,
+            plane: tile_medians(&residual.plane, coverage, &rows, most),
+            side: TILE * residual.side,
         };
-        let background = Self { tiles, rows, block_side: deviation.side };
-        deviation.plane.values.par_chunks_mut(shares.width).enumerate().for_each(|(y, row)| {
-            for ((value, share), level) in row.iter_mut().zip(shares.row(y)).zip(background.along_row(y)) {
+        let background = Self { tiles, rows, block_side: residual.side };
+        residual.plane.values_mut().par_chunks_mut(coverage.width()).enumerate().for_each(|(y, row)| {
+            for ((value, fraction), level) in row.iter_mut().zip(coverage.row(y)).zip(background.along_row(y))
+            {
                 let level = level + background.rows[y];
-                // A shadow takes a share of the light that is there.
+                // A shadow takes a fraction of the light that is there.
                 let light = if in_black { 1.0 } else { (1.0 + level).max(most) };
-                *value = (*value - level * share) / light;
+                *value = (*value - level * fraction) / light;
             }
         });
         background
@@ -75,8 +73,8 @@ impl Background {
     pub fn along_row(&self, y: usize) -> Vec<f32> {
         let plane = &self.tiles.plane;
         let at_tile = |tile: usize| plane.sample(tile as f32 - 1.0, (y as f32 + 0.5) / TILE as f32 - 0.5);
-        let mut levels = Vec::with_capacity((plane.width + 1) * TILE);
-        for tile in 0..=plane.width {
+        let mut levels = Vec::with_capacity((plane.width() + 1) * TILE);
+        for tile in 0..=plane.width() {
             let (from, to) = (at_tile(tile), at_tile(tile + 1));
             levels.extend((0..TILE).map(|block| from + (to - from) * (block as f32 + 0.5) / TILE as f32));
         }
@@ -84,14 +82,15 @@ impl Background {
     }
 }
 
-fn flicker(deviation: &Plane, shares: &Plane) -> Vec<f32> {
+fn flicker(residual: &Plane, coverage: &Plane) -> Vec<f32> {
     const MIN_SAMPLES: usize = 12;
     let row_median = |y: usize| {
-        let blocks = deviation.row(y).iter().zip(shares.row(y)).skip(y % ROW_SAMPLING).step_by(ROW_SAMPLING);
-        let values: Vec<f32> = blocks.filter(|(_, share)| **share == 1.0).map(|(value, _)| *value).collect();
+        let blocks = residual.row(y).iter().zip(coverage.row(y)).skip(y % ROW_SAMPLING).step_by(ROW_SAMPLING);
+        let values: Vec<f32> =
+            blocks.filter(|(_, fraction)| **fraction == 1.0).map(|(value, _)| *value).collect();
         if values.len() < MIN_SAMPLES { f32::NAN } else { median(values) }
     };
-    let medians: Vec<f32> = (0..deviation.height).into_par_iter().map(row_median).collect();
+    let medians: Vec<f32> = (0..residual.height()).into_par_iter().map(row_median).collect();
     // Flicker runs through the whole frame. What stands out in a few rows only is on the panel.
     let limit = 2.0 * median(medians.iter().map(|level| level.abs()));
     let around = |y: usize| {
@@ -100,21 +99,21 @@ fn flicker(deviation: &Plane, shares: &Plane) -> Vec<f32> {
     (0..medians.len()).map(|y| median(around(y)).max(-limit).min(limit)).collect()
 }
 
-fn tile_medians(deviation: &Plane, shares: &Plane, rows: &[f32], most_unevenness: f32) -> Plane {
+fn tile_medians(residual: &Plane, coverage: &Plane, rows: &[f32], most_unevenness: f32) -> Plane {
     const MIN_SAMPLES: usize = 8;
     let tile_median = |tile_x: usize, tile_y: usize| {
         let mut values = Vec::with_capacity(TILE * TILE / SAMPLING);
         for (y, flicker) in rows.iter().enumerate().skip(tile_y * TILE).take(TILE) {
             let columns =
-                (tile_x * TILE + y % SAMPLING..((tile_x + 1) * TILE).min(deviation.width)).step_by(SAMPLING);
-            values.extend(columns.filter(|&x| shares.at(x, y) == 1.0).map(|x| deviation.at(x, y) - flicker));
+                (tile_x * TILE + y % SAMPLING..((tile_x + 1) * TILE).min(residual.width())).step_by(SAMPLING);
+            values.extend(columns.filter(|&x| coverage.at(x, y) == 1.0).map(|x| residual.at(x, y) - flicker));
         }
         if values.len() < MIN_SAMPLES { f32::NAN } else { median(values) }
     };
-    let (width, height) = (deviation.width.div_ceil(TILE), deviation.height.div_ceil(TILE));
+    let (width, height) = (residual.width().div_ceil(TILE), residual.height().div_ceil(TILE));
     let values =
         (0..width * height).into_par_iter().map(|tile| tile_median(tile % width, tile / width)).collect();
-    let own = Plane { width, height, values };
+    let own = Plane::from_values(width, values);
     own.map(|x, y, level| {
         if level.abs() < most_unevenness / 2.0 {
             return level;

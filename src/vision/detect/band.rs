@@ -1,16 +1,17 @@
-//! Turns one band of a binned frame into its deviation from the model.
+//! Turns one band of a binned frame into its residual against the model.
 
 use multiversion::multiversion;
 
 use super::rim::RimBlock;
-use super::scan::Scanner;
 use crate::panel::{CameraPoint, PanelPoint, Pattern};
 use crate::vision::math::Plane;
-use crate::vision::model::{Lattice, LitFrame, Psf, TABLE_STEPS};
+use crate::vision::model::{Lattice, LitFrame, Model, Psf, TABLE_STEPS};
+use crate::vision::register::Registration;
 
 /// One row of tiles.
-pub struct Band<'a> {
-    pub scanner: &'a Scanner<'a>,
+pub struct TileRow<'a> {
+    pub map: &'a Registration,
+    pub model: &'a Model,
     pub frame: &'a LitFrame,
     pub lattice: &'a Lattice,
     /// Pixels along a block.
@@ -25,7 +26,7 @@ pub const TILE: usize = 64;
 /// Blocks over which the map and the shading are taken as straight.
 const RUN: usize = 16;
 /// A block with less of the panel in it than this is not looked at.
-const MIN_SHARE: f32 = 0.03;
+const MIN_FRACTION: f32 = 0.03;
 
 /// The prediction within one tile.
 struct Tile {
@@ -39,7 +40,7 @@ struct Tile {
     /// A block this far from the edge, in panel pixels, is all inside or all outside.
     rim: f64,
     /// How much each color gives to this frame.
-    color_shares: [f32; 3],
+    color_fractions: [f32; 3],
 }
 
 /// Where a run of blocks starts or ends.
@@ -52,22 +53,22 @@ struct End {
     mean: f32,
 }
 
-impl Band<'_> {
+impl TileRow<'_> {
     /// Also notes how much of each block is panel, and returns the blocks along its edge.
-    pub fn compare(&self, values: &mut [f32], shares: &mut [f32]) -> Vec<RimBlock> {
+    pub fn compare(&self, values: &mut [f32], coverage: &mut [f32]) -> Vec<RimBlock> {
         let mut rim = Vec::new();
         for left in (0..self.width).step_by(TILE) {
             let tile = self.tile(self.end(left + TILE / 2, TILE / 2).place);
             let columns = left..(left + TILE).min(self.width);
-            for (y, (values, shares)) in
-                values.chunks_mut(self.width).zip(shares.chunks_mut(self.width)).enumerate()
+            for (y, (values, coverage)) in
+                values.chunks_mut(self.width).zip(coverage.chunks_mut(self.width)).enumerate()
             {
                 let mut from = self.end(left, y);
                 let runs =
-                    values[columns.clone()].chunks_mut(RUN).zip(shares[columns.clone()].chunks_mut(RUN));
-                for (x, (values, shares)) in (left..).step_by(RUN).zip(runs) {
+                    values[columns.clone()].chunks_mut(RUN).zip(coverage[columns.clone()].chunks_mut(RUN));
+                for (x, (values, coverage)) in (left..).step_by(RUN).zip(runs) {
                     let ends = [from, self.end(x + RUN, y)];
-                    self.compare_run(&tile, ends, values, shares, |step, place| {
+                    self.compare_run(&tile, ends, values, coverage, |step, place| {
                         rim.push(RimBlock { index: (self.top + y) * self.width + x + step, place });
                     });
                     from = ends[1];
@@ -78,15 +79,15 @@ impl Band<'_> {
     }
 
     fn tile(&self, center: PanelPoint) -> Tile {
-        let (map, model) = (self.scanner.map, self.scanner.model);
+        let (map, model) = (self.map, self.model);
         let center = PanelPoint {
             u: center.u.clamp(0.0, map.projection.columns),
             v: center.v.clamp(0.0, map.projection.rows),
         };
         let (psf, block) = (model.optics.psf_at(center), self.side as f64 / map.scale);
-        let shares = model.color_shares();
+        let of_white = model.color_fractions();
         Tile {
-            table: self.lattice.waves.table(&self.lattice.near(center)),
+            table: self.lattice.harmonics.table(&self.lattice.near(center)),
             unit: if self.frame.pattern == Pattern::Black {
                 self.frame.exposure
             } else {
@@ -95,8 +96,8 @@ impl Band<'_> {
             // An even band's variance is its width squared over 12.
             psf: psf.widened((block * block) as f32 / 12.0),
             mean: self.lattice.mean_near(center),
-            rim: f64::from(psf.reach()) + block / 2.0 + self.frame.slip.distance(),
-            color_shares: std::array::from_fn(|color| shares[color] * self.frame.drive[color]),
+            rim: f64::from(psf.reach()) + block / 2.0 + self.frame.motion.distance(),
+            color_fractions: std::array::from_fn(|color| of_white[color] * self.frame.drive[color]),
         }
     }
 
@@ -105,31 +106,32 @@ impl Band<'_> {
         tile: &Tile,
         ends: [End; 2],
         values: &mut [f32],
-        shares: &mut [f32],
+        coverage: &mut [f32],
         mut on_the_rim: impl FnMut(usize, PanelPoint),
     ) {
-        let (map, [from, to]) = (self.scanner.map, ends);
+        let (map, [from, to]) = (self.map, ends);
         let depths = (map.depth(from.place), map.depth(to.place));
         if depths.0.max(depths.1) < -tile.rim - (RUN * self.side) as f64 / map.scale / 2.0 {
             return values.fill(0.0);
         }
-        let slip = &self.lattice.slip;
-        let mut expected = look_up_run(&tile.table.values, slip.apply(from.place), slip.apply(to.place));
+        let motion = &self.lattice.motion;
+        let mut expected =
+            look_up_run(&tile.table.values(), motion.apply(from.place), motion.apply(to.place));
         for (expected, step) in expected.iter_mut().zip(0_u16..) {
             *expected += from.mean - tile.mean + (to.mean - from.mean) / RUN as f32 * f32::from(step);
         }
-        shares.fill(1.0);
+        coverage.fill(1.0);
         let all_inside = depths.0.min(depths.1) > tile.rim;
-        for (step, share) in shares.iter_mut().enumerate().filter(|_| !all_inside) {
+        for (step, fraction) in coverage.iter_mut().enumerate().filter(|_| !all_inside) {
             let between = |from: f64, to: f64| from + (to - from) * step as f64 / RUN as f64;
             let place =
                 PanelPoint { u: between(from.place.u, to.place.u), v: between(from.place.v, to.place.v) };
-            *share = self.share_of_panel(tile, place);
-            if *share == 0.0 {
+            *fraction = self.panel_coverage(tile, place);
+            if *fraction == 0.0 {
                 (values[step], expected[step]) = (0.0, 0.0);
-            } else if *share < 1.0 {
+            } else if *fraction < 1.0 {
                 on_the_rim(step, place);
-                expected[step] *= *share;
+                expected[step] *= *fraction;
             }
         }
         let (slope, per_unit) = ((to.dimming - from.dimming) / RUN as f32, tile.unit.recip());
@@ -138,16 +140,19 @@ impl Band<'_> {
         }
     }
 
-    /// A block's light as a share of what it would be on a panel without edges.
-    fn share_of_panel(&self, tile: &Tile, place: PanelPoint) -> f32 {
-        match self.scanner.map.depth(place) {
+    /// A block's light as a fraction of what it would be on a panel without edges.
+    fn panel_coverage(&self, tile: &Tile, place: PanelPoint) -> f32 {
+        match self.map.depth(place) {
             depth if depth > tile.rim => 1.0,
             depth if depth < -tile.rim => 0.0,
             _ => {
-                let optics = &self.scanner.model.optics;
-                let share = optics.share_of_panel(self.frame.slip.apply(place), tile.color_shares, &tile.psf);
+                let optics = &self.model.optics;
+                let fraction =
+                    optics.panel_coverage(self.frame.motion.apply(place), tile.color_fractions, &tile.psf);
                 // Under 1, so that the whole rim is known as such.
-                Some(share.min(1.0 - f32::EPSILON)).filter(|share| *share > MIN_SHARE).unwrap_or(0.0)
+                Some(fraction.min(1.0 - f32::EPSILON))
+                    .filter(|fraction| *fraction > MIN_FRACTION)
+                    .unwrap_or(0.0)
             }
         }
     }
@@ -156,12 +161,8 @@ impl Band<'_> {
     fn end(&self, x: usize, y: usize) -> End {
         let center = |block: usize| (block * self.side) as f64 + (self.side - 1) as f64 / 2.0;
         let center = CameraPoint { x: center(x), y: center(self.top + y) };
-        let place = self.scanner.map.to_panel(center);
-        End {
-            place,
-            mean: self.lattice.mean_near(place),
-            dimming: self.scanner.model.shading.sample(center).recip(),
-        }
+        let place = self.map.to_panel(center);
+        End { place, mean: self.lattice.mean_near(place), dimming: self.model.shading.sample(center).recip() }
     }
 }
 

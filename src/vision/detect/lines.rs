@@ -1,12 +1,16 @@
-//! Finds stuck rows and columns among the flagged blocks.
+//! Finds stuck rows and columns as ridges in the flagged blocks' projection on each axis of the panel.
 
+use super::tuning::{
+    FALL_OFF_DEPTH, MIN_LINE_CONTRAST, MIN_LINE_LEAK, MIN_LINE_PIXELS, MIN_UNBROKEN, STRONG_LINE_CONTRAST,
+    STRONG_LINE_LEAK,
+};
 use crate::finding::{Finding, Kind, rounded};
 use crate::panel::{PanelPoint, Pattern};
 use crate::vision::math::{Binned, Cell, Mask};
 use crate::vision::register::Registration;
 
 /// A straight run of stuck dots along the lattice.
-pub struct Line {
+pub struct LineDefect {
     /// 0 for a column, whose u is fixed, and 1 for a row.
     axis: usize,
     /// Its u or v.
@@ -17,20 +21,16 @@ pub struct Line {
     contrast: f32,
 }
 
-/// The pixels that a line runs along. A shorter run is measured as dots or as a mark.
-const MIN_LENGTH: f64 = 70.0;
-/// A fainter ridge may be uneven light, and goes to a person: as a share of its frame's light, and in `black` of white's.
-const MIN_CONTRAST: f32 = 0.03;
-const MIN_CONTRAST_IN_BLACK: f32 = 0.004;
 /// A line's blur reaches this far to either side, in panel pixels.
 const HALF_WIDTH: usize = 2;
-/// The background of a scan cannot follow the light within this many panel pixels of the edge.
-const FALL_OFF_DEPTH: f64 = 6.0;
-/// A line is flagged along this share of its run.
-const MIN_UNBROKEN: f64 = 0.8;
 
 /// Finds the lines in one frame's flagged blocks, and clears their blocks.
-pub fn take_lines(flagged: &mut Mask, contrast: &Binned, pattern: Pattern, map: &Registration) -> Vec<Line> {
+pub fn take_lines(
+    flagged: &mut Mask,
+    contrast: &Binned,
+    pattern: Pattern,
+    map: &Registration,
+) -> Vec<LineDefect> {
     let place = |(x, y): Cell| {
         let point = map.to_panel(contrast.center_of(x, y));
         [point.u, point.v]
@@ -40,7 +40,7 @@ pub fn take_lines(flagged: &mut Mask, contrast: &Binned, pattern: Pattern, map: 
         .map(|cell| Block { cell, place: place(cell), contrast: contrast.plane.at(cell.0, cell.1) })
         .collect();
     let sides = [map.projection.columns, map.projection.rows];
-    let lines: Vec<Line> = (0..2).flat_map(|axis| lines_along(&blocks, axis, sides, pattern)).collect();
+    let lines: Vec<LineDefect> = (0..2).flat_map(|axis| lines_along(&blocks, axis, sides, pattern)).collect();
     for block in blocks.iter().filter(|block| lines.iter().any(|line| line.covers(block.place))) {
         flagged.set(block.cell, false);
     }
@@ -53,7 +53,7 @@ struct Block {
     contrast: f32,
 }
 
-fn lines_along(blocks: &[Block], axis: usize, sides: [f64; 2], pattern: Pattern) -> Vec<Line> {
+fn lines_along(blocks: &[Block], axis: usize, sides: [f64; 2], pattern: Pattern) -> Vec<LineDefect> {
     let mut lanes: Vec<Vec<&Block>> = vec![Vec::new(); sides[axis] as usize];
     let last = lanes.len().saturating_sub(1);
     for block in blocks {
@@ -72,13 +72,13 @@ fn lines_along(blocks: &[Block], axis: usize, sides: [f64; 2], pattern: Pattern)
     };
     let line_in = |lane: usize| {
         let near: Vec<&Block> = lanes[lane.saturating_sub(1)..=(lane + 1).min(last)].concat();
-        let ends = longest_run(&near, 1 - axis).filter(|[start, end]| end - start >= MIN_LENGTH)?;
+        let ends = longest_run(&near, 1 - axis).filter(|[start, end]| end - start >= MIN_LINE_PIXELS)?;
         let weight: f64 = near.iter().map(|block| f64::from(block.contrast.abs())).sum();
         let position =
             near.iter().map(|block| block.place[axis] * f64::from(block.contrast.abs())).sum::<f64>()
                 / weight;
         let contrast = crate::vision::math::median(lanes[lane].iter().map(|block| block.contrast));
-        Some(Line {
+        Some(LineDefect {
             axis,
             position,
             ends: ends.map(|end| end.clamp(0.0, sides[1 - axis])),
@@ -106,23 +106,22 @@ fn longest_run(blocks: &[&Block], axis: usize) -> Option<[f64; 2]> {
     (run.len() as f64 >= MIN_UNBROKEN * (end - start)).then_some([start, end])
 }
 
-impl Line {
+impl LineDefect {
     /// The datasheets define a line by white and black. One that is wrong only in gray or a color is not stuck.
     pub fn is_stuck(&self) -> bool {
         match self.pattern {
             // No dot gives more than its full light.
-            Pattern::White => self.contrast <= -MIN_CONTRAST,
-            Pattern::Black => self.contrast >= MIN_CONTRAST_IN_BLACK,
+            Pattern::White => self.contrast <= -MIN_LINE_CONTRAST,
+            Pattern::Black => self.contrast >= MIN_LINE_LEAK,
             _ => false,
         }
     }
 
     /// No rim of a cloud or a leak is so strong.
     fn is_strong(&self) -> bool {
-        const STRONG: f32 = 0.1;
-        const STRONG_IN_BLACK: f32 = 0.025;
         self.is_stuck()
-            && self.contrast.abs() >= if self.pattern == Pattern::Black { STRONG_IN_BLACK } else { STRONG }
+            && self.contrast.abs()
+                >= if self.pattern == Pattern::Black { STRONG_LINE_LEAK } else { STRONG_LINE_CONTRAST }
     }
 
     /// Whether it is a faint ridge along the edge, where the backlight falls off. The search for mura rates that.

@@ -1,4 +1,8 @@
 //! Finds the few places that are worth measuring, cheaply, over whole frames.
+//!
+//! Each lit frame is binned, and its contrast is `(seen - predicted) / light`, less a local median. A matched filter
+//! gathers each dot's light. Hysteresis thresholding at `max(floor, k sigma)` then gives regions, and those that lie
+//! together are one candidate. It assumes that marks cover a small part of the panel, and says so where they do not.
 
 mod background;
 mod band;
@@ -6,17 +10,23 @@ mod lines;
 mod psf;
 mod rim;
 mod scan;
+mod tuning;
 
 use rayon::prelude::*;
 
 pub(super) use scan::{SMOOTHING, Scan};
 
-use self::lines::Line;
+use self::lines::LineDefect;
 use self::psf::ScanPsf;
 use self::scan::{Scanner, block_side};
+use self::tuning::{
+    CANDIDATE_SIGMAS, MAX_LEAK_THRESHOLD, MAX_LOCAL_RISE, MAX_THRESHOLD, MAX_USEFUL_THRESHOLD, MIN_CONTRAST,
+    MIN_CONTRAST_IN_COLOR, MIN_CONTRAST_IN_GRAY, MIN_LEAK, SIGMAS_WHEN_SHATTERED, SMALL_MARK_MM,
+    THRESHOLD_PER_PEAK, THRESHOLD_SIGMAS,
+};
 use super::camera::dust_shadows;
 use super::frames::Frames;
-use super::math::{Binned, Cell, Mask, spread};
+use super::math::{Binned, Cell, Mask, robust_sigma};
 use super::model::{Model, smooth_light};
 use super::refusal::underexposed;
 use super::register::Registration;
@@ -44,27 +54,6 @@ pub(super) struct Candidate {
     strength: f32,
 }
 
-/// A block must stand out by this many deviations of the noise; a million blocks reach five by chance.
-const DEVIATIONS: f32 = 5.5;
-/// A scan smooths a dot or a speck into the sparkle around it, and a window resolves it. So a few hundred blocks that
-/// reach this many get a window too.
-const DEVIATIONS_FOR_A_LOOK: f32 = 3.6;
-/// A block must also stand out by this contrast in white, or less where the capture needs it. Less is mostly the backlight's grain.
-const MIN_CONTRAST: f32 = 0.03;
-/// In `black`, as a share of white: a dot at a fiftieth of its light gives twice this.
-const MIN_LEAK: f32 = 0.0015;
-/// Gray shows the dots' own spread more than white does.
-const MIN_CONTRAST_IN_GRAY: f32 = 0.06;
-/// The same in a color's own frame, where every dot has full contrast.
-const MIN_CONTRAST_IN_COLOR: f32 = 0.07;
-/// Marks that lie so close as to raise the threshold above these, in white and in black, shatter the panel.
-const MAX_THRESHOLD: f32 = 0.075;
-const MAX_LEAK_THRESHOLD: f32 = 0.012;
-/// The same in the other frames. A white frame with this much noise shows no dot at all, and is refused.
-const MAX_USEFUL_THRESHOLD: f32 = 0.25;
-/// On a shattered panel the deviation is the marks' own, and this many pick out the strongest.
-const DEVIATIONS_WHEN_SHATTERED: f32 = 3.0;
-
 impl Detection {
     /// Candidates that are nearer to each other than `bridged_gap_mm` are one.
     pub fn run(frames: &Frames, map: &Registration, model: &Model, bridged_gap_mm: f64) -> Result<Self> {
@@ -75,12 +64,12 @@ impl Detection {
         let scan = |pattern: Pattern| {
             let (light, frame) = (frames.light(pattern)?, model.frame(pattern)?);
             let turned =
-                (frame.lattices[0].slip != Default::default()).then(|| scanner.design(&light, frame));
+                (frame.lattices[0].motion != Default::default()).then(|| scanner.design(&light, frame));
             Some(scanner.scan(
                 &light,
                 frame,
                 turned.as_ref().unwrap_or(&unmoved),
-                min_threshold(pattern, model, &psf),
+                frames.tuning().lit_threshold_factor as f32 * min_threshold(pattern, model, &psf),
             ))
         };
         let scans: Vec<Scan> = model.frames.par_iter().filter_map(|frame| scan(frame.pattern)).collect();
@@ -95,7 +84,7 @@ impl Detection {
             lines.retain(|line| !line.is_fall_off(threshold, map));
             (regions_above(flagged, scan, scan.lower_threshold()), lines)
         };
-        let (blocks, lines): (Vec<Vec<Cell>>, Vec<Vec<Line>>) = scans.par_iter().map(flag).unzip();
+        let (blocks, lines): (Vec<Vec<Cell>>, Vec<Vec<LineDefect>>) = scans.par_iter().map(flag).unzip();
         let gap = if shattered { 0.0 } else { bridged_gap_mm } / map.mm_per_pixel() / block_side(map) as f64;
         let candidates = gather(&scans, blocks.into_iter().flatten(), gap.ceil() as usize + 1);
         Ok(Self { lines: distinct(lines.into_iter().flatten(), map), scans, shadows, psf, candidates })
@@ -113,20 +102,18 @@ impl Detection {
 impl Scan {
     /// The least contrast that makes a candidate.
     pub fn lower_threshold(&self) -> f32 {
-        self.min_threshold.max(DEVIATIONS_FOR_A_LOOK * self.noise).min(self.threshold())
+        self.min_threshold.max(CANDIDATE_SIGMAS * self.noise).min(self.threshold())
     }
 
     /// The least contrast that is no noise.
     pub fn threshold(&self) -> f32 {
-        let deviations = if self.is_shattered() { DEVIATIONS_WHEN_SHATTERED } else { DEVIATIONS };
-        self.min_threshold.max(deviations * self.noise)
+        let sigmas = if self.is_shattered() { SIGMAS_WHEN_SHATTERED } else { THRESHOLD_SIGMAS };
+        self.min_threshold.max(sigmas * self.noise)
     }
 
     /// The threshold where the noise is this much.
     pub fn local_threshold(&self, noise: f32) -> f32 {
-        // Sparkle is up to this much stronger where the lens is sharpest, and noise where it is darkest.
-        const MAX_RISE: f32 = 1.3;
-        (DEVIATIONS * noise).min(MAX_RISE * self.threshold()).max(self.threshold())
+        (THRESHOLD_SIGMAS * noise).min(MAX_LOCAL_RISE * self.threshold()).max(self.threshold())
     }
 
     /// Whether some of the blocks pass the threshold, also by the noise around them.
@@ -149,15 +136,17 @@ impl Scan {
         let span = |middle: usize, length: usize| {
             (middle.saturating_sub(REACH)..(middle + REACH).min(length)).step_by(SAMPLING)
         };
-        spread(span(y, plane.height).flat_map(|y| span(x, plane.width).map(move |x| plane.at(x, y))))
+        robust_sigma(
+            span(y, plane.height()).flat_map(|y| span(x, plane.width()).map(move |x| plane.at(x, y))),
+        )
     }
 
     /// Whether marks cover so much of the panel that only the strongest can be told from the rest.
     pub fn is_shattered(&self) -> bool {
-        self.crowded && DEVIATIONS * self.noise > self.most_threshold()
+        self.crowded && THRESHOLD_SIGMAS * self.noise > self.max_threshold()
     }
 
-    fn most_threshold(&self) -> f32 {
+    fn max_threshold(&self) -> f32 {
         match self.pattern {
             Pattern::White => MAX_THRESHOLD,
             Pattern::Black => MAX_LEAK_THRESHOLD,
@@ -174,20 +163,17 @@ impl Scan {
 
 /// The threshold of a frame without noise.
 fn min_threshold(pattern: Pattern, model: &Model, psf: &ScanPsf) -> f32 {
-    // White must show a small mark that takes half the light, and a half-lit dot that has no frame of its own.
-    const SMALL_MARK_MM: f32 = 0.2;
-    const WITH_A_MARGIN: f32 = 0.6;
     match pattern {
         Pattern::White => {
             let unseen =
                 Color::ALL.into_iter().filter(|color| model.frame(Pattern::of_color(*color)).is_none());
-            let dots = unseen.map(|color| model.color_shares()[color.index()] * psf.of_dot());
+            let dots = unseen.map(|color| model.color_fractions()[color.index()] * psf.of_dot());
             let weakest = dots.fold(psf.of_disc(SMALL_MARK_MM), f32::min) / 2.0;
-            (WITH_A_MARGIN * weakest).clamp(MIN_CONTRAST / 3.0, MIN_CONTRAST)
+            (THRESHOLD_PER_PEAK * weakest).clamp(MIN_CONTRAST / 3.0, MIN_CONTRAST)
         }
         Pattern::Black => MIN_LEAK,
         Pattern::Gray => MIN_CONTRAST_IN_GRAY,
-        _ => (WITH_A_MARGIN * psf.of_dot() / 2.0).min(MIN_CONTRAST_IN_COLOR),
+        _ => (THRESHOLD_PER_PEAK * psf.of_dot() / 2.0).min(MIN_CONTRAST_IN_COLOR),
     }
 }
 
@@ -207,7 +193,7 @@ fn check_noise(scan: &Scan) -> Result<()> {
         "the {} frame's noise is {:.2}% of white over a panel pixel, and dots are lost above {:.2}%",
         scan.pattern,
         100.0 * scan.noise,
-        100.0 * MAX_USEFUL_THRESHOLD / DEVIATIONS
+        100.0 * MAX_USEFUL_THRESHOLD / THRESHOLD_SIGMAS
     )))
 }
 
@@ -228,7 +214,7 @@ fn regions_above(flagged: Mask, scan: &Scan, threshold: f32) -> Vec<Cell> {
 }
 
 fn gather(scans: &[Scan], blocks: impl Iterator<Item = Cell>, reach: usize) -> Vec<Candidate> {
-    let mut all = Mask::empty(scans[0].contrast.plane.width, scans[0].contrast.plane.height);
+    let mut all = Mask::empty(scans[0].contrast.plane.width(), scans[0].contrast.plane.height());
     all.cover(blocks, 0);
     let strength =
         |&(x, y): &Cell| scans.iter().map(|scan| scan.contrast.plane.at(x, y).abs()).fold(0.0, f32::max);
@@ -243,10 +229,10 @@ fn gather(scans: &[Scan], blocks: impl Iterator<Item = Cell>, reach: usize) -> V
 }
 
 /// A line shows in more than one frame, and the one that leaves no doubt speaks for it.
-fn distinct(lines: impl Iterator<Item = Line>, map: &Registration) -> Vec<Finding> {
-    let mut lines: Vec<Line> = lines.collect();
+fn distinct(lines: impl Iterator<Item = LineDefect>, map: &Registration) -> Vec<Finding> {
+    let mut lines: Vec<LineDefect> = lines.collect();
     lines.sort_by_key(|line| !line.is_stuck());
-    let mut kept: Vec<Line> = Vec::new();
+    let mut kept: Vec<LineDefect> = Vec::new();
     for line in lines {
         if !kept.iter().any(|other| other.is_same_as(&line)) {
             kept.push(line);

@@ -1,7 +1,7 @@
 //! How much of a small defect's contrast is left in a scan.
 
 use crate::vision::math::normal_cdf;
-use crate::vision::model::{Halo, Optics};
+use crate::vision::model::{Halo, LensModel};
 use crate::vision::register::Registration;
 
 /// In blocks, across and down. Over nine of ten defects lie nearer to a block's center than this point.
@@ -19,7 +19,7 @@ pub struct ScanPsf {
 }
 
 impl ScanPsf {
-    pub fn new(optics: &Optics, map: &Registration, block_side: usize) -> Self {
+    pub fn new(optics: &LensModel, map: &Registration, block_side: usize) -> Self {
         let (block, blur) = ((block_side as f64 / map.scale) as f32, optics.worst_blur());
         // An even block's variance is its side squared over 12, and that of the smoothing half its side squared.
         let widened = |sigma: f32| (sigma * sigma + block * block * (1.0 / 12.0 + 0.5)).sqrt();

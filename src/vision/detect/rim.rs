@@ -1,7 +1,8 @@
 //! What the model leaves all along the panel's edge: its own error there, and light from beyond the edge.
 
+use super::tuning::{MAX_RIM_ERROR, MAX_RIM_ERROR_ELSEWHERE, MAX_RIM_ERROR_IN_BLACK, RIM_SIGMAS};
 use crate::panel::{PanelPoint, Pattern};
-use crate::vision::math::{Plane, median, spread};
+use crate::vision::math::{Plane, median, robust_sigma};
 use crate::vision::register::Registration;
 
 /// A block that the edge's blur reaches.
@@ -15,18 +16,11 @@ pub struct RimBlock {
 const STRETCH: f64 = 60.0;
 /// Panel pixels across a lane that runs along the edge.
 const LANE: f64 = 0.25;
-/// A stretch that strays more has a stuck line in it: as a share of its frame's light, and in `black` of white's.
-const MAX_ERROR: f32 = 0.11;
-const MAX_ERROR_IN_BLACK: f32 = 0.008;
-/// The edge is fitted to white, and a lens's lateral color moves it in the other frames.
-const MAX_ERROR_ELSEWHERE: f32 = 0.5;
-/// Standard deviations of a lane that are taken off each of its blocks.
-const SCATTERS: f32 = 1.5;
 /// A lane with fewer blocks has no median to speak of.
 const MIN_BLOCKS: usize = 5;
 
 /// Takes out what the blocks at each depth have in common, unless that is a stuck line.
-pub fn take_out(deviation: &mut Plane, rim: &[RimBlock], map: &Registration, pattern: Pattern) {
+pub fn take_out(residual: &mut Plane, rim: &[RimBlock], map: &Registration, pattern: Pattern) {
     let mut blocks: Vec<(usize, i32, usize)> = rim
         .iter()
         .map(|block| {
@@ -38,22 +32,23 @@ pub fn take_out(deviation: &mut Plane, rim: &[RimBlock], map: &Registration, pat
         let lanes: Vec<_> =
             stretch.chunk_by(|a, b| a.1 == b.1).filter(|lane| lane.len() >= MIN_BLOCKS).collect();
         let levels: Vec<f32> =
-            lanes.iter().map(|lane| median(lane.iter().map(|block| deviation.values[block.2]))).collect();
+            lanes.iter().map(|lane| median(lane.iter().map(|block| residual.values()[block.2]))).collect();
         let is_a_line = |level: &f32| match pattern {
             // Light from beyond the edge is strongest in the outermost lane, and a line's is not.
-            Pattern::Black => *level > MAX_ERROR_IN_BLACK + 2.0 * levels[0].max(0.0),
-            Pattern::White => level.abs() > MAX_ERROR,
-            _ => level.abs() > MAX_ERROR_ELSEWHERE,
+            Pattern::Black => *level > MAX_RIM_ERROR_IN_BLACK + 2.0 * levels[0].max(0.0),
+            Pattern::White => level.abs() > MAX_RIM_ERROR,
+            _ => level.abs() > MAX_RIM_ERROR_ELSEWHERE,
         };
         if levels.iter().any(is_a_line) {
             continue;
         }
         for (lane, level) in lanes.iter().zip(&levels) {
             // The edge is steep, so the blocks of one lane differ by more than their noise.
-            let scatter = SCATTERS * spread(lane.iter().map(|block| deviation.values[block.2] - level));
+            let scatter =
+                RIM_SIGMAS * robust_sigma(lane.iter().map(|block| residual.values()[block.2] - level));
             for block in *lane {
-                let rest = deviation.values[block.2] - level;
-                deviation.values[block.2] = rest - rest.clamp(-scatter, scatter);
+                let rest = residual.values()[block.2] - level;
+                residual.values_mut()[block.2] = rest - rest.clamp(-scatter, scatter);
             }
         }
     }

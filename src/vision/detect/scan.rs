@@ -1,19 +1,20 @@
-//! Holds a whole frame against the model, in blocks of a little under one panel pixel.
+//! The residual of a whole frame against the model, in blocks of a little under one panel pixel.
 
 use rayon::prelude::*;
 
 use super::background::Background;
-use super::band::{Band, TILE};
+use super::band::{TILE, TileRow};
 use super::rim::{self, RimBlock};
+use super::tuning::MAX_NOISE_ASYMMETRY;
 use crate::capture::Light;
 use crate::panel::{CameraPoint, Pattern};
-use crate::vision::math::{Binned, Plane, quantile, spread};
-use crate::vision::model::{Design, Grid, Lattice, LitFrame, Model, Waves};
+use crate::vision::math::{Binned, Plane, quantile, robust_sigma};
+use crate::vision::model::{Design, Grid, Harmonics, Lattice, LitFrame, Model};
 use crate::vision::register::Registration;
 
 pub struct Scan {
     pub pattern: Pattern,
-    /// Seen less predicted. It is a share of the frame's own light, and in `black` of white's.
+    /// Seen less predicted. It is a fraction of the frame's own light, and in `black` of white's.
     pub contrast: Binned,
     /// The standard deviation of that where there is no defect.
     pub noise: f32,
@@ -38,7 +39,7 @@ pub struct Scanner<'a> {
 /// The side of a block in panel pixels: smaller ones cost more, and larger ones thin a dot's contrast.
 const BLOCK: f64 = 0.7;
 /// Averaging over a block leaves little of the waves above this squared frequency.
-const MAX_WAVES: i32 = 10;
+const MAX_HARMONICS: i32 = 10;
 /// Gathers a dot's light from the blocks that it falls in.
 pub const SMOOTHING: [f32; 3] = [0.25, 0.5, 0.25];
 
@@ -52,8 +53,9 @@ impl Scanner<'_> {
         let side = block_side(self.map);
         let origin = CameraPoint { x: (side - 1) as f64 / 2.0, y: (side - 1) as f64 / 2.0 };
         let grid = Grid { origin, stride: side, width: light.width / side, height: light.height / side };
-        let waves = Waves::passing(self.model.optics.blur_at(self.map.projection.middle()), MAX_WAVES);
-        Design::new(self.map, &self.model.shading, grid, waves, frame.lattices[0].slip)
+        let harmonics =
+            Harmonics::passing(self.model.optics.blur_at(self.map.projection.middle()), MAX_HARMONICS);
+        Design::new(self.map, &self.model.shading, grid, harmonics, frame.lattices[0].motion)
     }
 
     pub fn scan(&self, light: &Light, frame: &LitFrame, design: &Design, min_threshold: f32) -> Scan {
@@ -61,30 +63,39 @@ impl Scanner<'_> {
         if let Some(shadows) = self.shadows {
             binned
                 .plane
-                .values
+                .values_mut()
                 .iter_mut()
-                .zip(&shadows.plane.values)
+                .zip(shadows.plane.values())
                 .for_each(|(light, shadow)| *light /= shadow);
         }
         let side = binned.side;
-        let lattice = design.fit(|(x, y)| binned.plane.at(x, y), light.levels.least_step() / side as f32);
-        let mut shares = Plane::zeros(binned.plane.width, binned.plane.height);
-        let band = TILE * shares.width;
-        let bands = binned.plane.values.par_chunks_mut(band).zip(shares.values.par_chunks_mut(band));
-        let compare = |(index, (values, shares)): (usize, (&mut [f32], &mut [f32]))| {
-            Band { scanner: self, frame, lattice: &lattice, side, top: index * TILE, width: band / TILE }
-                .compare(values, shares)
+        let lattice = design.fit(|(x, y)| binned.plane.at(x, y), light.levels.count_step() / side as f32);
+        let mut coverage = Plane::zeros(binned.plane.width(), binned.plane.height());
+        let band = TILE * coverage.width();
+        let bands =
+            binned.plane.values_mut().par_chunks_mut(band).zip(coverage.values_mut().par_chunks_mut(band));
+        let compare = |(index, (values, coverage)): (usize, (&mut [f32], &mut [f32]))| {
+            TileRow {
+                map: self.map,
+                model: self.model,
+                frame,
+                lattice: &lattice,
+                side,
+                top: index * TILE,
+                width: band / TILE,
+            }
+            .compare(values, coverage)
         };
         let rim: Vec<RimBlock> = bands.enumerate().flat_map_iter(compare).collect();
-        let background = Background::take_out(&mut binned, &shares, frame.pattern);
+        let background = Background::take_out(&mut binned, &coverage, frame.pattern);
         rim::take_out(&mut binned.plane, &rim, self.map, frame.pattern);
         binned.plane = binned.plane.convolved(&SMOOTHING);
         // A prime, so that the samples fall in with no lattice.
         const SAMPLING: usize = 53;
-        let samples = binned.plane.values.iter().zip(&shares.values).step_by(SAMPLING);
+        let samples = binned.plane.values().iter().zip(coverage.values()).step_by(SAMPLING);
         let samples: Vec<f32> =
-            samples.filter(|(_, share)| **share == 1.0).map(|(contrast, _)| *contrast).collect();
-        let (noise, crowded) = (spread(samples.iter().copied()), is_lopsided(&samples));
+            samples.filter(|(_, fraction)| **fraction == 1.0).map(|(contrast, _)| *contrast).collect();
+        let (noise, crowded) = (robust_sigma(samples.iter().copied()), is_lopsided(&samples));
         Scan { pattern: frame.pattern, contrast: binned, noise, min_threshold, crowded, background, lattice }
     }
 }
@@ -92,8 +103,8 @@ impl Scanner<'_> {
 /// Noise strays as far up as down, and marks only one way.
 fn is_lopsided(samples: &[f32]) -> bool {
     const TAIL: f64 = 0.05;
-    const LOPSIDED: f32 = 1.3;
-    let [low, middle, high] = [TAIL, 0.5, 1.0 - TAIL].map(|share| quantile(samples.iter().copied(), share));
+    let [low, middle, high] =
+        [TAIL, 0.5, 1.0 - TAIL].map(|fraction| quantile(samples.iter().copied(), fraction));
     let (down, up) = (middle - low, high - middle);
-    down.max(up) > LOPSIDED * down.min(up)
+    down.max(up) > MAX_NOISE_ASYMMETRY * down.min(up)
 }

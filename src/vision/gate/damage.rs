@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::tuning::{MAX_STALE_FRACTION, MIN_LIGHT_BESIDE_A_LOST_ROW, MIN_RUN_LIGHT};
 use crate::capture::Light;
 use crate::error::{Error, ErrorCode, Result};
 use crate::panel::{CameraPoint, Pattern};
@@ -12,14 +13,8 @@ use crate::vision::frames::Frames;
 /// Each row is probed in runs of this many pixels, this many pixels apart. A packet holds more than that.
 const RUN: usize = 48;
 const STRIDE: usize = 256;
-/// A run that has less light than this fraction of full scale tells nothing.
-const MIN_LIGHT: f32 = 0.03;
-/// The row beside a lost one has at least this fraction of the light further on. The lens would have dimmed it.
-const MIN_BESIDE: f32 = 0.6;
 /// Rows that stand for the light further on.
 const FURTHER_ROWS: usize = 12;
-/// Two frames that agree in more than this fraction of the rows are one picture, which the later checks name.
-const MAX_STALE_FRACTION: f64 = 0.9;
 
 /// `corners` are those of the lit area.
 pub fn check(frames: &Frames, corners: &[CameraPoint; 4]) -> Result<()> {
@@ -73,7 +68,7 @@ fn is_blank(light: &Light, run: Range<usize>, y: usize, period: usize) -> bool {
     let zero = light.levels.light(0);
     let is_lit_beside = |beside: usize, further: Range<usize>| {
         let beside = mean(light, run.clone(), beside..beside + 1);
-        beside > MIN_LIGHT && beside > MIN_BESIDE * mean(light, run.clone(), further)
+        beside > MIN_RUN_LIGHT && beside > MIN_LIGHT_BESIDE_A_LOST_ROW * mean(light, run.clone(), further)
     };
     run.clone().all(|x| light.at(x, y) == zero)
         && (is_lit_beside(y - period, y - FURTHER_ROWS..y)
@@ -85,10 +80,10 @@ fn is_copy(light: &Light, other: &Light, run: Range<usize>, y: usize) -> bool {
     let changes = || run.clone().skip(1).filter(|&x| light.at(x, y) != light.at(x - 1, y)).count();
     run.clone().all(|x| light.at(x, y) == other.at(x, y))
         && 2 * changes() > run.len()
-        && mean(light, run.clone(), y..y + 1) > MIN_LIGHT
+        && mean(light, run.clone(), y..y + 1) > MIN_RUN_LIGHT
 }
 
 fn mean(light: &Light, columns: Range<usize>, rows: Range<usize>) -> f32 {
     let pixels = columns.len() * rows.len();
-    light.patch(columns, rows).sum / pixels as f32
+    light.region_stats(columns, rows).sum / pixels as f32
 }

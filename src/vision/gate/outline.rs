@@ -1,5 +1,11 @@
 //! Finds the lit panel in the white frame.
 
+use imageproc::geometry::{convex_hull, min_area_rect};
+use imageproc::point::Point;
+
+use super::tuning::{
+    GLINT_RATIO, LIT_FRACTION, MIN_LIT_LEVEL, MIN_USABLE_LEVEL, PEAK_FRACTION, PIECE_FRACTION,
+};
 use crate::capture::Light;
 use crate::error::{Error, ErrorCode, Result};
 use crate::panel::CameraPoint;
@@ -7,19 +13,6 @@ use crate::vision::frames::Thumbnails;
 use crate::vision::math::{Binned, Cell, Mask, Plane, median, quantile};
 use crate::vision::refusal::underexposed;
 use crate::vision::register::Outline;
-
-/// The brightest cells but for this share, which may be glints, give the panel's level.
-const PEAK_SHARE: f64 = 0.998;
-/// Under this share of full scale, nothing is lit.
-const LEAST_LIT_LEVEL: f32 = 0.002;
-/// Under this share of full scale, noise and coarse counts hide dim dots.
-const LEAST_USABLE_LEVEL: f32 = 0.04;
-/// A cell with this share of the panel's level is lit. Corners may have little more than twice that.
-const LIT_SHARE: f32 = 0.25;
-/// A lit region with this share of the largest one's area is part of the panel, cut off by a dead band.
-const PIECE_SHARE: f64 = 0.05;
-/// What keeps this many times more of its light in `black` than the panel does is a lamp or a glint.
-const GLINT_RATIO: f32 = 4.0;
 
 /// Two readings of the lit area's corners, each clockwise and to within a thumbnail's cell.
 pub struct Corners {
@@ -31,22 +24,22 @@ pub struct Corners {
 
 pub fn find_corners(white: &Light, thumbnails: &Thumbnails) -> Result<Corners> {
     let lit = without_glints(thumbnails);
-    let level = quantile(lit.values.iter().copied(), PEAK_SHARE);
-    if level < LEAST_LIT_LEVEL {
+    let level = quantile(lit.values().iter().copied(), PEAK_FRACTION);
+    if level < MIN_LIT_LEVEL {
         return Err(not_found(level));
     }
-    if level < LEAST_USABLE_LEVEL {
-        let (level, least) = (100.0 * level, 100.0 * LEAST_USABLE_LEVEL);
+    if level < MIN_USABLE_LEVEL {
+        let (level, least) = (100.0 * level, 100.0 * MIN_USABLE_LEVEL);
         return Err(underexposed(format!(
             "the white frame reaches {level:.1}% of full scale, and at least {least:.0}% is needed"
         )));
     }
-    let regions = Mask::of(&lit, |value| value > LIT_SHARE * level).into_regions(1);
+    let regions = Mask::of(&lit, |value| value > LIT_FRACTION * level).into_regions(1);
     let largest = regions.iter().map(Vec::len).max().ok_or_else(|| not_found(level))?;
-    let pieces = regions.into_iter().filter(|region| region.len() as f64 >= PIECE_SHARE * largest as f64);
+    let pieces = regions.into_iter().filter(|region| region.len() as f64 >= PIECE_FRACTION * largest as f64);
     let cells: Vec<Cell> = pieces.flatten().collect();
-    check_clear_of_the_border(white, &thumbnails.white, &cells, LIT_SHARE * level)?;
-    Ok(corners_of(&row_ends(&cells, &thumbnails.white)))
+    check_clear_of_the_border(white, &thumbnails.white, &cells, LIT_FRACTION * level)?;
+    Ok(corners_of(&cells, &thumbnails.white))
 }
 
 pub fn area(corners: &[CameraPoint; 4]) -> f64 {
@@ -76,8 +69,8 @@ fn without_glints(thumbnails: &Thumbnails) -> Plane {
     let (white, black) =
         (thumbnails.white.plane.convolved(&SMOOTHING), thumbnails.black.plane.convolved(&SMOOTHING));
     // A lamp may be much brighter than the panel, so the panel's ratio is taken from dimmer cells as well.
-    let bright = LIT_SHARE * LIT_SHARE * quantile(white.values.iter().copied(), PEAK_SHARE);
-    let pairs = white.values.iter().zip(&black.values).filter(|(white, _)| **white > bright);
+    let bright = LIT_FRACTION * LIT_FRACTION * quantile(white.values().iter().copied(), PEAK_FRACTION);
+    let pairs = white.values().iter().zip(black.values()).filter(|(white, _)| **white > bright);
     let limit = (GLINT_RATIO * median(pairs.map(|(white, black)| black / white))).max(0.5);
     white.map(|x, y, value| if black.at(x, y) > limit * value { 0.0 } else { value })
 }
@@ -90,8 +83,8 @@ fn check_clear_of_the_border(white: &Light, thumbnail: &Binned, cells: &[Cell], 
         let row_is_lit = |row: usize| lit_along(&|step| white.at(x * side + step, row));
         (x == 0 && column_is_lit(0))
             || (y == 0 && row_is_lit(0))
-            || (x + 1 == plane.width && column_is_lit(white.width - 1))
-            || (y + 1 == plane.height && row_is_lit(white.height - 1))
+            || (x + 1 == plane.width() && column_is_lit(white.width - 1))
+            || (y + 1 == plane.height() && row_is_lit(white.height - 1))
     };
     match cells.iter().filter(reaches_border).count() {
         0 | 1 => Ok(()),
@@ -102,39 +95,37 @@ fn check_clear_of_the_border(white: &Light, thumbnail: &Binned, cells: &[Cell], 
     }
 }
 
-/// The first and last lit cell of each row, among which the corners must be.
-fn row_ends(cells: &[Cell], thumbnail: &Binned) -> Vec<CameraPoint> {
-    let mut ends: Vec<Option<(usize, usize)>> = vec![None; thumbnail.plane.height];
-    for &(x, y) in cells {
-        ends[y] = Some(ends[y].map_or((x, x), |(first, last)| (first.min(x), last.max(x))));
-    }
-    let rows = ends.into_iter().enumerate().filter_map(|(y, ends)| Some((y, ends?)));
-    rows.flat_map(|(y, (first, last))| [thumbnail.center_of(first, y), thumbnail.center_of(last, y)])
-        .collect()
-}
-
-fn corners_of(points: &[CameraPoint]) -> Corners {
-    let reach = |point: &CameraPoint, (sin, cos): (f64, f64)| point.x * cos + point.y * sin;
-    let farthest = |degrees: i32| {
-        let direction = f64::from(degrees).to_radians().sin_cos();
-        let point = points.iter().max_by(|a, b| reach(a, direction).total_cmp(&reach(b, direction)));
-        point.map_or((CameraPoint::default(), 0.0), |point| (*point, reach(point, direction)))
+/// `cells` is not empty.
+fn corners_of(cells: &[Cell], thumbnail: &Binned) -> Corners {
+    let hull = convex_hull(cells.iter().map(|&(x, y)| Point::new(x as i32, y as i32)).collect::<Vec<_>>());
+    let points: Vec<CameraPoint> =
+        hull.iter().map(|cell| thumbnail.center_of(cell.x as usize, cell.y as usize)).collect();
+    // The point that lies farthest in a direction, and how far.
+    let farthest = |degrees: f64| {
+        let (sin, cos) = degrees.to_radians().sin_cos();
+        let reaches = points.iter().map(|point| (*point, point.x * cos + point.y * sin));
+        reaches.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default()
     };
-    let extent = |degrees: i32| farthest(degrees).1 + farthest(degrees + 180).1;
-    let areas = (-45..45).map(|degrees| (degrees, extent(degrees) * extent(degrees + 90)));
-    let turn = areas.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(degrees, _)| degrees);
-    let where_sides_meet = |diagonal: i32| {
-        let sides = [diagonal - 45, diagonal + 45].map(|side| {
-            let ((sin, cos), distance) = (f64::from(side).to_radians().sin_cos(), farthest(side).1);
+    let where_sides_meet = |diagonal: f64| {
+        let [one, other] = [diagonal - 45.0, diagonal + 45.0].map(|side| {
+            let ((sin, cos), distance) = (side.to_radians().sin_cos(), farthest(side).1);
             CameraPoint { x: distance * cos, y: distance * sin }
         });
-        CameraPoint { x: sides[0].x + sides[1].x, y: sides[0].y + sides[1].y }
+        CameraPoint { x: one.x + other.x, y: one.y + other.y }
     };
-    let diagonals = [225, 315, 45, 135].map(|diagonal| turn + diagonal);
+    let turn = rotation_deg(&hull);
+    let diagonals = [225.0, 315.0, 45.0, 135.0].map(|diagonal| turn + diagonal);
     Corners {
         farthest: diagonals.map(|diagonal| farthest(diagonal).0),
         enclosing: diagonals.map(where_sides_meet),
     }
+}
+
+/// That of the minimum-area rectangle, from -45 to 45.
+fn rotation_deg(hull: &[Point<i32>]) -> f64 {
+    let [first, second, ..] = min_area_rect(hull);
+    let degrees = f64::from(second.y - first.y).atan2(f64::from(second.x - first.x)).to_degrees();
+    (degrees + 45.0).rem_euclid(90.0) - 45.0
 }
 
 fn not_found(level: f32) -> Error {

@@ -2,12 +2,16 @@
 
 use rayon::prelude::*;
 
-use crate::capture::{Light, Patch};
+use super::tuning::{
+    LIT_EDGE_STEP, MAX_CLIPPED_FRACTION, MAX_UNEVENNESS, MAX_WRONG_FRACTION, MIN_REFLECTED,
+    SAME_LAMPS_TOLERANCE, STALE_COPY_TOLERANCE,
+};
+use crate::capture::{Light, RegionStats};
 use crate::error::Result;
 use crate::panel::{CameraPoint, PanelPoint, Pattern};
 use crate::vision::frames::{Frames, thumbnail};
 use crate::vision::math::{Polynomial, median, quantile};
-use crate::vision::observation::Notes;
+use crate::vision::notes::Notes;
 use crate::vision::refusal::wrong_pattern;
 use crate::vision::register::{Outline, Projection, Side};
 
@@ -17,7 +21,7 @@ pub struct Sampled {
     means: Vec<f32>,
     /// The brightest pixel at each place.
     pub highlights: Vec<f32>,
-    pub clipped_share: f32,
+    pub clipped_fraction: f32,
     /// The light just inside the active area, as a multiple of that just outside.
     edge_step: f32,
 }
@@ -26,43 +30,25 @@ const PLACES_ACROSS: usize = 23;
 const PLACES_DOWN: usize = 17;
 /// Each place spans this many panel pixels, to average over the lattice.
 const PLACE_SPAN: f64 = 4.0;
-/// A frame in which more places than this are wrong shows another pattern. Fewer are the panel's defects.
-const MOST_WRONG_SHARE: f32 = 0.15;
-/// How far a place of an even pattern may be from the smooth light around it.
-const EVENNESS: f32 = 0.3;
-/// The most of white's light in `black`: between the poorest panel's contrast and gray.
-const MOST_BLACK: f32 = 0.13;
-/// The same where the exposure is not known, and may be many times white's.
-const MOST_BLACK_AT_ANY_EXPOSURE: f32 = 0.75;
-/// The least and most of white's light in `gray`: 128 gives 0.22 at the usual gamma, and an STN far more.
-const GRAY_SHARES: (f32, f32) = (0.08, 0.7);
-/// The same in one color: from blue, as a mono camera with a weak blue sees it, to green.
-const COLOR_SHARES: (f32, f32) = (0.025, 0.85);
-/// With more than this clipped, a lit frame no longer shows what its dots do.
-const MOST_CLIPPED_SHARE: f32 = 0.03;
-/// An edge step that only a lit panel has.
-const LIT_EDGE_STEP: f32 = 4.0;
-/// Under this share of full scale, a frame of reflected light shows nothing.
-const LEAST_REFLECTED: f32 = 0.001;
 
 impl Sampled {
     pub fn of(light: &Light, projection: &Projection) -> Self {
         let side = ((PLACE_SPAN * projection.pixels_per_panel_pixel()) as usize).next_multiple_of(2);
-        let share = |place: usize, count: usize| (place + 1) as f64 / (count + 1) as f64;
+        let fraction = |place: usize, count: usize| (place + 1) as f64 / (count + 1) as f64;
         let place = |index: usize| {
-            [share(index % PLACES_ACROSS, PLACES_ACROSS), share(index / PLACES_ACROSS, PLACES_DOWN)]
+            [fraction(index % PLACES_ACROSS, PLACES_ACROSS), fraction(index / PLACES_ACROSS, PLACES_DOWN)]
         };
         let places: Vec<[f64; 2]> = (0..PLACES_ACROSS * PLACES_DOWN).map(place).collect();
         let patch_at = |[across, down]: &[f64; 2]| {
             let center = PanelPoint { u: across * projection.columns, v: down * projection.rows };
             patch(light, projection.to_camera(center), side)
         };
-        let patches: Vec<Patch> = places.par_iter().map(patch_at).collect();
+        let patches: Vec<RegionStats> = places.par_iter().map(patch_at).collect();
         let clipped: usize = patches.iter().map(|patch| patch.clipped).sum();
         Self {
             means: patches.iter().map(|patch| patch.sum / (side * side) as f32).collect(),
             highlights: patches.iter().map(|patch| patch.brightest).collect(),
-            clipped_share: clipped as f32 / (places.len() * side * side) as f32,
+            clipped_fraction: clipped as f32 / (places.len() * side * side) as f32,
             edge_step: edge_step(light, projection),
             places,
         }
@@ -72,17 +58,18 @@ impl Sampled {
         self.means.iter().zip(&other.means).map(|(own, other)| own / other)
     }
 
-    fn share(&self, count: usize) -> f32 {
+    fn fraction(&self, count: usize) -> f32 {
         count as f32 / self.means.len() as f32
     }
 
     fn check_even(&self, pattern: Pattern) -> Result<()> {
         let points: Vec<_> = self.places.iter().copied().zip(self.means.iter().copied()).collect();
         let smooth = Polynomial::fit(&points, 2);
-        let is_even =
-            |&&(place, mean): &&([f64; 2], f32)| (mean / smooth.at(place) as f32 - 1.0).abs() < EVENNESS;
-        let uneven = 1.0 - self.share(points.iter().filter(is_even).count());
-        if uneven > MOST_WRONG_SHARE {
+        let is_even = |&&(place, mean): &&([f64; 2], f32)| {
+            (mean / smooth.at(place) as f32 - 1.0).abs() < MAX_UNEVENNESS
+        };
+        let uneven = 1.0 - self.fraction(points.iter().filter(is_even).count());
+        if uneven > MAX_WRONG_FRACTION {
             return Err(wrong_pattern(
                 pattern,
                 format!("{:.0}% of the panel is unlike the rest", 100.0 * uneven),
@@ -98,13 +85,12 @@ pub fn check_white_and_black(frames: &Frames, white: &Sampled, outline: &Outline
         return Err(wrong_pattern(Pattern::White, "the lit area has no four clean edges"));
     }
     let black = Sampled::of(&frames.black(), &outline.projection);
-    let most =
-        frames.exposure(Pattern::Black).map_or(MOST_BLACK_AT_ANY_EXPOSURE, |exposure| MOST_BLACK * exposure);
-    // A stale copy of white passes for a long exposure of black, but for being just as bright.
-    const SAME_LIGHT: f32 = 0.02;
-    let is_lit = |ratio: &f32| *ratio > most || (ratio - 1.0).abs() < SAME_LIGHT;
-    let lit = black.share(black.ratios_to(white).filter(is_lit).count()).max(black.clipped_share);
-    if lit > MOST_WRONG_SHARE {
+    let most = frames.exposure(Pattern::Black).map_or(Pattern::MAX_BLACK_AT_ANY_EXPOSURE, |exposure| {
+        Pattern::Black.plausible_light().end * exposure
+    });
+    let is_lit = |ratio: &f32| *ratio > most || (ratio - 1.0).abs() < STALE_COPY_TOLERANCE;
+    let lit = black.fraction(black.ratios_to(white).filter(is_lit).count()).max(black.clipped_fraction);
+    if lit > MAX_WRONG_FRACTION {
         return Err(wrong_pattern(
             Pattern::Black,
             format!("{:.0}% of the panel is lit or clipped", 100.0 * lit),
@@ -156,20 +142,16 @@ fn check_lit(
     white: &Sampled,
     exposure: Option<f32>,
 ) -> Result<Option<String>> {
-    let (least, most) = match pattern {
-        Pattern::Align => (f32::MIN, MOST_BLACK),
-        Pattern::Gray => GRAY_SHARES,
-        _ => COLOR_SHARES,
-    };
+    let expected = pattern.plausible_light();
     let ratio = median(frame.ratios_to(white));
     let plausible = match exposure {
-        Some(exposure) => (least..most).contains(&(ratio / exposure)),
-        None if pattern == Pattern::Align => ratio < MOST_BLACK_AT_ANY_EXPOSURE,
-        None => ratio > least,
+        Some(exposure) => expected.contains(&(ratio / exposure)),
+        None if pattern == Pattern::Align => ratio < Pattern::MAX_BLACK_AT_ANY_EXPOSURE,
+        None => ratio > expected.start,
     };
     if !plausible {
-        let share = 100.0 * ratio / exposure.unwrap_or(1.0);
-        return Err(wrong_pattern(pattern, format!("it has {share:.1}% of the white frame's light")));
+        let fraction = 100.0 * ratio / exposure.unwrap_or(1.0);
+        return Err(wrong_pattern(pattern, format!("it has {fraction:.1}% of the white frame's light")));
     }
     if pattern == Pattern::Align {
         return Ok(None);
@@ -182,10 +164,10 @@ fn check_panel_off(pattern: Pattern, frame: &Sampled, frames: &Frames) -> Result
     // Clean glass may be quite black in grazing light. The bezel then shows that the lamps were on.
     const BEZEL: f64 = 0.98;
     let is_lit_around = || {
-        let blocks = frames.light(pattern).map(|light| thumbnail(&light).plane.values);
-        quantile(blocks.unwrap_or_default(), BEZEL) > LEAST_REFLECTED
+        let blocks = frames.light(pattern).map(|light| thumbnail(&light).plane.into_values());
+        quantile(blocks.unwrap_or_default(), BEZEL) > MIN_REFLECTED
     };
-    if median(frame.means.iter().copied()) < LEAST_REFLECTED {
+    if median(frame.means.iter().copied()) < MIN_REFLECTED {
         if pattern == Pattern::Sidelit && is_lit_around() {
             return Ok(None);
         }
@@ -198,16 +180,15 @@ fn check_panel_off(pattern: Pattern, frame: &Sampled, frames: &Frames) -> Result
 }
 
 fn clipping(frame: &Sampled) -> Option<String> {
-    (frame.clipped_share > MOST_CLIPPED_SHARE)
-        .then(|| format!("{:.0}% of it is clipped", 100.0 * frame.clipped_share))
+    (frame.clipped_fraction > MAX_CLIPPED_FRACTION)
+        .then(|| format!("{:.0}% of it is clipped", 100.0 * frame.clipped_fraction))
 }
 
 /// Were `sidelit` a second `unlit`, every particle would pass as dust.
 fn check_lamps_switched(unlit: &Sampled, sidelit: &Sampled) -> Result<()> {
-    const ALIKE: f32 = 0.03;
     let usual = median(sidelit.ratios_to(unlit));
-    if (usual - 1.0).abs() < ALIKE
-        && median(sidelit.ratios_to(unlit).map(|ratio| (ratio - usual).abs())) < ALIKE
+    if (usual - 1.0).abs() < SAME_LAMPS_TOLERANCE
+        && median(sidelit.ratios_to(unlit).map(|ratio| (ratio - usual).abs())) < SAME_LAMPS_TOLERANCE
     {
         return Err(wrong_pattern(Pattern::Sidelit, "it is lit just as the unlit frame is"));
     }
@@ -215,10 +196,10 @@ fn check_lamps_switched(unlit: &Sampled, sidelit: &Sampled) -> Result<()> {
 }
 
 fn edge_step(light: &Light, projection: &Projection) -> f32 {
-    const PLACES_A_SIDE: usize = 5;
+    const PLACES_PER_SIDE: usize = 5;
     const DEPTH: f64 = 2.0;
     let side_length = (projection.pixels_per_panel_pixel() as usize).next_multiple_of(2);
-    let steps = Side::spaced(PLACES_A_SIDE).map(|(side, along)| {
+    let steps = Side::spaced(PLACES_PER_SIDE).map(|(side, along)| {
         let [inside, outside] = [DEPTH, -DEPTH].map(|depth| {
             let center = projection.to_camera(side.point(projection, along, depth));
             patch(light, center, side_length).sum
@@ -229,10 +210,10 @@ fn edge_step(light: &Light, projection: &Projection) -> f32 {
 }
 
 /// A square about `center`, moved into the frame where it would stick out.
-fn patch(light: &Light, center: CameraPoint, side: usize) -> Patch {
+fn patch(light: &Light, center: CameraPoint, side: usize) -> RegionStats {
     let span = |center: f64, length: usize| {
         let start = ((center - side as f64 / 2.0).round() as usize).min(length.saturating_sub(side));
         start..(start + side).min(length)
     };
-    light.patch(span(center.x, light.width), span(center.y, light.height))
+    light.region_stats(span(center.x, light.width), span(center.y, light.height))
 }

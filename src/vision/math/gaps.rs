@@ -1,13 +1,13 @@
-//! Planes in which some cells are unknown, and hold NaN.
+//! Planes in which some cells are unknown and hold NaN: means and normalized convolution over the known ones.
 
 use super::{Plane, Polynomial};
 
 impl Plane {
     /// The mean of the known cells in each square of `side` cells. A square without any is unknown.
     pub fn shrunk(&self, side: usize) -> Self {
-        Self::from_rows(self.width.div_ceil(side), self.height.div_ceil(side), |y, row| {
-            let (mut sums, mut counts) = (vec![0.0; self.width], vec![0.0; self.width]);
-            for source in y * side..((y + 1) * side).min(self.height) {
+        Self::from_rows(self.width().div_ceil(side), self.height().div_ceil(side), |y, row| {
+            let (mut sums, mut counts) = (vec![0.0; self.width()], vec![0.0; self.width()]);
+            for source in y * side..((y + 1) * side).min(self.height()) {
                 for ((sum, count), &value) in sums.iter_mut().zip(&mut counts).zip(self.row(source)) {
                     *sum += if value.is_nan() { 0.0 } else { value };
                     *count += if value.is_nan() { 0.0 } else { 1.0 };
@@ -30,16 +30,16 @@ impl Plane {
     pub fn blurred_over_gaps(&self, sigma: f32) -> Self {
         let weights = self.map(|_, _, value| if value.is_nan() { 0.0 } else { 1.0 }).blurred(sigma);
         let mut sums = self.map(|_, _, value| if value.is_nan() { 0.0 } else { value }).blurred(sigma);
-        sums.values.iter_mut().zip(&weights.values).for_each(|(sum, weight)| *sum /= weight);
+        sums.values_mut().iter_mut().zip(weights.values()).for_each(|(sum, weight)| *sum /= weight);
         sums
     }
 
     /// The polynomial that most of the known cells agree on.
     pub fn trend(&self, degree: usize) -> Polynomial {
         const SAMPLES: usize = 1200;
-        let stride = (self.values.len() / SAMPLES).isqrt().max(1);
-        let rows = (0..self.height).step_by(stride);
-        let cells = rows.flat_map(|y| (0..self.width).step_by(stride).map(move |x| (x, y)));
+        let stride = (self.values().len() / SAMPLES).isqrt().max(1);
+        let rows = (0..self.height()).step_by(stride);
+        let cells = rows.flat_map(|y| (0..self.width()).step_by(stride).map(move |x| (x, y)));
         let points = cells.map(|(x, y)| ([x as f64, y as f64], self.at(x, y)));
         Polynomial::fit(&points.filter(|(_, value)| !value.is_nan()).collect::<Vec<_>>(), degree)
     }
@@ -51,10 +51,10 @@ mod tests {
 
     #[test]
     fn unknown_cells_take_no_part_in_a_mean() {
-        let plane = Plane { width: 5, height: 1, values: vec![1.0, 3.0, f32::NAN, 5.0, f32::NAN] };
+        let plane = Plane::from_values(5, vec![1.0, 3.0, f32::NAN, 5.0, f32::NAN]);
         let shrunk = plane.shrunk(2);
-        assert_eq!(shrunk.values[..2], [2.0, 5.0]);
-        assert!(shrunk.values[2].is_nan());
+        assert_eq!(shrunk.values()[..2], [2.0, 5.0]);
+        assert!(shrunk.values()[2].is_nan());
         assert!((plane.blurred_over_gaps(0.5).at(2, 0) - 4.0).abs() < 1e-5);
     }
 }

@@ -1,4 +1,6 @@
-//! Fitting a model by Levenberg and Marquardt's method.
+//! Nonlinear least squares by the Levenberg-Marquardt method, with bounds, Gaussian priors and a numerical Jacobian.
+//!
+//! Each step solves `(J'J + damping diag(J'J)) step = -J'r`. The sigmas are those of the inverse of `J'J`.
 
 use multiversion::multiversion;
 use nalgebra::{DMatrix, DVector};
@@ -21,14 +23,14 @@ pub struct Solution {
     /// The sum of the squared residuals, those of the priors included.
     pub cost: f64,
     /// Each value's standard deviation, if the residuals are in standard deviations.
-    pub deviations: Vec<f64>,
+    pub sigmas: Vec<f64>,
 }
 
-const MOST_ROUNDS: usize = 25;
+const MAX_ROUNDS: usize = 25;
 const FIRST_DAMPING: f64 = 1e-3;
-const MOST_DAMPING: f64 = 1e4;
-/// A round that lowers the cost by a smaller share than this is the last.
-const SETTLED_SHARE: f64 = 1e-3;
+const MAX_DAMPING: f64 = 1e4;
+/// A round that lowers the cost by a smaller fraction than this is the last.
+const SETTLED_FRACTION: f64 = 1e-3;
 
 impl Parameter {
     pub fn new(value: f64, step: f64) -> Self {
@@ -52,8 +54,8 @@ impl Parameter {
         Self { value: self.value.max(low).min(high), low, high, ..self }
     }
 
-    pub fn near(self, expected: f64, deviation: f64) -> Self {
-        Self { prior: Some((expected, deviation)), ..self }
+    pub fn near(self, expected: f64, sigma: f64) -> Self {
+        Self { prior: Some((expected, sigma)), ..self }
     }
 }
 
@@ -63,20 +65,20 @@ pub fn minimize(parameters: &[Parameter], model: impl FnMut(&[f64], &mut Vec<f32
     let mut best = problem.evaluate(parameters.iter().map(|parameter| parameter.value).collect());
     let mut damping = FIRST_DAMPING;
     let mut equations = problem.linearize(&best);
-    for _ in 0..MOST_ROUNDS {
+    for _ in 0..MAX_ROUNDS {
         let Some(better) = problem.improve(&best, &equations, &mut damping) else { break };
-        let settled = best.cost - better.cost < SETTLED_SHARE * better.cost;
+        let settled = best.cost - better.cost < SETTLED_FRACTION * better.cost;
         best = better;
         if settled {
             break;
         }
         equations = problem.linearize(&best);
     }
-    Solution { deviations: equations.deviations(parameters), values: best.values, cost: best.cost }
+    Solution { sigmas: equations.sigmas(parameters), values: best.values, cost: best.cost }
 }
 
 /// A residual that counts in full up to about `scale`, and ever less beyond.
-pub fn softened(residual: f64, scale: f64) -> f32 {
+pub fn cauchy_loss(residual: f64, scale: f64) -> f32 {
     (scale * (residual / scale).powi(2).ln_1p().sqrt()).copysign(residual) as f32
 }
 
@@ -121,8 +123,7 @@ impl<Model: FnMut(&[f64], &mut Vec<f32>)> Problem<'_, Model> {
         let mut residuals = Vec::with_capacity(expected_length);
         (self.model)(values, &mut residuals);
         for (parameter, value) in self.parameters.iter().zip(values) {
-            residuals
-                .extend(parameter.prior.map(|(expected, deviation)| ((value - expected) / deviation) as f32));
+            residuals.extend(parameter.prior.map(|(expected, sigma)| ((value - expected) / sigma) as f32));
         }
         residuals
     }
@@ -165,7 +166,7 @@ impl<Model: FnMut(&[f64], &mut Vec<f32>)> Problem<'_, Model> {
             (value <= parameter.low && push < 0.0) || (value >= parameter.high && push > 0.0)
         };
         let pinned: Vec<bool> = (0..self.parameters.len()).map(pinned).collect();
-        while *damping < MOST_DAMPING {
+        while *damping < MAX_DAMPING {
             let change = equations.damped(*damping, &pinned).cholesky()?.solve(&equations.descent);
             let moved = self.parameters.iter().zip(&from.values).zip(&change);
             let values = moved.map(|((unknown, value), steps)| {
@@ -195,7 +196,7 @@ impl Equations {
         normal
     }
 
-    fn deviations(&self, parameters: &[Parameter]) -> Vec<f64> {
+    fn sigmas(&self, parameters: &[Parameter]) -> Vec<f64> {
         const ROUNDING: f64 = 1e-6;
         let covariance =
             self.damped(ROUNDING, &vec![false; parameters.len()]).cholesky().map(|factor| factor.inverse());
@@ -238,7 +239,7 @@ mod tests {
         let solution = minimize(&[Parameter::new(0.0, 0.01)], |values, residuals| {
             residuals.extend([1.0, 2.0, 3.0, 4.0].map(|value: f64| (value - values[0]) as f32));
         });
-        assert!((solution.deviations[0] - 0.5).abs() < 1e-3);
+        assert!((solution.sigmas[0] - 0.5).abs() < 1e-3);
     }
 
     proptest! {

@@ -1,19 +1,16 @@
 //! Grids of values, and frames averaged into them.
 
 use multiversion::multiversion;
+use ndarray::Array2;
 use rayon::prelude::*;
 
-use super::normal_curve;
+use super::{gaussian, sample};
 use crate::capture::Light;
 use crate::panel::CameraPoint;
 
-/// A grid of values, row by row. It is never empty.
+/// A grid of values that is never empty. It is addressed as (x, y), and its rows are slices for the hot loops.
 #[derive(Debug, Clone)]
-pub struct Plane {
-    pub width: usize,
-    pub height: usize,
-    pub values: Vec<f32>,
-}
+pub struct Plane(Array2<f32>);
 
 /// A plane whose cells are square blocks of a frame's pixels.
 #[derive(Debug, Clone)]
@@ -23,22 +20,57 @@ pub struct Binned {
     pub side: usize,
 }
 
+const ROW_BY_ROW: &str = "every constructor lays a plane out row by row";
 /// Fewer cells than this are not worth handing to another thread.
-const CELLS_A_TASK: usize = 1 << 14;
+const CELLS_PER_TASK: usize = 1 << 14;
 
 impl Plane {
     pub fn zeros(width: usize, height: usize) -> Self {
-        let (width, height) = (width.max(1), height.max(1));
-        Self { width, height, values: vec![0.0; width * height] }
+        Self(Array2::zeros((height.max(1), width.max(1))))
+    }
+
+    /// `values` holds one or more whole rows.
+    pub fn from_values(width: usize, values: Vec<f32>) -> Self {
+        Self(Array2::from_shape_vec((values.len() / width, width), values).expect("the rows are whole"))
+    }
+
+    #[inline]
+    pub fn width(&self) -> usize {
+        self.0.ncols()
+    }
+
+    #[inline]
+    pub fn height(&self) -> usize {
+        self.0.nrows()
+    }
+
+    pub fn array(&self) -> &Array2<f32> {
+        &self.0
+    }
+
+    /// Row by row.
+    #[inline]
+    pub fn values(&self) -> &[f32] {
+        self.0.as_slice().expect(ROW_BY_ROW)
+    }
+
+    #[inline]
+    pub fn values_mut(&mut self) -> &mut [f32] {
+        self.0.as_slice_mut().expect(ROW_BY_ROW)
+    }
+
+    pub fn into_values(self) -> Vec<f32> {
+        self.0.into_raw_vec_and_offset().0
     }
 
     /// `fill` is given each row's number and its values, which start as zeros.
     pub fn from_rows(width: usize, height: usize, fill: impl Fn(usize, &mut [f32]) + Sync) -> Self {
         let mut plane = Self::zeros(width, height);
-        if plane.values.len() < CELLS_A_TASK {
-            plane.values.chunks_mut(plane.width).enumerate().for_each(|(y, row)| fill(y, row));
+        let (width, values) = (plane.width(), plane.values_mut());
+        if values.len() < CELLS_PER_TASK {
+            values.chunks_mut(width).enumerate().for_each(|(y, row)| fill(y, row));
         } else {
-            plane.values.par_chunks_mut(plane.width).enumerate().for_each(|(y, row)| fill(y, row));
+            values.par_chunks_mut(width).enumerate().for_each(|(y, row)| fill(y, row));
         }
         plane
     }
@@ -53,52 +85,47 @@ impl Plane {
 
     /// A plane of the same size.
     pub fn map(&self, value: impl Fn(usize, usize, f32) -> f32 + Sync) -> Self {
-        Self::from_fn(self.width, self.height, |x, y| value(x, y, self.at(x, y)))
+        Self::from_fn(self.width(), self.height(), |x, y| value(x, y, self.at(x, y)))
     }
 
     #[inline]
     pub fn at(&self, x: usize, y: usize) -> f32 {
-        self.values[y * self.width + x]
+        self.0[[y, x]]
     }
 
     #[inline]
     pub fn set(&mut self, x: usize, y: usize, value: f32) {
-        self.values[y * self.width + x] = value;
+        self.0[[y, x]] = value;
     }
 
     #[inline]
     pub fn row(&self, y: usize) -> &[f32] {
-        &self.values[y * self.width..][..self.width]
+        self.0.row(y).to_slice().expect(ROW_BY_ROW)
     }
 
     /// How many cells lie between a cell and the nearest edge.
     pub fn depth(&self, x: usize, y: usize) -> usize {
-        x.min(y).min(self.width - 1 - x).min(self.height - 1 - y)
+        x.min(y).min(self.width() - 1 - x).min(self.height() - 1 - y)
     }
 
     /// The values within `reach` cells of a cell, across and down.
     pub fn around(&self, x: usize, y: usize, reach: usize) -> impl Iterator<Item = f32> + '_ {
-        let columns = x.saturating_sub(reach)..(x + reach + 1).min(self.width);
-        let rows = y.saturating_sub(reach)..(y + reach + 1).min(self.height);
+        let columns = x.saturating_sub(reach)..(x + reach + 1).min(self.width());
+        let rows = y.saturating_sub(reach)..(y + reach + 1).min(self.height());
         rows.flat_map(move |y| self.row(y)[columns.clone()].iter().copied())
     }
 
     /// Interpolates between cells. Beyond the edge it gives the edge's value.
     #[inline]
     pub fn sample(&self, x: f32, y: f32) -> f32 {
-        let (x, y) = (x.clamp(0.0, (self.width - 1) as f32), y.clamp(0.0, (self.height - 1) as f32));
-        let (left, top) = (x as usize, y as usize);
-        let (right, bottom) = ((left + 1).min(self.width - 1), (top + 1).min(self.height - 1));
-        let across =
-            |row: usize| self.at(left, row) + (self.at(right, row) - self.at(left, row)) * (x - left as f32);
-        across(top) + (across(bottom) - across(top)) * (y - top as f32)
+        sample((self.width(), self.height()), x, y, |x, y| self.at(x, y))
     }
 
-    /// Blurs with a normal curve of `sigma` cells. The edge's values continue beyond it.
+    /// Blurs with a Gaussian of `sigma` cells. The edge's values continue beyond it.
     pub fn blurred(&self, sigma: f32) -> Self {
         const REACH_IN_SIGMAS: f32 = 2.5;
         let reach = (sigma * REACH_IN_SIGMAS).round().max(1.0) as i32;
-        let weights: Vec<f32> = (-reach..=reach).map(|step| normal_curve(step as f32 / sigma)).collect();
+        let weights: Vec<f32> = (-reach..=reach).map(|step| gaussian(step as f32 / sigma)).collect();
         let total: f32 = weights.iter().sum();
         self.convolved(&weights.iter().map(|weight| weight / total).collect::<Vec<_>>())
     }
@@ -106,15 +133,15 @@ impl Plane {
     /// Applies an odd number of weights down and then across.
     pub fn convolved(&self, weights: &[f32]) -> Self {
         let reach = weights.len() / 2;
-        Self::from_rows(self.width, self.height, |y, row| {
-            let mut padded = vec![0.0; self.width + 2 * reach];
+        Self::from_rows(self.width(), self.height(), |y, row| {
+            let mut padded = vec![0.0; self.width() + 2 * reach];
             for (step, &weight) in weights.iter().enumerate() {
-                let source = (y + step).saturating_sub(reach).min(self.height - 1);
+                let source = (y + step).saturating_sub(reach).min(self.height() - 1);
                 add_scaled(&mut padded[reach..], self.row(source), weight);
             }
-            let (first, last) = (padded[reach], padded[reach + self.width - 1]);
+            let (first, last) = (padded[reach], padded[reach + self.width() - 1]);
             padded[..reach].fill(first);
-            padded[reach + self.width..].fill(last);
+            padded[reach + self.width()..].fill(last);
             for (step, &weight) in weights.iter().enumerate() {
                 add_scaled(row, &padded[step..], weight);
             }
@@ -123,21 +150,21 @@ impl Plane {
 
     /// The greatest of each cell and its eight neighbors.
     pub fn dilated(&self) -> Self {
-        Self::from_rows(self.width, self.height, |y, row| {
-            let (above, below) = (self.row(y.saturating_sub(1)), self.row((y + 1).min(self.height - 1)));
+        Self::from_rows(self.width(), self.height(), |y, row| {
+            let (above, below) = (self.row(y.saturating_sub(1)), self.row((y + 1).min(self.height() - 1)));
             let columns: Vec<f32> =
                 self.row(y).iter().zip(above).zip(below).map(|((a, b), c)| a.max(*b).max(*c)).collect();
             for (x, value) in row.iter_mut().enumerate() {
                 *value =
-                    columns[x.saturating_sub(1)].max(columns[x]).max(columns[(x + 1).min(self.width - 1)]);
+                    columns[x.saturating_sub(1)].max(columns[x]).max(columns[(x + 1).min(self.width() - 1)]);
             }
         })
     }
 
     /// The sum of the rows, each times its weight.
     pub fn weighted_rows(&self, weights: &[f32]) -> Vec<f32> {
-        let mut sums = vec![0.0; self.width];
-        for (row, &weight) in self.values.chunks_exact(self.width).zip(weights) {
+        let mut sums = vec![0.0; self.width()];
+        for (row, &weight) in self.values().chunks_exact(self.width()).zip(weights) {
             add_scaled(&mut sums, row, weight);
         }
         sums
@@ -145,7 +172,7 @@ impl Plane {
 
     /// For people: `low` is black and `high` is white.
     pub fn picture(&self, low: f32, high: f32) -> image::GrayImage {
-        image::GrayImage::from_fn(self.width as u32, self.height as u32, |x, y| {
+        image::GrayImage::from_fn(self.width() as u32, self.height() as u32, |x, y| {
             image::Luma([((self.at(x as usize, y as usize) - low) / (high - low) * 255.0) as u8])
         })
     }
@@ -169,9 +196,9 @@ impl Binned {
     /// The means of blocks of `cells` × `cells`.
     pub fn coarser(&self, cells: usize) -> Self {
         let fine = &self.plane;
-        let cells = cells.clamp(1, fine.width.min(fine.height));
-        let plane = Plane::from_rows(fine.width / cells, fine.height / cells, |y, means| {
-            let mut columns = vec![0.0; fine.width];
+        let cells = cells.clamp(1, fine.width().min(fine.height()));
+        let plane = Plane::from_rows(fine.width() / cells, fine.height() / cells, |y, means| {
+            let mut columns = vec![0.0; fine.width()];
             for row in y * cells..(y + 1) * cells {
                 add_scaled(&mut columns, fine.row(row), ((cells * cells) as f32).recip());
             }
@@ -223,9 +250,9 @@ mod tests {
                 .prop_flat_map(|(width, height)| (Just(width), prop::collection::vec(-1.0..1.0_f32, width * height))),
             weights in (0..4_usize).prop_flat_map(|reach| prop::collection::vec(0.0..1.0_f32, 2 * reach + 1)),
         ) {
-            let plane = Plane { width, height: values.len() / width, values };
+            let plane = Plane::from_values(width, values);
             let slow = convolved_slowly(&plane, &weights);
-            for (fast, slow) in plane.convolved(&weights).values.iter().zip(&slow.values) {
+            for (fast, slow) in plane.convolved(&weights).values().iter().zip(slow.values()) {
                 prop_assert!((fast - slow).abs() < 1e-4);
             }
         }

@@ -1,8 +1,8 @@
-//! Smooth surfaces fitted to scattered values.
+//! Polynomial surfaces, fitted to scattered values by iteratively reweighted least squares with Tukey's biweight.
 
 use nalgebra::{DMatrix, DVector};
 
-use super::{dot, spread};
+use super::{dot, robust_sigma};
 
 /// A polynomial in two variables.
 #[derive(Debug, Clone)]
@@ -16,8 +16,8 @@ pub struct Polynomial {
 const HIGHEST_DEGREE: usize = 8;
 /// Rounds of refitting with the outliers weighed down.
 const ROUNDS: usize = 5;
-/// Values this many deviations off the surface get no weight.
-const OUTLIER_DEVIATIONS: f32 = 4.0;
+/// Values this many sigmas off the surface get no weight.
+const OUTLIER_SIGMAS: f32 = 4.0;
 /// Keeps terms that the points cannot tell apart near zero.
 const RIDGE: f64 = 1e-6;
 
@@ -45,7 +45,7 @@ impl Polynomial {
                     .zip(column)
                     .for_each(|(error, value)| *error -= value * change[term] as f32);
             }
-            let limit = (OUTLIER_DEVIATIONS * spread(errors.iter().copied())).max(f32::MIN_POSITIVE);
+            let limit = (OUTLIER_SIGMAS * robust_sigma(errors.iter().copied())).max(f32::MIN_POSITIVE);
             weights = errors.iter().map(|error| (1.0 - (error / limit).powi(2)).max(0.0).powi(2)).collect();
         }
         surface

@@ -1,45 +1,38 @@
 //! Dots that are stuck or wrongly driven, each at a level of its own.
+//!
+//! Each dot's picture in every frame is known from the model, so their levels are a bounded linear least-squares
+//! problem. [`Selection`] chooses the fewest dots that solve it.
 
 use std::collections::BTreeSet;
 
-use super::Place;
+use ndarray::{Array1, Array3, Axis, s};
+
 use super::mark::DotSet;
+use super::seed::Seed;
 use super::selection::{Chosen, Selection};
-use super::sketch::Sketch;
+use super::tuning::{
+    LEVEL_ERROR, LEVEL_ERROR_FROM_THE_SKIRT, MAX_CHANGE_IN_GRAY, MAX_DOT_CHANGE, MIN_CHANGE_IN_ONE_FRAME,
+    MIN_DIMMING, MIN_DOT_LEAK, MIN_LEAK_OF_A_PART,
+};
 use super::window::{Effect, View, Window};
 use crate::panel::{DotAddress, Pattern};
-use crate::vision::math::Cell;
-use crate::vision::model::{Comb, Optics, whole_part};
+use crate::vision::math::{Cell, Vec2};
+use crate::vision::model::{ApertureArray, LensModel, whole_part};
 
 /// A dot's row and its column counted in dots.
-type Dot = (i32, i32);
+type DotCell = (i32, i32);
 
 /// A larger patch is measured as a shape. Either way it is past every limit.
-const MOST_DOTS: usize = 60;
-/// The least change that is listed, as a share of a dot fully lit: for a black dot, and a bright one.
-const LEAST_DIMMING: f64 = crate::vision::floors::BLACK_DOT_DIMMING;
-const LEAST_LEAK: f64 = 0.01;
-/// A little over all of a dot's light, since dots differ and the model errs.
-const MOST_CHANGE: f64 = 1.2;
-/// The standard deviation of a level by the model's error, as a share of the change.
-const LEVEL_ERROR: f32 = 0.035;
-/// The same when the dot is clipped in every frame that shows it, and only its blurred skirt tells the level.
-const LEVEL_ERROR_FROM_THE_SKIRT: f32 = 0.15;
+const MAX_DOTS: usize = 60;
 /// Rounds of bringing back the clipped pixels that the fit leaves too dark.
 const CLIPPING_ROUNDS: usize = 3;
 
-/// A dot that is wrong in one frame only is listed from this change, which no dot's own spread reaches.
-const MIN_CHANGE_IN_ONE_FRAME: f64 = 0.4;
-/// A dot that is stuck on in gray gives this many times a sound one's light, at the most.
-const MAX_CHANGE_IN_GRAY: f64 = 5.0;
-/// A part of a dot that is stuck is lit nearly fully. What gives less is a leak that happens to lie on a dot.
-const MIN_LEAK_OF_A_PART: f64 = 0.6;
 /// A dot's part is sought in steps of its height over this, so its level may be off by half a step.
 const PART_STEPS: u8 = 6;
 
 /// One way in which dots can be wrong.
 #[derive(Debug, Clone, Copy)]
-pub struct Fault {
+pub struct DotFault {
     bright: bool,
     /// The one frame in which they are wrong. Stuck dots are wrong in all.
     only_in: Option<Pattern>,
@@ -49,12 +42,12 @@ pub struct Fault {
 
 const WHOLE: (f32, f32) = (0.0, 1.0);
 
-impl Fault {
-    /// Those that could have left the sketch.
-    pub fn of_whole_dots(sketch: &Sketch) -> Vec<Self> {
-        let stuck = Self { bright: sketch.sign > 0.0, only_in: None, part: WHOLE };
-        let in_one_frame = Self { only_in: Some(sketch.lead), ..stuck };
-        match (sketch.lead, stuck.bright) {
+impl DotFault {
+    /// Those that could have left the seed.
+    pub fn of_whole_dots(seed: &Seed) -> Vec<Self> {
+        let stuck = Self { bright: seed.sign > 0.0, only_in: None, part: WHOLE };
+        let in_one_frame = Self { only_in: Some(seed.lead), ..stuck };
+        match (seed.lead, stuck.bright) {
             (Pattern::Black, true) | (Pattern::White, false) => vec![stuck],
             (Pattern::Gray, _) => vec![in_one_frame],
             (Pattern::Red | Pattern::Green | Pattern::Blue, _) => vec![stuck, in_one_frame],
@@ -63,8 +56,8 @@ impl Fault {
     }
 
     /// A dot has several domains, and some may be lit without the others: from either end, or in the middle.
-    pub fn of_parts(sketch: &Sketch) -> Vec<Self> {
-        if sketch.lead != Pattern::Black {
+    pub fn of_parts(seed: &Seed) -> Vec<Self> {
+        if seed.lead != Pattern::Black {
             return Vec::new();
         }
         let heights = (2..PART_STEPS).map(|steps| f32::from(steps) / f32::from(PART_STEPS));
@@ -76,35 +69,35 @@ impl Fault {
     fn min_amount(self) -> f64 {
         match self {
             Self { only_in: Some(_), .. } => MIN_CHANGE_IN_ONE_FRAME,
-            Self { bright: false, .. } => LEAST_DIMMING,
+            Self { bright: false, .. } => MIN_DIMMING,
             Self { part, .. } if part != WHOLE => MIN_LEAK_OF_A_PART,
-            _ => LEAST_LEAK,
+            _ => MIN_DOT_LEAK,
         }
     }
 
     fn max_amount(self) -> f64 {
-        if self.bright && self.only_in == Some(Pattern::Gray) { MAX_CHANGE_IN_GRAY } else { MOST_CHANGE }
+        if self.bright && self.only_in == Some(Pattern::Gray) { MAX_CHANGE_IN_GRAY } else { MAX_DOT_CHANGE }
     }
 }
 
-struct Problem<'a> {
+struct DotFit<'a> {
     window: &'a Window<'a>,
-    fault: Fault,
-    dots: Vec<Dot>,
+    fault: DotFault,
+    dots: Vec<DotCell>,
     pixels: Vec<usize>,
-    /// For each view and dot, what the dot gives each of those pixels when fully lit.
-    lights: Vec<Vec<Vec<f32>>>,
+    /// By view, dot and one of those pixels: what the dot gives the pixel when fully lit.
+    lights: Array3<f32>,
 }
 
-/// `region` is the cells of the sketch that the dots may lie under.
+/// `region` is the cells of the seed that the dots may lie under.
 pub fn fit_dots(
     window: &Window,
-    sketch: &Sketch,
+    seed: &Seed,
     region: &[Cell],
-    fault: Fault,
+    fault: DotFault,
 ) -> Option<(DotSet, Effect, f32)> {
-    let (Fault { bright, only_in, part }, problem) = (fault, Problem::new(window, sketch, region, fault)?);
-    let (chosen, deviation) = problem.choose();
+    let (DotFault { bright, only_in, part }, problem) = (fault, DotFit::new(window, seed, region, fault)?);
+    let (chosen, sigma) = problem.choose();
     if chosen.is_empty() || (part != WHOLE && chosen.len() > 1) {
         return None;
     }
@@ -115,63 +108,51 @@ pub fn fit_dots(
         let amount = (amount as f32 * (part.1 - part.0)).min(1.0);
         (DotAddress::at(stripe as u32, row as u32), if bright { amount } else { 1.0 - amount })
     });
-    let level_error = (2.0 * deviation as f32).hypot(problem.model_error() * strongest.min(1.0));
+    let level_error = (2.0 * sigma as f32).hypot(problem.model_error() * strongest.min(1.0));
     let gain = window.gain_from(&effect);
-    Some((DotSet { bright, dots: dots.collect(), level_error, only_in }, effect, gain))
+    let mut dots: Vec<(DotAddress, f32)> = dots.collect();
+    dots.sort_by_key(|(address, _)| (address.y, address.stripe()));
+    Some((DotSet { bright, dots, level_error, only_in }, effect, gain))
 }
 
-impl<'a> Problem<'a> {
-    fn new(window: &'a Window<'a>, sketch: &Sketch, region: &[Cell], fault: Fault) -> Option<Self> {
+impl<'a> DotFit<'a> {
+    fn new(window: &'a Window<'a>, seed: &Seed, region: &[Cell], fault: DotFault) -> Option<Self> {
         let (optics, pitch) = window.lattice?;
-        let shift = window.views.iter().find(|view| view.pattern == sketch.lead)?.shift;
+        let shift = window.views.iter().find(|view| view.pattern == seed.lead)?.shift;
         let dot_under = |cell: &Cell| {
-            let place = (sketch.place_of(*cell) + shift).component_div(&pitch);
+            let place = (seed.place_of(*cell) + shift).component_div(&pitch);
             let within = |index: i32, count: i32| index.clamp(0, count - 1);
             (
                 within(whole_part(place.y), optics.rows().end),
                 within(whole_part(3.0 * place.x), 3 * optics.columns().end),
             )
         };
-        let under: BTreeSet<Dot> = region.iter().map(dot_under).collect();
+        let under: BTreeSet<DotCell> = region.iter().map(dot_under).collect();
         let beside = under
             .iter()
             .flat_map(|&(row, stripe)| (stripe - 1..=stripe + 1).map(move |stripe| (row, stripe)));
-        let dots: BTreeSet<Dot> =
+        let dots: BTreeSet<DotCell> =
             beside.filter(|(_, stripe)| (0..3 * optics.columns().end).contains(stripe)).collect();
-        if dots.len() > MOST_DOTS {
+        if dots.len() > MAX_DOTS {
             return None;
         }
-        let dots: Vec<Dot> = dots.into_iter().collect();
-        let center = |&(row, stripe): &Dot| {
-            Place::new((stripe as f32 + 0.5) / 3.0, row as f32 + 0.5).component_mul(&pitch)
+        let dots: Vec<DotCell> = dots.into_iter().collect();
+        let center = |&(row, stripe): &DotCell| {
+            Vec2::new((stripe as f32 + 0.5) / 3.0, row as f32 + 0.5).component_mul(&pitch)
         };
-        let reach = Place::new(pitch.x / 6.0, pitch.y / 2.0).add_scalar(window.halo.reach(window.blur));
+        let reach = Vec2::new(pitch.x / 6.0, pitch.y / 2.0).add_scalar(window.halo.reach(window.blur));
         let low = dots.iter().map(center).reduce(|a, b| a.inf(&b))? - reach;
         let high = dots.iter().map(center).reduce(|a, b| a.sup(&b))? + reach;
         let pixels: Vec<usize> = (0..window.pixels.len())
             .filter(|&pixel| (low..high).contains(&window.pixels[pixel].place))
             .collect();
-        let mut lights: Vec<Vec<Vec<f32>>> = Vec::new();
-        for view in &window.views {
-            let alike = window.views[..lights.len()].iter().position(|other| other.shift == view.shift);
-            let own = || {
-                dots.iter()
-                    .map(|&dot| dot_light(window, (optics, pitch), view, &pixels, dot, fault.part))
-                    .collect()
-            };
-            lights.push(alike.map_or_else(own, |other| lights[other].clone()));
-        }
-        for (view, lights) in window.views.iter().zip(&mut lights) {
-            for light in lights {
-                light.iter_mut().zip(&pixels).for_each(|(light, &pixel)| *light *= view.gain[pixel]);
-            }
-        }
+        let lights = lights_of(window, (optics, pitch), &pixels, &dots, fault.part);
         Some(Self { window, fault, dots, pixels, lights })
     }
 
-    /// What a stuck dot does in a view, for each share of its light. Gray is left out: dots differ too much in it.
+    /// What a stuck dot does in a view, for each fraction of its light. Gray is left out: dots differ too much in it.
     fn change_in(&self, view: &View, dot: usize) -> f32 {
-        let Fault { bright, only_in, .. } = self.fault;
+        let DotFault { bright, only_in, .. } = self.fault;
         match (bright, view.drives(self.dots[dot].1 as usize % 3)) {
             _ if only_in.map_or(view.pattern == Pattern::Gray, |only| only != view.pattern) => 0.0,
             (false, _) if view.pattern == Pattern::Gray => -1.0,
@@ -195,7 +176,7 @@ impl<'a> Problem<'a> {
                 let pixel = self.pixels[near];
                 let too_dark = effect
                     .as_ref()
-                    .is_some_and(|effect| effect.changes[view][pixel] < views[view].residual[pixel]);
+                    .is_some_and(|effect| effect.changes[[view, pixel]] < views[view].residual[pixel]);
                 views[view].floor[pixel] < 0.0 || too_dark
             };
             let samples: Vec<_> = telling()
@@ -208,8 +189,8 @@ impl<'a> Problem<'a> {
             let selection = self.selection(&samples);
             let chosen = selection.choose(self.fault.min_amount());
             effect = Some(self.effect(&chosen));
-            let deviation = if chosen.is_empty() { 0.0 } else { selection.deviation(&chosen) };
-            (best, counted) = ((chosen, deviation), samples);
+            let sigma = if chosen.is_empty() { 0.0 } else { selection.sigma(&chosen) };
+            (best, counted) = ((chosen, sigma), samples);
         }
         best
     }
@@ -224,7 +205,7 @@ impl<'a> Problem<'a> {
             samples
                 .iter()
                 .zip(&weights)
-                .map(|(&(view, near), weight)| changes[view] * self.lights[view][dot][near] * weight)
+                .map(|(&(view, near), weight)| changes[view] * self.lights[[view, dot, near]] * weight)
                 .collect()
         };
         let data: Vec<f32> = samples
@@ -248,10 +229,10 @@ impl<'a> Problem<'a> {
                     (None, 0.0) => amount as f32 * when_off,
                     (None, change) => amount as f32 * change,
                 };
-                for (&pixel, light) in self.pixels.iter().zip(&self.lights[index][dot]) {
-                    effect.changes[index][pixel] += change * light;
+                for (&pixel, light) in self.pixels.iter().zip(self.lights.slice(s![index, dot, ..])) {
+                    effect.changes[[index, pixel]] += change * light;
                     if index == 0 {
-                        effect.cover[pixel] += view.share_of_white(pixel, *light);
+                        effect.cover[pixel] += view.fraction_of_white(pixel, *light);
                     }
                 }
             }
@@ -261,7 +242,7 @@ impl<'a> Problem<'a> {
 
     /// A black dot may also lack the light that sound dots leak when they are off, which is much on an STN panel.
     fn change_when_off(&self, chosen: &Chosen) -> f32 {
-        const MOST_LEAK: f32 = 0.13;
+        const MAX_LEAK: f32 = 0.13;
         let Some(black) = self.window.views.iter().position(|view| view.pattern == Pattern::Black) else {
             return 0.0;
         };
@@ -269,27 +250,30 @@ impl<'a> Problem<'a> {
         let (mut with_data, mut with_itself) = (0.0, f32::MIN_POSITIVE);
         for (near, &pixel) in self.pixels.iter().enumerate() {
             let light: f32 =
-                chosen.iter().map(|&(dot, amount)| amount as f32 * self.lights[black][dot][near]).sum();
+                chosen.iter().map(|&(dot, amount)| amount as f32 * self.lights[[black, dot, near]]).sum();
             with_data += light * view.known(pixel) * view.weight[pixel].powi(2);
             with_itself += (light * view.weight[pixel]).powi(2);
         }
-        (with_data / with_itself).clamp(-MOST_LEAK, 0.0)
+        (with_data / with_itself).clamp(-MAX_LEAK, 0.0)
     }
 
     /// Whatever fits, from dark to several times as bright as gray.
     fn changes_in_gray(&self, gray: usize, chosen: &Chosen) -> Vec<f32> {
-        const MOST: f64 = 8.0;
+        const MAX_LIGHT_OVER_GRAY: f64 = 8.0;
         let view = &self.window.views[gray];
         let weight = |pixel: usize| if view.floor[pixel] < 0.0 { view.weight[pixel] } else { 0.0 };
-        let weighted = |values: &[f32]| {
-            self.pixels.iter().zip(values).map(|(&pixel, value)| value * weight(pixel)).collect::<Vec<_>>()
+        let cause = |&(dot, _): &(usize, f64)| {
+            let lights = self.pixels.iter().zip(self.lights.slice(s![gray, dot, ..]));
+            lights.map(|(&pixel, light)| light * weight(pixel)).collect()
         };
-        let causes: Vec<Vec<f32>> =
-            chosen.iter().map(|&(dot, _)| weighted(&self.lights[gray][dot])).collect();
+        let causes: Vec<Vec<f32>> = chosen.iter().map(cause).collect();
         // Counted from a dark dot, so that the amounts are never negative.
-        let mut data = weighted(&self.pixels.iter().map(|&pixel| view.residual[pixel]).collect::<Vec<_>>());
-        causes.iter().for_each(|cause| data.iter_mut().zip(cause).for_each(|(value, light)| *value += light));
-        let selection = Selection::new(&causes, &data, MOST);
+        let mut data: Vec<f32> =
+            self.pixels.iter().map(|&pixel| view.residual[pixel] * weight(pixel)).collect();
+        for cause in &causes {
+            data.iter_mut().zip(cause).for_each(|(value, light)| *value += light);
+        }
+        let selection = Selection::new(&causes, &data, MAX_LIGHT_OVER_GRAY);
         selection.solve(selection.everything()).into_iter().map(|(_, amount)| amount as f32 - 1.0).collect()
     }
 
@@ -311,25 +295,52 @@ impl<'a> Problem<'a> {
     }
 }
 
+/// By view, dot and pixel: what `part` of the dot gives the pixel when it is fully lit.
+fn lights_of(
+    window: &Window,
+    lattice: (&LensModel, Vec2),
+    pixels: &[usize],
+    dots: &[DotCell],
+    part: (f32, f32),
+) -> Array3<f32> {
+    let mut lights = Array3::zeros((window.views.len(), dots.len(), pixels.len()));
+    for (index, view) in window.views.iter().enumerate() {
+        // Most frames did not move, and so see the dots alike.
+        if let Some(alike) = window.views[..index].iter().position(|other| other.shift == view.shift) {
+            let (known, mut own) = lights.multi_slice_mut((s![alike, .., ..], s![index, .., ..]));
+            own.assign(&known);
+            continue;
+        }
+        for (mut light, &dot) in lights.index_axis_mut(Axis(0), index).rows_mut().into_iter().zip(dots) {
+            light.assign(&dot_light(window, lattice, view, pixels, dot, part));
+        }
+    }
+    for (mut lights, view) in lights.outer_iter_mut().zip(&window.views) {
+        lights *= &pixels.iter().map(|&pixel| view.gain[pixel]).collect::<Array1<f32>>();
+    }
+    lights
+}
+
 fn dot_light(
     window: &Window,
-    (optics, pitch): (&Optics, Place),
+    (optics, pitch): (&LensModel, Vec2),
     view: &View,
     pixels: &[usize],
-    (row, stripe): Dot,
+    (row, stripe): DotCell,
     (top, bottom): (f32, f32),
-) -> Vec<f32> {
-    let Comb { center, width } = optics.row();
-    let part = Comb { center: center + width * (top + bottom - 1.0) / 2.0, width: width * (bottom - top) };
+) -> Array1<f32> {
+    let ApertureArray { center, width } = optics.row();
+    let part =
+        ApertureArray { center: center + width * (top + bottom - 1.0) / 2.0, width: width * (bottom - top) };
     let color = stripe as usize % 3;
     let light = |&pixel: &usize| {
         let place =
             (window.pixels[pixel].place + view.shift + window.color_shifts[color]).component_div(&pitch);
-        let share = window.halo.mix(window.blur, |sigma| {
+        let fraction = window.halo.mix(window.blur, |sigma| {
             optics.stripe(color).light_of(stripe / 3, place.x, sigma / pitch.x)
                 * part.light_of(row, place.y, sigma / pitch.y)
         });
-        view.response[pixel][color] * share
+        view.response[pixel][color] * fraction
     };
     pixels.iter().map(light).collect()
 }

@@ -1,17 +1,17 @@
-//! Fits a shape that ignores the lattice to the frames of a window.
+//! Nonlinear least squares for a shape that ignores the lattice: its outline, and its change in each kind of frame.
 
 use multiversion::multiversion;
 
-use super::Place;
 use super::canvas::{Canvas, Imager};
 use super::mark::Change;
+use super::tuning::{MAX_GRAIN, SHARED_ERROR};
 use super::window::{Effect, View, Window};
 use crate::panel::Pattern;
-use crate::vision::math::{Cell, Parameter, Solution, dot, minimize};
+use crate::vision::math::{Cell, Parameter, Solution, Vec2, dot, minimize};
 
-/// Draws a shape: from its values and each cell's coordinates, the share of the cell that it covers.
+/// Draws a shape: from its values and each cell's coordinates, the fraction of the cell that it covers.
 pub trait Shape {
-    fn draw(&self, values: &[f64], cells: &[Place], step: f32, cover: &mut [f32]);
+    fn draw(&self, values: &[f64], cells: &[Vec2], step: f32, cover: &mut [f32]);
 }
 
 pub struct Fitter<'a> {
@@ -20,11 +20,11 @@ pub struct Fitter<'a> {
     step: f32,
     /// The cells that the shape may reach: where they are in `cover`, and in the shape's own coordinates.
     indices: Vec<usize>,
-    coordinates: Vec<Place>,
+    coordinates: Vec<Vec2>,
     cover: Vec<f32>,
     /// The pixels that see those cells.
     pixels: Vec<usize>,
-    sightings: Vec<Sighting>,
+    images: Vec<ShapeImage>,
     views: Vec<WeightedView>,
 }
 
@@ -47,9 +47,9 @@ pub struct Scanned {
     pub sigma: f32,
 }
 
-/// The shape as the camera sees it at one slip.
-struct Sighting {
-    shift: Place,
+/// The shape as the camera sees it at one motion.
+struct ShapeImage {
+    shift: Vec2,
     imager: Imager,
     /// The values that `light` was drawn for.
     drawn: Vec<f64>,
@@ -59,7 +59,7 @@ struct Sighting {
 /// A view's pixels near the shape, in standard deviations and without the light of the lens's halo.
 struct WeightedView {
     pattern: Pattern,
-    sighting: usize,
+    image: usize,
     /// For each color, which of the three changes applies.
     changes: [usize; 3],
     residual: Vec<f32>,
@@ -70,10 +70,6 @@ struct WeightedView {
 /// The changes follow the shape's values, in the order on, off, gray.
 const CHANGES: usize = 3;
 const CHANGE_STEP: f64 = 0.01;
-/// Neighboring pixels share much of their error, such as a dot's own spread, so a fit is less sure than it reckons.
-const SHARED_ERROR: f32 = 1.6;
-/// Sparkle changes the lit dots under a leak by up to this, alike in every frame. Fitting that earns a shape nothing.
-const MAX_GRAIN: f32 = 0.2;
 
 impl<'a> Fitter<'a> {
     pub fn new(
@@ -81,35 +77,34 @@ impl<'a> Fitter<'a> {
         lead: Pattern,
         canvas: &Canvas,
         cells: &[Cell],
-        coordinates: Vec<Place>,
+        coordinates: Vec<Vec2>,
     ) -> Self {
         let pixels = canvas.pixels_seeing(cells, window);
-        let mut sightings: Vec<Sighting> = Vec::new();
+        let mut images: Vec<ShapeImage> = Vec::new();
         let mut views = Vec::new();
         for view in &window.views {
-            // Slips that differ by a tenth of the blur look the same.
-            let alike = sightings
-                .iter()
-                .position(|sighting| (sighting.shift - view.shift).norm() < window.blur / 10.0);
+            // Motions that differ by a tenth of the blur look the same.
+            let alike =
+                images.iter().position(|image| (image.shift - view.shift).norm() < window.blur / 10.0);
             if alike.is_none() {
                 let imager = Imager::new(canvas, window, &pixels, view);
-                sightings.push(Sighting {
+                images.push(ShapeImage {
                     shift: view.shift,
                     imager,
                     drawn: Vec::new(),
                     light: Default::default(),
                 });
             }
-            views.push(WeightedView::new(window, view, &pixels, alike.unwrap_or(sightings.len() - 1)));
+            views.push(WeightedView::new(window, view, &pixels, alike.unwrap_or(images.len() - 1)));
         }
         let indices = cells.iter().map(|(x, y)| y * canvas.width + x).collect();
         let cover = vec![0.0; canvas.width * canvas.height];
-        Self { window, lead, step: canvas.step, indices, coordinates, cover, pixels, sightings, views }
+        Self { window, lead, step: canvas.step, indices, coordinates, cover, pixels, images, views }
     }
 
     /// `change` is about what the shape does in the lead frame.
     pub fn fit(&mut self, shape: &impl Shape, unknowns: &[Parameter], change: f32) -> ShapeFit {
-        self.sightings.iter_mut().for_each(|sighting| sighting.drawn.clear());
+        self.images.iter_mut().for_each(|image| image.drawn.clear());
         let (all, telling): (Vec<usize>, _) = ((0..self.views.len()).collect(), self.telling_views());
         let start = Change::only_in(self.lead, change);
         let held: Vec<Parameter> = unknowns.iter().map(|unknown| unknown.held()).collect();
@@ -122,7 +117,7 @@ impl<'a> Fitter<'a> {
         let misfit =
             (outline.cost as f32 / (telling.len() * self.pixels.len()).max(1) as f32).max(1.0).sqrt();
         let noise_factor = misfit * SHARED_ERROR;
-        let error = |deviation: &f64| *deviation as f32 * noise_factor;
+        let error = |sigma: &f64| *sigma as f32 * noise_factor;
         let [on, off, gray] = changes_of(&last).map(|change| change as f32);
         let effect = self.effect(shape, &last.values);
         let gain = if self.lead == Pattern::Black && on.abs() < MAX_GRAIN {
@@ -134,10 +129,10 @@ impl<'a> Fitter<'a> {
         };
         ShapeFit {
             values: values.to_vec(),
-            errors: outline.deviations.iter().take(unknowns.len()).map(error).collect(),
+            errors: outline.sigmas.iter().take(unknowns.len()).map(error).collect(),
             noise_factor,
             change: Change { on, off, gray },
-            change_error: error(&last.deviations[unknowns.len() + change_index(self.lead)]),
+            change_error: error(&last.sigmas[unknowns.len() + change_index(self.lead)]),
             gain,
             effect,
         }
@@ -218,42 +213,42 @@ impl<'a> Fitter<'a> {
         residuals: &mut Vec<f32>,
     ) {
         for &view in views {
-            self.draw(shape, outline, self.views[view].sighting);
+            self.draw(shape, outline, self.views[view].image);
             let view = &self.views[view];
             let changes = view.changes.map(|index| changes[index] as f32);
-            append_residuals(view, &self.sightings[view.sighting].light, changes, residuals);
+            append_residuals(view, &self.images[view.image].light, changes, residuals);
         }
     }
 
-    fn draw(&mut self, shape: &impl Shape, outline: &[f64], sighting: usize) {
-        if self.sightings[sighting].drawn == outline {
+    fn draw(&mut self, shape: &impl Shape, outline: &[f64], image: usize) {
+        if self.images[image].drawn == outline {
             return;
         }
-        let mut shares = vec![0.0; self.indices.len()];
-        shape.draw(outline, &self.coordinates, self.step, &mut shares);
-        self.indices.iter().zip(shares).for_each(|(&index, share)| self.cover[index] = share);
-        let sighting = &mut self.sightings[sighting];
-        sighting.imager.see(&self.cover, &mut sighting.light);
-        sighting.drawn = outline.to_vec();
+        let mut fractions = vec![0.0; self.indices.len()];
+        shape.draw(outline, &self.coordinates, self.step, &mut fractions);
+        self.indices.iter().zip(fractions).for_each(|(&index, fraction)| self.cover[index] = fraction);
+        let image = &mut self.images[image];
+        image.imager.see(&self.cover, &mut image.light);
+        image.drawn = outline.to_vec();
     }
 
     fn effect(&mut self, shape: &impl Shape, values: &[f64]) -> Effect {
         let (outline, changes) = values.split_at(values.len() - CHANGES);
-        (0..self.sightings.len()).for_each(|sighting| self.draw(shape, outline, sighting));
+        (0..self.images.len()).for_each(|image| self.draw(shape, outline, image));
         let mut effect = self.window.no_effect();
         for (index, (weighted, view)) in self.views.iter().zip(&self.window.views).enumerate() {
-            let light = &self.sightings[weighted.sighting].light;
+            let light = &self.images[weighted.image].light;
             for (near, &pixel) in self.pixels.iter().enumerate() {
                 let colors = [0, 1, 2].map(|color| view.gain[pixel] * light[color][near]);
-                effect.changes[index][pixel] =
+                effect.changes[[index, pixel]] =
                     (0..3).map(|color| colors[color] * changes[weighted.changes[color]] as f32).sum();
                 if index == 0 {
-                    effect.cover[pixel] = view.share_of_white(pixel, colors.iter().sum());
+                    effect.cover[pixel] = view.fraction_of_white(pixel, colors.iter().sum());
                 }
             }
-            let halo = self.window.halo_of(|pixel| effect.changes[index][pixel]);
-            for (change, halo) in effect.changes[index].iter_mut().zip(halo) {
-                *change = (1.0 - self.window.halo.share) * *change + halo;
+            let halo = self.window.halo_of(|pixel| effect.changes[[index, pixel]]);
+            for (change, halo) in effect.changes.row_mut(index).iter_mut().zip(halo) {
+                *change = (1.0 - self.window.halo.fraction) * *change + halo;
             }
         }
         effect
@@ -261,7 +256,7 @@ impl<'a> Fitter<'a> {
 }
 
 impl WeightedView {
-    fn new(window: &Window, view: &View, pixels: &[usize], sighting: usize) -> Self {
+    fn new(window: &Window, view: &View, pixels: &[usize], image: usize) -> Self {
         // To first order the halo is the picture itself, blurred.
         let halo = window.halo_of(|pixel| view.known(pixel));
         let weighted = |value: &dyn Fn(usize) -> f32| {
@@ -273,10 +268,10 @@ impl WeightedView {
         };
         Self {
             pattern: view.pattern,
-            sighting,
+            image,
             changes: [0, 1, 2].map(change_of),
             residual: weighted(&|pixel| view.residual[pixel] - halo[pixel]),
-            gain: weighted(&|pixel| view.gain[pixel] * (1.0 - window.halo.share)),
+            gain: weighted(&|pixel| view.gain[pixel] * (1.0 - window.halo.fraction)),
             floor: pixels.iter().map(|&pixel| view.floor[pixel]).collect(),
         }
     }
@@ -308,7 +303,7 @@ fn append_residuals(view: &WeightedView, light: &[Vec<f32>; 3], changes: [f32; 3
     }
 }
 
-/// The share of a cell that lies inside an edge, from the distance of its center inside it, in cells.
+/// The fraction of a cell that lies inside an edge, from the distance of its center inside it, in cells.
 #[inline]
 pub fn inside(distance: f32) -> f32 {
     (distance + 0.5).clamp(0.0, 1.0)

@@ -5,24 +5,25 @@
 
 use super::window::Pixel;
 use crate::panel::{Color, PanelPoint, Pattern};
+use crate::vision::math::Plane;
 use crate::vision::model::{Lattice, LitFrame, Model, Profiles, Psf};
-use crate::vision::register::Slip;
+use crate::vision::register::Motion;
 
-/// Keeps ratios finite in the gaps between dots, as a share of the mean light.
+/// Keeps ratios finite in the gaps between dots, as a fraction of the mean light.
 const GAP_LIGHT: f32 = 0.05;
 /// Pixels over which the lattice is taken not to change.
 const CHUNK: usize = 1024;
 
 pub struct Flawless {
-    /// For each of the model's frames, the light at each pixel.
-    pub frames: Vec<Vec<f32>>,
-    /// One for each slip that a frame has.
+    /// A row for each of the model's frames, with the light at each pixel.
+    pub frames: Plane,
+    /// One for each motion that a frame has.
     whites: Vec<WhiteLight>,
 }
 
-/// A fully lit panel at one slip.
+/// A fully lit panel at one motion.
 pub struct WhiteLight {
-    slip: Slip,
+    motion: Motion,
     /// The point of the panel that each pixel sees.
     pub points: Vec<PanelPoint>,
     pub white: Vec<f32>,
@@ -43,16 +44,16 @@ impl Flawless {
         let source = Source { model, pixels, profiles: Profiles::new(&model.optics, psf) };
         let frames = lattice_light(&model.frames.iter().collect::<Vec<_>>(), pixels, points);
         let mut whites: Vec<WhiteLight> = Vec::new();
-        for slip in model.frames.iter().map(|frame| frame.slip) {
-            if whites.iter().all(|white| white.slip != slip) {
-                whites.push(source.white_light(slip, points, &frames));
+        for motion in model.frames.iter().map(|frame| frame.motion) {
+            if whites.iter().all(|white| white.motion != motion) {
+                whites.push(source.white_light(motion, points, &frames));
             }
         }
         Self { frames, whites }
     }
 
-    pub fn white_at(&self, slip: Slip) -> &WhiteLight {
-        self.whites.iter().find(|white| white.slip == slip).unwrap_or(&self.whites[0])
+    pub fn white_at(&self, motion: Motion) -> &WhiteLight {
+        self.whites.iter().find(|white| white.motion == motion).unwrap_or(&self.whites[0])
     }
 }
 
@@ -65,21 +66,21 @@ impl WhiteLight {
 
 impl Source<'_> {
     /// `in_place` is each frame's light at `points`.
-    fn white_light(&self, slip: Slip, points: &[PanelPoint], in_place: &[Vec<f32>]) -> WhiteLight {
-        let at_this_slip = |pattern: Pattern| {
+    fn white_light(&self, motion: Motion, points: &[PanelPoint], in_place: &Plane) -> WhiteLight {
+        let at_this_motion = |pattern: Pattern| {
             let index = self.model.frames.iter().position(|frame| frame.pattern == pattern)?;
             let frame = &self.model.frames[index];
-            if frame.slip == slip {
-                return Some((frame, in_place[index].clone()));
+            if frame.motion == motion {
+                return Some((frame, in_place.row(index).to_vec()));
             }
             let moved: Vec<PanelPoint> =
-                points.iter().map(|point| frame.slip.undo(slip.apply(*point))).collect();
-            Some((frame, lattice_light(&[frame], self.pixels, &moved).concat()))
+                points.iter().map(|point| frame.motion.undo(motion.apply(*point))).collect();
+            Some((frame, lattice_light(&[frame], self.pixels, &moved).into_values()))
         };
-        let white = at_this_slip(Pattern::White).map(|(_, light)| light).unwrap_or_default();
+        let white = at_this_motion(Pattern::White).map(|(_, light)| light).unwrap_or_default();
         let colors: Option<Vec<_>> =
-            Color::ALL.into_iter().map(Pattern::of_color).map(at_this_slip).collect();
-        let points: Vec<PanelPoint> = points.iter().map(|point| slip.apply(*point)).collect();
+            Color::ALL.into_iter().map(Pattern::of_color).map(at_this_motion).collect();
+        let points: Vec<PanelPoint> = points.iter().map(|point| motion.apply(*point)).collect();
         let (mut response, mut gain, mut lone_gain) = (Vec::new(), Vec::new(), Vec::new());
         let mean_light = self.model.optics.mean_light();
         for (index, &Pixel { channel, .. }) in self.pixels.iter().enumerate() {
@@ -99,7 +100,7 @@ impl Source<'_> {
             gain.push(of_white);
             lone_gain.push(if colors.is_some() { mean / mean_light } else { of_white });
         }
-        WhiteLight { slip, points, white, response, gain, lone_gain }
+        WhiteLight { motion, points, white, response, gain, lone_gain }
     }
 
     /// A color's own light at white's exposure, over what the optics predict for it.
@@ -115,25 +116,25 @@ impl Source<'_> {
     }
 }
 
-/// For each frame, its lattice's light at each pixel.
-fn lattice_light(frames: &[&LitFrame], pixels: &[Pixel], points: &[PanelPoint]) -> Vec<Vec<f32>> {
-    let mut lights = vec![vec![0.0; pixels.len()]; frames.len()];
+/// A row for each frame, with its lattice's light at each pixel.
+fn lattice_light(frames: &[&LitFrame], pixels: &[Pixel], points: &[PanelPoint]) -> Plane {
+    let mut lights = Plane::zeros(pixels.len(), frames.len());
     for (channel, first) in frames[0].lattices.iter().enumerate() {
         let members: Vec<usize> =
             (0..pixels.len()).filter(|&pixel| pixels[pixel].channel == channel).collect();
         for chunk in members.chunks(CHUNK) {
             let terms_at = |lattice: &Lattice| {
                 lattice
-                    .waves
-                    .at(&chunk.iter().map(|&pixel| lattice.slip.apply(points[pixel])).collect::<Vec<_>>())
+                    .harmonics
+                    .at(&chunk.iter().map(|&pixel| lattice.motion.apply(points[pixel])).collect::<Vec<_>>())
             };
             let shared = terms_at(first);
-            for (frame, light) in frames.iter().zip(&mut lights) {
+            for (row, frame) in frames.iter().enumerate() {
                 let lattice = &frame.lattices[channel];
-                let own = (lattice.slip != first.slip).then(|| terms_at(lattice));
+                let own = (lattice.motion != first.motion).then(|| terms_at(lattice));
                 let coefficients = lattice.near(points[chunk[chunk.len() / 2]]);
                 let values = own.as_ref().unwrap_or(&shared).weighted_rows(&coefficients);
-                chunk.iter().zip(values).for_each(|(&pixel, value)| light[pixel] = value);
+                chunk.iter().zip(values).for_each(|(&pixel, value)| lights.set(pixel, row, value));
             }
         }
     }

@@ -4,12 +4,13 @@ use super::coarse::coarse_mark;
 use super::flawless::{Flawless, WhiteLight};
 use super::margin::{less_background, take_out_light_from_beyond, weights};
 use super::sensor_faults::{mask_known, mask_spikes};
+use super::tuning::{EDGE_ERROR, GUESSED_EXPOSURE_ERROR, STRIPE_PEAK, WEAK_FACTOR};
 use super::window::{Area, Pixel, View, Window};
-use super::{Change, Footprint, Form, Mark, Place};
+use super::{Change, Footprint, Form, Mark};
 use crate::panel::{CameraPoint, PanelPoint, Pattern};
 use crate::vision::detect::{Candidate, Detection};
 use crate::vision::frames::{Frames, channel_at};
-use crate::vision::math::{Cell, Plane, median};
+use crate::vision::math::{Cell, Plane, Vec2, median};
 use crate::vision::model::{Halo, LitFrame, Model, Psf};
 use crate::vision::register::Registration;
 
@@ -24,23 +25,14 @@ pub struct LitScene<'a> {
 /// Blocks of background around a candidate.
 const MARGIN_BLOCKS: usize = 2;
 /// A candidate of more blocks, or a longer one, is far past every limit and is measured from the scan.
-const MOST_BLOCKS: usize = 1200;
-const MOST_BLOCKS_ALONG: usize = 160;
-
-/// How well an edge of the panel is placed, as the share of white that a pixel on it may be off.
-const EDGE_ERROR: f32 = 0.1;
-/// A panel's contrast, which an unstated exposure is guessed from, is off its typical value by about this share.
-const GUESSED_EXPOSURE_ERROR: f32 = 0.25;
-/// A window resolves a color's lone stripes, whose light and errors are this many times the frame's mean.
-const STRIPE_PEAK: f32 = 2.0;
-/// A weak candidate must pass this many thresholds in its window. A dot or a speck does, and a patch of sparkle not.
-const WEAK_FACTOR: f32 = 2.0;
+const MAX_BLOCKS: usize = 1200;
+const MAX_BLOCKS_ALONG: usize = 160;
 
 impl<'a> LitScene<'a> {
     /// `None` if the candidate is too large for one.
     pub fn window(&self, candidate: &Candidate) -> Option<Window<'a>> {
         let blocks = self.blocks_around(candidate);
-        if candidate.blocks.len() > MOST_BLOCKS || blocks.width.max(blocks.height) > MOST_BLOCKS_ALONG {
+        if candidate.blocks.len() > MAX_BLOCKS || blocks.width.max(blocks.height) > MAX_BLOCKS_ALONG {
             return None;
         }
         let side = self.detection.block_side();
@@ -63,11 +55,11 @@ impl<'a> LitScene<'a> {
             lattice: Some((&self.model.optics, pitch)),
             blur: psf.sigma * pitch.y,
             halo: Halo { sigma: psf.halo.sigma * pitch.y, ..psf.halo },
-            color_shifts: psf.shifts.map(|shift| -Place::from(shift).component_mul(&pitch)),
-            blur_doubt: self.model.optics.blur_doubt,
+            color_shifts: psf.shifts.map(|shift| -Vec2::from(shift).component_mul(&pitch)),
+            blur_relative_sigma: self.model.optics.blur_relative_sigma,
             pixel_size: self.map.mm_per_pixel() as f32,
             bridged_gap: self.bridged_gap,
-            developed: self.frames.white().is_developed(),
+            demosaiced: self.frames.white().is_demosaiced(),
         };
         window.views = self.views(&window, &points, center, &psf);
         if candidate.is_weak {
@@ -77,7 +69,7 @@ impl<'a> LitScene<'a> {
                 .flat_map(|view| &mut view.threshold)
                 .for_each(|threshold| *threshold *= WEAK_FACTOR);
         }
-        if !window.developed {
+        if !window.demosaiced {
             if let Some(camera) = self.frames.camera {
                 mask_known(&mut window, camera);
             }
@@ -137,12 +129,12 @@ impl<'a> LitScene<'a> {
     fn blocks_around(&self, candidate: &Candidate) -> Area {
         let scan = &self.detection.scans[0].contrast;
         let place = |(x, y): Cell| self.in_mm(self.map.to_panel(scan.center_of(x, y)));
-        Area::around(&candidate.blocks, MARGIN_BLOCKS, (scan.plane.width, scan.plane.height), place)
+        Area::around(&candidate.blocks, MARGIN_BLOCKS, (scan.plane.width(), scan.plane.height()), place)
     }
 
-    fn in_mm(&self, point: PanelPoint) -> Place {
+    fn in_mm(&self, point: PanelPoint) -> Vec2 {
         let point = self.map.geometry.in_mm(point);
-        Place::new(point.x as f32, point.y as f32)
+        Vec2::new(point.x as f32, point.y as f32)
     }
 
     /// Those near the candidate that see the panel, each with its point on it.
@@ -154,9 +146,12 @@ impl<'a> LitScene<'a> {
         blur: f32,
     ) -> (Vec<Pixel>, Vec<PanelPoint>) {
         let (core, all) = (blocks.mask(&candidate.blocks, 0), blocks.mask(&candidate.blocks, MARGIN_BLOCKS));
-        // Beyond the panel's edge, in its pixels and in blurs, as far as the outermost dots shine.
-        const BEYOND: (f64, f64) = (0.3, 2.0);
-        let (side, outermost) = (self.detection.block_side(), -BEYOND.0 - BEYOND.1 * f64::from(blur));
+        // The outermost dots shine this many panel pixels beyond the panel's edge,
+        const BEYOND_PIXELS: f64 = 0.3;
+        // and this many sigmas of the blur more.
+        const BEYOND_BLURS: f64 = 2.0;
+        let (side, outermost) =
+            (self.detection.block_side(), -BEYOND_PIXELS - BEYOND_BLURS * f64::from(blur));
         let (mut pixels, mut points) = (Vec::new(), Vec::new());
         for (x, y) in (0..area.height).flat_map(|y| (0..area.width).map(move |x| (x, y))) {
             let block = (x / side, y / side);
@@ -192,8 +187,8 @@ impl<'a> LitScene<'a> {
         let smooth: Vec<f32> = window.pixels.iter().map(|pixel| smooth_light(in_frame(pixel))).collect();
         let flawless = Flawless::new(self.model, &window.pixels, points, psf);
         let view = |(index, frame): (usize, &LitFrame)| {
-            let shift = self.in_mm(frame.slip.apply(center)) - self.in_mm(center);
-            let (white, flawless) = (flawless.white_at(frame.slip), &flawless.frames[index]);
+            let shift = self.in_mm(frame.motion.apply(center)) - self.in_mm(center);
+            let (white, flawless) = (flawless.white_at(frame.motion), flawless.frames.row(index));
             self.view(window, frame, Prediction { smooth: &smooth, flawless, white, shift, psf })
         };
         self.model.frames.iter().enumerate().filter_map(view).collect()
@@ -205,16 +200,16 @@ impl<'a> LitScene<'a> {
         let scale = frame.exposure * if frame.pattern == Pattern::Gray { frame.drive[0] } else { 1.0 };
         let (mut seen, mut expected, mut variance, mut floor) =
             (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        let share_at = |(index, pixel)| self.share_of_panel(pixel, frame, &prediction, index);
-        let shares: Vec<f32> = window.pixels.iter().enumerate().map(share_at).collect();
+        let fraction_at = |(index, pixel)| self.panel_coverage(pixel, frame, &prediction, index);
+        let coverage: Vec<f32> = window.pixels.iter().enumerate().map(fraction_at).collect();
         for (index, pixel) in window.pixels.iter().enumerate() {
             let (x, y) = (window.area.left + pixel.cell.0, window.area.top + pixel.cell.1);
             let flicker = 1.0 + scan.map_or(0.0, |scan| scan.background.flicker_at(y));
-            let (flawless, share) = (prediction.flawless[index], shares[index]);
+            let (flawless, fraction) = (prediction.flawless[index], coverage[index]);
             // Room light in `black` does not end at the edge.
-            let lit = if in_black { 1.0 } else { share };
-            let by_the_edge =
-                flawless * if in_black { 1.0 - share } else { EDGE_ERROR * 4.0 * share * (1.0 - share) };
+            let lit = if in_black { 1.0 } else { fraction };
+            let by_the_edge = flawless
+                * if in_black { 1.0 - fraction } else { EDGE_ERROR * 4.0 * fraction * (1.0 - fraction) };
             seen.push(light.at(x, y) / (prediction.smooth[index] * flicker * scale));
             expected.push(flawless * lit / scale);
             variance.push(
@@ -224,14 +219,16 @@ impl<'a> LitScene<'a> {
             floor.push(if light.is_clipped(x, y) { 0.0 } else { f32::MIN });
         }
         let mut residual = less_background(&seen, &expected, &window.pixels, in_black);
-        take_out_light_from_beyond(&mut residual, &shares, &window.pixels);
-        let exposure_error = if frame.exposure_in_doubt { GUESSED_EXPOSURE_ERROR } else { 0.0 };
+        take_out_light_from_beyond(&mut residual, &coverage, &window.pixels);
+        let exposure_error = if frame.exposure_is_guessed { GUESSED_EXPOSURE_ERROR } else { 0.0 };
         let weight = weights(&residual, &variance, &window.pixels, exposure_error);
         let WhiteLight { white, response, .. } = prediction.white;
-        // A scan's contrast is a share of its own frame's light, and a window's of white's.
-        let share =
-            frame.pattern.color().map_or(1.0, |color| STRIPE_PEAK * self.model.color_shares()[color.index()]);
-        let threshold = scan.map(|scan| share * scan.threshold());
+        // A scan's contrast is a fraction of its own frame's light, and a window's of white's.
+        let fraction = frame
+            .pattern
+            .color()
+            .map_or(1.0, |color| STRIPE_PEAK * self.model.color_fractions()[color.index()]);
+        let threshold = scan.map(|scan| fraction * scan.threshold());
         Some(View {
             pattern: frame.pattern,
             shift: prediction.shift,
@@ -246,14 +243,14 @@ impl<'a> LitScene<'a> {
         })
     }
 
-    /// The pixel's light as a share of what it would be on a panel without edges.
-    fn share_of_panel(&self, pixel: &Pixel, frame: &LitFrame, prediction: &Prediction, index: usize) -> f32 {
+    /// The pixel's light as a fraction of what it would be on a panel without edges.
+    fn panel_coverage(&self, pixel: &Pixel, frame: &LitFrame, prediction: &Prediction, index: usize) -> f32 {
         let (optics, point) = (&self.model.optics, prediction.white.points[index]);
         if self.map.depth(point) > f64::from(prediction.psf.reach()) {
             return 1.0;
         }
         let weights = [0, 1, 2].map(|color| optics.response[pixel.channel][color] * frame.drive[color]);
-        optics.share_of_panel(point, weights, prediction.psf)
+        optics.panel_coverage(point, weights, prediction.psf)
     }
 }
 
@@ -261,6 +258,6 @@ struct Prediction<'a> {
     smooth: &'a [f32],
     flawless: &'a [f32],
     white: &'a WhiteLight,
-    shift: Place,
+    shift: Vec2,
     psf: &'a Psf,
 }

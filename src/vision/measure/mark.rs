@@ -1,8 +1,8 @@
 //! A measured mark, before it is told which layer it lies in.
 
-use super::Place;
+use super::tuning::{FAINTER_DOT_FRACTION, MAX_LEVEL_OF_DEAD_DOTS};
 use crate::panel::{DotAddress, Pattern};
-use crate::vision::math::Cell;
+use crate::vision::math::{Cell, Vec2};
 
 /// Standard deviations in half a 95% interval.
 pub const SIGMAS_IN_INTERVAL: f32 = 1.96;
@@ -17,7 +17,7 @@ pub struct Mark {
     pub footprint: Footprint,
 }
 
-/// Camera pixels in and around a mark, each with the share of it that the mark covers.
+/// Camera pixels in and around a mark, each with the fraction of it that the mark covers.
 pub type Footprint = Vec<(Cell, f32)>;
 
 #[derive(Debug, Clone)]
@@ -32,7 +32,7 @@ pub enum Form {
 #[derive(Debug, Clone)]
 pub struct DotSet {
     pub bright: bool,
-    /// Each with its light as a share of the dot fully lit.
+    /// In reading order, each with its light as a fraction of the dot fully lit.
     pub dots: Vec<(DotAddress, f32)>,
     /// The standard deviation of a level.
     pub level_error: f32,
@@ -40,7 +40,7 @@ pub struct DotSet {
     pub only_in: Option<Pattern>,
 }
 
-/// What a shape adds to the dots under it. `on` and `off` are shares of a dot fully lit, `gray` of a gray one.
+/// What a shape adds to the dots under it. `on` and `off` are fractions of a dot fully lit, `gray` of a gray one.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Change {
     pub on: f32,
@@ -50,7 +50,7 @@ pub struct Change {
 
 #[derive(Debug, Clone)]
 pub struct Round {
-    pub center: Place,
+    pub center: Vec2,
     pub major: f32,
     pub minor: f32,
     /// Of the major axis, in radians.
@@ -73,7 +73,7 @@ pub enum Rim {
 #[derive(Debug, Clone)]
 pub struct Linear {
     /// Along its middle, from end to end.
-    pub path: Vec<Place>,
+    pub path: Vec<Vec2>,
     pub length: f32,
     /// From the profile across it, which blur makes unsure for a thin mark.
     pub width: f32,
@@ -106,7 +106,6 @@ impl DotSet {
     /// Whether they are a patch of dots that are wrong by parts, as a shape that covers some of each would leave them.
     pub fn may_mimic_a_shape(&self) -> bool {
         const MIN_DOTS: usize = 3;
-        const MAX_LEVEL_OF_DEAD_DOTS: f32 = 0.4;
         let mean_level = self.dots.iter().map(|(_, level)| level).sum::<f32>() / self.dots.len() as f32;
         let are_half_lit = !self.bright && mean_level > MAX_LEVEL_OF_DEAD_DOTS;
         self.dots.len() >= MIN_DOTS && (are_half_lit || self.fainter_ones() > 0)
@@ -114,10 +113,9 @@ impl DotSet {
 
     /// How many dots change the light clearly less than the one that changes it most.
     pub fn fainter_ones(&self) -> usize {
-        const CLEARLY_LESS: f32 = 0.65;
         let changes = || self.dots.iter().map(|(_, level)| if self.bright { *level } else { 1.0 - level });
         let strongest = changes().fold(0.0, f32::max);
-        changes().filter(|change| *change < CLEARLY_LESS * strongest).count()
+        changes().filter(|change| *change < FAINTER_DOT_FRACTION * strongest).count()
     }
 }
 
@@ -145,8 +143,8 @@ impl Linear {
     }
 
     /// The mean of its points.
-    pub fn center(&self) -> Place {
-        self.path.iter().sum::<Place>() / self.path.len() as f32
+    pub fn center(&self) -> Vec2 {
+        self.path.iter().sum::<Vec2>() / self.path.len() as f32
     }
 }
 
@@ -155,4 +153,22 @@ impl Linear {
 /// Under the blur a picture tells a size's square, so a larger size is ruled out sooner than the fit reckons.
 pub fn sigma_by_the_square(size: f32, sigma: f32) -> f32 {
     ((size * size + 2.0 * SIGMAS_IN_INTERVAL * size * sigma).sqrt() - size) / SIGMAS_IN_INTERVAL
+}
+
+#[derive(Default)]
+pub struct Measured {
+    pub marks: Vec<Mark>,
+    /// Whether there was more than was measured.
+    pub cut: bool,
+}
+
+impl FromIterator<Self> for Measured {
+    fn from_iter<I: IntoIterator<Item = Self>>(parts: I) -> Self {
+        let mut all = Self::default();
+        for part in parts {
+            all.marks.extend(part.marks);
+            all.cut |= part.cut;
+        }
+        all
+    }
 }

@@ -1,35 +1,44 @@
 //! Asks, in a small window around each candidate, what explains all the frames best.
 //!
-//! The answers on offer are whole dots switched, a round shape and a stroke. Lengths are in millimetres.
+//! A mark changes a pixel by `PSF * (cover x apertures x change)`, where `cover` is its shape. Three hypotheses are fitted
+//! by weighted least squares: whole [`dots`], a [`round`] shape and a [`stroke`]. [`choice`] takes the one with the best
+//! penalized likelihood, and [`explain`] repeats that for each peak. A clipped pixel counts as a lower bound.
+//!
+//! It assumes that the marks of a window add up. Lengths are in millimetres.
 
-mod answers;
 mod canvas;
+mod centerline;
+mod choice;
 mod coarse;
 mod dots;
 mod explain;
 mod fitter;
 mod flawless;
+mod hypotheses;
 mod lit_window;
 mod margin;
 mod mark;
+mod peaks;
 mod picture;
 mod pieces;
 mod round;
+mod seed;
 mod selection;
 mod sensor_faults;
-mod sketch;
-mod spine;
 mod stroke;
+mod tuning;
 mod window;
 
 use rayon::prelude::*;
 
 pub(super) use mark::{
-    Change, DotSet, Footprint, Form, Linear, Mark, Rim, Round, SIGMAS_IN_INTERVAL, sigma_by_the_square,
+    Change, DotSet, Footprint, Form, Linear, Mark, Measured, Rim, Round, SIGMAS_IN_INTERVAL,
+    sigma_by_the_square,
 };
 pub(super) use picture::Picture;
 
 use self::lit_window::LitScene;
+use self::tuning::{MAX_CLUMP_CHANGE, MIN_CLUMP_WIDTH_MM};
 use super::detect::{Candidate, Detection, Scan};
 use super::frames::Frames;
 use super::model::Model;
@@ -37,31 +46,10 @@ use super::register::Registration;
 use crate::finding::Finding;
 use crate::panel::{Geometry, Pattern};
 
-/// A place on the panel in millimetres, x and y.
-pub(super) type Place = nalgebra::Vector2<f32>;
-
-#[derive(Default)]
-pub(super) struct Measured {
-    pub marks: Vec<Mark>,
-    /// Whether there was more than was measured.
-    pub cut: bool,
-}
-
-impl FromIterator<Self> for Measured {
-    fn from_iter<I: IntoIterator<Item = Self>>(parts: I) -> Self {
-        let mut all = Self::default();
-        for part in parts {
-            all.marks.extend(part.marks);
-            all.cut |= part.cut;
-        }
-        all
-    }
-}
-
 /// A panel with this many marks has long failed, and measuring more would only take time.
-const MOST_MARKS: usize = 2000;
+const MAX_MARKS: usize = 2000;
 /// Candidates are mostly marks or faults of the sensor, and no usable sensor has this many.
-const MOST_CANDIDATES: usize = 50_000;
+const MAX_CANDIDATES: usize = 50_000;
 /// Candidates measured between looks at the count. It is fixed, so that the threads do not change the result.
 const BATCH: usize = 200;
 
@@ -88,14 +76,11 @@ pub(super) fn measure(
 
 /// A weak candidate is a small, strong mark or a clump of grain. Grain is faint, and does not show in `black`.
 fn without_grain(mut measured: Measured) -> Measured {
-    const MIN_CHANGE: f32 = 0.25;
-    // The blur hides how strong a thinner stroke is.
-    const MIN_CLUMP_WIDTH_MM: f32 = 0.12;
     measured.marks.retain(|mark| match &mark.form {
         Form::Dots(_) => true,
         Form::Linear(linear) if linear.width < MIN_CLUMP_WIDTH_MM => true,
         Form::Round(Round { change, .. }) | Form::Linear(Linear { change, .. }) => {
-            mark.lead == Pattern::Black || change.in_frame(mark.lead).abs() >= MIN_CHANGE
+            mark.lead == Pattern::Black || change.in_frame(mark.lead).abs() >= MAX_CLUMP_CHANGE
         }
         Form::Unexplained(_) => mark.lead == Pattern::Black,
     });
@@ -120,7 +105,7 @@ fn is_part_of(line: &Finding, form: &Form, geometry: &Geometry) -> bool {
 fn measure_each<T: Sync>(candidates: &[T], measure: impl Fn(&T) -> Measured + Sync) -> Measured {
     let mut all = Measured::default();
     for (index, batch) in candidates.chunks(BATCH).enumerate() {
-        if all.marks.len() >= MOST_MARKS || index * BATCH >= MOST_CANDIDATES {
+        if all.marks.len() >= MAX_MARKS || index * BATCH >= MAX_CANDIDATES {
             all.cut = true;
             break;
         }

@@ -2,47 +2,41 @@
 
 use super::coarse::coarse_mark;
 use super::explain::explain;
+use super::tuning::{BETTER_FIT, BLUR_STEP, CLEAR_SIGMAS, PICTURE_SIGMAS};
 use super::window::{Area, Pixel, View, Window};
-use super::{Form, Measured, Place, measure_each};
+use super::{Form, Measured, measure_each};
 use crate::panel::Pattern;
-use crate::vision::math::{Cell, Mask, Plane, median, spread};
+use crate::vision::math::{Cell, Mask, Plane, Vec2, median, robust_sigma};
 
 /// A picture with its background taken out.
 pub struct Picture {
     /// Seen over flawless, less one. It is NaN where the surface is not seen.
     pub contrast: Plane,
     /// Where the center of the first cell is, and the steps to the next cell across and down.
-    pub origin: Place,
-    pub steps: [Place; 2],
-    /// The blur's standard deviation, and that of its estimate as a share of it.
+    pub origin: Vec2,
+    pub steps: [Vec2; 2],
+    /// The blur's standard deviation, and that of its estimate as a fraction of it.
     pub blur: f32,
-    pub blur_doubt: f32,
+    pub blur_relative_sigma: f32,
     /// The least contrast of a mark, however little the noise.
-    pub least_contrast: f32,
+    pub min_contrast: f32,
     /// What the marks are to be reported as seen in.
     pub pattern: Pattern,
 }
 
 /// Cells over which the contrast is smoothed before marks are looked for.
 const SMOOTHING: f32 = 1.2;
-/// A mark stands out by this many deviations of the smoothed noise.
-const DEVIATIONS: f32 = 6.5;
 /// Cells along the tiles that the noise is taken from, since what is left of moire changes across a picture.
 const NOISE_TILE: usize = 32;
 /// Cells of background around a mark.
 const MARGIN: usize = 6;
 /// A mark of more cells is many times the blur's size, and is measured from its outline.
-const MOST_CELLS: usize = 2500;
-const MOST_CELLS_ALONG: usize = 500;
+const MAX_CELLS: usize = 2500;
+const MAX_CELLS_ALONG: usize = 500;
 /// The widest gap that is bridged, in cells, which bounds the time that joining takes.
-const MOST_REACH: usize = 12;
+const MAX_REACH: usize = 12;
 
-/// Other blurs are tried for a mark whose cells stand out by this many deviations on average.
-const CLEAR_DEVIATIONS: f32 = 15.0;
-/// They are powers of this step, softer and then sharper, each kept if it leaves under this share of the misfit.
-const BLUR_STEP: f32 = 1.3;
 const BLUR_STEPS: [&[i32]; 2] = [&[1, 2, 3, 4], &[-1]];
-const BETTER_FIT: f32 = 0.92;
 
 /// Cells that lie together and stand out.
 struct Candidate {
@@ -58,8 +52,9 @@ impl Picture {
         let smooth = smooth.map(|x, y, value| if self.contrast.at(x, y).is_nan() { f32::NAN } else { value });
         measure_each(&self.candidates(&smooth, bridged_gap), |candidate| {
             let cells = &candidate.cells;
-            let area = Area::around(cells, MARGIN, (smooth.width, smooth.height), |cell| self.place_of(cell));
-            if cells.len() <= MOST_CELLS && area.width.max(area.height) <= MOST_CELLS_ALONG {
+            let area =
+                Area::around(cells, MARGIN, (smooth.width(), smooth.height()), |cell| self.place_of(cell));
+            if cells.len() <= MAX_CELLS && area.width.max(area.height) <= MAX_CELLS_ALONG {
                 let measured = self.explain_at_best_blur(candidate, area, bridged_gap);
                 // Where the picture cuts a mark off, a shape is free to grow without bounds.
                 if measured.marks.iter().all(|mark| self.shows(&mark.form)) {
@@ -84,8 +79,8 @@ impl Picture {
             (window.views[0].residual.iter().map(|left| left * left).sum::<f32>(), measured)
         };
         let (mut least_left, mut best) = explain_at(self.blur);
-        let is_clear = candidate.strength > CLEAR_DEVIATIONS * candidate.noise * candidate.cells.len() as f32;
-        if !is_clear || best.marks.len() != 1 || self.blur_doubt < (BLUR_STEP - 1.0) / 2.0 {
+        let is_clear = candidate.strength > CLEAR_SIGMAS * candidate.noise * candidate.cells.len() as f32;
+        if !is_clear || best.marks.len() != 1 || self.blur_relative_sigma < (BLUR_STEP - 1.0) / 2.0 {
             return best;
         }
         for steps in BLUR_STEPS {
@@ -107,14 +102,14 @@ impl Picture {
         let standing = smooth.map(|x, y, contrast| contrast.abs() / self.threshold(noise_at((x, y))));
         let regions = Mask::of(&standing, |standing| standing > 0.5).into_regions(1);
         let passes = |region: &Vec<Cell>| region.iter().any(|&(x, y)| standing.at(x, y) > 1.0);
-        let mut flagged = Mask::empty(smooth.width, smooth.height);
+        let mut flagged = Mask::empty(smooth.width(), smooth.height());
         flagged.cover(regions.into_iter().filter(passes).flatten(), 0);
         let candidate = |cells: Vec<Cell>| Candidate {
             strength: cells.iter().map(|&(x, y)| smooth.at(x, y).abs()).sum(),
             noise: median(cells.iter().copied().map(noise_at)),
             cells,
         };
-        let reach = ((bridged_gap / self.cell_size()) as usize).min(MOST_REACH - 1) + 1;
+        let reach = ((bridged_gap / self.cell_size()) as usize).min(MAX_REACH - 1) + 1;
         let mut candidates: Vec<Candidate> = flagged.into_regions(reach).into_iter().map(candidate).collect();
         candidates.sort_by(|a, b| b.strength.total_cmp(&a.strength));
         candidates
@@ -128,16 +123,16 @@ impl Picture {
             Form::Dots(_) => return true,
         };
         let [x, y] = self.steps.map(|step| ((center - self.origin).dot(&step) / step.norm_squared()).round());
-        (0.0..self.contrast.width as f32).contains(&x)
-            && (0.0..self.contrast.height as f32).contains(&y)
+        (0.0..self.contrast.width() as f32).contains(&x)
+            && (0.0..self.contrast.height() as f32).contains(&y)
             && !self.contrast.at(x as usize, y as usize).is_nan()
     }
 
     fn threshold(&self, noise: f32) -> f32 {
-        self.least_contrast.max(DEVIATIONS * noise)
+        self.min_contrast.max(PICTURE_SIGMAS * noise)
     }
 
-    pub fn place_of(&self, (x, y): Cell) -> Place {
+    pub fn place_of(&self, (x, y): Cell) -> Vec2 {
         self.origin + self.steps[0] * x as f32 + self.steps[1] * y as f32
     }
 
@@ -147,9 +142,9 @@ impl Picture {
 
     fn window(&self, candidate: &Candidate, area: Area, bridged_gap: f32) -> Window<'static> {
         // No picture is more exact than this, and a drawn one has no noise at all.
-        const LEAST_NOISE: f32 = 0.002;
+        const MIN_NOISE: f32 = 0.002;
         // The smoothed noise, spread over single cells as if they were independent: grain and moire are not.
-        let noise = (candidate.noise * SMOOTHING * std::f32::consts::PI.sqrt()).max(LEAST_NOISE);
+        let noise = (candidate.noise * SMOOTHING * std::f32::consts::PI.sqrt()).max(MIN_NOISE);
         let (cells, threshold) = (&candidate.cells, self.threshold(candidate.noise));
         let contrast = |(x, y): Cell| self.contrast.at(area.left + x, area.top + y);
         let core = area.mask(cells, 1);
@@ -164,7 +159,7 @@ impl Picture {
         let same = |value: f32| vec![value; pixels.len()];
         let view = View {
             pattern: self.pattern,
-            shift: Place::zeros(),
+            shift: Vec2::zeros(),
             residual: pixels.iter().map(|pixel| contrast(pixel.cell)).collect(),
             weight: same(1.0 / noise),
             floor: same(f32::MIN),
@@ -174,19 +169,19 @@ impl Picture {
             threshold: Some(threshold),
             exposure_error: 0.0,
         };
-        let (blur, blur_doubt, pixel_size) = (self.blur, self.blur_doubt, self.cell_size());
+        let (blur, blur_relative_sigma, pixel_size) = (self.blur, self.blur_relative_sigma, self.cell_size());
         let mut window = Window {
             area,
             pixels,
             views: vec![view],
             lattice: None,
             blur,
-            blur_doubt,
+            blur_relative_sigma,
             halo: Default::default(),
             color_shifts: Default::default(),
             pixel_size,
             bridged_gap,
-            developed: false,
+            demosaiced: false,
         };
         super::sensor_faults::mask_spikes(&mut window, 1);
         window
@@ -198,16 +193,16 @@ fn local_noise(smooth: &Plane) -> Plane {
     const SAMPLING: usize = 2;
     const REACH: usize = 2;
     // A tile with more than this many times the usual noise lies in a large mark.
-    const MOST_RISE: f32 = 3.0;
+    const MAX_RISE: f32 = 3.0;
     let span = |tile: usize, cells: usize| (tile * NOISE_TILE..cells).take(NOISE_TILE).step_by(SAMPLING);
     let own =
-        Plane::from_fn(smooth.width.div_ceil(NOISE_TILE), smooth.height.div_ceil(NOISE_TILE), |x, y| {
-            let cells =
-                span(y, smooth.height).flat_map(|row| span(x, smooth.width).map(move |column| (column, row)));
+        Plane::from_fn(smooth.width().div_ceil(NOISE_TILE), smooth.height().div_ceil(NOISE_TILE), |x, y| {
+            let cells = span(y, smooth.height())
+                .flat_map(|row| span(x, smooth.width()).map(move |column| (column, row)));
             let values: Vec<f32> =
                 cells.map(|(x, y)| smooth.at(x, y)).filter(|value| !value.is_nan()).collect();
-            if values.is_empty() { f32::NAN } else { spread(values) }
+            if values.is_empty() { f32::NAN } else { robust_sigma(values) }
         });
-    let usual = median(own.values.iter().copied());
-    own.map(|x, y, _| median(own.around(x, y, REACH)).max(usual).min(MOST_RISE * usual))
+    let usual = median(own.values().iter().copied());
+    own.map(|x, y, _| median(own.around(x, y, REACH)).max(usual).min(MAX_RISE * usual))
 }

@@ -2,16 +2,14 @@
 //!
 //! A thin fiber vanishes where it runs along the black matrix, for much longer than the gap that is bridged.
 
-use super::spine::length_of;
-use super::stroke::{MAX_HIDDEN_LENGTH, MAX_HIDDEN_WIDTH};
-use super::{Form, Linear, Mark, Place, SIGMAS_IN_INTERVAL};
+use super::centerline::length_of;
+use super::tuning::{
+    ALONG_THE_MATRIX, MAX_CRUMB_MM, MAX_CURL_CHORD, MAX_HIDDEN_LENGTH, MAX_HIDDEN_WIDTH, MAX_LIGHT_RATIO,
+    MAX_STREAK_WIDTH_MM, MAX_TOUCHING_GAP_MM, MAX_TURN, PATH_ERROR_MM,
+};
+use super::{Form, Linear, Mark, SIGMAS_IN_INTERVAL};
+use crate::vision::math::Vec2;
 
-/// The most that a mark turns across a gap, in radians.
-const MOST_TURN: f32 = 0.5;
-/// Within this angle of a row or a column, a thin mark may be hidden.
-const ALONG_THE_MATRIX: f32 = 0.12;
-/// A thin stroke's path is placed to about the width of the black matrix.
-const PATH_ERROR_MM: f32 = 0.07;
 /// Points of a path over which the direction at its end is taken.
 const END_POINTS: usize = 4;
 
@@ -23,26 +21,23 @@ pub fn join_pieces(marks: Vec<Mark>, bridged_gap: f32) -> Vec<Mark> {
 
 /// A stroke's fit leaves specks and faint streaks on its path where the black matrix cuts across it.
 fn without_crumbs(marks: Vec<Mark>) -> Vec<Mark> {
-    // No standard counts a speck of this d in millimetres. A streak's width is read with the blur in it.
-    const MAX_SPECK_MM: f32 = 0.1;
-    const MAX_STREAK_WIDTH_MM: f32 = 0.3;
     let stroke_of =
         |mark: &Mark| if let Form::Linear(linear) = &mark.form { Some(linear.clone()) } else { None };
     let strokes: Vec<Linear> = marks.iter().filter_map(stroke_of).collect();
-    let is_on_a_stroke = |place: Place| strokes.iter().any(|stroke| lies_on(stroke, place));
+    let is_on_a_stroke = |place: Vec2| strokes.iter().any(|stroke| lies_on(stroke, place));
     let is_a_crumb = |mark: &Mark| match &mark.form {
-        Form::Round(round) => round.diameter() < MAX_SPECK_MM && is_on_a_stroke(round.center),
+        Form::Round(round) => round.diameter() < MAX_CRUMB_MM && is_on_a_stroke(round.center),
         Form::Unexplained(round) => round.minor < MAX_STREAK_WIDTH_MM && is_on_a_stroke(round.center),
         Form::Dots(_) | Form::Linear(_) => false,
     };
     marks.into_iter().filter(|mark| !is_a_crumb(mark)).collect()
 }
 
-fn lies_on(stroke: &Linear, place: Place) -> bool {
-    let distance = |piece: &[Place]| {
+fn lies_on(stroke: &Linear, place: Vec2) -> bool {
+    let distance = |piece: &[Vec2]| {
         let (step, offset) = (piece[1] - piece[0], place - piece[0]);
-        let share = (offset.dot(&step) / step.norm_squared().max(f32::EPSILON)).clamp(0.0, 1.0);
-        (offset - step * share).norm()
+        let fraction = (offset.dot(&step) / step.norm_squared().max(f32::EPSILON)).clamp(0.0, 1.0);
+        (offset - step * fraction).norm()
     };
     stroke.path.windows(2).any(|piece| distance(piece) < stroke.width / 2.0 + PATH_ERROR_MM)
 }
@@ -55,7 +50,7 @@ fn overlapping(one: &Linear, other: &Linear) -> Option<Linear> {
     if (one.path[0] - other.path[0]).norm() > one.length + other.length {
         return None;
     }
-    let is_on = |point: &Place| lies_on(longer, *point);
+    let is_on = |point: &Vec2| lies_on(longer, *point);
     let mut piece = shorter.path.clone();
     if !is_on(&piece[0]) {
         piece.reverse();
@@ -139,17 +134,13 @@ fn in_line(one: &Linear, other: &Linear, bridged_gap: f32) -> Option<Linear> {
 ///
 /// They are taken as one, whose interval of L reaches down to the longer piece alone.
 fn touching(one: &Linear, other: &Linear) -> Option<Linear> {
-    const MAX_GAP_MM: f32 = 0.15;
-    // A piece is curled if its ends are nearer than this fraction of its length. Straight ones merely cross.
-    const MAX_CHORD: f32 = 0.75;
-    const MAX_LIGHT_RATIO: f32 = 1.6;
     let (longer, shorter) = if one.length > other.length { (one, other) } else { (other, one) };
     let light = |linear: &Linear| linear.width * (linear.change.on + linear.change.off);
     let is_alike = (1.0 / MAX_LIGHT_RATIO..MAX_LIGHT_RATIO).contains(&(light(one) / light(other)));
-    let is_near = |point: &Place| other.path.iter().any(|own| (own - point).norm() < MAX_GAP_MM);
-    let is_in_reach = (one.path[0] - other.path[0]).norm() < one.length + other.length + MAX_GAP_MM;
+    let is_near = |point: &Vec2| other.path.iter().any(|own| (own - point).norm() < MAX_TOUCHING_GAP_MM);
+    let is_in_reach = (one.path[0] - other.path[0]).norm() < one.length + other.length + MAX_TOUCHING_GAP_MM;
     let is_curled = |linear: &Linear| {
-        (linear.path[0] - linear.path[linear.path.len() - 1]).norm() < MAX_CHORD * linear.length
+        (linear.path[0] - linear.path[linear.path.len() - 1]).norm() < MAX_CURL_CHORD * linear.length
     };
     (is_alike && is_in_reach && (is_curled(one) || is_curled(other)) && one.path.iter().any(is_near)).then(
         || Linear {
@@ -162,7 +153,7 @@ fn touching(one: &Linear, other: &Linear) -> Option<Linear> {
 }
 
 /// Whether `next` starts where `first` would go on.
-fn leads_on(first: &[Place], next: &[Place], bridged_gap: f32, longest_hidden: f32) -> bool {
+fn leads_on(first: &[Vec2], next: &[Vec2], bridged_gap: f32, longest_hidden: f32) -> bool {
     // Over a gap this short, in millimetres, the ends' own errors set its direction.
     const TOO_SHORT_TO_TELL: f32 = 0.15;
     let end = first[first.len() - 1];
@@ -171,9 +162,8 @@ fn leads_on(first: &[Place], next: &[Place], bridged_gap: f32, longest_hidden: f
     let gap = next[0] - end;
     let along_the_matrix = gap.abs().min() < ALONG_THE_MATRIX * gap.abs().max();
     let is_near = gap.norm() < bridged_gap || (along_the_matrix && gap.norm() < longest_hidden);
-    let is_ahead =
-        gap.norm() < TOO_SHORT_TO_TELL || gap.angle(&leaving).max(gap.angle(&entering)) < MOST_TURN;
-    is_near && is_ahead && leaving.angle(&entering) < 2.0 * MOST_TURN
+    let is_ahead = gap.norm() < TOO_SHORT_TO_TELL || gap.angle(&leaving).max(gap.angle(&entering)) < MAX_TURN;
+    is_near && is_ahead && leaving.angle(&entering) < 2.0 * MAX_TURN
 }
 
 #[cfg(test)]
@@ -182,7 +172,7 @@ mod tests {
     use crate::vision::measure::Change;
 
     fn piece(from: [f32; 2], to: [f32; 2], width: f32) -> Linear {
-        let path = vec![Place::from(from), Place::from(to)];
+        let path = vec![Vec2::from(from), Vec2::from(to)];
         let (length, change) = (length_of(&path), Change { on: -1.0, ..Change::default() });
         Linear { path, length, width, length_error: 0.03, width_error: 0.01, light_error: 0.01, change }
     }
@@ -202,8 +192,8 @@ mod tests {
     #[test]
     fn a_fiber_that_was_fitted_twice_is_one_and_marks_that_cross_are_two() {
         let along = |from: f32, to: f32, y: f32| {
-            let path: Vec<Place> =
-                (0..=10).map(|step| Place::new(from + (to - from) * step as f32 / 10.0, y)).collect();
+            let path: Vec<Vec2> =
+                (0..=10).map(|step| Vec2::new(from + (to - from) * step as f32 / 10.0, y)).collect();
             Linear { path, ..piece([from, y], [to, y], 0.04) }
         };
         let length = |other: &Linear| overlapping(&along(0.0, 1.8, 0.0), other).map(|whole| whole.length);

@@ -7,14 +7,19 @@ use std::f32::consts::TAU;
 
 use multiversion::multiversion;
 
-use super::Place;
 use super::canvas::Canvas;
 use super::fitter::{Fitter, Shape, ShapeFit, inside};
 use super::mark::{Rim, Round, SIGMAS_IN_INTERVAL, sigma_by_the_square};
-use super::sketch::{Extent, Sketch};
+use super::seed::{Extent, Seed};
+use super::tuning::{
+    HARMONIC_NOISE, HARMONIC_SIGMA, HIDDEN_CORNERS_MEAN, HIDDEN_CORNERS_SIGMA, HOLLOW_MEAN, HOLLOW_SIGMA,
+    MAX_ELLIPTICITY, MAX_HARMONIC, MAX_HOLLOW, MAX_RAGGEDNESS, MIDDLE_MEAN, MIDDLE_SIGMA,
+    MIN_D_RELATIVE_SIGMA, MIN_D_SIGMA_MM, MIN_OPACITY, OPAQUE, RESOLVED_BLURS, RIM_FROM_HOLLOW, RIM_GAIN,
+    RIM_RESOLVED_BLURS, SOFTNESS_SIGMA_MM, STRETCH_SIGMA,
+};
 use super::window::{Effect, Window};
 use crate::panel::Pattern;
-use crate::vision::math::{Cell, Parameter};
+use crate::vision::math::{Cell, Parameter, Vec2};
 
 /// Its values are, in order: the center's x and y, d, two of stretch, how hollow it is and how far out, the width of
 /// its soft edge, and a cosine and a sine for each harmonic.
@@ -27,53 +32,22 @@ const FIRST_HARMONIC: usize = 8;
 const HARMONICS: usize = 4;
 const VALUES: usize = FIRST_HARMONIC + 2 * HARMONICS;
 
-/// The standard deviations that are believed where the blur hides the shape: of its stretch, of a harmonic as a
-/// share of the radius, and of a soft edge in millimetres.
-const USUAL_STRETCH: f64 = 0.3;
-const USUAL_HARMONIC: f64 = 0.04;
-const USUAL_SOFTNESS: f64 = 0.04;
-/// A bubble's middle may lack any share of its rim's strength, and span any share of its radius. Each has a mean and
-/// a standard deviation, which matter only while the blur hides the rim.
-const USUAL_HOLLOW: (f64, f64) = (0.6, 0.3);
-const USUAL_MIDDLE: (f64, f64) = (0.7, 0.15);
-/// A rim must explain this much more than a solid mark to count as seen.
-const RIM_GAIN: f32 = 30.0;
-/// A mark that takes more of the light has no room for a stronger rim.
-const OPAQUE: f32 = 0.8;
-/// A mark that reads as opaque takes at least this share of the light.
-const MIN_OPACITY: f32 = 0.4;
-/// What no capture tells of an outline: a length, and a share of d.
-const LEAST_ERROR: (f32, f32) = (0.004, 0.008);
-/// The fit looks this far from the center, in major axes and in blurs: the whole skirt, and few neighbors.
-const REACH: (f32, f32) = (0.65, 1.5);
-/// How hollow a mark must be for its rim to count as seen, and how hollow it can be and keep an outline.
-const RIM_FROM_HOLLOW: f64 = 0.15;
-const MOST_HOLLOW: f64 = 0.95;
-/// Of (a - b) / (a + b): past four times as long as wide, a mark is a stroke.
-const MOST_STRETCH: f64 = 0.62;
-/// Of the radius. Deeper harmonics would let one outline swallow two marks.
-const MAX_HARMONIC: f64 = 0.2;
-/// From a d of this many blurs, the frames tell more of the outline than its ellipse, and would show a rim.
-const RESOLVED_BLURS: f32 = 4.0;
-const RIM_RESOLVED_BLURS: f32 = 7.0;
-/// Noise and misfit give each harmonic of a smooth outline about this amplitude, as a share of the radius.
-const HARMONIC_NOISE: f32 = 0.016;
-/// An outline that is ragged in its higher harmonics has corners beyond them too, which the blur rounds off. On
-/// simulated polygons they add this share of that raggedness to d, with this standard deviation, up to a raggedness.
-const HIDDEN_CORNERS: (f32, f32) = (0.5, 0.7);
-const MAX_RAGGEDNESS: f32 = 0.035;
+/// The fit looks this many major axes from the center: the whole skirt, and few neighbors.
+const ROUND_REACH_AXES: f32 = 0.65;
+/// It looks this many sigmas of the blur farther.
+const ROUND_REACH_BLURS: f32 = 1.5;
 
 /// `start` is the outline at about half depth. Details are fitted only if the ellipse explains more than `to_beat`.
-pub fn fit_round(window: &Window, sketch: &Sketch, start: &Extent, to_beat: f32) -> (Round, Effect, f32) {
-    let reach = REACH.0 * start.major + REACH.1 * window.blur;
+pub fn fit_round(window: &Window, seed: &Seed, start: &Extent, to_beat: f32) -> (Round, Effect, f32) {
+    let reach = ROUND_REACH_AXES * start.major + ROUND_REACH_BLURS * window.blur;
     let canvas = Canvas::around(&[start.center], reach, window.blur);
     let within_reach = |cell: &Cell| (canvas.place_of(*cell) - start.center).norm() < reach;
     let cells: Vec<Cell> = canvas.cells_near(start.center, reach).filter(within_reach).collect();
     let coordinates = cells.iter().map(|&cell| canvas.place_of(cell) - start.center).collect();
-    let mut fitter = Fitter::new(window, sketch.lead, &canvas, &cells, coordinates);
+    let mut fitter = Fitter::new(window, seed.lead, &canvas, &cells, coordinates);
 
     let mut unknowns = ellipse(window, start, canvas.step, reach);
-    let mut fit = fitter.fit(&Blob, &unknowns, sketch.sign * sketch.peak_strength());
+    let mut fit = fitter.fit(&Blob, &unknowns, seed.sign * seed.peak_strength());
     let mut refit =
         |unknowns: &mut [Parameter; VALUES], from: &ShapeFit, first: usize, free: &[Parameter]| {
             unknowns
@@ -81,16 +55,16 @@ pub fn fit_round(window: &Window, sketch: &Sketch, start: &Extent, to_beat: f32)
                 .zip(&from.values)
                 .for_each(|(unknown, &value)| *unknown = unknown.starting_at(value));
             unknowns[first..][..free.len()].copy_from_slice(free);
-            fitter.fit(&Blob, unknowns, from.change.in_frame(sketch.lead))
+            fitter.fit(&Blob, unknowns, from.change.in_frame(seed.lead))
         };
     let in_blurs = fit.values[DIAMETER] as f32 / window.blur;
     if fit.gain > to_beat && in_blurs > RESOLVED_BLURS {
         fit = refit(&mut unknowns, &fit, SOFTNESS, &details(canvas.step, fit.values[DIAMETER]));
     }
     let mut rim = if -fit.change.on < OPAQUE { Rim::Unresolved } else { Rim::Absent };
-    if sketch.lead == Pattern::White && (0.0..OPAQUE).contains(&-fit.change.on) {
-        let free = [USUAL_HOLLOW, USUAL_MIDDLE]
-            .map(|(usual, sigma)| Parameter::new(usual, 0.01).within(0.0, MOST_HOLLOW).near(usual, sigma));
+    if seed.lead == Pattern::White && (0.0..OPAQUE).contains(&-fit.change.on) {
+        let free = [(HOLLOW_MEAN, HOLLOW_SIGMA), (MIDDLE_MEAN, MIDDLE_SIGMA)]
+            .map(|(usual, sigma)| Parameter::new(usual, 0.01).within(0.0, MAX_HOLLOW).near(usual, sigma));
         let hollow = refit(&mut unknowns, &fit, HOLLOW, &free);
         let has_a_middle = hollow.values[HOLLOW] > RIM_FROM_HOLLOW;
         if has_a_middle && hollow.gain > fit.gain + RIM_GAIN {
@@ -112,8 +86,9 @@ fn ellipse(window: &Window, start: &Extent, step: f32, reach: f32) -> [Parameter
     let (sin, cos) = f64::from(2.0 * start.angle).sin_cos();
     let (length_step, reach) = (f64::from(step) / 10.0, f64::from(reach));
     let shift = Parameter::new(0.0, length_step).within(-reach, reach);
-    let stretch =
-        |value: f64| Parameter::new(value, 0.01).within(-MOST_STRETCH, MOST_STRETCH).near(0.0, USUAL_STRETCH);
+    let stretch = |value: f64| {
+        Parameter::new(value, 0.01).within(-MAX_ELLIPTICITY, MAX_ELLIPTICITY).near(0.0, STRETCH_SIGMA)
+    };
     let diameter =
         Parameter::new(f64::from(major + minor) / 2.0, length_step).within(step.into(), 2.0 * reach);
     let amount = f64::from((major - minor) / (major + minor));
@@ -132,8 +107,8 @@ fn ellipse(window: &Window, start: &Extent, step: f32, reach: f32) -> [Parameter
 fn details(step: f32, diameter: f64) -> [Parameter; VALUES - SOFTNESS] {
     // Mura fades over much of its radius.
     const SOFTNESS_PER_DIAMETER: f64 = 0.1;
-    let usual_softness = USUAL_SOFTNESS.max(SOFTNESS_PER_DIAMETER * diameter);
-    let harmonic = Parameter::new(0.0, 0.01).within(-MAX_HARMONIC, MAX_HARMONIC).near(0.0, USUAL_HARMONIC);
+    let usual_softness = SOFTNESS_SIGMA_MM.max(SOFTNESS_PER_DIAMETER * diameter);
+    let harmonic = Parameter::new(0.0, 0.01).within(-MAX_HARMONIC, MAX_HARMONIC).near(0.0, HARMONIC_SIGMA);
     let mut details = [harmonic; VALUES - SOFTNESS];
     details[0] = Parameter::new(0.0, f64::from(step) / 10.0)
         .within(0.0, 6.0 * usual_softness)
@@ -141,7 +116,7 @@ fn details(step: f32, diameter: f64) -> [Parameter; VALUES - SOFTNESS] {
     details
 }
 
-fn described(fit: &ShapeFit, window: &Window, origin: Place, rim: Rim) -> Round {
+fn described(fit: &ShapeFit, window: &Window, origin: Vec2, rim: Rim) -> Round {
     let mut values: [f32; VALUES] = std::array::from_fn(|index| fit.values[index] as f32);
     let harmonics = &mut values[FIRST_HARMONIC..];
     if rim == Rim::Seen {
@@ -155,18 +130,18 @@ fn described(fit: &ShapeFit, window: &Window, origin: Place, rim: Rim) -> Round 
     let (chord, minor) = calipers(&outline(&values));
     let (diameter, blur) = (values[DIAMETER], window.blur);
     // A disc's variance, d squared over 16, and the blur's add up, so an error in one goes into the other.
-    let by_blur =
-        16.0 * window.blur_doubt * blur * blur * diameter / (diameter * diameter + 16.0 * blur * blur);
+    let by_blur = 16.0 * window.blur_relative_sigma * blur * blur * diameter
+        / (diameter * diameter + 16.0 * blur * blur);
     let hidden = corners.min(MAX_RAGGEDNESS) * diameter;
-    let (added, by_corners) = (HIDDEN_CORNERS.0 * hidden, HIDDEN_CORNERS.1 * hidden);
+    let (added, by_corners) = (HIDDEN_CORNERS_MEAN * hidden, HIDDEN_CORNERS_SIGMA * hidden);
     let by_fit = sigma_by_the_square(diameter, fit.errors[DIAMETER].min(2.0 * diameter).hypot(by_blur));
     // Were a speck larger than it reads, it would be fainter for the same light.
     let opacity = -fit.change.on;
     let if_faintest = diameter * ((opacity / MIN_OPACITY).sqrt() - 1.0) / SIGMAS_IN_INTERVAL;
     let by_fit = if opacity >= OPAQUE { by_fit.min(if_faintest) } else { by_fit };
-    let errors = [by_fit, by_corners, LEAST_ERROR.0, LEAST_ERROR.1 * diameter];
+    let errors = [by_fit, by_corners, MIN_D_SIGMA_MM, MIN_D_RELATIVE_SIGMA * diameter];
     Round {
-        center: origin + Place::new(values[0], values[1]),
+        center: origin + Vec2::new(values[0], values[1]),
         major: chord.norm() + added,
         minor: minor + added,
         angle: chord.y.atan2(chord.x),
@@ -187,20 +162,20 @@ fn above_noise(harmonics: &[f32]) -> f32 {
 }
 
 /// Points on the outline, from its center.
-fn outline(values: &[f32; VALUES]) -> Vec<Place> {
+fn outline(values: &[f32; VALUES]) -> Vec<Vec2> {
     const POINTS: u8 = 72;
     let [_, _, diameter, across, diagonal, ..] = *values;
     let point = |step: u8| {
         let (sin, cos) = (TAU * f32::from(step) / f32::from(POINTS)).sin_cos();
         let on_ellipse =
-            Place::new((1.0 + across) * cos + diagonal * sin, (1.0 - across) * sin + diagonal * cos);
+            Vec2::new((1.0 + across) * cos + diagonal * sin, (1.0 - across) * sin + diagonal * cos);
         on_ellipse * diameter / 2.0 * radius_toward(cos, sin, values)
     };
     (0..POINTS).map(point).collect()
 }
 
 /// The longest chord, and the extent across it.
-fn calipers(points: &[Place]) -> (Place, f32) {
+fn calipers(points: &[Vec2]) -> (Vec2, f32) {
     let chords = points.iter().flat_map(|from| points.iter().map(move |to| to - from));
     let longest = chords.max_by(|a, b| a.norm_squared().total_cmp(&b.norm_squared())).unwrap_or_default();
     let aside = || points.iter().map(|point| point.perp(&longest) / longest.norm().max(f32::EPSILON));
@@ -220,13 +195,13 @@ fn radius_toward(cos: f32, sin: f32, values: &[f32; VALUES]) -> f32 {
 }
 
 impl Shape for Blob {
-    fn draw(&self, values: &[f64], cells: &[Place], step: f32, cover: &mut [f32]) {
+    fn draw(&self, values: &[f64], cells: &[Vec2], step: f32, cover: &mut [f32]) {
         draw_blob(std::array::from_fn(|index| values[index] as f32), cells, step, cover);
     }
 }
 
 #[multiversion(targets = "simd")]
-fn draw_blob(values: [f32; VALUES], cells: &[Place], step: f32, cover: &mut [f32]) {
+fn draw_blob(values: [f32; VALUES], cells: &[Vec2], step: f32, cover: &mut [f32]) {
     let [x, y, diameter, across, diagonal, hollow, middle, softness, ..] = values;
     let scale = 2.0 / (diameter * (1.0 - across * across - diagonal * diagonal));
     let to_circle = |x: f32, y: f32| {

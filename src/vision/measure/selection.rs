@@ -1,7 +1,8 @@
-//! Chooses the fewest of some overlapping causes that explain the data.
+//! Sparse bounded least squares by stepwise selection: chooses the fewest of some overlapping causes that explain the data.
 
 use nalgebra::{DMatrix, DVector};
 
+use super::tuning::{DOT_PENALTY, EVEN_ALLOWANCE, MIN_DOT_FRACTION};
 use crate::vision::math::dot;
 
 /// A linear problem whose amounts lie between zero and `most`.
@@ -14,17 +15,11 @@ pub struct Selection {
 /// Causes, each with its amount.
 pub type Chosen = Vec<(usize, f64)>;
 
-/// What one more cause must explain, in squared deviations.
-const PRICE: f64 = 30.0;
-/// A cause weaker than this share of the strongest is taken for the error in its model.
-const LEAST_SHARE: f64 = 0.22;
 /// With more causes than this, exchanging one for another no longer changes what they mean.
-const MOST_TO_EXCHANGE: usize = 5;
+const MAX_TO_EXCHANGE: usize = 5;
 
 /// The same for giving them one amount.
-const MOST_TO_EVEN_OUT: usize = 8;
-/// The dots of a join are mostly stuck alike, so that reading may explain this share less and still be chosen.
-const EVEN_ALLOWANCE: f64 = 0.005;
+const MAX_TO_EVEN_OUT: usize = 8;
 
 impl Selection {
     pub fn new(causes: &[Vec<f32>], data: &[f32], most: f64) -> Self {
@@ -38,12 +33,12 @@ impl Selection {
     /// Causes at one common amount, unless amounts of their own explain clearly more.
     pub fn choose(&self, least_amount: f64) -> Chosen {
         let free = self.choose_freely(least_amount);
-        if !(2..=MOST_TO_EVEN_OUT).contains(&free.len()) {
+        if !(2..=MAX_TO_EVEN_OUT).contains(&free.len()) {
             return free;
         }
         let even = self.choose_evenly(&free);
-        // Only one amount was fitted, so only one price is due.
-        let worth = self.gain(&even) * (1.0 + EVEN_ALLOWANCE) - PRICE;
+        // Only one amount was fitted, so only one penalty is due.
+        let worth = self.gain(&even) * (1.0 + EVEN_ALLOWANCE) - DOT_PENALTY;
         if worth > self.worth(&free) && even[0].1 >= least_amount { even } else { free }
     }
 
@@ -81,7 +76,7 @@ impl Selection {
         loop {
             let without = |left_out: usize| best.iter().copied().filter(move |(cause, _)| *cause != left_out);
             let mut trials: Vec<Chosen> = best.iter().map(|(cause, _)| without(*cause).collect()).collect();
-            if best.len() <= MOST_TO_EXCHANGE {
+            if best.len() <= MAX_TO_EXCHANGE {
                 for new in (0..self.with_data.len()).filter(|new| best.iter().all(|(cause, _)| cause != new))
                 {
                     trials.extend(
@@ -104,9 +99,9 @@ impl Selection {
 
     /// The best amounts of the given causes, one cause at a time until they settle.
     pub fn solve(&self, mut chosen: Chosen) -> Chosen {
-        const MOST_SWEEPS: usize = 60;
+        const MAX_SWEEPS: usize = 60;
         const SETTLED: f64 = 1e-4;
-        for _ in 0..MOST_SWEEPS {
+        for _ in 0..MAX_SWEEPS {
             let mut largest_change = 0.0_f64;
             for index in 0..chosen.len() {
                 let (cause, amount) = chosen[index];
@@ -124,7 +119,7 @@ impl Selection {
     }
 
     /// The greatest standard deviation among the amounts.
-    pub fn deviation(&self, chosen: &Chosen) -> f64 {
+    pub fn sigma(&self, chosen: &Chosen) -> f64 {
         if chosen.windows(2).all(|pair| pair[0].1 == pair[1].1) {
             let with_itself: f64 =
                 chosen.iter().map(|&(cause, amount)| self.explained_by(cause, chosen) / amount).sum();
@@ -140,8 +135,8 @@ impl Selection {
 
     fn without_the_faint(&self, mut chosen: Chosen, least_amount: f64) -> Chosen {
         loop {
-            let least =
-                least_amount.max(LEAST_SHARE * chosen.iter().map(|(_, amount)| *amount).fold(0.0, f64::max));
+            let least = least_amount
+                .max(MIN_DOT_FRACTION * chosen.iter().map(|(_, amount)| *amount).fold(0.0, f64::max));
             // The faintest go first, since what they held may make others strong enough.
             let weakest = chosen.iter().map(|(_, amount)| *amount).fold(f64::MAX, f64::min);
             if weakest >= least {
@@ -157,7 +152,7 @@ impl Selection {
     }
 
     fn worth(&self, chosen: &Chosen) -> f64 {
-        self.gain(chosen) - PRICE * chosen.len() as f64
+        self.gain(chosen) - DOT_PENALTY * chosen.len() as f64
     }
 
     fn gain(&self, chosen: &Chosen) -> f64 {

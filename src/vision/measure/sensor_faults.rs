@@ -1,27 +1,22 @@
 //! Hot and weak camera pixels, which are sharper than anything that the lens can draw.
 
+use super::tuning::{MIN_SPIKE_SIGMAS, MIN_SPREAD, MIN_SPREAD_IN_A_MOSAIC, NEIGHBORS_BY_CHANCE};
 use super::window::{Area, Effect, Window};
 use crate::capture::CameraSurvey;
 use crate::vision::math::{Cell, Plane};
-
-/// A spike stands out by this many deviations of the noise.
-const LEAST_DEVIATIONS: f32 = 3.0;
-/// The strongest of a pixel's neighbors reaches this many by chance.
-const NEIGHBORS_BY_CHANCE: f32 = 2.5;
-/// The least share of its peak that a dot puts in a neighbor: without a mosaic, and through another color's filter.
-const LEAST_SPREAD: [f32; 2] = [0.2, 0.06];
+use crate::vision::spike::is_spike;
 
 /// Takes the pixels that stand out alone in any frame out of every frame.
 pub fn mask_spikes(window: &mut Window, mosaic_period: usize) {
+    let min_spread = if mosaic_period == 1 { MIN_SPREAD } else { MIN_SPREAD_IN_A_MOSAIC };
     let mut spikes = Vec::new();
     for view in window.views.iter().filter(|view| view.threshold.is_some()) {
         let sizes = window.plane(|pixel| view.residual[pixel].abs());
-        let noise = window.margin_noise(&sizes);
+        let by_chance = NEIGHBORS_BY_CHANCE * window.margin_noise(&sizes);
         spikes.extend((0..window.pixels.len()).filter(|&pixel| {
-            let size = view.residual[pixel].abs();
-            size * view.weight[pixel] > LEAST_DEVIATIONS
-                && strongest_neighbor(&sizes, window.pixels[pixel].cell, mosaic_period)
-                    < NEIGHBORS_BY_CHANCE * noise + LEAST_SPREAD[mosaic_period - 1] * size
+            let (change, cell) = (view.residual[pixel], window.pixels[pixel].cell);
+            change.abs() * view.weight[pixel] > MIN_SPIKE_SIGMAS
+                && is_spike(change, neighbors(&sizes, cell, mosaic_period), min_spread, by_chance)
         }));
     }
     mask(window, &spikes);
@@ -45,18 +40,18 @@ fn mask(window: &mut Window, pixels: &[usize]) {
     }
 }
 
-fn strongest_neighbor(sizes: &Plane, (x, y): Cell, reach: usize) -> f32 {
-    let rows = y.saturating_sub(reach)..(y + reach + 1).min(sizes.height);
-    let cells = rows.flat_map(|row| {
-        (x.saturating_sub(reach)..(x + reach + 1).min(sizes.width)).map(move |column| (column, row))
+fn neighbors(sizes: &Plane, (x, y): Cell, reach: usize) -> impl Iterator<Item = f32> {
+    let rows = y.saturating_sub(reach)..(y + reach + 1).min(sizes.height());
+    let cells = rows.flat_map(move |row| {
+        (x.saturating_sub(reach)..(x + reach + 1).min(sizes.width())).map(move |column| (column, row))
     });
-    cells.filter(|&cell| cell != (x, y)).map(|(x, y)| sizes.at(x, y)).fold(0.0, f32::max)
+    cells.filter(move |&cell| cell != (x, y)).map(|(x, y)| sizes.at(x, y))
 }
 
 /// The best that one faulty pixel near `cell` explains, once the camera has interpolated its colors.
 pub fn interpolated_fault(window: &Window, (x, y): Cell) -> Effect {
     // What a green pixel, and a red or blue one, give their neighbors at the sides and at the corners.
-    const SPREADS: [[f32; 3]; 2] = [[1.0, 0.25, 0.0], [1.0, 0.5, 0.25]];
+    const KERNELS: [[f32; 3]; 2] = [[1.0, 0.25, 0.0], [1.0, 0.5, 0.25]];
     let distance = |pixel: usize, (x, y): Cell| {
         (window.pixels[pixel].cell.0.abs_diff(x), window.pixels[pixel].cell.1.abs_diff(y))
     };
@@ -64,27 +59,27 @@ pub fn interpolated_fault(window: &Window, (x, y): Cell) -> Effect {
         distance(pixel, cell).0.max(distance(pixel, cell).1) <= reach
     };
     let near: Vec<usize> = (0..window.pixels.len()).filter(|&pixel| within(pixel, (x, y), 2)).collect();
-    let fault = |center: Cell, spread: [f32; 3]| {
+    let fault = |center: Cell, kernel: [f32; 3]| {
         let touched = near.iter().filter(|&&pixel| within(pixel, center, 1));
         let shape: Vec<(usize, f32)> = touched
-            .map(|&pixel| (pixel, spread[distance(pixel, center).0 + distance(pixel, center).1]))
+            .map(|&pixel| (pixel, kernel[distance(pixel, center).0 + distance(pixel, center).1]))
             .collect();
         let mut effect = window.no_effect();
-        for (view, changes) in window.views.iter().zip(&mut effect.changes) {
+        for (view, mut changes) in window.views.iter().zip(effect.changes.rows_mut()) {
             let product = |value: &dyn Fn(usize, f32) -> f32| -> f32 {
                 shape
                     .iter()
-                    .map(|&(pixel, share)| share * value(pixel, share) * view.weight[pixel].powi(2))
+                    .map(|&(pixel, fraction)| fraction * value(pixel, fraction) * view.weight[pixel].powi(2))
                     .sum()
             };
-            let amount =
-                product(&|pixel, _| view.residual[pixel]) / product(&|_, share| share).max(f32::MIN_POSITIVE);
-            shape.iter().for_each(|&(pixel, share)| changes[pixel] = amount * share);
+            let amount = product(&|pixel, _| view.residual[pixel])
+                / product(&|_, fraction| fraction).max(f32::MIN_POSITIVE);
+            shape.iter().for_each(|&(pixel, fraction)| changes[pixel] = amount * fraction);
         }
         (window.gain_from(&effect), effect)
     };
     let centers =
         near.iter().filter(|&&pixel| within(pixel, (x, y), 1)).map(|&pixel| window.pixels[pixel].cell);
-    let faults = centers.flat_map(|center| SPREADS.map(|spread| fault(center, spread)));
+    let faults = centers.flat_map(|center| KERNELS.map(|kernel| fault(center, kernel)));
     faults.max_by(|a, b| a.0.total_cmp(&b.0)).map_or_else(|| window.no_effect(), |(_, effect)| effect)
 }

@@ -2,18 +2,21 @@
 
 use multiversion::multiversion;
 
-use super::Place;
 use super::canvas::Canvas;
+use super::centerline::{Centerline, length_of};
 use super::fitter::{Fitter, Scanned, Shape, ShapeFit, inside};
 use super::mark::{Linear, SIGMAS_IN_INTERVAL};
-use super::sketch::Sketch;
-use super::spine::{Spine, length_of};
+use super::seed::Seed;
+use super::tuning::{
+    END_REACH, GAP_FRACTION, MAX_HIDDEN_LENGTH, MAX_HIDDEN_WIDTH, MAX_SIGMA_OF_A_SEEN_END,
+    MIN_LENGTH_RELATIVE_SIGMA, MIN_LENGTH_SIGMA_MM, MIN_WIDTH_RELATIVE_SIGMA, MIN_WIDTH_SIGMA_MM,
+};
 use super::window::{Effect, Window};
-use crate::vision::math::{Cell, Parameter, median};
+use crate::vision::math::{Cell, Parameter, Vec2, median};
 
-/// Its values are, in order: its two ends along the spine, its width, each node's offset, and each gap's two ends.
+/// Its values are, in order: its two ends along the centerline, its width, each node's offset, and each gap's two ends.
 ///
-/// A cell's coordinates are its distances along and across the spine.
+/// A cell's coordinates are its distances along and across the centerline.
 struct Stroke {
     nodes: usize,
     node_spacing: f32,
@@ -23,39 +26,31 @@ const START: usize = 0;
 const END: usize = 1;
 const WIDTH: usize = 2;
 const FIRST_NODE: usize = 3;
-/// Between nodes at the least, in millimetres. The spine has the curve, and they only mend it.
+/// Between nodes at the least, in millimetres. The centerline has the curve, and they only mend it.
 const NODE_SPACING: f32 = 0.5;
-const MOST_NODES: usize = 24;
-const MOST_GAPS: usize = 4;
-/// Where the strength falls under this share of the usual, there may be a gap.
-const GAP_SHARE: f32 = 0.5;
-/// A stroke that takes less light than an opaque one of this width may fade before its end, which is then sought
-/// this far beyond the spine's. Both are in millimetres.
-pub const MAX_HIDDEN_WIDTH: f32 = 0.06;
-const END_REACH: f32 = 0.5;
-/// No fiber is straight enough to keep to the black matrix for longer, in millimetres.
-pub const MAX_HIDDEN_LENGTH: f32 = 1.2;
-/// An end that the frames place less well than this, in millimetres, lies in the dark.
-const MAX_SIGMA_OF_A_SEEN_END: f32 = 0.035;
-/// What no capture tells of a mark whose ends and edges are not clean: lengths, and shares of the size.
-const LEAST_LENGTH_ERROR: (f32, f32) = (0.025, 0.005);
-const LEAST_WIDTH_ERROR: (f32, f32) = (0.002, 0.015);
+const MAX_NODES: usize = 24;
+const MAX_GAPS: usize = 4;
 
-pub fn fit_stroke(window: &Window, sketch: &Sketch, spine: &Spine) -> (Linear, Effect, f32) {
+pub fn fit_stroke(window: &Window, seed: &Seed, centerline: &Centerline) -> (Linear, Effect, f32) {
     let blurred = window.blur.hypot(window.smoothing());
-    let strength = median(spine.strengths.iter().copied());
+    let strength = median(centerline.strengths.iter().copied());
     const BLURS_IN_PROFILE: f32 = 2.2;
-    let width = (spine.width.powi(2) - (BLURS_IN_PROFILE * blurred).powi(2)).max(window.blur.powi(2)).sqrt();
-    // From the spine, in widths and in blurs: the whole skirt, and few neighbors.
-    const REACH: (f32, f32) = (0.7, 2.0);
-    let reach = REACH.0 * width + REACH.1 * blurred;
+    let width =
+        (centerline.width.powi(2) - (BLURS_IN_PROFILE * blurred).powi(2)).max(window.blur.powi(2)).sqrt();
+    // The fit looks this many widths from the centerline: the whole skirt, and few neighbors.
+    const STROKE_REACH_WIDTHS: f32 = 0.7;
+    // It looks this many sigmas of the blur farther.
+    const STROKE_REACH_BLURS: f32 = 2.0;
+    let reach = STROKE_REACH_WIDTHS * width + STROKE_REACH_BLURS * blurred;
     let beyond = if width * strength < MAX_HIDDEN_WIDTH { reach.max(END_REACH) } else { reach };
-    let canvas = Canvas::around(&spine.points, reach + beyond, window.blur);
-    let (cells, coordinates) = cells_along(&canvas, spine, reach, beyond);
+    let canvas = Canvas::around(&centerline.points, reach + beyond, window.blur);
+    let (cells, coordinates) = cells_along(&canvas, centerline, reach, beyond);
 
-    let nodes = ((spine.length() / NODE_SPACING.max(2.0 * width)).round() as usize + 1).clamp(2, MOST_NODES);
-    let stroke = Stroke { nodes, node_spacing: spine.length() / (nodes - 1) as f32 };
-    let (step, length, reach) = (f64::from(canvas.step) / 10.0, f64::from(spine.length()), f64::from(reach));
+    let nodes =
+        ((centerline.length() / NODE_SPACING.max(2.0 * width)).round() as usize + 1).clamp(2, MAX_NODES);
+    let stroke = Stroke { nodes, node_spacing: centerline.length() / (nodes - 1) as f32 };
+    let (step, length, reach) =
+        (f64::from(canvas.step) / 10.0, f64::from(centerline.length()), f64::from(reach));
     let ends =
         [(START, [-f64::from(beyond), length / 2.0]), (END, [length / 2.0, length + f64::from(beyond)])];
     let mut unknowns = vec![
@@ -65,29 +60,29 @@ pub fn fit_stroke(window: &Window, sketch: &Sketch, spine: &Spine) -> (Linear, E
     ];
     unknowns.extend(vec![Parameter::new(0.0, step).within(-reach, reach).near(0.0, reach); nodes]);
     unknowns.extend(
-        gap_ends(spine, GAP_SHARE * strength)
+        gap_ends(centerline, GAP_FRACTION * strength)
             .map(|end| Parameter::new(end.into(), 3.0 * step).near(end.into(), reach)),
     );
-    let mut fitter = Fitter::new(window, sketch.lead, &canvas, &cells, coordinates);
-    let mut fit = fitter.fit(&stroke, &unknowns, sketch.sign * strength);
+    let mut fitter = Fitter::new(window, seed.lead, &canvas, &cells, coordinates);
+    let mut fit = fitter.fit(&stroke, &unknowns, seed.sign * strength);
     let ends = ends.map(|(end, bounds)| fitter.scan(&stroke, &fit, end, bounds));
     (fit.values[START], fit.values[END]) = (ends[0].mean, ends[1].mean);
-    (described(&fit, &ends, &stroke, spine, window, sketch), fit.effect, fit.gain)
+    (described(&fit, &ends, &stroke, centerline, window, seed), fit.effect, fit.gain)
 }
 
-/// The cells within `reach` of the spine and `beyond` its ends, each with its distances along and across it.
-fn cells_along(canvas: &Canvas, spine: &Spine, reach: f32, beyond: f32) -> (Vec<Cell>, Vec<Place>) {
-    let mut nearest: Vec<(f32, Place)> = vec![(f32::MAX, Place::zeros()); canvas.width * canvas.height];
-    let beyond = (beyond / spine.spacing) as i32;
-    for piece in -beyond..spine.points.len() as i32 - 1 + beyond {
-        let distance = (piece as f32 + 0.5) * spine.spacing;
-        let (middle, normal) = spine.at(distance);
+/// The cells within `reach` of the centerline and `beyond` its ends, each with its distances along and across it.
+fn cells_along(canvas: &Canvas, centerline: &Centerline, reach: f32, beyond: f32) -> (Vec<Cell>, Vec<Vec2>) {
+    let mut nearest: Vec<(f32, Vec2)> = vec![(f32::MAX, Vec2::zeros()); canvas.width * canvas.height];
+    let beyond = (beyond / centerline.spacing) as i32;
+    for piece in -beyond..centerline.points.len() as i32 - 1 + beyond {
+        let distance = (piece as f32 + 0.5) * centerline.spacing;
+        let (middle, normal) = centerline.at(distance);
         for cell in canvas.cells_near(middle, reach) {
             let offset = canvas.place_of(cell) - middle;
             let best = &mut nearest[cell.1 * canvas.width + cell.0];
             if offset.norm_squared() < best.0.min(reach * reach) {
                 *best =
-                    (offset.norm_squared(), Place::new(distance + offset.perp(&normal), offset.dot(&normal)));
+                    (offset.norm_squared(), Vec2::new(distance + offset.perp(&normal), offset.dot(&normal)));
             }
         }
     }
@@ -98,26 +93,26 @@ fn cells_along(canvas: &Canvas, spine: &Spine, reach: f32, beyond: f32) -> (Vec<
 }
 
 /// The start and end of each of the longest weak stretches between strong ones.
-fn gap_ends(spine: &Spine, level: f32) -> impl Iterator<Item = f32> {
-    let indices: Vec<usize> = (0..spine.points.len()).collect();
-    let is_weak = |index: usize| spine.strengths[index] < level;
+fn gap_ends(centerline: &Centerline, level: f32) -> impl Iterator<Item = f32> {
+    let indices: Vec<usize> = (0..centerline.points.len()).collect();
+    let is_weak = |index: usize| centerline.strengths[index] < level;
     let runs = indices.chunk_by(|&a, &b| is_weak(a) == is_weak(b)).map(|run| (run[0], run[0] + run.len()));
     let mut gaps: Vec<_> =
         runs.filter(|&(start, end)| is_weak(start) && start > 0 && end < indices.len()).collect();
     gaps.sort_by_key(|(start, end)| std::cmp::Reverse(end - start));
     gaps.into_iter()
-        .take(MOST_GAPS)
+        .take(MAX_GAPS)
         .flat_map(|(start, end)| [start, end])
-        .map(|index| (index as f32 - 0.5) * spine.spacing)
+        .map(|index| (index as f32 - 0.5) * centerline.spacing)
 }
 
 fn described(
     fit: &ShapeFit,
     ends: &[Scanned; 2],
     stroke: &Stroke,
-    spine: &Spine,
+    centerline: &Centerline,
     window: &Window,
-    sketch: &Sketch,
+    seed: &Seed,
 ) -> Linear {
     const PATH_SPACING: f32 = 0.15;
     let values: Vec<f32> = fit.values.iter().map(|&value| value as f32).collect();
@@ -125,17 +120,17 @@ fn described(
     let steps = (((end - start) / PATH_SPACING).ceil() as usize).max(1);
     let point = |step: usize| {
         let distance = start + (end - start) * step as f32 / steps as f32;
-        let (point, normal) = spine.at(distance);
+        let (point, normal) = centerline.at(distance);
         point + normal * stroke.offset(&values, distance)
     };
-    let path: Vec<Place> = (0..=steps).map(point).collect();
+    let path: Vec<Vec2> = (0..=steps).map(point).collect();
     let length = length_of(&path);
     // A band's variance, W squared over 12, and the blur's add up, so an error in one goes into the other.
     let variance = window.blur * window.blur;
-    let by_blur = 12.0 * window.blur_doubt * variance * width / (width * width + variance);
+    let by_blur = 12.0 * window.blur_relative_sigma * variance * width / (width * width + variance);
     let combined = |errors: &[f32]| errors.iter().map(|error| error * error).sum::<f32>().sqrt();
-    let if_opaque = width * fit.change.in_frame(sketch.lead).abs();
-    let error_at = |scanned: &Scanned, end: Place, before: Place| {
+    let if_opaque = width * fit.change.in_frame(seed.lead).abs();
+    let error_at = |scanned: &Scanned, end: Vec2, before: Vec2| {
         let hidden = if scanned.sigma > MAX_SIGMA_OF_A_SEEN_END {
             hidden_length(window, end, before, if_opaque)
         } else {
@@ -147,18 +142,18 @@ fn described(
         length_error: combined(&[
             error_at(&ends[0], path[0], path[1]),
             error_at(&ends[1], path[steps], path[steps - 1]),
-            LEAST_LENGTH_ERROR.0,
-            LEAST_LENGTH_ERROR.1 * length,
+            MIN_LENGTH_SIGMA_MM,
+            MIN_LENGTH_RELATIVE_SIGMA * length,
         ]),
         width_error: combined(&[
             fit.errors[WIDTH].min(window.blur + width),
             by_blur,
-            LEAST_WIDTH_ERROR.0,
-            LEAST_WIDTH_ERROR.1 * width,
+            MIN_WIDTH_SIGMA_MM,
+            MIN_WIDTH_RELATIVE_SIGMA * width,
         ]),
         light_error: combined(&[
             fit.change_error * width,
-            LEAST_WIDTH_ERROR.0 * fit.change.in_frame(sketch.lead),
+            MIN_WIDTH_SIGMA_MM * fit.change.in_frame(seed.lead),
         ]),
         path,
         length,
@@ -168,7 +163,7 @@ fn described(
 }
 
 /// How far a stroke of this width could go on beyond `end`, in the black matrix between two rows.
-fn hidden_length(window: &Window, end: Place, before: Place, width: f32) -> f32 {
+fn hidden_length(window: &Window, end: Vec2, before: Vec2, width: f32) -> f32 {
     // A curved fiber may lose this much of its slope while it is hidden.
     const LEVELING: f32 = 0.2;
     let Some((optics, pitch)) = window.lattice else { return 0.0 };
@@ -190,14 +185,14 @@ impl Stroke {
 }
 
 impl Shape for Stroke {
-    fn draw(&self, values: &[f64], cells: &[Place], step: f32, cover: &mut [f32]) {
+    fn draw(&self, values: &[f64], cells: &[Vec2], step: f32, cover: &mut [f32]) {
         let values: Vec<f32> = values.iter().map(|&value| value as f32).collect();
         draw_stroke(self, &values, cells, step, cover);
     }
 }
 
 #[multiversion(targets = "simd")]
-fn draw_stroke(stroke: &Stroke, values: &[f32], cells: &[Place], step: f32, cover: &mut [f32]) {
+fn draw_stroke(stroke: &Stroke, values: &[f32], cells: &[Vec2], step: f32, cover: &mut [f32]) {
     // The offsets are looked up first, so that the rest runs in vectors.
     for (offset, cell) in cover.iter_mut().zip(cells) {
         *offset = stroke.offset(values, cell.x);

@@ -1,9 +1,12 @@
 //! The pixels around one candidate, in every frame that tells about it.
 
-use super::{Footprint, Place};
+use ndarray::{Array2, ArrayView1, ArrayViewMut1};
+
+use super::Footprint;
+use super::tuning::{MODEL_ERROR, MODEL_ERROR_BY_CLIPPING};
 use crate::panel::Pattern;
-use crate::vision::math::{Cell, Mask, Plane, spread};
-use crate::vision::model::{Halo, Optics};
+use crate::vision::math::{Cell, Mask, Plane, Vec2, bilinear, robust_sigma};
+use crate::vision::model::{Halo, LensModel};
 
 pub struct Window<'a> {
     pub area: Area,
@@ -11,18 +14,18 @@ pub struct Window<'a> {
     /// White, or the only one, comes first.
     pub views: Vec<View>,
     /// What gives the light: dots with these optics and this pixel pitch, or else an even surface.
-    pub lattice: Option<(&'a Optics, Place)>,
-    /// The blur's standard deviation, and that of its estimate as a share of it.
+    pub lattice: Option<(&'a LensModel, Vec2)>,
+    /// The blur's standard deviation, and that of its estimate as a fraction of it.
     pub blur: f32,
-    pub blur_doubt: f32,
+    pub blur_relative_sigma: f32,
     pub halo: Halo,
     /// For each color, what is added to a pixel's place to find where the lens takes that light from.
-    pub color_shifts: [Place; 3],
+    pub color_shifts: [Vec2; 3],
     pub pixel_size: f32,
     /// Pieces of a stroke that are nearer than this are one mark.
     pub bridged_gap: f32,
     /// Whether the camera interpolated its colors, which spreads a faulty pixel over its neighbors.
-    pub developed: bool,
+    pub demosaiced: bool,
 }
 
 /// A rectangle of a grid, and where its corners lie.
@@ -33,24 +36,24 @@ pub struct Area {
     pub width: usize,
     pub height: usize,
     /// The centers of the top left, top right, bottom left and bottom right cells.
-    pub corners: [Place; 4],
+    pub corners: [Vec2; 4],
 }
 
 #[derive(Debug, Clone, Copy)]
 pub struct Pixel {
     /// Within the area.
     pub cell: Cell,
-    pub place: Place,
+    pub place: Vec2,
     pub channel: usize,
     /// Whether it lies clear of the candidate, and so shows the background.
     pub in_margin: bool,
 }
 
-/// One frame. Its light is in shares of white's at the same exposure, and gray's in shares of its own.
+/// One frame. Its light is in fractions of white's at the same exposure, and gray's in fractions of its own.
 pub struct View {
     pub pattern: Pattern,
-    /// Added to a pixel's place where the panel had slipped.
-    pub shift: Place,
+    /// Added to a pixel's place where the panel had moved.
+    pub shift: Vec2,
     /// Seen less flawless, less the marks explained so far.
     pub residual: Vec<f32>,
     /// One over the standard deviation.
@@ -65,25 +68,20 @@ pub struct View {
     pub response: Vec<[f32; 3]>,
     /// The least contrast that counts as a mark, in the frames that are searched for marks.
     pub threshold: Option<f32>,
-    /// The standard deviation of the exposure, as a share of it.
+    /// The standard deviation of the exposure, as a fraction of it.
     pub exposure_error: f32,
 }
 
 /// What a mark does to every pixel of a window.
 pub struct Effect {
-    /// For each view.
-    pub changes: Vec<Vec<f32>>,
-    /// The share of each pixel's light that comes from under the mark.
+    /// By view and pixel.
+    pub changes: Array2<f32>,
+    /// The fraction of each pixel's light that comes from under the mark.
     pub cover: Vec<f32>,
 }
 
-/// How far the model of a mark may be off, as a share of the strongest change near a pixel.
-const MODEL_ERROR: f32 = 0.04;
-/// The same beside clipped pixels, where the change is stronger than it shows.
-const MODEL_ERROR_BY_CLIPPING: f32 = 0.1;
-
 impl Area {
-    pub fn new(left: usize, top: usize, width: usize, height: usize, place: impl Fn(Cell) -> Place) -> Self {
+    pub fn new(left: usize, top: usize, width: usize, height: usize, place: impl Fn(Cell) -> Vec2) -> Self {
         let (right, bottom) = (left + width - 1, top + height - 1);
         Self {
             left,
@@ -95,7 +93,7 @@ impl Area {
     }
 
     /// The smallest that holds `cells` with a margin, within a grid of the given size.
-    pub fn around(cells: &[Cell], margin: usize, size: Cell, place: impl Fn(Cell) -> Place) -> Self {
+    pub fn around(cells: &[Cell], margin: usize, size: Cell, place: impl Fn(Cell) -> Vec2) -> Self {
         let span = |coordinate: fn(&Cell) -> usize, length: usize| {
             let first = cells.iter().map(coordinate).min().unwrap_or(0).saturating_sub(margin);
             (first, (cells.iter().map(coordinate).max().unwrap_or(0) + margin + 1).min(length) - first)
@@ -112,11 +110,10 @@ impl Area {
     }
 
     /// Interpolates between the corners.
-    pub fn place(&self, point: Place) -> Place {
-        let share = |position: f32, cells: usize| position / (cells - 1).max(1) as f32;
-        let (across, down) = (share(point.x, self.width), share(point.y, self.height));
-        let [top_left, top_right, bottom_left, bottom_right] = self.corners;
-        top_left.lerp(&top_right, across).lerp(&bottom_left.lerp(&bottom_right, across), down)
+    pub fn place(&self, point: Vec2) -> Vec2 {
+        let fraction = |position: f32, cells: usize| position / (cells - 1).max(1) as f32;
+        let (across, down) = (fraction(point.x, self.width), fraction(point.y, self.height));
+        bilinear(across, down, |column, row| self.corners[2 * row + column])
     }
 }
 
@@ -132,7 +129,7 @@ impl View {
         }
     }
 
-    pub fn share_of_white(&self, pixel: usize, light: f32) -> f32 {
+    pub fn fraction_of_white(&self, pixel: usize, light: f32) -> f32 {
         const DARKEST: f32 = 0.05;
         (light / self.white[pixel].max(DARKEST)).min(1.0)
     }
@@ -154,29 +151,29 @@ impl Window<'_> {
         plane
     }
 
-    /// `values` as a share of white, smoothed over the mosaic and the gaps between dots.
+    /// `values` as a fraction of white, smoothed over the mosaic and the gaps between dots.
     pub fn contrast(&self, view: &View, value: impl Fn(usize) -> f32) -> Plane {
         // Keeps the few pixels at the window's rim from standing for more than they are.
-        const LEAST_LIGHT: f32 = 0.6;
+        const MIN_LIGHT: f32 = 0.6;
         let sigma = self.smoothing() / self.pixel_size;
         let (mut contrast, white) =
             (self.plane(value).blurred(sigma), self.plane(|pixel| view.white[pixel]).blurred(sigma));
         contrast
-            .values
+            .values_mut()
             .iter_mut()
-            .zip(&white.values)
-            .for_each(|(value, white)| *value /= white.max(LEAST_LIGHT));
+            .zip(white.values())
+            .for_each(|(value, white)| *value /= white.max(MIN_LIGHT));
         contrast
     }
 
     /// The light that the halo would carry to each pixel, from a picture that has these values.
     pub fn halo_of(&self, value: impl Fn(usize) -> f32) -> Vec<f32> {
         let mut halo = vec![0.0; self.pixels.len()];
-        if self.halo.share == 0.0 {
+        if self.halo.fraction == 0.0 {
             return halo;
         }
         // Each color of a raw mosaic keeps to its own pixels.
-        let channel_of = |pixel: usize| if self.developed { 0 } else { self.pixels[pixel].channel };
+        let channel_of = |pixel: usize| if self.demosaiced { 0 } else { self.pixels[pixel].channel };
         let channels = (0..self.pixels.len()).map(channel_of).max().unwrap_or(0) + 1;
         let sigma =
             (self.halo.sigma.powi(2) - self.blur.powi(2)).max(self.blur.powi(2)).sqrt() / self.pixel_size;
@@ -187,7 +184,7 @@ impl Window<'_> {
             for (index, pixel) in
                 self.pixels.iter().enumerate().filter(|(index, _)| channel_of(*index) == channel)
             {
-                halo[index] = self.halo.share * channels as f32 * wide.at(pixel.cell.0, pixel.cell.1);
+                halo[index] = self.halo.fraction * channels as f32 * wide.at(pixel.cell.0, pixel.cell.1);
             }
         }
         halo
@@ -213,16 +210,16 @@ impl Window<'_> {
     pub fn margin_noise(&self, plane: &Plane) -> f32 {
         const SAMPLING: usize = 3;
         let margin = self.pixels.iter().step_by(SAMPLING).filter(|pixel| pixel.in_margin);
-        spread(margin.map(|pixel| plane.at(pixel.cell.0, pixel.cell.1)))
+        robust_sigma(margin.map(|pixel| plane.at(pixel.cell.0, pixel.cell.1)))
     }
 
     /// Lowers the weight of pixels in and beside strong changes, where the model's own error outweighs the noise.
     pub fn allow_for_model_error(&mut self) {
         for index in 0..self.views.len() {
             let view = &self.views[index];
-            let share =
+            let fraction =
                 |pixel: usize| if view.floor[pixel] == 0.0 { MODEL_ERROR_BY_CLIPPING } else { MODEL_ERROR };
-            let errors = self.plane(|pixel| share(pixel) * view.residual[pixel].abs()).dilated();
+            let errors = self.plane(|pixel| fraction(pixel) * view.residual[pixel].abs()).dilated();
             for (weight, pixel) in self.views[index].weight.iter_mut().zip(&self.pixels) {
                 *weight /= (1.0 + (*weight * errors.at(pixel.cell.0, pixel.cell.1)).powi(2)).sqrt();
             }
@@ -231,26 +228,35 @@ impl Window<'_> {
 
     /// How much the sum of squared, weighted residuals would fall were the effect taken out.
     pub fn gain_from(&self, effect: &Effect) -> f32 {
-        let in_view = |(view, changes): (&View, &Vec<f32>)| -> f32 {
+        let in_view = |(view, changes): (&View, ArrayView1<f32>)| -> f32 {
             let at = |(pixel, change): (usize, &f32)| {
                 let left = (view.residual[pixel] - change).max(view.floor[pixel]);
                 (view.known(pixel).powi(2) - left * left) * view.weight[pixel].powi(2)
             };
             changes.iter().enumerate().filter(|(_, change)| **change != 0.0).map(at).sum()
         };
-        self.views.iter().zip(&effect.changes).map(in_view).sum()
+        self.views.iter().zip(effect.changes.rows()).map(in_view).sum()
     }
 
-    /// Takes an effect out of the residuals with a `sign` of 1, and puts it back with -1.
-    pub fn subtract(&mut self, effect: &Effect, sign: f32) {
-        for (view, changes) in self.views.iter_mut().zip(&effect.changes) {
-            view.residual.iter_mut().zip(changes).for_each(|(residual, change)| *residual -= sign * change);
+    /// Takes an effect out of the residuals.
+    pub fn subtract(&mut self, effect: &Effect) {
+        self.add(effect, -1.0);
+    }
+
+    /// Undoes [`Self::subtract`].
+    pub fn put_back(&mut self, effect: &Effect) {
+        self.add(effect, 1.0);
+    }
+
+    fn add(&mut self, effect: &Effect, factor: f32) {
+        for (view, changes) in self.views.iter_mut().zip(effect.changes.rows()) {
+            ArrayViewMut1::from(&mut view.residual).scaled_add(factor, &changes);
         }
     }
 
     pub fn no_effect(&self) -> Effect {
         Effect {
-            changes: vec![vec![0.0; self.pixels.len()]; self.views.len()],
+            changes: Array2::zeros((self.views.len(), self.pixels.len())),
             cover: vec![0.0; self.pixels.len()],
         }
     }

@@ -1,45 +1,38 @@
-//! Estimates the optics from the panel's edges in the white frame and in the colors, and each frame's slip.
+//! Estimates the optics from the panel's edges in the white frame and in the colors, and each frame's motion.
 
 use std::f32::consts::PI;
 
 use rayon::prelude::*;
 
 use super::lattice::Lattice;
-use super::optics::{Halo, Optics};
+use super::optics::{Halo, LensModel};
 use super::strips::{Known, Strip, StripFit};
+use super::tuning::{
+    BLUR_SIGMA_PER_MISFIT, MAX_DISAGREEMENT, MAX_MOTION, MAX_STRIP_MISFIT, MIN_BLUR_PIXELS, MIN_BLUR_SIGMA,
+    MIN_HALO_FRACTION, MIN_MOTION, STRIP_AGREEMENT,
+};
 use crate::capture::Light;
 use crate::error::Result;
 use crate::panel::{Color, PanelPoint, Pattern};
 use crate::vision::frames::Frames;
 use crate::vision::math::{Plane, median};
 use crate::vision::refusal::{panel_moved, wrong_pattern};
-use crate::vision::register::{Edge, EdgeMove, NEAR, Registration, Side, Slip, find_edges};
+use crate::vision::register::{Edge, EdgeMove, Motion, NEAR, Registration, Side, find_edges};
 
 /// The optics as the edges show them, with one blur for the whole panel so far.
 pub struct EdgeOptics {
-    pub optics: Optics,
+    pub optics: LensModel,
     blurs: Vec<(PanelPoint, f32)>,
     /// Where each strip's edge is in the white frame, which the other frames are held against.
     offsets: Vec<f64>,
 }
 
-const STRIPS_A_SIDE: usize = 3;
-/// Opposite edges that disagree by more than this, in panel pixels, have a dead stripe along one of them.
-const MOST_DISAGREEMENT: f64 = 0.2;
-/// No lens is sharper than a camera pixel's own square.
-const SHARPEST_PIXELS: f32 = 0.25;
+const STRIPS_PER_SIDE: usize = 3;
 /// Nodes of the blur's grid, each way.
 const BLUR_NODES: usize = 9;
-/// In panel pixels: less is the estimate's noise, and more is not corrected.
-const LEAST_SLIP: f64 = 0.025;
-const MOST_SLIP: f64 = 1.0;
-/// Strips that are fitted well agree within this many panel pixels.
-const STRIP_AGREEMENT: f64 = 0.08;
 /// A strip spans this many sigmas of the blur beyond the edge, and in white at least this many panel pixels for a halo.
 const STRIP_SIGMAS: f64 = 2.5;
 const HALO_SPAN: f64 = 1.6;
-/// A fainter halo changes no size or level by as much as its other errors do.
-const MIN_HALO_SHARE: f32 = 0.04;
 
 /// Also moves the map the last fraction of a pixel, onto the openings.
 pub fn from_edges(
@@ -60,7 +53,7 @@ pub fn from_edges(
 }
 
 fn from_white(frames: &Frames, map: &mut Registration, rough_blur: f64, known: Known) -> EdgeOptics {
-    let sharpest = SHARPEST_PIXELS / map.scale as f32;
+    let sharpest = MIN_BLUR_PIXELS / map.scale as f32;
     let (strips, starts): (Vec<Strip>, Vec<f64>) = white_strips(frames, map, rough_blur, known.lateral_color);
     let start_blur = (rough_blur as f32).max(2.0 * sharpest);
     let fit_each = |axis: usize, known: Known| -> Vec<StripFit> {
@@ -87,14 +80,14 @@ fn from_white(frames: &Frames, map: &mut Registration, rough_blur: f64, known: K
     let (upright, level) = fits.split_at(fits.len() / 2);
     let stripes =
         |channel: usize, color: usize| median(upright.iter().map(|fit| fit.stripes[channel][color]));
-    let from_stripes = |channel: usize| shares([0, 1, 2].map(|color| stripes(channel, color)));
-    let optics = Optics {
+    let from_stripes = |channel: usize| fractions([0, 1, 2].map(|color| stripes(channel, color)));
+    let optics = LensModel {
         opening,
         response: known
             .response
             .map_or_else(|| (0..frames.channels()).map(from_stripes).collect(), <[_]>::to_vec),
-        blur_doubt: blur_doubt(level.iter()),
-        blur: Plane { width: 1, height: 1, values: vec![median(blurs.iter().map(|(_, blur)| *blur))] },
+        blur_relative_sigma: blur_relative_sigma(level.iter()),
+        blur: Plane::from_values(1, vec![median(blurs.iter().map(|(_, blur)| *blur))]),
         halo,
         lateral_color: *known.lateral_color,
         size: [map.geometry.columns as i32, map.geometry.rows as i32],
@@ -109,7 +102,7 @@ fn white_strips(
     frames: &Frames,
     map: &Registration,
     blur: f64,
-    lateral_color: &[Slip; 3],
+    lateral_color: &[Motion; 3],
 ) -> (Vec<Strip>, Vec<f64>) {
     let fold = |(side, along): (Side, f64)| {
         let edge = Edge::find(&frames.white(), &map.projection, side, along, NEAR);
@@ -120,43 +113,41 @@ fn white_strips(
         let reach = HALO_SPAN.max(STRIP_SIGMAS * blur);
         (Strip::fold(&frames.white(), frames.mosaic_period(), map, (side, along), offset, reach), offset)
     };
-    Side::spaced(STRIPS_A_SIDE).collect::<Vec<_>>().into_par_iter().map(fold).unzip()
+    Side::spaced(STRIPS_PER_SIDE).collect::<Vec<_>>().into_par_iter().map(fold).unzip()
 }
 
 fn usual_halo(fits: &[StripFit]) -> Halo {
-    let share = median(fits.iter().map(|fit| fit.halo.share));
+    let fraction = median(fits.iter().map(|fit| fit.halo.fraction));
     let sigma = median(fits.iter().map(|fit| fit.halo.sigma));
-    if share < MIN_HALO_SHARE { Halo::default() } else { Halo { share, sigma } }
+    if fraction < MIN_HALO_FRACTION { Halo::default() } else { Halo { fraction, sigma } }
 }
 
 /// The map may follow the green frame, in which the panel lay a little differently.
-fn motion_from_the_map(moves: &[EdgeMove], map: &Registration) -> Slip {
+fn motion_from_the_map(moves: &[EdgeMove], map: &Registration) -> Motion {
     let on_side = |side: Side| moves.iter().filter(move |each| each.0 == side);
     let offset = |side: Side| median(on_side(side).map(|&(.., offset)| offset));
     let shift = [(Side::Left, Side::Right), (Side::Top, Side::Bottom)].map(|(first, last)| {
         let (first, last) = (offset(first), offset(last));
         let nearer = if first.abs() < last.abs() { first } else { last };
-        if (first - last).abs() < MOST_DISAGREEMENT { (first + last) / 2.0 } else { nearer }
+        if (first - last).abs() < MAX_DISAGREEMENT { (first + last) / 2.0 } else { nearer }
     });
-    let turned =
-        Slip::fit(moves, &map.projection, STRIP_AGREEMENT).filter(|slip| slip.warping() > 2.0 * LEAST_SLIP);
-    Slip::rigid(shift, turned.map_or(0.0, |slip| slip.turn), &map.projection)
+    let turned = Motion::fit(moves, &map.projection, STRIP_AGREEMENT)
+        .filter(|motion| motion.warping() > 2.0 * MIN_MOTION);
+    Motion::rigid(shift, turned.map_or(0.0, |motion| motion.turn), &map.projection)
 }
 
-/// A blur that is not a normal curve fits the edges badly, and its width then depends on what it is measured with.
+/// A blur that is not a Gaussian fits the edges badly, and its width then depends on what it is measured with.
 ///
 /// `fits` are those of the top and the bottom, which no error in the colors disturbs.
-fn blur_doubt<'a>(fits: impl Iterator<Item = &'a StripFit>) -> f32 {
-    const LEAST: f32 = 0.04;
-    const BY_MISFIT: f32 = 4.0;
-    LEAST.hypot(BY_MISFIT * median(fits.map(|fit| fit.misfit)))
+fn blur_relative_sigma<'a>(fits: impl Iterator<Item = &'a StripFit>) -> f32 {
+    MIN_BLUR_SIGMA.hypot(BLUR_SIGMA_PER_MISFIT * median(fits.map(|fit| fit.misfit)))
 }
 
-/// Each color's share of their sum.
-pub fn shares(lights: [f32; 3]) -> [f32; 3] {
-    const LEAST: f32 = 0.005;
+/// Each color's fraction of their sum.
+pub fn fractions(lights: [f32; 3]) -> [f32; 3] {
+    const MIN_RESPONSE: f32 = 0.005;
     let total: f32 = lights.iter().map(|light| light.max(0.0)).sum();
-    lights.map(|light| (light / total).max(LEAST))
+    lights.map(|light| (light / total).max(MIN_RESPONSE))
 }
 
 impl EdgeOptics {
@@ -165,26 +156,26 @@ impl EdgeOptics {
         let middle = map.projection.middle();
         let added = |point: PanelPoint| added_variance(lattices, middle, point);
         let at_middle = median(self.blurs.iter().map(|&(place, blur)| blur * blur - added(place)));
-        let least = (SHARPEST_PIXELS / map.scale as f32).powi(2);
+        let least = (MIN_BLUR_PIXELS / map.scale as f32).powi(2);
         self.optics.blur = Plane::from_fn(BLUR_NODES, BLUR_NODES, |x, y| {
-            let share = |node: usize| 2.0 * node as f64 / (BLUR_NODES - 1) as f64;
-            (at_middle + added(PanelPoint { u: middle.u * share(x), v: middle.v * share(y) }))
+            let fraction = |node: usize| 2.0 * node as f64 / (BLUR_NODES - 1) as f64;
+            (at_middle + added(PanelPoint { u: middle.u * fraction(x), v: middle.v * fraction(y) }))
                 .max(least)
                 .sqrt()
         });
     }
 
     /// Each color's magnification against green's. `None` without the color frames, or if there is hardly any.
-    fn lateral_color(&self, frames: &Frames, map: &Registration) -> Option<[Slip; 3]> {
+    fn lateral_color(&self, frames: &Frames, map: &Registration) -> Option<[Motion; 3]> {
         let zoom = |color: Color| {
             let light = frames.light(Pattern::of_color(color))?;
             let drive = Color::ALL.map(|each| f32::from(each == color));
-            let rough = rough_slip(&light, map, drive)
-                .filter(|slip| slip.distance() < 2.0 * MOST_SLIP)
+            let rough = rough_motion(&light, map, drive)
+                .filter(|motion| motion.distance() < 2.0 * MAX_MOTION)
                 .unwrap_or_default();
             let moves = self.edge_moves(frames, &light, drive, map, |_, place| rough.motion_at(place));
             Some(
-                Slip::fit_with_zoom(
+                Motion::fit_with_zoom(
                     &moves.into_iter().flatten().collect::<Vec<_>>(),
                     &map.projection,
                     STRIP_AGREEMENT,
@@ -193,27 +184,28 @@ impl EdgeOptics {
             )
         };
         let zooms: Vec<f64> = Color::ALL.into_par_iter().map(zoom).collect::<Option<_>>()?;
-        let colors = [0, 1, 2].map(|color| Slip::default().zoomed(zooms[color] - zooms[1], &map.projection));
-        colors.iter().any(|color| color.warping() > LEAST_SLIP).then_some(colors)
+        let colors =
+            [0, 1, 2].map(|color| Motion::default().zoomed(zooms[color] - zooms[1], &map.projection));
+        colors.iter().any(|color| color.warping() > MIN_MOTION).then_some(colors)
     }
 
     /// A frame whose edges cannot be made out, as a black one's may not, is taken not to have moved.
-    pub fn slip_of(
+    pub fn motion_of(
         &self,
         frames: &Frames,
         pattern: Pattern,
         light: &Light,
         drive: [f32; 3],
         map: &Registration,
-    ) -> Result<Slip> {
+    ) -> Result<Motion> {
         // Moire can hide a lone color's edge from the rough search, and the strips still find it in its place.
-        let found = rough_slip(light, map, drive);
+        let found = rough_motion(light, map, drive);
         if found.is_none() && pattern == Pattern::Black {
-            return Ok(Slip::default());
+            return Ok(Motion::default());
         }
         let rough = found.unwrap_or_default();
         const ROUGH_ERROR: f64 = 1.0;
-        if rough.distance() > MOST_SLIP + ROUGH_ERROR {
+        if rough.distance() > MAX_MOTION + ROUGH_ERROR {
             return Err(panel_moved(pattern, rough.distance()));
         }
         let expected =
@@ -223,15 +215,15 @@ impl EdgeOptics {
         };
         let edges = self.edge_moves(frames, light, drive, map, expected);
         let moves: Vec<EdgeMove> = edges.into_iter().zip(&self.offsets).filter_map(from_white).collect();
-        let fallback = if pattern == Pattern::Black { Some(Slip::default()) } else { found };
-        let slip = Slip::fit(&moves, &map.projection, STRIP_AGREEMENT)
+        let fallback = if pattern == Pattern::Black { Some(Motion::default()) } else { found };
+        let motion = Motion::fit(&moves, &map.projection, STRIP_AGREEMENT)
             .or(fallback)
             .ok_or_else(|| edges_lost(pattern))?;
-        check_color(pattern, slip)?;
-        match slip.distance() {
-            distance if distance > MOST_SLIP => Err(panel_moved(pattern, distance)),
-            distance if distance < LEAST_SLIP => Ok(Slip::default()),
-            _ => Ok(slip),
+        check_color(pattern, motion)?;
+        match motion.distance() {
+            distance if distance > MAX_MOTION => Err(panel_moved(pattern, distance)),
+            distance if distance < MIN_MOTION => Ok(Motion::default()),
+            _ => Ok(motion),
         }
     }
 
@@ -244,30 +236,29 @@ impl EdgeOptics {
         map: &Registration,
         expected: impl Fn(usize, PanelPoint) -> [f64; 2],
     ) -> Vec<Option<EdgeMove>> {
-        const MOST_MISFIT: f32 = 0.15;
         let fit_strip = |(index, (side, along)): (usize, (Side, f64))| {
             let place = side.point(&map.projection, along, 0.0);
             let offset = expected(index, place)[side.axis()];
             let reach = STRIP_SIGMAS * f64::from(self.optics.blur_at(place));
             let strip = Strip::fold(light, frames.mosaic_period(), map, (side, along), offset, reach);
             let fit = strip.fit_place(offset, &self.optics, drive);
-            (fit.misfit < MOST_MISFIT).then_some((side, place, fit.offset))
+            (fit.misfit < MAX_STRIP_MISFIT).then_some((side, place, fit.offset))
         };
-        Side::spaced(STRIPS_A_SIDE).enumerate().map(fit_strip).collect()
+        Side::spaced(STRIPS_PER_SIDE).enumerate().map(fit_strip).collect()
     }
 }
 
 /// Looks near the edges first, and far from them only if they are not there.
-fn rough_slip(light: &Light, map: &Registration, drive: [f32; 3]) -> Option<Slip> {
+fn rough_motion(light: &Light, map: &Registration, drive: [f32; 3]) -> Option<Motion> {
     const AGREEMENT: f64 = 0.5;
     // The lone stripe of a color lies off the pixel's middle, and the rough edge with it.
     let lean = f64::from((drive[2] - drive[0]) / drive.iter().sum::<f32>()) / 3.0;
     let lean_of = |side: Side| if side.axis() == 0 { lean } else { 0.0 };
     [NEAR, NEAR + map.projection.rows / 8.0].into_iter().find_map(|reach| {
-        let edges = find_edges(light, &map.projection, STRIPS_A_SIDE, reach);
+        let edges = find_edges(light, &map.projection, STRIPS_PER_SIDE, reach);
         let moves: Vec<_> =
             edges.iter().map(|edge| (edge.side, edge.expected, edge.offset - lean_of(edge.side))).collect();
-        Slip::fit(&moves, &map.projection, AGREEMENT)
+        Motion::fit(&moves, &map.projection, AGREEMENT)
     })
 }
 
@@ -275,15 +266,15 @@ fn edges_lost(pattern: Pattern) -> crate::Error {
     wrong_pattern(pattern, "the lit area's edges are not where the white frame has them")
 }
 
-/// To a camera without color, another color's frame looks like a slip of whole dots straight across.
-fn check_color(pattern: Pattern, slip: Slip) -> Result<()> {
+/// To a camera without color, another color's frame looks like a motion of whole dots straight across.
+fn check_color(pattern: Pattern, motion: Motion) -> Result<()> {
     const EXACTLY: f64 = 0.04;
     let Some(own) = [Pattern::Red, Pattern::Green, Pattern::Blue].iter().position(|color| *color == pattern)
     else {
         return Ok(());
     };
     let is_shown = |other: usize| {
-        other != own && (slip.shift[0] - (other as f64 - own as f64) / 3.0).hypot(slip.shift[1]) < EXACTLY
+        other != own && (motion.shift[0] - (other as f64 - own as f64) / 3.0).hypot(motion.shift[1]) < EXACTLY
     };
     match Color::ALL.into_iter().find(|color| is_shown(color.index())) {
         Some(color) => Err(wrong_pattern(pattern, format!("the {} stripes are lit", color.name()))),
@@ -299,7 +290,7 @@ fn added_variance(lattices: &[Lattice], middle: PanelPoint, point: PanelPoint) -
     for lattice in lattices {
         let (here, there) = (lattice.near(middle), lattice.near(point));
         for (((m, n), at_middle), (_, at_point)) in
-            lattice.waves.amplitudes(&here).zip(lattice.waves.amplitudes(&there))
+            lattice.harmonics.amplitudes(&here).zip(lattice.harmonics.amplitudes(&there))
         {
             let squared_frequency = m * m + n * n;
             let (at_middle, at_point) = (at_middle.norm() / here[0], at_point.norm() / there[0]);

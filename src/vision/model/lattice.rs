@@ -1,22 +1,25 @@
 //! The empirical side of the model: what one flawless pixel looks like to this camera, all over the panel.
 //!
-//! It is fitted to the frame itself, so it holds for any dot shape, lens and mosaic.
+//! `lattice(u, v) = sum over (m, n) of c_mn(u, v) exp(2 pi i (m u + n v))`, where each `c_mn` is a quadratic over the
+//! panel. It is fitted to the frame itself by ridge regression with clipped outliers, so it holds for any dot shape,
+//! lens and mosaic. The noise is taken as a floor plus shot noise.
 
 use nalgebra::{Cholesky, DMatrix, DVector, Dyn};
 use rayon::prelude::*;
 
-use super::waves::Waves;
+use super::harmonics::Harmonics;
+use super::tuning::OUTLIER_SIGMAS;
 use crate::panel::{CameraPoint, PanelPoint};
-use crate::vision::math::{Binned, Cell, Plane, dot, median, quantile, spread};
-use crate::vision::register::{Registration, Slip};
+use crate::vision::math::{Binned, Cell, Plane, dot, median, quantile, robust_sigma};
+use crate::vision::register::{Motion, Registration};
 
-/// One frame's light, as a share of the smooth white light at the same place.
+/// One frame's light, as a fraction of the smooth white light at the same place.
 #[derive(Debug, Clone)]
 pub struct Lattice {
-    pub waves: Waves,
+    pub harmonics: Harmonics,
     pub noise: Noise,
     /// Applied to a point before the waves are.
-    pub slip: Slip,
+    pub motion: Motion,
     /// A row for each of the quadratic's terms, with a value for each term of the waves.
     coefficients: Plane,
     /// The variance of the runs' mean errors.
@@ -42,8 +45,8 @@ pub struct Grid {
 
 /// Where frames are sampled, and the part of the fit that depends on that alone.
 pub struct Design {
-    waves: Waves,
-    slip: Slip,
+    harmonics: Harmonics,
+    motion: Motion,
     middle: PanelPoint,
     zones: Vec<Zone>,
     equations: Option<Cholesky<f64, Dyn>>,
@@ -62,11 +65,9 @@ const ZONES_ACROSS: usize = 6;
 const ZONES_DOWN: usize = 5;
 /// Samples come in runs along a row, which memory serves faster than single ones.
 const RUN: usize = 16;
-const RUNS_A_ZONE: usize = 48;
+const RUNS_PER_ZONE: usize = 48;
 /// Keeps waves that the sampling cannot tell apart from cancelling each other with large amplitudes.
 const RIDGE: f64 = 1e-3;
-/// Samples farther from the fit than this many deviations are defects, and are pulled in to it.
-const OUTLIER_DEVIATIONS: f32 = 3.5;
 
 impl Lattice {
     /// The waves' coefficients around a point.
@@ -89,13 +90,13 @@ impl Lattice {
     pub fn wave_variance(&self, across: i32) -> f32 {
         /// A quadratic's value at the middle varies this many times as much as a plain mean does.
         const OF_A_QUADRATIC: f32 = 3.5;
-        /// A run is no whole number of cycles, so this share of its mean's variance reaches any wave.
+        /// A run is no whole number of cycles, so this fraction of its mean's variance reaches any wave.
         const SPILL: f32 = 0.05;
         let of_noise = self.noise.variance(self.mean()) / RUN as f32;
         // A wave that only goes down is the same all along a run, and so takes up the run's uneven light.
         let of_a_run =
             if across == 0 { self.unevenness.max(of_noise) } else { of_noise + SPILL * self.unevenness };
-        2.0 * OF_A_QUADRATIC * of_a_run / (ZONES_ACROSS * ZONES_DOWN * RUNS_A_ZONE) as f32
+        2.0 * OF_A_QUADRATIC * of_a_run / (ZONES_ACROSS * ZONES_DOWN * RUNS_PER_ZONE) as f32
     }
 }
 
@@ -110,7 +111,7 @@ impl Noise {
         let [(dark, dark_variance), (bright, bright_variance)] = [false, true].map(|brighter| {
             let half =
                 || expected.iter().zip(errors).filter(move |(light, _)| (**light > middle) == brighter);
-            (median(half().map(|(light, _)| *light)), spread(half().map(|(_, error)| *error)).powi(2))
+            (median(half().map(|(light, _)| *light)), robust_sigma(half().map(|(_, error)| *error)).powi(2))
         });
         // Shot noise grows no faster than the light does.
         let slope =
@@ -124,14 +125,20 @@ impl Noise {
 }
 
 impl Design {
-    pub fn new(map: &Registration, shading: &Binned, grid: Grid, waves: Waves, slip: Slip) -> Self {
+    pub fn new(
+        map: &Registration,
+        shading: &Binned,
+        grid: Grid,
+        harmonics: Harmonics,
+        motion: Motion,
+    ) -> Self {
         let zones: Vec<Zone> = (0..ZONES_ACROSS * ZONES_DOWN)
             .into_par_iter()
-            .map(|zone| Zone::new(zone, map, shading, grid, &waves, slip))
+            .map(|zone| Zone::new(zone, map, shading, grid, &harmonics, motion))
             .collect();
         let products: Vec<DMatrix<f64>> = zones.par_iter().map(Zone::products).collect();
-        let terms = waves.terms();
-        let ridge = RIDGE * (zones.len() * RUNS_A_ZONE * RUN) as f64 / QUADRATIC as f64;
+        let terms = harmonics.terms();
+        let ridge = RIDGE * (zones.len() * RUNS_PER_ZONE * RUN) as f64 / QUADRATIC as f64;
         let mut normal = DMatrix::from_fn(QUADRATIC * terms, QUADRATIC * terms, |row, column| {
             // The mean light needs no holding back.
             if row == column && row % terms != 0 { ridge } else { 0.0 }
@@ -143,14 +150,14 @@ impl Design {
                 block.zip_apply(products, |sum, product| *sum += weight * product);
             }
         }
-        Self { waves, slip, middle: map.projection.middle(), zones, equations: normal.cholesky() }
+        Self { harmonics, motion, middle: map.projection.middle(), zones, equations: normal.cholesky() }
     }
 
-    /// `light` reads a cell of the grid. `least_step` is the least difference that it can show.
-    pub fn fit(&self, light: impl Fn(Cell) -> f32, least_step: f32) -> Lattice {
+    /// `light` reads a cell of the grid. `count_step` is the least difference that it can show.
+    pub fn fit(&self, light: impl Fn(Cell) -> f32, count_step: f32) -> Lattice {
         let samples = self.zones.iter().flat_map(|zone| zone.cells.iter().zip(&zone.shading));
         let seen: Vec<f32> = samples.map(|(&cell, shading)| light(cell) / shading).collect();
-        let least_noise = least_step / 2.0 / median(self.zones.iter().map(|zone| zone.shading[0]));
+        let least_noise = count_step / 2.0 / median(self.zones.iter().map(|zone| zone.shading[0]));
         // One bright line outshines a whole black frame.
         const UNUSUAL: f64 = 0.97;
         let most = 2.0 * quantile(seen.iter().step_by(RUN / 2 - 1).copied(), UNUSUAL).max(least_noise);
@@ -158,7 +165,8 @@ impl Design {
         let expected = self.predict(&first);
         let mut errors: Vec<f32> =
             seen.iter().zip(&expected).map(|(seen, expected)| seen - expected).collect();
-        let limit = OUTLIER_DEVIATIONS * spread(errors.iter().step_by(RUN / 2 - 1).copied()).max(least_noise);
+        let limit =
+            OUTLIER_SIGMAS * robust_sigma(errors.iter().step_by(RUN / 2 - 1).copied()).max(least_noise);
         let tamed: Vec<f32> = expected
             .iter()
             .zip(&errors)
@@ -176,9 +184,9 @@ impl Design {
         let some = |values: &[f32]| values.iter().step_by(RUN / 2 - 1).copied().collect::<Vec<_>>();
         let noise = Noise::of(&some(&expected), &some(&errors), least_noise);
         Lattice {
-            waves: self.waves.clone(),
+            harmonics: self.harmonics.clone(),
             noise,
-            slip: self.slip,
+            motion: self.motion,
             coefficients: self.solve(&tamed),
             unevenness,
             middle: self.middle,
@@ -186,9 +194,9 @@ impl Design {
     }
 
     fn solve(&self, samples: &[f32]) -> Plane {
-        let terms = self.waves.terms();
+        let terms = self.harmonics.terms();
         let mut right = DVector::zeros(QUADRATIC * terms);
-        for (zone, samples) in self.zones.iter().zip(samples.chunks(RUNS_A_ZONE * RUN)) {
+        for (zone, samples) in self.zones.iter().zip(samples.chunks(RUNS_PER_ZONE * RUN)) {
             for term in 0..terms {
                 let product = dot(zone.terms.row(term), samples);
                 for (row, weight) in zone.quadratic.iter().enumerate() {
@@ -201,11 +209,7 @@ impl Design {
             .equations
             .as_ref()
             .map_or_else(|| DVector::zeros(right.len()), |equations| equations.solve(&right));
-        Plane {
-            width: terms,
-            height: QUADRATIC,
-            values: solution.iter().map(|&value| value as f32).collect(),
-        }
+        Plane::from_values(terms, solution.iter().map(|&value| value as f32).collect())
     }
 
     fn predict(&self, coefficients: &Plane) -> Vec<f32> {
@@ -217,7 +221,14 @@ impl Design {
 }
 
 impl Zone {
-    fn new(zone: usize, map: &Registration, shading: &Binned, grid: Grid, waves: &Waves, slip: Slip) -> Self {
+    fn new(
+        zone: usize,
+        map: &Registration,
+        shading: &Binned,
+        grid: Grid,
+        harmonics: &Harmonics,
+        motion: Motion,
+    ) -> Self {
         // Steps that never fall in with a lattice, from the plastic number.
         const STEPS: [f64; 2] = [0.754_877_666_246_692_7, 0.569_840_290_998_053_2];
         const CLEAR_OF_THE_EDGE: f64 = 3.0;
@@ -232,8 +243,8 @@ impl Zone {
                 + (projection.rows - 2.0 * margin) * ((zone / ZONES_ACROSS) as f64 + down)
                     / ZONES_DOWN as f64,
         };
-        let mut cells = Vec::with_capacity(RUNS_A_ZONE * RUN);
-        for run in zone * RUNS_A_ZONE..(zone + 1) * RUNS_A_ZONE {
+        let mut cells = Vec::with_capacity(RUNS_PER_ZONE * RUN);
+        for run in zone * RUNS_PER_ZONE..(zone + 1) * RUNS_PER_ZONE {
             let center = projection.to_camera(place(STEPS.map(|step| (step * run as f64).fract())));
             let first = (center.x as usize / grid.stride).saturating_sub(RUN / 2);
             let row = (center.y as usize / grid.stride).min(grid.height - 1);
@@ -244,11 +255,11 @@ impl Zone {
             y: grid.origin.y + (y * grid.stride) as f64,
         };
         let points: Vec<PanelPoint> =
-            cells.iter().map(|cell| slip.apply(map.to_panel(in_frame(cell)))).collect();
+            cells.iter().map(|cell| motion.apply(map.to_panel(in_frame(cell)))).collect();
         Self {
             quadratic: quadratic(place([0.5; 2]), projection.middle()),
             shading: cells.iter().map(|cell| shading.sample(in_frame(cell))).collect(),
-            terms: waves.at(&points),
+            terms: harmonics.at(&points),
             cells,
         }
     }
@@ -258,7 +269,7 @@ impl Zone {
         let below = |row: usize, column: usize| {
             if column <= row { dot(terms.row(row), terms.row(column)) } else { 0.0 }
         };
-        let mut products = DMatrix::from_fn(terms.height, terms.height, below);
+        let mut products = DMatrix::from_fn(terms.height(), terms.height(), below);
         products.fill_upper_triangle_with_lower_triangle();
         products
     }

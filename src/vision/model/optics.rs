@@ -3,35 +3,35 @@
 //! The PSF is (1 - h) G(sigma) + h G(halo sigma), with Gaussians G. Sigma varies over the field, and each color's
 //! picture has its own magnification.
 //!
-//! It is never exact, so it only ever says what share of the light comes from where.
+//! It is never exact, so it only ever says what fraction of the light comes from where.
 
 use std::ops::Range;
 
 use crate::panel::PanelPoint;
 use crate::vision::math::{Plane, normal_cdf};
-use crate::vision::register::Slip;
+use crate::vision::register::Motion;
 
 #[derive(Debug, Clone)]
-pub struct Optics {
-    /// The open share of a dot, across and down.
+pub struct LensModel {
+    /// The open fraction of a dot, across and down.
     pub opening: [f32; 2],
-    /// For each kind of camera pixel, the shares of its white that red, green and blue give.
+    /// For each kind of camera pixel, the fractions of its white that red, green and blue give.
     pub response: Vec<[f32; 3]>,
     /// The blur's standard deviation in panel pixels, on a grid that spans the panel.
     pub(super) blur: Plane,
-    /// The standard deviation of that estimate, as a share of it.
-    pub blur_doubt: f32,
+    /// The standard deviation of that estimate, as a fraction of it.
+    pub blur_relative_sigma: f32,
     pub halo: Halo,
     /// Where the lens puts red, green and blue, against the map.
-    pub lateral_color: [Slip; 3],
+    pub lateral_color: [Motion; 3],
     /// Columns and rows.
     pub(super) size: [i32; 2],
 }
 
-/// The share of the light that a wider Gaussian carries.
+/// The fraction of the light that a wider Gaussian carries.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Halo {
-    pub share: f32,
+    pub fraction: f32,
     pub sigma: f32,
 }
 
@@ -46,7 +46,7 @@ pub struct Psf {
 
 /// A row of equal openings, one in each pixel.
 #[derive(Debug, Clone, Copy)]
-pub struct Comb {
+pub struct ApertureArray {
     /// From the pixel's start, in pixels.
     pub center: f32,
     pub width: f32,
@@ -54,7 +54,7 @@ pub struct Comb {
 
 /// The pixels of a panel without edges.
 pub const ENDLESS: Range<i32> = i32::MIN..i32::MAX;
-/// An opening's light is followed this many deviations of the blur.
+/// An opening's light is followed this many sigmas of the blur.
 pub const BLUR_REACH: f32 = 3.7;
 
 /// And this many of the halo, which is fainter.
@@ -64,10 +64,10 @@ impl Halo {
     /// What the whole PSF gives, from what a Gaussian of any sigma gives.
     #[inline]
     pub fn mix(self, core_sigma: f32, through: impl Fn(f32) -> f32) -> f32 {
-        if self.share == 0.0 {
+        if self.fraction == 0.0 {
             return through(core_sigma);
         }
-        (1.0 - self.share) * through(core_sigma) + self.share * through(self.sigma)
+        (1.0 - self.fraction) * through(core_sigma) + self.fraction * through(self.sigma)
     }
 
     pub fn reach(self, core_sigma: f32) -> f32 {
@@ -89,7 +89,7 @@ impl Psf {
     }
 }
 
-impl Optics {
+impl LensModel {
     pub fn psf_at(&self, point: PanelPoint) -> Psf {
         let shifts = self.lateral_color.map(|color| color.motion_at(point).map(|shift| shift as f32));
         Psf { sigma: self.blur_at(point), halo: self.halo, shifts }
@@ -98,22 +98,22 @@ impl Optics {
     pub fn blur_at(&self, point: PanelPoint) -> f32 {
         let cell = |place: f64, size: i32, cells: usize| place as f32 / size as f32 * (cells - 1) as f32;
         self.blur.sample(
-            cell(point.u, self.size[0], self.blur.width),
-            cell(point.v, self.size[1], self.blur.height),
+            cell(point.u, self.size[0], self.blur.width()),
+            cell(point.v, self.size[1], self.blur.height()),
         )
     }
 
     /// The blur where it is widest.
     pub fn worst_blur(&self) -> f32 {
-        self.blur.values.iter().copied().fold(0.0, f32::max)
+        self.blur.values().iter().copied().fold(0.0, f32::max)
     }
 
-    pub fn stripe(&self, color: usize) -> Comb {
-        Comb::stripe(color, self.opening[0])
+    pub fn stripe(&self, color: usize) -> ApertureArray {
+        ApertureArray::stripe(color, self.opening[0])
     }
 
-    pub fn row(&self) -> Comb {
-        Comb { center: 0.5, width: self.opening[1] }
+    pub fn row(&self) -> ApertureArray {
+        ApertureArray { center: 0.5, width: self.opening[1] }
     }
 
     pub fn columns(&self) -> Range<i32> {
@@ -129,8 +129,8 @@ impl Optics {
         self.opening[0] / 3.0 * self.opening[1]
     }
 
-    /// The light at a point as a share of what it would be on a panel without edges. The colors weigh as given.
-    pub fn share_of_panel(&self, point: PanelPoint, weights: [f32; 3], psf: &Psf) -> f32 {
+    /// The light at a point as a fraction of what it would be on a panel without edges. The colors weigh as given.
+    pub fn panel_coverage(&self, point: PanelPoint, weights: [f32; 3], psf: &Psf) -> f32 {
         let within = |columns: Range<i32>, rows: Range<i32>| {
             psf.halo.mix(psf.sigma, |sigma| {
                 let down = |shift: f32| self.row().light(point.v as f32 - shift, sigma, &rows);
@@ -150,7 +150,7 @@ impl Optics {
 
 /// One pixel of a panel without edges through one PSF, tabulated.
 pub struct Profiles {
-    /// The PSF's core and any halo: its share, and its profiles across the red stripe and down a row.
+    /// The PSF's core and any halo: its fraction, and its profiles across the red stripe and down a row.
     parts: Vec<(f32, [[f32; PROFILE_STEPS + 2]; 2])>,
     shifts: [[f32; 2]; 3],
 }
@@ -159,14 +159,15 @@ pub struct Profiles {
 const PROFILE_STEPS: usize = 96;
 
 impl Profiles {
-    pub fn new(optics: &Optics, psf: &Psf) -> Self {
-        let table = |comb: Comb, sigma: f32| {
-            std::array::from_fn(|step| comb.light(step as f32 / PROFILE_STEPS as f32, sigma, &ENDLESS))
+    pub fn new(optics: &LensModel, psf: &Psf) -> Self {
+        let table = |apertures: ApertureArray, sigma: f32| {
+            std::array::from_fn(|step| apertures.light(step as f32 / PROFILE_STEPS as f32, sigma, &ENDLESS))
         };
-        let parts = [(1.0 - psf.halo.share, psf.sigma), (psf.halo.share, psf.halo.sigma)];
-        let parts = parts.into_iter().filter(|(share, _)| *share > 0.0);
-        let tabulate =
-            |(share, sigma)| (share, [optics.stripe(0), optics.row()].map(|comb| table(comb, sigma)));
+        let parts = [(1.0 - psf.halo.fraction, psf.sigma), (psf.halo.fraction, psf.halo.sigma)];
+        let parts = parts.into_iter().filter(|(fraction, _)| *fraction > 0.0);
+        let tabulate = |(fraction, sigma)| {
+            (fraction, [optics.stripe(0), optics.row()].map(|apertures| table(apertures, sigma)))
+        };
         Self { parts: parts.map(tabulate).collect(), shifts: psf.shifts }
     }
 
@@ -181,14 +182,14 @@ impl Profiles {
         std::array::from_fn(|color| {
             let [right, lower] = self.shifts[color];
             let (u, v) = (point.u as f32 - right - color as f32 / 3.0, point.v as f32 - lower);
-            self.parts.iter().map(|(share, [stripe, row])| share * at(stripe, u) * at(row, v)).sum()
+            self.parts.iter().map(|(fraction, [stripe, row])| fraction * at(stripe, u) * at(row, v)).sum()
         })
     }
 }
 
-impl Comb {
-    pub fn stripe(color: usize, open_share: f32) -> Self {
-        Self { center: (color as f32 + 0.5) / 3.0, width: open_share / 3.0 }
+impl ApertureArray {
+    pub fn stripe(color: usize, open_fraction: f32) -> Self {
+        Self { center: (color as f32 + 0.5) / 3.0, width: open_fraction / 3.0 }
     }
 
     /// The blurred light of the openings in `pixels`, where an unbroken surface would give 1.
@@ -227,12 +228,12 @@ mod tests {
 
         #[test]
         fn profiles_match_their_slow_twin(u in -5.0..800.0_f64, v in -5.0..600.0_f64, blur in 0.06..0.6_f32) {
-            let optics = Optics {
+            let optics = LensModel {
                 opening: [0.75, 0.85],
                 response: Vec::new(),
                 blur: Plane::zeros(1, 1),
-                blur_doubt: 0.0,
-                halo: Halo { share: 0.2, sigma: 0.7 },
+                blur_relative_sigma: 0.0,
+                halo: Halo { fraction: 0.2, sigma: 0.7 },
                 lateral_color: Default::default(),
                 size: [800, 600],
             };

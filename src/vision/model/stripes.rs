@@ -4,7 +4,10 @@ use std::f32::consts::PI;
 
 use rustfft::num_complex::Complex;
 
-use super::calibrate::shares;
+use super::calibrate::fractions;
+use super::tuning::{
+    COLOR_SUM_TOLERANCE, MIN_COLOR_FRACTION, MIN_LEAD_OVER_WHITE, MIN_USABLE_LIGHT, MIN_USABLE_RIPPLE,
+};
 use super::{Lattice, LitFrame, Model};
 use crate::error::Result;
 use crate::panel::{CameraPoint, Color, PanelPoint, Pattern};
@@ -13,14 +16,6 @@ use crate::vision::refusal::wrong_pattern;
 use crate::vision::register::Registration;
 
 const COLORS: [Pattern; 3] = [Pattern::Red, Pattern::Green, Pattern::Blue];
-/// The eye gives blue 7% of white. A color with less than this is not lit.
-const LEAST_COLOR_SHARE: f32 = 0.025;
-/// Where a lone stripe would ripple the light by less than this, the lens is too soft to tell.
-const LEAST_TELLING_RIPPLE: f32 = 0.04;
-/// A color camera weighs green most, so its white ripples too. A lone stripe must ripple this many times as much.
-const MIN_LEAD_OVER_WHITE: f32 = 1.5;
-/// Under this share of white's light, a frame's ripple is mostly noise.
-const LEAST_TELLING_LIGHT: f32 = 0.05;
 
 /// The response from a few patches of the color frames. The edges cannot tell it from a shift of the lattice.
 pub fn sampled_response(frames: &Frames, map: &Registration) -> Option<Vec<[f32; 3]>> {
@@ -28,9 +23,11 @@ pub fn sampled_response(frames: &Frames, map: &Registration) -> Option<Vec<[f32;
     const PATCH_SIDE: f64 = 8.0;
     let (side, period) = ((PATCH_SIDE * map.scale).round() as usize, frames.mosaic_period());
     let corner = |patch: usize| {
-        let share = |step: usize| (step + 1) as f64 / (PATCHES + 2) as f64;
-        let (u, v) =
-            (share(patch % PATCHES) * map.projection.columns, share(patch / PATCHES) * map.projection.rows);
+        let fraction = |step: usize| (step + 1) as f64 / (PATCHES + 2) as f64;
+        let (u, v) = (
+            fraction(patch % PATCHES) * map.projection.columns,
+            fraction(patch / PATCHES) * map.projection.rows,
+        );
         map.projection.to_camera(PanelPoint { u, v })
     };
     let corners: Vec<CameraPoint> = (0..PATCHES * PATCHES).map(corner).collect();
@@ -57,7 +54,6 @@ pub fn refine_response(model: &mut Model, frames: &Frames) {
 
 /// The color frames show the camera's response directly, if their exposures are known and add up to white.
 fn response(frames: &Frames, means: impl Fn(Pattern) -> Option<Vec<f32>>) -> Option<Vec<[f32; 3]>> {
-    const ADDS_UP: f32 = 0.1;
     let light = |pattern: Pattern| Some((frames.exposure(pattern)?, means(pattern)?));
     let [red, green, blue] = COLORS.map(light);
     let (colors, white, black) = ([red?, green?, blue?], light(Pattern::White)?, light(Pattern::Black)?);
@@ -66,7 +62,7 @@ fn response(frames: &Frames, means: impl Fn(Pattern) -> Option<Vec<f32>>) -> Opt
         let above_black =
             |(exposure, means): &(f32, Vec<f32>)| means[channel] / exposure - black.1[channel] / black.0;
         let lights = colors.each_ref().map(|color| above_black(color) / above_black(&white));
-        ((lights.iter().sum::<f32>() - 1.0).abs() < ADDS_UP).then(|| shares(lights))
+        ((lights.iter().sum::<f32>() - 1.0).abs() < COLOR_SUM_TOLERANCE).then(|| fractions(lights))
     };
     (0..frames.channels()).map(in_channel).collect()
 }
@@ -75,8 +71,8 @@ fn response(frames: &Frames, means: impl Fn(Pattern) -> Option<Vec<f32>>) -> Opt
 ///
 /// `lone_color_variance` is the blur that a camera adds to red and blue as it interpolates them, in squared panel pixels.
 pub fn check(model: &Model, middle: PanelPoint, lone_color_variance: f32) -> Result<()> {
-    for (color, share) in Color::ALL.into_iter().zip(model.color_shares()) {
-        if share < LEAST_COLOR_SHARE {
+    for (color, fraction) in Color::ALL.into_iter().zip(model.color_fractions()) {
+        if fraction < MIN_COLOR_FRACTION {
             return Err(wrong_pattern(Pattern::White, format!("the {} stripes are dark", color.name())));
         }
     }
@@ -85,12 +81,12 @@ pub fn check(model: &Model, middle: PanelPoint, lone_color_variance: f32) -> Res
     let passed = psf.halo.mix(psf.sigma, |sigma| (-2.0 * (PI * sigma).powi(2)).exp());
     let (of_one_stripe, of_white) =
         (2.0 * half_width.sin() / half_width * passed, ripple(model.white(), middle));
-    if of_one_stripe < LEAST_TELLING_RIPPLE.max(MIN_LEAD_OVER_WHITE * of_white) {
+    if of_one_stripe < MIN_USABLE_RIPPLE.max(MIN_LEAD_OVER_WHITE * of_white) {
         return Ok(());
     }
     // A third of the way from white's ripple to a lone stripe's, as the latter is known less well.
     let between = (2.0 * of_white + of_one_stripe) / 3.0;
-    for frame in model.frames.iter().filter(|frame| frame.mean() > LEAST_TELLING_LIGHT) {
+    for frame in model.frames.iter().filter(|frame| frame.mean() > MIN_USABLE_LIGHT) {
         let own = ripple(frame, middle);
         if COLORS.contains(&frame.pattern) && own <= between {
             return Err(wrong_pattern(frame.pattern, "more than one color is lit"));
@@ -102,12 +98,12 @@ pub fn check(model: &Model, middle: PanelPoint, lone_color_variance: f32) -> Res
     Ok(())
 }
 
-/// The wave of one cycle a pixel across, as a share of the mean light.
+/// The wave of one cycle per pixel across, as a fraction of the mean light.
 fn ripple(frame: &LitFrame, middle: PanelPoint) -> f32 {
     let across = frame.lattices.iter().filter_map(|lattice| {
         let coefficients = lattice.near(middle);
         lattice
-            .waves
+            .harmonics
             .amplitudes(&coefficients)
             .find(|(wave, _)| *wave == (1, 0))
             .map(|(_, amplitude)| amplitude)

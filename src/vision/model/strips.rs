@@ -1,13 +1,19 @@
-//! Profiles across the panel's edge. The lattice alone cannot tell blur from the openings' size, and the edge can.
+//! Edge spread functions: profiles across the panel's edge, fitted by blurred apertures.
+//!
+//! The lattice alone cannot tell the blur from the apertures' size, and the edge can.
 
 use nalgebra::{Matrix4, Vector4};
 
-use super::optics::{Comb, Halo, Optics};
+use super::optics::{ApertureArray, Halo, LensModel};
+use super::tuning::{
+    BIN_ERROR, MAX_BAR, MAX_FITTED_BLUR, MAX_HALO_FRACTION, MAX_HALO_SIGMA, MIN_FITTED_BLUR, MIN_HALO_SIGMA,
+    MIN_HALO_WIDTH, MIN_OPENING, USUAL_OPENING_MEAN, USUAL_OPENING_SIGMA,
+};
 use crate::capture::Light;
 use crate::panel::PanelPoint;
 use crate::vision::frames::channel_at;
 use crate::vision::math::{Parameter, minimize, normal_cdf};
-use crate::vision::register::{Registration, Side, Slip};
+use crate::vision::register::{Motion, Registration, Side};
 
 /// A piece of one side, averaged along it.
 pub struct Strip {
@@ -27,7 +33,7 @@ pub struct StripFit {
     pub halo: Halo,
     /// For each kind of camera pixel, the light of each stripe.
     pub stripes: Vec<[f32; 3]>,
-    /// What is left unexplained, as a share of the light inside.
+    /// What is left unexplained, as a fraction of the light inside.
     pub misfit: f32,
 }
 
@@ -37,7 +43,7 @@ pub struct Known<'a> {
     pub opening: Option<f32>,
     pub halo: Option<Halo>,
     pub response: Option<&'a [[f32; 3]]>,
-    pub lateral_color: &'a [Slip; 3],
+    pub lateral_color: &'a [Motion; 3],
 }
 
 /// What a fit holds fixed.
@@ -62,18 +68,7 @@ const LENGTH: f64 = 48.0;
 const BIN: f32 = 1.0 / 16.0;
 /// Sharing each sample between two bins cancels the lattice along the strip, and adds this variance to the blur.
 const BIN_VARIANCE: f32 = BIN * BIN / 6.0;
-/// How well a bin is known, as a share of the light inside.
-const BIN_ERROR: f32 = 0.01;
-/// The open share of a dot on the panels that are made, and its spread. It decides only when the lens is soft.
-const USUAL_OPENING: (f64, f64) = (0.8, 0.08);
 const STEP: f64 = 2e-3;
-/// A halo's share of the light, and its sigma in panel pixels. A strip cannot tell a wider one from glare.
-const HALO_SHARES: (f64, f64) = (0.0, 0.5);
-const HALO_SIGMAS: (f64, f64) = (0.25, 1.0);
-/// A halo that is not this many times as wide as the blur is part of it.
-const MIN_HALO_WIDTH: f64 = 1.6;
-/// The most of a row's height that a line across the middle of its dots covers.
-const MAX_BAR: f64 = 0.25;
 
 impl Strip {
     /// `offset` is about where the edge is, and `reach` about how far its blur reaches.
@@ -92,10 +87,10 @@ impl Strip {
         const OUTWARD: f64 = 0.7;
         const INWARD: f64 = 3.0;
         // On a small panel, strips of the full length would reach the corners.
-        const LEAST_HALF_LENGTHS_A_SIDE: f64 = 10.0;
+        const MIN_HALF_LENGTHS_PER_SIDE: f64 = 10.0;
         let (outermost, innermost) = (edge - OUTWARD - reach, edge + INWARD + reach);
         let side_length = [projection.rows, projection.columns][side.axis()];
-        let half_length = (LENGTH / 2.0).min(side_length / LEAST_HALF_LENGTHS_A_SIDE).round();
+        let half_length = (LENGTH / 2.0).min(side_length / MIN_HALF_LENGTHS_PER_SIDE).round();
         let bins = ((innermost - outermost) as f32 / BIN) as usize;
         let mut profiles = vec![vec![Bin::default(); bins + 2]; mosaic_period.pow(2)];
         let corners =
@@ -130,27 +125,24 @@ impl Strip {
 
     /// Fits the white frame, from an edge that is about at `offset` and about as soft as `blur`.
     pub fn fit_white(&self, offset: f64, blur: f32, known: Known) -> StripFit {
-        // The least share of a dot that any matrix leaves open, and blurs in panel pixels well past the gate's.
-        const NARROWEST_OPENING: f64 = 0.3;
-        const BLURS: (f64, f64) = (0.01, 2.0);
         let opening = match known.opening {
             Some(opening) => Parameter::fixed(opening.into()),
-            None => Parameter::new(USUAL_OPENING.0, STEP)
-                .within(NARROWEST_OPENING, 1.0)
-                .near(USUAL_OPENING.0, USUAL_OPENING.1),
+            None => Parameter::new(USUAL_OPENING_MEAN, STEP)
+                .within(MIN_OPENING, 1.0)
+                .near(USUAL_OPENING_MEAN, USUAL_OPENING_SIGMA),
         };
         let halo = match known.halo {
-            Some(halo) => [halo.share, halo.sigma].map(|value| Parameter::fixed(value.into())),
+            Some(halo) => [halo.fraction, halo.sigma].map(|value| Parameter::fixed(value.into())),
             None => {
-                let narrowest = HALO_SIGMAS.0.max(MIN_HALO_WIDTH * f64::from(blur));
-                let widest = HALO_SIGMAS.1.max(narrowest);
-                let share = Parameter::new(HALO_SHARES.1 / 10.0, STEP).within(HALO_SHARES.0, HALO_SHARES.1);
-                [share, Parameter::new((narrowest * widest).sqrt(), STEP).within(narrowest, widest)]
+                let narrowest = MIN_HALO_SIGMA.max(MIN_HALO_WIDTH * f64::from(blur));
+                let widest = MAX_HALO_SIGMA.max(narrowest);
+                let fraction = Parameter::new(MAX_HALO_FRACTION / 10.0, STEP).within(0.0, MAX_HALO_FRACTION);
+                [fraction, Parameter::new((narrowest * widest).sqrt(), STEP).within(narrowest, widest)]
             }
         };
         let bar =
             Parameter::new(0.0, STEP * self.side.axis() as f64).within(0.0, MAX_BAR).near(0.0, MAX_BAR / 2.0);
-        let blur = Parameter::new(blur.into(), STEP).within(BLURS.0, BLURS.1);
+        let blur = Parameter::new(blur.into(), STEP).within(MIN_FITTED_BLUR, MAX_FITTED_BLUR);
         let setting = Setting {
             weights: known.response,
             shifts: self.shifts(known.lateral_color),
@@ -160,22 +152,22 @@ impl Strip {
     }
 
     /// Fits only the edge's place, in a frame that drives the colors as given.
-    pub fn fit_place(&self, offset: f64, optics: &Optics, drive: [f32; 3]) -> StripFit {
+    pub fn fit_place(&self, offset: f64, optics: &LensModel, drive: [f32; 3]) -> StripFit {
         let (blur, opening) = (optics.blur_at(self.place), optics.opening[self.side.axis()]);
-        let mut unknowns = [0.0, blur, opening, optics.halo.share, optics.halo.sigma, 0.0]
+        let mut unknowns = [0.0, blur, opening, optics.halo.fraction, optics.halo.sigma, 0.0]
             .map(|known| Parameter::fixed(known.into()));
         unknowns[0] = Parameter::new(offset, STEP);
-        let driven = |shares: &[f32; 3]| [0, 1, 2].map(|color| shares[color] * drive[color]);
+        let driven = |fractions: &[f32; 3]| [0, 1, 2].map(|color| fractions[color] * drive[color]);
         let weights: Vec<_> = optics.response.iter().map(driven).collect();
         let shifts = self.shifts(&optics.lateral_color);
         self.fit(unknowns, &Setting { weights: Some(&weights), shifts, has_room_light: true })
     }
 
-    fn shifts(&self, lateral_color: &[Slip; 3]) -> [f32; 3] {
+    fn shifts(&self, lateral_color: &[Motion; 3]) -> [f32; 3] {
         lateral_color.map(|color| (color.motion_at(self.place)[self.side.axis()] * self.side.inward()) as f32)
     }
 
-    /// The unknowns are the offset, the blur, the opening, the halo's share and sigma, and a bar's height.
+    /// The unknowns are the offset, the blur, the opening, the halo's fraction and sigma, and a bar's height.
     fn fit(&self, unknowns: [Parameter; 6], setting: &Setting) -> StripFit {
         let explain = |values: &[f64], residuals: &mut Vec<f32>| -> Vec<[f32; 3]> {
             (0..self.profiles.len())
@@ -190,8 +182,8 @@ impl Strip {
         } else {
             (solution.cost as f32 / residuals.len() as f32).sqrt()
         };
-        let [_, blur, opening, share, sigma] = std::array::from_fn(|index| solution.values[index] as f32);
-        let (offset, halo) = (solution.values[0], Halo { share, sigma });
+        let [_, blur, opening, fraction, sigma] = std::array::from_fn(|index| solution.values[index] as f32);
+        let (offset, halo) = (solution.values[0], Halo { fraction, sigma });
         StripFit { offset, blur, opening, halo, stripes, misfit: misfit * BIN_ERROR }
     }
 
@@ -203,19 +195,22 @@ impl Strip {
         setting: &Setting,
         residuals: &mut Vec<f32>,
     ) -> [f32; 3] {
-        let [offset, blur, opening, share, sigma, bar] = std::array::from_fn(|index| values[index] as f32);
+        let [offset, blur, opening, fraction, sigma, bar] = std::array::from_fn(|index| values[index] as f32);
         let (edge, blur) = (offset * self.side.inward() as f32, (blur * blur + BIN_VARIANCE).sqrt());
         // Above and below, the colors lie on each other and cannot be told apart.
         let weights = setting.weights.map(|all| all[channel]).or((self.side.axis() == 1).then_some([1.0; 3]));
         let color_light = |color: usize, depth: f32| {
-            let light = |comb: Comb| {
-                Halo { share, sigma }.mix(blur, |sigma| comb.light(depth, sigma, &(0..i32::MAX)))
+            let light = |apertures: ApertureArray| {
+                Halo { fraction, sigma }.mix(blur, |sigma| apertures.light(depth, sigma, &(0..i32::MAX)))
             };
             match self.side {
-                Side::Left => light(Comb::stripe(color, opening)),
-                Side::Right => light(Comb::stripe(2 - color, opening)),
-                _ if bar == 0.0 => light(Comb { center: 0.5, width: opening }),
-                _ => light(Comb { center: 0.5, width: opening }) - light(Comb { center: 0.5, width: bar }),
+                Side::Left => light(ApertureArray::stripe(color, opening)),
+                Side::Right => light(ApertureArray::stripe(2 - color, opening)),
+                _ if bar == 0.0 => light(ApertureArray { center: 0.5, width: opening }),
+                _ => {
+                    light(ApertureArray { center: 0.5, width: opening })
+                        - light(ApertureArray { center: 0.5, width: bar })
+                }
             }
         };
         let are_alike = self.side.axis() == 1 && setting.shifts == [0.0; 3];
@@ -251,8 +246,8 @@ impl Strip {
 
 fn add_sample(profile: &mut [Bin], position: f32, depth: f32, light: f32) {
     let first = position as usize;
-    let share = position - first as f32;
-    for (bin, weight) in profile.iter_mut().skip(first).zip([1.0 - share, share]) {
+    let fraction = position - first as f32;
+    for (bin, weight) in profile.iter_mut().skip(first).zip([1.0 - fraction, fraction]) {
         *bin = Bin {
             depth: bin.depth + weight * depth,
             light: bin.light + weight * light,
@@ -261,7 +256,7 @@ fn add_sample(profile: &mut [Bin], position: f32, depth: f32, light: f32) {
     }
 }
 
-/// Turns sums into means, as shares of the light inside, and drops the bins that few samples fell in.
+/// Turns sums into means, as fractions of the light inside, and drops the bins that few samples fell in.
 fn normalize(profiles: &mut [Vec<Bin>]) {
     let total = |bins: &mut dyn Iterator<Item = &Bin>| {
         bins.fold((0.0, 0.0), |(light, weight), bin| (light + bin.light, weight + bin.weight))

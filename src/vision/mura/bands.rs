@@ -2,29 +2,18 @@
 
 use std::ops::Range;
 
-use super::rim::RIM_SHARE;
+use super::rim::RIM_FRACTION;
 use super::semu;
+use super::tuning::{
+    BACKGROUNDS_MM, BAND_DEPTH_PER_MM, BAND_SIGMAS, FLICKER_LEFT, MAX_BAND_THRESHOLD_RISE, MIN_BAND_DEPTH,
+    MIN_EDGE_DIFFERENCE, MIN_KNOWN_FRACTION,
+};
 use crate::finding::{Finding, Kind, MuraForm, rounded};
 use crate::panel::Pattern;
 use crate::vision::floors;
 use crate::vision::grid::PanelGrid;
-use crate::vision::math::{Plane, median, spread};
+use crate::vision::math::{Plane, median, robust_sigma};
 use crate::vision::register::Registration;
-
-/// The background of a profile is its running median over this many millimetres to either side.
-const BACKGROUNDS_MM: [f32; 2] = [6.0, 25.0];
-/// A band is at least this deep, and this much more per millimetre of that reach: a backlight's slow waves do as much.
-const MIN_DEPTH: (f32, f32) = (0.012, 0.0006);
-/// It also stands out from the rest of its profile by this many sigmas.
-const SIGMAS: f32 = 5.0;
-/// Bands that repeat are the profile's sigma themselves, so that raises the threshold by no more than this factor.
-const MAX_RISE: f32 = 1.5;
-/// Flicker that was taken out of the camera's rows may have left this fraction of its depth.
-const FLICKER_LEFT: f32 = 0.5;
-/// A backlight falls off alike at all its edges. One that differs from the others by this much is mura.
-const MIN_EDGE_DIFFERENCE: f32 = 0.09;
-/// With more of the panel under other findings, the quadratic cannot be carried out to the edges.
-const MIN_KNOWN_FRACTION: f32 = 0.75;
 
 /// The median light across one axis.
 struct Profile {
@@ -41,14 +30,14 @@ pub fn findings(
     map: &Registration,
     flicker: f32,
 ) -> Vec<Finding> {
-    let rim = (RIM_SHARE * light.width.min(light.height) as f32) as usize;
+    let rim = (RIM_FRACTION * light.width().min(light.height()) as f32) as usize;
     let surface = light.map(|x, y, value| if light.depth(x, y) >= rim { value } else { f32::NAN }).trend(2);
     let rest = light.map(|x, y, light| light - surface.at([x as f64, y as f64]) as f32);
     let profiles = [0, 1].map(|axis| Profile::of(&rest, axis));
 
     let flicker_axis = usize::from(map.projection.rotation_deg().to_radians().cos().abs() > 0.5);
     let known =
-        light.values.iter().filter(|light| !light.is_nan()).count() as f32 / light.values.len() as f32;
+        light.values().iter().filter(|light| !light.is_nan()).count() as f32 / light.values().len() as f32;
     let mut findings = if known >= MIN_KNOWN_FRACTION { edges(&profiles, rim, grid) } else { Vec::new() };
     for profile in &profiles {
         let left_over = if profile.axis == flicker_axis { FLICKER_LEFT * flicker } else { 0.0 };
@@ -88,10 +77,10 @@ impl Profile {
             if 2 * known < values.len() { f32::NAN } else { median(values) }
         };
         let light = match axis {
-            0 => (0..map.width)
-                .map(|x| known_median((0..map.height).map(|y| map.at(x, y)).collect()))
+            0 => (0..map.width())
+                .map(|x| known_median((0..map.height()).map(|y| map.at(x, y)).collect()))
                 .collect(),
-            _ => (0..map.height).map(|y| known_median(map.row(y).to_vec())).collect(),
+            _ => (0..map.height()).map(|y| known_median(map.row(y).to_vec())).collect(),
         };
         Self { axis, light }
     }
@@ -110,9 +99,9 @@ impl Profile {
             self.light[line] - median(self.light[line - reach..=line + reach].iter().copied())
         };
         let mut rest = Self { axis: self.axis, light: (0..length).map(over_background).collect() };
-        let sigma = spread(rest.light.iter().copied());
-        let min_depth = MIN_DEPTH.0 + MIN_DEPTH.1 * reach_mm + flicker;
-        let threshold = (SIGMAS * sigma).min(MAX_RISE * min_depth).max(min_depth);
+        let sigma = robust_sigma(rest.light.iter().copied());
+        let min_depth = MIN_BAND_DEPTH + BAND_DEPTH_PER_MM * reach_mm + flicker;
+        let threshold = (BAND_SIGMAS * sigma).min(MAX_BAND_THRESHOLD_RISE * min_depth).max(min_depth);
         let mut bands = Vec::new();
         while let Some(peak) = rest.peak(0..length).filter(|&peak| rest.light[peak].abs() > threshold) {
             bands.push(self.finding(&rest.light, peak, MuraForm::Band, grid));

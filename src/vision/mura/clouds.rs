@@ -1,32 +1,25 @@
 //! What is too wide or too ragged to be a patch with clear surroundings, and the slope of the light as a whole.
 
 use super::field::form_of;
-use super::rim::{RIM_SHARE, take_out_rim};
+use super::rim::{RIM_FRACTION, take_out_rim};
+use super::tuning::{
+    CLOUD_SIGMAS, LENS_FALL_OFF, MAX_CLOUD_THRESHOLD, MIN_CLOUD_THRESHOLD, MIN_DARK_MIDDLE,
+    MIN_DEPTH_AT_EDGE, MIN_STEP_HEIGHT, WAVE_SIGMAS,
+};
 use super::{LightMaps, semu};
 use crate::finding::{Finding, Kind, MuraForm, rounded};
 use crate::panel::{CameraPoint, Pattern};
 use crate::vision::floors;
 use crate::vision::frames::{Frames, thumbnail};
 use crate::vision::grid::PanelGrid;
-use crate::vision::math::{Cell, Mask, Plane, median, quantile, spread};
+use crate::vision::math::{Cell, Mask, Plane, median, quantile, robust_sigma};
 use crate::vision::model::smooth_light;
 use crate::vision::register::Registration;
 
 /// The light is smoothed over this many cells.
 const SMOOTHING: f32 = 1.5;
-/// A cloud strays from a quadratic by this many sigmas of the whole panel's own waves, within these bounds.
-const WAVE_SIGMAS: f32 = 5.0;
-const MIN_DEPTH: (f32, f32) = (0.03, 0.05);
-/// Toward the very edge that rises to this, for the ripple of the LEDs and the fall-off in the corners.
-const MIN_DEPTH_AT_EDGE: f32 = 0.1;
-/// It also stands out from the map's grain by this many sigmas.
-const SIGMAS: f32 = 6.0;
 /// A side is the outer part of the panel, as a fraction of its width or height.
 const SIDE: f32 = 0.2;
-/// Lenses and backlights are brightest in the middle, so one that is darker than the sides by this much is a cloud.
-const MIN_DARK_MIDDLE: f32 = 0.06;
-/// Without a flat frame, the lens may take this fraction of the light at the sides.
-const LENS_FALL_OFF: f32 = 0.4;
 
 /// Cells that lie together and stray one way, down to half of the farthest.
 pub struct Region {
@@ -54,8 +47,9 @@ pub fn take_clouds(light: &mut Plane, pattern: Pattern, grid: &PanelGrid) -> Vec
 fn deepest(light: &Plane) -> Option<Region> {
     let mut rest = less_trend(light);
     take_out_rim(&mut rest);
-    let rim = RIM_SHARE * light.width.min(light.height) as f32;
-    let min_depth = (WAVE_SIGMAS * spread(rest.values.iter().copied())).clamp(MIN_DEPTH.0, MIN_DEPTH.1);
+    let rim = RIM_FRACTION * light.width().min(light.height()) as f32;
+    let min_depth = (WAVE_SIGMAS * robust_sigma(rest.values().iter().copied()))
+        .clamp(MIN_CLOUD_THRESHOLD, MAX_CLOUD_THRESHOLD);
     let threshold = |(x, y): Cell| {
         let depth = light.depth(x, y) as f32;
         min_depth + (MIN_DEPTH_AT_EDGE - min_depth) * (1.0 - depth / rim).max(0.0)
@@ -69,18 +63,17 @@ fn deepest(light: &Plane) -> Option<Region> {
 pub fn steps(light: &Plane, pattern: Pattern, grid: &PanelGrid, flicker: f32) -> Vec<Finding> {
     // A step is taken over this many cells to either side. It is this high, and runs on for this many cells.
     const REACH: usize = 2;
-    const MIN_HEIGHT: f32 = 0.025;
     const MIN_CELLS: usize = 40;
     let smooth = less_trend(light).blurred_over_gaps(1.0);
     let known = |x: usize, y: usize| if light.at(x, y).is_nan() { f32::NAN } else { smooth.at(x, y) };
-    let rim = ((RIM_SHARE * light.width.min(light.height) as f32) as usize).max(REACH);
+    let rim = ((RIM_FRACTION * light.width().min(light.height()) as f32) as usize).max(REACH);
     let heights = light.map(|x, y, _| {
         if light.depth(x, y) < rim {
             return f32::NAN;
         }
         (known(x + REACH, y) - known(x - REACH, y)).hypot(known(x, y + REACH) - known(x, y - REACH))
     });
-    let threshold = (MIN_HEIGHT + flicker).max(WAVE_SIGMAS * median(heights.values.iter().copied()));
+    let threshold = (MIN_STEP_HEIGHT + flicker).max(WAVE_SIGMAS * median(heights.values().iter().copied()));
     let outlines = Mask::of(&heights, |height| height > threshold).into_regions(REACH);
     let step = |cells: Vec<Cell>| {
         let height = quantile(cells.iter().map(|&(x, y)| heights.at(x, y)), 0.75);
@@ -104,8 +97,9 @@ pub fn standing_out(map: &Plane, threshold: impl Fn(Cell) -> f32) -> Vec<Region>
         .map(|x, y, value| if map.at(x, y).is_nan() { f32::NAN } else { value });
     // Smoothing white noise leaves this fraction of it.
     let kept = 1.0 / (2.0 * std::f32::consts::PI.sqrt() * SMOOTHING);
-    let grain =
-        SIGMAS * kept * spread(map.values.iter().zip(&smooth.values).map(|(value, smooth)| value - smooth));
+    let grain = CLOUD_SIGMAS
+        * kept
+        * robust_sigma(map.values().iter().zip(smooth.values()).map(|(value, smooth)| value - smooth));
     let depth = |&(x, y): &Cell| smooth.at(x, y).abs();
     let mut peaks: Vec<Cell> = Mask::of(&smooth, |value| value.abs() > grain)
         .cells()
@@ -148,7 +142,7 @@ fn zones(map: &Plane) -> [(Vec<Cell>, f32); 5] {
             (span.start * count as f32) as usize..(span.end * count as f32) as usize
         };
         let cells: Vec<Cell> =
-            lines(down, map.height).flat_map(|y| lines(across, map.width).map(move |x| (x, y))).collect();
+            lines(down, map.height()).flat_map(|y| lines(across, map.width()).map(move |x| (x, y))).collect();
         let level = median(cells.iter().map(|&(x, y)| map.at(x, y)));
         (cells, level)
     })

@@ -2,13 +2,12 @@
 
 use super::LightMaps;
 use super::clouds::{less_trend, standing_out};
+use super::tuning::MAX_ORDINARY_COLOR_SHIFT;
 use crate::finding::{Finding, Kind, MuraForm, rounded};
 use crate::panel::{Color, Pattern};
 use crate::vision::floors;
 use crate::vision::math::{Cell, Mask, Plane, median};
 
-/// Over the whole panel, a color may shift by this much with the angle of view and the lens.
-const ORDINARY_SHIFT: f32 = 0.1;
 /// A lens's lateral color moves each color's edge, which tints this many of the outermost cells.
 const EDGE_CELLS: usize = 2;
 
@@ -20,7 +19,7 @@ pub fn findings(maps: &LightMaps, marks: &[Finding]) -> Vec<Finding> {
         return Vec::new();
     };
     let colors = [red, green, blue].map(|light| {
-        let usual = median(light.values.iter().copied());
+        let usual = median(light.values().iter().copied());
         light.map(|_, _, light| light - usual)
     });
     let in_color = |color: Color| {
@@ -45,8 +44,12 @@ pub fn findings(maps: &LightMaps, marks: &[Finding]) -> Vec<Finding> {
 /// What the trend takes for its own: where it strays farthest from its median, down to half of that.
 fn shift(excess: &Plane, rest: &Plane) -> Option<(Vec<Cell>, f32)> {
     let trend = excess.map(|x, y, excess| excess - rest.at(x, y));
-    let usual = median(trend.values.iter().copied());
-    let strays = trend.values.iter().map(|level| level - usual).filter(|stray| stray.abs() > ORDINARY_SHIFT);
+    let usual = median(trend.values().iter().copied());
+    let strays = trend
+        .values()
+        .iter()
+        .map(|level| level - usual)
+        .filter(|stray| stray.abs() > MAX_ORDINARY_COLOR_SHIFT);
     let farthest = strays.max_by(|a, b| a.abs().total_cmp(&b.abs()))?;
     Some((Mask::of(&trend, |level| (level - usual) / farthest > 0.5).cells().collect(), farthest))
 }

@@ -3,12 +3,12 @@
 use super::SMOOTHING;
 use super::patch::Patch;
 use super::rim::take_out_rim;
-use super::scrutiny::Scrutiny;
 use super::seeds::Seeds;
+use super::tuning::{HIDDEN_CELLS, HIDDEN_SIZES, MAX_SPOT_MM, MIN_BAND_STRETCH};
+use super::validation::Validation;
 use crate::finding::{Finding, Kind, MuraForm, rounded};
 use crate::panel::{Pattern, PointMm};
-use crate::vision::math::{Cell, Mask, Plane};
-use crate::vision::measure::Place;
+use crate::vision::math::{Cell, Mask, Plane, Vec2};
 
 pub struct Field<'a> {
     /// The logarithm of the light, up to a smooth surface. It is NaN where the panel is not seen.
@@ -17,13 +17,11 @@ pub struct Field<'a> {
     pub degree: usize,
     pub cell_mm: f32,
     /// From a position on the grid to millimetres, and back.
-    pub to_mm: &'a (dyn Fn(Place) -> Place + Sync),
-    pub to_grid: &'a (dyn Fn(Place) -> Place + Sync),
+    pub to_mm: &'a (dyn Fn(Vec2) -> Vec2 + Sync),
+    pub to_grid: &'a (dyn Fn(Vec2) -> Vec2 + Sync),
     pub pattern: Pattern,
 }
 
-/// A mark is hidden to this many times its size, for its blur and glare, and this many cells more.
-const HIDDEN: (f32, f32) = (1.4, 1.5);
 /// A panel with more seeds is uneven all over, and the strongest tell that.
 const MAX_SEEDS: usize = 200;
 
@@ -34,10 +32,10 @@ impl Field<'_> {
         let mut unevenness = self.unevenness(marks);
         let mut patches = Vec::new();
         let seeds = Seeds::of(&unevenness);
-        let scrutiny = Scrutiny { seeds: &seeds, lit: &lit, light: &self.light };
+        let validation = Validation { seeds: &seeds, lit: &lit, light: &self.light };
         for seed in seeds.found.iter().take(MAX_SEEDS) {
             let Some(patch) =
-                Patch::grow(seed, &unevenness).filter(|patch| scrutiny.passes(patch, &unevenness))
+                Patch::grow(seed, &unevenness).filter(|patch| validation.passes(patch, &unevenness))
             else {
                 continue;
             };
@@ -50,7 +48,7 @@ impl Field<'_> {
     pub fn finding(&self, patch: &Patch) -> Finding {
         let shape = patch.shape();
         let center = (self.to_mm)(shape.center);
-        let axis = (self.to_mm)(shape.center + Place::new(shape.angle.cos(), shape.angle.sin())) - center;
+        let axis = (self.to_mm)(shape.center + Vec2::new(shape.angle.cos(), shape.angle.sin())) - center;
         let place = PointMm { x: rounded(center.x.into()), y: rounded(center.y.into()) };
         let in_mm = |cells: f32| f64::from(cells * self.cell_mm);
         let area = f64::from(shape.area * self.cell_mm.powi(2));
@@ -66,7 +64,7 @@ impl Field<'_> {
 
     /// Whether a mark's center lies where a patch changes the light.
     pub fn reaches(&self, patch: &Patch, mark: &Finding) -> bool {
-        let center = (self.to_grid)(Place::new(mark.x_mm as f32, mark.y_mm as f32));
+        let center = (self.to_grid)(Vec2::new(mark.x_mm as f32, mark.y_mm as f32));
         patch.skirt.contains(&(center.x.round() as usize, center.y.round() as usize))
     }
 
@@ -93,23 +91,23 @@ impl Field<'_> {
     }
 
     fn cells_under(&self, mark: &Finding) -> Vec<Cell> {
-        let on_grid = |[x, y]: [f64; 2]| (self.to_grid)(Place::new(x as f32, y as f32));
+        let on_grid = |[x, y]: [f64; 2]| (self.to_grid)(Vec2::new(x as f32, y as f32));
         let mut centers = vec![on_grid([mark.x_mm, mark.y_mm])];
-        for pair in spine_of(mark).windows(2) {
+        for pair in centerline_of(mark).windows(2) {
             let (from, to) = (on_grid(pair[0]), on_grid(pair[1]));
             let steps = (to - from).norm() as usize + 1;
             centers.extend((0..=steps).map(|step| from.lerp(&to, step as f32 / steps as f32)));
         }
         let size = if mark.path_mm.is_empty() { mark.b_mm } else { mark.width_mm };
-        let reach = HIDDEN.0 * size.unwrap_or(0.0) as f32 / 2.0 / self.cell_mm + HIDDEN.1;
+        let reach = HIDDEN_SIZES * size.unwrap_or(0.0) as f32 / 2.0 / self.cell_mm + HIDDEN_CELLS;
         let span = |middle: f32, cells: usize| {
             (middle - reach).ceil() as usize..((middle + reach + 1.0) as usize).min(cells)
         };
         let mut cells = Vec::new();
         for center in centers {
-            for y in span(center.y, self.light.height) {
-                let is_near = |&x: &usize| (Place::new(x as f32, y as f32) - center).norm() <= reach;
-                cells.extend(span(center.x, self.light.width).filter(is_near).map(|x| (x, y)));
+            for y in span(center.y, self.light.height()) {
+                let is_near = |&x: &usize| (Vec2::new(x as f32, y as f32) - center).norm() <= reach;
+                cells.extend(span(center.x, self.light.width()).filter(is_near).map(|x| (x, y)));
             }
         }
         cells
@@ -117,7 +115,7 @@ impl Field<'_> {
 }
 
 /// A stroke's path, or a round mark's major axis less half its width at each end.
-fn spine_of(mark: &Finding) -> Vec<[f64; 2]> {
+fn centerline_of(mark: &Finding) -> Vec<[f64; 2]> {
     let (Some(a), Some(b), []) = (mark.a_mm, mark.b_mm, &mark.path_mm[..]) else {
         return mark.path_mm.clone();
     };
@@ -127,8 +125,6 @@ fn spine_of(mark: &Finding) -> Vec<[f64; 2]> {
 
 /// The form of a patch with these axes in millimetres.
 pub fn form_of(major: f64, minor: f64) -> MuraForm {
-    const MAX_SPOT_MM: f64 = 10.0;
-    const MIN_BAND_STRETCH: f64 = 4.0;
     match major {
         _ if major <= MAX_SPOT_MM => MuraForm::Spot,
         _ if major >= MIN_BAND_STRETCH * minor => MuraForm::Band,

@@ -2,25 +2,19 @@
 
 use super::LightMaps;
 use super::clouds::{Region, standing_out};
+use super::tuning::{MAX_LATTICE_IN_REFLECTION, MAX_OWN_BLACK, MIN_RIPPLE};
 use crate::capture::Light;
 use crate::finding::{Finding, Kind, MuraForm, rounded};
 use crate::panel::{Pattern, PointMm};
 use crate::vision::floors;
 use crate::vision::frames::{Frames, channel_at};
-use crate::vision::math::{Cell, median};
-use crate::vision::measure::Place;
+use crate::vision::math::{Cell, Vec2, median};
 use crate::vision::model::LitFrame;
-use crate::vision::observation::Notes;
+use crate::vision::notes::Notes;
 use crate::vision::register::Registration;
 
 /// The lattice is looked for in a square of this many panel pixels a side.
 const PROBE: f64 = 8.0;
-/// It tells only if it ripples white by this fraction.
-const MIN_RIPPLE: f32 = 0.03;
-/// Light of which less than this fraction has the lattice is a reflection.
-const MAX_LATTICE_IN_REFLECTION: f32 = 0.3;
-/// A black that is more than this many times the part's typical one is mostly room light.
-const MAX_OWN_BLACK: f32 = 2.0;
 /// A smaller patch does not fill that square, in millimetres.
 const MIN_PROBED_MM: f64 = 2.5;
 
@@ -36,7 +30,7 @@ pub struct Leaks<'a> {
 
 impl<'a> Leaks<'a> {
     pub fn new(frames: &'a Frames, map: &'a Registration, black: &LitFrame, maps: &LightMaps) -> Self {
-        let (usual, typical) = (median(maps.black.values.iter().copied()), black.drive[0]);
+        let (usual, typical) = (median(maps.black.values().iter().copied()), black.drive[0]);
         // A camera that cuts its blacks off shows less than there is.
         let own = if usual > MAX_OWN_BLACK * typical { typical } else { usual.max(typical / MAX_OWN_BLACK) };
         Self { frames, map, exposure: black.exposure, usual, own }
@@ -56,7 +50,7 @@ impl<'a> Leaks<'a> {
                 seen_in: Some(Pattern::Black),
                 ..maps.grid.finding(Kind::Mura, &cells)
             };
-            let peak = maps.grid.in_mm(Place::new(peak.0 as f32, peak.1 as f32));
+            let peak = maps.grid.in_mm(Vec2::new(peak.0 as f32, peak.1 as f32));
             if self.is_reflection(&leak, PointMm { x: peak.x.into(), y: peak.y.into() }) {
                 notes.reflection_at(leak.center());
             } else {

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::Field;
+use super::tuning::{CELL_MM, EDGE_MARGIN};
 use crate::finding::Finding;
 use crate::panel::Pattern;
 use crate::vision::detect::{Detection, Scan};
@@ -11,10 +12,6 @@ use crate::vision::math::Plane;
 use crate::vision::model::Model;
 use crate::vision::register::Registration;
 
-/// A cell holds a few pixels of the panel, and the smallest mura a few cells.
-const CELL_MM: f64 = 0.8;
-/// Blocks keep this many panel pixels from the edge, where the model is least sure.
-const EDGE_MARGIN: f64 = 1.0;
 /// Follows a lens's fall-off and a backlight's slope.
 const DEGREE: usize = 4;
 /// Keeps the logarithm finite under marks that take all the light, as a fraction of a frame's light.
@@ -90,10 +87,10 @@ fn light_of(scan: &Scan, exposure: f32, flickers: bool, grid: &PanelGrid, map: &
     let background = grid.tabulate(|point| scan.background.steady_at(point) + bands(point.y));
     grid.mean(&scan.contrast.plane).map(|x, y, contrast| {
         let level = background.at(x, y);
-        let deviation = match scan.pattern {
+        let sigma = match scan.pattern {
             Pattern::Black => exposure * (level + contrast),
             _ => scan.lattice.mean() * (level + contrast * (1.0 + level)),
         };
-        (modelled.at(x, y) + deviation) / exposure
+        (modelled.at(x, y) + sigma) / exposure
     })
 }

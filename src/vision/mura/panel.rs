@@ -2,24 +2,17 @@
 
 use super::leak::Leaks;
 use super::patch::Patch;
+use super::tuning::{
+    MAX_FRACTION_ERROR, MAX_SHADOW_DEPTH, MAX_SHADOW_STRETCH, REFLECTED_FRACTION, SHADOW_FRACTIONS,
+};
 use super::{LightMaps, bands, clouds, color};
 use crate::finding::{Finding, Kind};
 use crate::panel::Pattern;
 use crate::vision::floors;
 use crate::vision::math::{Binned, Plane};
 use crate::vision::nearness::{distance, middle};
-use crate::vision::observation::Notes;
+use crate::vision::notes::Notes;
 use crate::vision::scene::Scene;
-
-/// Dust in the camera shades every frame alike. `unlit` shows it with a share of its depth in this range.
-const SHADOW_SHARES: std::ops::Range<f32> = 0.5..1.8;
-/// With a larger standard deviation of that share, `unlit` does not tell.
-const MAX_SHARE_ERROR: f32 = 0.2;
-/// Such a shadow is at most this many times as long as wide, and this deep. A deeper one may be a stain.
-const MAX_SHADOW_STRETCH: f64 = 1.5;
-const MAX_SHADOW_DEPTH: f64 = 0.08;
-/// A bright patch is what is left of a reflection if `black` gains this share of its light. Its own leak is less.
-const REFLECTED_SHARE: f32 = 0.4;
 
 /// Adds the mura that the findings so far do not explain. Faint marks that are part of it give way to it.
 pub fn on_panel(scene: &Scene, maps: &LightMaps, findings: &mut Vec<Finding>, notes: &mut Notes) {
@@ -117,7 +110,8 @@ fn patches(
     for (finding, patch) in found {
         let reflected = patch.share_in(|(x, y)| (maps.black.at(x, y) / level).exp()).0;
         let is_known_shadow = shadows.iter().any(|shadow| distance(shadow, middle(&finding)) < 0.0);
-        if finding.semu < Some(floors::MURA_SEMU) || reflected.abs() >= REFLECTED_SHARE || is_known_shadow {
+        if finding.semu < Some(floors::MURA_SEMU) || reflected.abs() >= REFLECTED_FRACTION || is_known_shadow
+        {
             continue;
         }
         if !scene.frames.has(Pattern::Flat) && is_camera_dust(&patch, &finding, scene, maps, notes) {
@@ -143,10 +137,10 @@ fn is_camera_dust(
     }
     let unlit: Option<Plane> = (scene.frames.light(Pattern::Unlit))
         .map(|unlit| maps.grid.mean(&Binned::of(&unlit, scene.detection.block_side()).plane));
-    let share = unlit.map(|unlit| patch.share_in(|(x, y)| unlit.at(x, y).max(f32::EPSILON)));
+    let fraction = unlit.map(|unlit| patch.share_in(|(x, y)| unlit.at(x, y).max(f32::EPSILON)));
     let place = format!("({:.0}, {:.0}) mm", finding.x_mm, finding.y_mm);
-    match share.filter(|(_, error)| *error < MAX_SHARE_ERROR) {
-        Some((share, _)) if SHADOW_SHARES.contains(&share) => {
+    match fraction.filter(|(_, error)| *error < MAX_FRACTION_ERROR) {
+        Some((fraction, _)) if SHADOW_FRACTIONS.contains(&fraction) => {
             notes.assumptions.push(format!(
                 "The soft shadow at {place} shows with the panel off too, and was taken for dust in the camera. \
                  Clean the camera or add a flat frame."

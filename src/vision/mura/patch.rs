@@ -6,8 +6,8 @@ use nalgebra::Matrix2;
 
 use super::SMOOTHING;
 use super::seeds::Seed;
-use crate::vision::math::{Cell, Mask, Plane, Polynomial, distances, quantile, spread};
-use crate::vision::measure::Place;
+use super::tuning::{MIN_RING_WIDTH, RING_END, RING_START, WHOLE_RING};
+use crate::vision::math::{Cell, Mask, Plane, Polynomial, Vec2, quantile, robust_sigma};
 
 pub struct Patch {
     /// Those over half its depth.
@@ -24,7 +24,7 @@ pub struct Patch {
 }
 
 /// A patch against a curved surface through its ring.
-pub struct Relief {
+pub struct LocalContrast {
     pub depth: f32,
     /// The ring's standard deviation, and the farthest that it strays the patch's way.
     pub noise: f32,
@@ -33,7 +33,7 @@ pub struct Relief {
 
 /// A patch as an ellipse, in cells, with the smoothing taken out.
 pub struct Shape {
-    pub center: Place,
+    pub center: Vec2,
     pub major: f32,
     pub minor: f32,
     pub angle: f32,
@@ -42,18 +42,12 @@ pub struct Shape {
     pub contrast: f32,
 }
 
-/// The ring lies between these distances from the outline, in half widths. At the first a bell has 3% left.
-const RING: (f32, f32) = (1.25, 2.5);
-/// It is at least this many cells wide, so that it holds a few waves of any moire.
-const MIN_RING_WIDTH: f32 = 5.0;
 const RING_SAMPLES: usize = 300;
 const MIN_RING_CELLS: usize = 20;
-/// With less of the ring on the panel than this, it fixes the background's slope but not its curve.
-const WHOLE_RING: f32 = 0.7;
 /// The outline sets the ring and the ring the outline. They agree after this many rounds.
 const ROUNDS: usize = 3;
-/// A patch's depth is what this share of its cells stay under.
-const DEPTH_SHARE: f64 = 0.97;
+/// A patch's depth is what this fraction of its cells stay under.
+const DEPTH_FRACTION: f64 = 0.97;
 
 impl Patch {
     /// `None` if the seed lies in another patch or has no surroundings.
@@ -68,10 +62,10 @@ impl Patch {
             let degree = if patch.surround(unevenness)? < WHOLE_RING { 1 } else { 2 };
             let (background, _) = patch.background(degree, |(x, y)| unevenness.at(x, y));
             let strength = |&(x, y): &Cell| sign * (unevenness.at(x, y) - level_at(&background, (x, y)));
-            patch.depth = quantile(patch.cells.iter().map(strength), DEPTH_SHARE);
+            patch.depth = quantile(patch.cells.iter().map(strength), DEPTH_FRACTION);
             let known = patch.cells.iter().filter(|cell| !is_taken(cell));
             patch.peak = *known.max_by(|a, b| strength(a).total_cmp(&strength(b)))?;
-            let mut deep = Mask::empty(unevenness.width, unevenness.height);
+            let mut deep = Mask::empty(unevenness.width(), unevenness.height());
             deep.cover(patch.skirt.iter().copied().filter(|cell| strength(cell) > patch.depth / 2.0), 0);
             patch.cells = deep.take_region(patch.peak, 1);
             patch.level = sign * patch.cells.iter().map(strength).sum::<f32>() / patch.cells.len() as f32;
@@ -84,13 +78,13 @@ impl Patch {
         ellipse(&self.cells).1
     }
 
-    pub fn relief(&self, light: &Plane) -> Relief {
+    pub fn local_contrast(&self, light: &Plane) -> LocalContrast {
         let (background, noise) = self.background(2, |(x, y)| light.at(x, y));
         let strength =
             |&(x, y): &Cell| self.level.signum() * (light.at(x, y) - level_at(&background, (x, y)));
         let [depth, in_ring] =
-            [&self.cells, &self.ring].map(|cells| quantile(cells.iter().map(strength), DEPTH_SHARE));
-        Relief { depth, noise, in_ring }
+            [&self.cells, &self.ring].map(|cells| quantile(cells.iter().map(strength), DEPTH_FRACTION));
+        LocalContrast { depth, noise, in_ring }
     }
 
     pub fn shape(&self) -> Shape {
@@ -106,7 +100,7 @@ impl Patch {
         Shape { center, major: true_major, minor: true_minor, angle, area, contrast }
     }
 
-    /// The share of the patch that another frame shows, and the standard deviation of that share.
+    /// The fraction of the patch that another frame shows, and the standard deviation of that share.
     pub fn share_in(&self, light: impl Fn(Cell) -> f32) -> (f32, f32) {
         // Neighboring cells share their error, so that no more than this many count.
         const INDEPENDENT_CELLS: usize = 16;
@@ -117,13 +111,13 @@ impl Patch {
         (sum / cells.len() as f32 / self.level, error / self.level.abs())
     }
 
-    /// Lays the skirt and the ring around the cells, and gives the share of the ring that is known.
+    /// Lays the skirt and the ring around the cells, and gives the fraction of the ring that is known.
     fn surround(&mut self, unevenness: &Plane) -> Option<f32> {
         let [major, minor] = self.axes();
         // A bent patch is narrower than its ellipse.
         let half_width = (minor / 2.0).min(2.0 * self.cells.len() as f32 / (PI * major));
-        let inner = RING.0 * half_width + 1.0;
-        let outer = (RING.1 * half_width).max(inner + MIN_RING_WIDTH);
+        let inner = RING_START * half_width + 1.0;
+        let outer = (RING_END * half_width).max(inner + MIN_RING_WIDTH);
         let margin = outer as usize + 1;
         let (left, right) = bounds(self.cells.iter().map(|cell| cell.0));
         let (top, bottom) = bounds(self.cells.iter().map(|cell| cell.1));
@@ -131,10 +125,10 @@ impl Patch {
         own.cover(self.cells.iter().map(|(x, y)| (x - left + margin, y - top + margin)), 0);
 
         let (mut skirt, mut ring, mut whole_ring) = (Vec::new(), Vec::new(), 0);
-        for (index, &distance) in distances(&own).values.iter().enumerate() {
-            let x = (index % own.width + left).wrapping_sub(margin);
-            let y = (index / own.width + top).wrapping_sub(margin);
-            let is_known = x < unevenness.width && y < unevenness.height && !unevenness.at(x, y).is_nan();
+        for (index, &distance) in own.distances().values().iter().enumerate() {
+            let x = (index % own.width() + left).wrapping_sub(margin);
+            let y = (index / own.width() + top).wrapping_sub(margin);
+            let is_known = x < unevenness.width() && y < unevenness.height() && !unevenness.at(x, y).is_nan();
             if distance <= inner {
                 skirt.extend(is_known.then_some((x, y)));
             } else if distance <= outer {
@@ -150,7 +144,7 @@ impl Patch {
     fn background(&self, degree: usize, value: impl Fn(Cell) -> f32) -> (Polynomial, f32) {
         let points: Vec<_> = self.ring.iter().map(|&(x, y)| ([x as f64, y as f64], value((x, y)))).collect();
         let surface = Polynomial::fit(&points, degree);
-        let noise = spread(points.iter().map(|&(place, value)| value - surface.at(place) as f32));
+        let noise = robust_sigma(points.iter().map(|&(place, value)| value - surface.at(place) as f32));
         (surface, noise)
     }
 }
@@ -168,10 +162,10 @@ fn bounds(values: impl Iterator<Item = usize>) -> (usize, usize) {
 }
 
 /// The center, full axes and angle of the ellipse that has the cells' moments.
-fn ellipse(cells: &[Cell]) -> (Place, [f32; 2], f32) {
+fn ellipse(cells: &[Cell]) -> (Vec2, [f32; 2], f32) {
     const CELL_VARIANCE: f32 = 1.0 / 12.0;
-    let places = || cells.iter().map(|&(x, y)| Place::new(x as f32, y as f32));
-    let center = places().sum::<Place>() / cells.len() as f32;
+    let places = || cells.iter().map(|&(x, y)| Vec2::new(x as f32, y as f32));
+    let center = places().sum::<Vec2>() / cells.len() as f32;
     let moments = places().map(|place| (place - center) * (place - center).transpose()).sum::<Matrix2<f32>>()
         / cells.len() as f32;
     let (mean, excess) = (moments.trace() / 2.0 + CELL_VARIANCE, (moments.m11 - moments.m22) / 2.0);

@@ -1,7 +1,7 @@
 //! Places that stand out from the light around them, at several sizes.
 
-use super::{DEVIATIONS, MIN_DEPTH};
-use crate::vision::math::{Cell, Mask, Plane, spread};
+use super::tuning::{MIN_PATCH_DEPTH, MIN_SEED_FRACTION, PATCH_SIGMAS};
+use crate::vision::math::{Cell, Mask, Plane, robust_sigma};
 
 pub struct Seeds {
     /// The deepest come first. One patch may give several.
@@ -22,8 +22,6 @@ pub struct Seed {
 const BACKGROUNDS: [usize; 3] = [4, 10, 26];
 /// A background is blurred on a grid this many times finer than its blur.
 const STEPS_IN_BLUR: usize = 2;
-/// A background follows a patch part of the way, so a seed may have only this share of the least depth.
-const MIN_SHARE: f32 = 0.6;
 /// A background takes half the depth of a patch that is this many of its blurs wide.
 const WIDEST_IN_BLURS: f32 = 2.4;
 const NOISE_SAMPLING: usize = 11;
@@ -44,18 +42,18 @@ impl Seeds {
     /// How uneven the light in `cells` is over the size of a patch `width` cells wide. It strays more over more.
     pub fn noise_for(&self, width: f32, cells: impl Iterator<Item = Cell>) -> f32 {
         let fitting = self.contrasts.iter().find(|(blur, _)| width <= WIDEST_IN_BLURS * blur);
-        fitting.map_or(0.0, |(_, contrast)| spread(cells.map(|(x, y)| contrast.at(x, y))))
+        fitting.map_or(0.0, |(_, contrast)| robust_sigma(cells.map(|(x, y)| contrast.at(x, y))))
     }
 
     fn add(&mut self, contrast: Plane, blur: f32) {
-        let noise = spread(contrast.values.iter().step_by(NOISE_SAMPLING).copied());
+        let noise = robust_sigma(contrast.values().iter().step_by(NOISE_SAMPLING).copied());
         self.found.extend(standing_out(&contrast, noise));
         self.contrasts.push((blur, contrast));
     }
 }
 
 fn standing_out(contrast: &Plane, noise: f32) -> Vec<Seed> {
-    let threshold = (MIN_SHARE * MIN_DEPTH).max(DEVIATIONS * noise);
+    let threshold = (MIN_SEED_FRACTION * MIN_PATCH_DEPTH).max(PATCH_SIGMAS * noise);
     let mut seeds = Vec::new();
     for sign in [-1.0, 1.0] {
         let strength = |&(x, y): &Cell| sign * contrast.at(x, y);

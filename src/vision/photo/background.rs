@@ -1,5 +1,6 @@
 //! The light that a photograph would have without its marks and its lattice.
 
+use super::tuning::MAX_UNEVENNESS;
 use crate::vision::math::{Mask, Plane, median};
 
 pub struct Background {
@@ -12,8 +13,6 @@ pub struct Background {
 /// Pixels along a cell.
 const SIDE: usize = 8;
 const DEGREE: usize = 6;
-/// A cell whose logarithm is farther from the smooth surface lies in a mark, however large that is.
-const MOST_UNEVENNESS: f32 = 0.3;
 /// Cells that a median reaches. A fainter mark that fills half of that is left to the search for mura.
 const MEDIAN_REACH: usize = 3;
 /// Cells over which the medians' steps are smoothed.
@@ -29,9 +28,9 @@ impl Background {
         let surface = cells.trend(DEGREE);
         let smooth = cells.map(|x, y, _| surface.at([x as f64, y as f64]) as f32);
         let rest = cells.map(|x, y, level| level - smooth.at(x, y));
-        let mut covered = Mask::empty(cells.width, cells.height);
+        let mut covered = Mask::empty(cells.width(), cells.height());
         // Smoothed first, so that the gaps of a magnified lattice are not taken for marks.
-        let filled = Mask::of(&rest.blurred_over_gaps(SMOOTHING), |rest| rest.abs() > MOST_UNEVENNESS);
+        let filled = Mask::of(&rest.blurred_over_gaps(SMOOTHING), |rest| rest.abs() > MAX_UNEVENNESS);
         covered.cover(filled.cells(), 1);
         let clear = rest.map(|x, y, rest| if covered.has((x, y)) { f32::NAN } else { rest });
         let local = clear.map(|x, y, _| median(clear.around(x, y, MEDIAN_REACH))).blurred(SMOOTHING);

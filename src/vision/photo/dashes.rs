@@ -1,33 +1,25 @@
 //! Joins a row of dashes or specks into one linear mark. A real scratch fades and comes back many times.
 
-use super::{Rules, is_soft};
+use super::is_soft;
+use super::tuning::{MAX_SLOPE, MAX_WIDTH_RATIO, MIN_DASH_BLURS, MIN_DASH_STRETCH, MIN_EVIDENCE};
 use crate::finding::{Finding, Kind, rounded};
 use crate::panel::PointMm;
-use crate::vision::math::{median, quantile};
-use crate::vision::measure::Place;
+use crate::vision::math::{Vec2, median, quantile};
 
-/// A row needs this much evidence. A speck gives 1 and a dash 2, since a dash also has the row's direction.
-const MIN_EVIDENCE: usize = 6;
-/// A round mark that is this many times as long as wide, and this many blurs long, has a direction.
-const DASH: (f64, f32) = (2.0, 3.0);
-/// A row may stray from its direction by this slope.
-const MAX_SLOPE: f32 = 0.15;
 /// A row's direction is taken over this many of the longest gaps.
 const BASELINE_GAPS: f32 = 2.0;
-/// The pieces of a row differ in width by at most this factor, beside the blur.
-const MAX_WIDTH_RATIO: f32 = 3.0;
 
 struct Piece {
     finding: Finding,
     /// From end to end. A speck has only its center.
-    points: Vec<Place>,
+    points: Vec<Vec2>,
     width: f32,
 }
 
 /// The pieces so far, by their places in the list, and their points in order.
 struct Row {
     members: Vec<usize>,
-    points: Vec<Place>,
+    points: Vec<Vec2>,
 }
 
 struct Joiner<'a> {
@@ -60,13 +52,13 @@ pub fn join_dashes(marks: Vec<Finding>, rules: Rules, blur_mm: f32) -> Vec<Findi
 
 impl Piece {
     fn of(finding: Finding, blur: f32) -> Self {
-        let center = Place::new(finding.x_mm as f32, finding.y_mm as f32);
+        let center = Vec2::new(finding.x_mm as f32, finding.y_mm as f32);
         let (major, minor) = (finding.a_mm.unwrap_or(0.0), finding.b_mm.unwrap_or(0.0));
         let points = if finding.path_mm.len() >= 2 {
-            finding.path_mm.iter().map(|&[x, y]| Place::new(x as f32, y as f32)).collect()
-        } else if major >= DASH.0 * minor && major as f32 >= DASH.1 * blur {
+            finding.path_mm.iter().map(|&[x, y]| Vec2::new(x as f32, y as f32)).collect()
+        } else if major >= MIN_DASH_STRETCH * minor && major as f32 >= MIN_DASH_BLURS * blur {
             let (sin, cos) = (finding.angle_deg.unwrap_or(0.0) as f32).to_radians().sin_cos();
-            let half = Place::new(cos, sin) * major as f32 / 2.0;
+            let half = Vec2::new(cos, sin) * major as f32 / 2.0;
             vec![center - half, center + half]
         } else {
             vec![center]
@@ -93,13 +85,13 @@ impl Joiner<'_> {
     }
 
     /// The nearest piece that goes on from the row's last point, with its points in the row's order.
-    fn next_piece(&self, row: &Row) -> Option<(usize, Vec<Place>)> {
+    fn next_piece(&self, row: &Row) -> Option<(usize, Vec<Vec2>)> {
         let (seed, end) = (&self.pieces[row.members[0]], *row.points.last()?);
         let baseline =
             row.points.iter().rev().take_while(|point| (end - *point).norm() <= BASELINE_GAPS * self.max_gap);
         let start = baseline.skip(1).last().or(row.points.iter().rev().nth(1));
         let direction = start.and_then(|start| (end - start).try_normalize(f32::EPSILON));
-        let is_in_line = |point: Place| {
+        let is_in_line = |point: Vec2| {
             let Some(direction) = direction else { return true };
             let (ahead, aside) = ((point - end).dot(&direction), (point - end).perp(&direction).abs());
             ahead > -self.blur && aside <= self.blur + MAX_SLOPE * ahead
@@ -142,8 +134,8 @@ impl Joiner<'_> {
     fn finding(&self, row: &Row) -> Finding {
         let pieces = || row.members.iter().map(|&member| &self.pieces[member]);
         let widths = || pieces().map(|piece| f64::from(piece.width));
-        let center = row.points.iter().sum::<Place>() / row.points.len() as f32;
-        let in_mm = |point: &Place| [rounded(point.x.into()), rounded(point.y.into())];
+        let center = row.points.iter().sum::<Vec2>() / row.points.len() as f32;
+        let in_mm = |point: &Vec2| [rounded(point.x.into()), rounded(point.y.into())];
         let [x, y] = in_mm(&center);
         let mut whole = Finding::new(Kind::LinearParticle, PointMm { x, y })
             .with_width_and_length(median(widths()), length(&row.points).into());
@@ -160,6 +152,15 @@ impl Joiner<'_> {
     }
 }
 
-fn length(points: &[Place]) -> f32 {
+fn length(points: &[Vec2]) -> f32 {
     points.iter().zip(points.iter().skip(1)).map(|(from, to)| (to - from).norm()).sum()
+}
+
+/// What makes pieces one mark, and a mark linear.
+#[derive(Clone, Copy)]
+pub struct Rules {
+    pub linear_ratio: f32,
+    pub bridged_gap_mm: f32,
+    /// The longest gap in a row of many pieces.
+    pub max_dash_gap_mm: f32,
 }

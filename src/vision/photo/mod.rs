@@ -8,44 +8,35 @@ mod flatten;
 mod leftovers;
 mod lit_area;
 mod peaks;
+mod periodic;
 mod probe;
 mod rim;
+mod search;
 mod sides;
 mod soft;
 mod solids;
 mod surface;
-mod weave;
+mod tuning;
 
+pub(super) use self::dashes::Rules;
 pub(super) use self::lit_area::LitArea;
 pub(super) use self::probe::Probe;
 pub(super) use self::rim::RIM;
 pub(super) use self::soft::is_soft;
-pub(super) use self::surface::{Rules, Surface};
+pub(super) use self::surface::Surface;
 
+use self::tuning::{MAX_DASH_GAP, USUAL_BLUR};
 use super::math::Plane;
 use crate::capture::{Camera, Image, Levels, Light, Transfer};
 use crate::error::{Error, ErrorCode, Result};
-use crate::finding::Finding;
+
+pub(crate) use self::search::Marks;
 
 /// As the standards have them.
 const LINEAR_RATIO: f32 = 3.0;
 const BRIDGED_GAP_MM: f32 = 0.3;
-/// A scratch may fade into the noise for this many pixels and go on.
-const MAX_DASH_GAP: f32 = 30.0;
 /// Pixels along the smallest picture that holds a mark and a background to hold it against.
 const MIN_SIDE: usize = 48;
-/// The sigma of the PSF of a lens in focus, in pixels.
-const USUAL_BLUR: f32 = 1.0;
-
-/// What a photograph shows.
-#[derive(Debug, serde::Serialize)]
-pub(crate) struct Marks {
-    /// Placed from the image's top left corner.
-    pub findings: Vec<Finding>,
-    /// Whether there were more than are measured and listed.
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
-    pub findings_cut: bool,
-}
 
 pub(crate) fn measure(image: &Image, transfer: Transfer, mm_per_pixel: f64) -> Result<Marks> {
     check_size("the picture", image.width.min(image.height))?;

@@ -2,22 +2,14 @@
 //!
 //! A wave is a lone peak. A round mark is a hill about the origin, and a straight one a ridge through it.
 
-use super::weave::TILE;
+use super::tuning::{FLANK_PROMINENCE, MAX_FLANK_BINS, MAX_FLANK_FRACTION, MIN_CYCLES, MIN_PROMINENCE};
 use crate::vision::math::median;
 
-/// Cycles a tile, across and down.
+/// Cycles per tile, across and down.
 type Bin = (i32, i32);
 
-/// A peak has this many times the power around it. Noise reaches that in one bin of a few thousand.
-const LEAST_PROMINENCE: f32 = 12.0;
-/// Its flanks end at this many times.
-const FLANK_PROMINENCE: f32 = 2.5;
-/// With fewer cycles in a tile than this, a wave cannot be told from a patch of mura.
-const FEWEST_CYCLES: f32 = 3.0;
 /// Bins to either side of a peak that tell the power around it.
 const SURROUNDINGS: i32 = 12;
-/// The farthest that flanks reach, where a wave changes within the tile. Near the origin it is a share of the way.
-const FLANK_REACH: (f32, f32) = (8.0, 0.35);
 
 /// The indices of the bins that belong to waves.
 pub fn peak_bins(power: &[f32], with_flanks: bool) -> Vec<usize> {
@@ -28,14 +20,14 @@ pub fn peak_bins(power: &[f32], with_flanks: bool) -> Vec<usize> {
     let mut taken = vec![false; power.len()];
     // The spectrum of a real picture is the same at opposite bins, so half of it is searched.
     for bin in (0..=half).flat_map(|down| (-half..half).map(move |across| (across, down))) {
-        let is_summit = at(bin) > LEAST_PROMINENCE * usual
-            && cycles(bin) >= FEWEST_CYCLES
+        let is_summit = at(bin) > MIN_PROMINENCE * usual
+            && cycles(bin) >= MIN_CYCLES
             && neighbors(bin).all(|near| at(near) <= at(bin));
         if !is_summit {
             continue;
         }
         let floor = power_around(power, bin);
-        if at(bin) > LEAST_PROMINENCE * floor {
+        if at(bin) > MIN_PROMINENCE * floor {
             let least = if with_flanks { FLANK_PROMINENCE * floor } else { f32::MAX };
             take_peak(power, bin, least, &mut taken);
         }
@@ -56,14 +48,16 @@ fn power_around(power: &[f32], bin: Bin) -> f32 {
 
 /// Takes a summit, its neighbors, and what hangs together with it above `least`.
 fn take_peak(power: &[f32], summit: Bin, least: f32, taken: &mut [bool]) {
-    // The window spreads a steady wave over this many bins. Near the origin, fewer spare the mura.
-    const WINDOW_REACH: (f32, f32) = (1.5, 2.3);
-    let reach = (FLANK_REACH.1 * cycles(summit)).clamp(WINDOW_REACH.0, FLANK_REACH.0);
+    // Near the origin, a peak is cut out to this many bins, which spares the mura.
+    const MIN_WINDOW_BINS: f32 = 1.5;
+    // The window spreads a steady wave over this many.
+    const MAX_WINDOW_BINS: f32 = 2.3;
+    let reach = (MAX_FLANK_FRACTION * cycles(summit)).clamp(MIN_WINDOW_BINS, MAX_FLANK_BINS);
     let mut open = vec![summit];
     while let Some(bin) = open.pop() {
         for near in neighbors(bin) {
             let distance = cycles((near.0 - summit.0, near.1 - summit.1));
-            let belongs = distance <= reach && (distance <= WINDOW_REACH.1 || power[index_of(near)] > least);
+            let belongs = distance <= reach && (distance <= MAX_WINDOW_BINS || power[index_of(near)] > least);
             if belongs && !taken[index_of(near)] {
                 taken[index_of(near)] = true;
                 taken[index_of((-near.0, -near.1))] = true;
@@ -87,3 +81,6 @@ fn index_of((across, down): Bin) -> usize {
     let wrapped = |cycles: i32| cycles.rem_euclid(TILE as i32) as usize;
     wrapped(down) * TILE + wrapped(across)
 }
+
+/// Pixels along a tile. A larger one tells slower waves from marks, and a smaller one follows their changes.
+pub const TILE: usize = 128;

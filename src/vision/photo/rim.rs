@@ -2,24 +2,18 @@
 
 use std::collections::BTreeMap;
 
+use super::tuning::{MAX_RIM_CONTRAST, NOISY_STRIP_FACTOR, PROBE_SIGMAS, RIM_SIGMAS};
 use super::{Probe, Surface, is_soft};
 use crate::finding::{Finding, Kind};
-use crate::vision::math::{Cell, Mask, Plane, distances, spread};
-use crate::vision::measure::Place;
+use crate::vision::math::{Cell, Mask, Plane, Vec2, robust_sigma};
 use crate::vision::nearness::middle;
 
 /// The rim reaches this many cells into the lit area.
 pub const RIM: usize = 32;
-/// It is cut into strips this many cells deep and long, each with a noise of its own.
-const STRIP: (usize, usize) = (4, 128);
-/// A strip is noisy from this multiple of the usual sigma.
-const NOISY: f32 = 2.0;
-/// A mark in a noisy strip stands out by this many of the strip's sigmas.
-const SIGMAS: f32 = 6.0;
-/// Neither noise nor a bezel's shadow changes the light by this fraction.
-const MAX_RIM_CONTRAST: f32 = 0.5;
-/// A fitted mark in the rim stands out from the same shape beside it by this many sigmas.
-const PROBE_SIGMAS: f32 = 5.0;
+/// The rim is cut into strips this many cells deep, each with a noise of its own.
+const STRIP_DEPTH: usize = 4;
+/// They are this many cells long.
+const STRIP_LENGTH: usize = 128;
 /// Cells of a mark's flank that are kept with it.
 const FLANK: usize = 4;
 
@@ -31,15 +25,16 @@ pub fn with_quiet_rim(contrast: &Plane) -> Plane {
         let seen = || contrast.around(x, y, 1).filter(|contrast| !contrast.is_nan());
         seen().sum::<f32>() / seen().count() as f32
     };
-    let samples = (0..contrast.values.len()).step_by(SAMPLING);
-    let usual = spread(samples.map(|index| smooth((index % contrast.width, index / contrast.width))));
+    let samples = (0..contrast.values().len()).step_by(SAMPLING);
+    let usual =
+        robust_sigma(samples.map(|index| smooth((index % contrast.width(), index / contrast.width()))));
 
-    let (mut noisy, mut marks) = (Vec::new(), Mask::empty(contrast.width, contrast.height));
+    let (mut noisy, mut marks) = (Vec::new(), Mask::empty(contrast.width(), contrast.height()));
     for cells in strips(contrast).into_values() {
-        let sigma = spread(cells.iter().copied().map(smooth));
-        let threshold = (SIGMAS * sigma).min(MAX_RIM_CONTRAST);
+        let sigma = robust_sigma(cells.iter().copied().map(smooth));
+        let threshold = (RIM_SIGMAS * sigma).min(MAX_RIM_CONTRAST);
         marks.cover(cells.iter().copied().filter(|&cell| smooth(cell).abs() > threshold), FLANK);
-        if sigma > NOISY * usual {
+        if sigma > NOISY_STRIP_FACTOR * usual {
             noisy.extend(cells);
         }
     }
@@ -50,14 +45,14 @@ pub fn with_quiet_rim(contrast: &Plane) -> Plane {
 
 /// The seen cells of the rim, by their depth in it and the tile that they lie in.
 fn strips(contrast: &Plane) -> BTreeMap<[usize; 3], Vec<Cell>> {
-    let (depth, length) = STRIP;
+    let (depth, length) = (STRIP_DEPTH, STRIP_LENGTH);
     let unseen = contrast.map(|_, _, contrast| f32::from(contrast.is_nan())).shrunk(depth);
-    let depths = distances(&Mask::of(&unseen, |fraction| fraction > 0.0));
+    let depths = Mask::of(&unseen, |fraction| fraction > 0.0).distances();
     let mut strips: BTreeMap<[usize; 3], Vec<Cell>> = BTreeMap::new();
     for (column, row) in Mask::of(&depths, |blocks| blocks <= (RIM / depth) as f32).cells() {
         let span = |block: usize, cells: usize| block * depth..((block + 1) * depth).min(cells);
         let cells =
-            span(row, contrast.height).flat_map(|y| span(column, contrast.width).map(move |x| (x, y)));
+            span(row, contrast.height()).flat_map(|y| span(column, contrast.width()).map(move |x| (x, y)));
         let key = [depths.at(column, row) as usize, column * depth / length, row * depth / length];
         strips.entry(key).or_default().extend(cells.filter(|&(x, y)| !contrast.at(x, y).is_nan()));
     }
@@ -79,7 +74,7 @@ pub fn is_rim(mark: &Finding, surface: &Surface) -> bool {
     if contrast >= MAX_RIM_CONTRAST {
         return false;
     }
-    let is_in_rim = |&[x, y]: &[f64; 2]| surface.ends_near(Place::new(x as f32, y as f32), rim_mm + width);
+    let is_in_rim = |&[x, y]: &[f64; 2]| surface.ends_near(Vec2::new(x as f32, y as f32), rim_mm + width);
     let follows_the_edge = mark.length_mm > Some(rim_mm.into()) && mark.path_mm.iter().all(is_in_rim);
     // A probe cannot read a mark that the edge cuts off, and only a large one is then sure to be there.
     let is_cut_off = contrast.is_nan() && mark.b_mm < Some(rim_mm.into());

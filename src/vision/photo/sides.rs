@@ -5,13 +5,12 @@
 
 use std::f32::consts::TAU;
 
-use crate::vision::math::{Cell, Mask, quantile};
-use crate::vision::measure::Place;
+use crate::vision::math::{Cell, Mask, Vec2, quantile};
 
 /// The positions `p` with `p · normal = offset`, in cells. The normal points out of the region.
 #[derive(Clone, Copy)]
 pub struct StraightSide {
-    normal: Place,
+    normal: Vec2,
     offset: f32,
 }
 
@@ -26,13 +25,13 @@ const SAMPLES: usize = 500;
 impl StraightSide {
     /// How far outside a cell lies.
     pub fn distance(&self, (x, y): Cell) -> f32 {
-        self.normal.dot(&Place::new(x as f32, y as f32)) - self.offset
+        self.normal.dot(&Vec2::new(x as f32, y as f32)) - self.offset
     }
 
     /// Where it meets the next side, unless they are nearly parallel.
-    pub fn corner(&self, next: &Self) -> Option<Place> {
+    pub fn corner(&self, next: &Self) -> Option<Vec2> {
         let sine = self.normal.perp(&next.normal);
-        let turned = |side: &Self| Place::new(side.normal.y, -side.normal.x);
+        let turned = |side: &Self| Vec2::new(side.normal.y, -side.normal.x);
         (sine > MIN_TURN.sin() / 2.0)
             .then(|| (turned(next) * self.offset - turned(self) * next.offset) / sine)
     }
@@ -40,16 +39,16 @@ impl StraightSide {
 
 /// Up to four sides, clockwise from the one that faces most nearly left.
 pub fn straight_sides(region: &Mask) -> Vec<StraightSide> {
-    let position = |(x, y): Cell| Place::new(x as f32, y as f32);
+    let position = |(x, y): Cell| Vec2::new(x as f32, y as f32);
     let is_boundary = |cell: &Cell| region.around(*cell, 1).filter(|&near| region.has(near)).count() < 9;
-    let boundary: Vec<Place> = region.cells().filter(is_boundary).map(position).collect();
+    let boundary: Vec<Vec2> = region.cells().filter(is_boundary).map(position).collect();
     let stride = region.cells().count() / SAMPLES + 1;
-    let samples: Vec<Place> = region.cells().step_by(stride).map(position).collect();
+    let samples: Vec<Vec2> = region.cells().step_by(stride).map(position).collect();
 
     let mut lines: Vec<(usize, StraightSide)> = (0..DIRECTIONS)
         .filter_map(|step| {
             let (sin, cos) = (TAU * step as f32 / DIRECTIONS as f32).sin_cos();
-            best_line(Place::new(cos, sin), &boundary, &samples)
+            best_line(Vec2::new(cos, sin), &boundary, &samples)
         })
         .collect();
     lines.sort_by_key(|(votes, _)| std::cmp::Reverse(*votes));
@@ -66,7 +65,7 @@ pub fn straight_sides(region: &Mask) -> Vec<StraightSide> {
 }
 
 /// The line with this normal that has the most boundary cells in a band one and a half cells wide, and their count.
-fn best_line(normal: Place, boundary: &[Place], samples: &[Place]) -> Option<(usize, StraightSide)> {
+fn best_line(normal: Vec2, boundary: &[Vec2], samples: &[Vec2]) -> Option<(usize, StraightSide)> {
     const BAND: f32 = 1.5;
     let innermost = quantile(samples.iter().map(|place| place.dot(&normal)), BEHIND);
     let mut offsets: Vec<f32> =

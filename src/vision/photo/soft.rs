@@ -1,24 +1,27 @@
 //! Mura in a photograph, whose scale may be anything from a few dots to a whole panel.
 
 use super::background::DARKEST;
+use super::tuning::{MAX_SOFT_MARK_CONTRAST, MIN_SOFT_MARK_MM};
 use crate::finding::Finding;
 use crate::panel::Pattern;
 use crate::vision::math::Plane;
 use crate::vision::mura::Field;
 
-/// A mark that is at least this wide in millimetres, and changes the light by less than this, may be mura.
-const SOFT_MARK: (f64, f64) = (0.8, 0.25);
 /// The size of a cell, as far as that leaves the picture's shorter side this many.
 const CELL_MM: f32 = 0.4;
-const CELLS: (usize, usize) = (64, 400);
+/// The fewest cells along the picture's shorter side.
+const MIN_CELLS: usize = 64;
+/// The most.
+const MAX_CELLS: usize = 400;
 /// Each search's cells, as a multiple of that, and the degree of its smooth surface.
 /// The second is for mura that fills much of a cropped picture, which the first one's surface follows.
 const SEARCHES: [(usize, usize); 2] = [(1, 4), (2, 2)];
 
 /// Adds the mura, which takes the place of the soft marks within it.
 pub fn with_mura(marks: Vec<Finding>, light: &Plane, mm_per_pixel: f32) -> Vec<Finding> {
-    let shorter = light.width.min(light.height);
-    let side = ((CELL_MM / mm_per_pixel).round() as usize).clamp(shorter / CELLS.1, shorter / CELLS.0).max(2);
+    let shorter = light.width().min(light.height());
+    let side =
+        ((CELL_MM / mm_per_pixel).round() as usize).clamp(shorter / MAX_CELLS, shorter / MIN_CELLS).max(2);
     let (mut soft, mut findings): (Vec<_>, Vec<_>) = marks.into_iter().partition(is_soft);
     for (multiple, degree) in SEARCHES {
         let cell_mm = (multiple * side) as f32 * mm_per_pixel;
@@ -58,5 +61,6 @@ fn is_a_shoulder(patch: &Finding, of: &Finding) -> bool {
 }
 
 pub fn is_soft(mark: &Finding) -> bool {
-    mark.b_mm.or(mark.width_mm) >= Some(SOFT_MARK.0) && mark.contrast.map(f64::abs) < Some(SOFT_MARK.1)
+    mark.b_mm.or(mark.width_mm) >= Some(MIN_SOFT_MARK_MM)
+        && mark.contrast.map(f64::abs) < Some(MAX_SOFT_MARK_CONTRAST)
 }

@@ -2,16 +2,17 @@
 //!
 //! It is a morphological opening, whose radius follows each mark's own thickness.
 
-use crate::vision::math::{Cell, Mask, Plane, distances};
+use super::tuning::MIN_SOLID_CONTRAST;
+use crate::vision::math::{Cell, Mask, Plane};
 
-/// A solid mark changes the light by this fraction at the least.
-const MIN_CONTRAST: f32 = 0.3;
 /// Cells along the blocks that the opening works on. A block is solid when all its cells are deep.
 const BLOCK: usize = 4;
 /// A solid mark holds a disc with a radius of more blocks than this. No pen is as broad.
 const MIN_RADIUS: usize = 3;
-/// What is thinner than the mark by this factor is no part of it, up to a radius of this many blocks.
-const THINNER: (usize, usize) = (4, 2);
+/// What is thinner than the mark by this factor is no part of it.
+const THINNER_FACTOR: usize = 4;
+/// That holds up to a radius of this many blocks.
+const MAX_ERODED_BLOCKS: usize = 2;
 /// Cells around a solid mark in which its shadow and the lattice's broken rhythm leave traces.
 const HALO: usize = 16;
 
@@ -23,20 +24,21 @@ pub struct Solids {
 impl Solids {
     /// `blur` is the sigma of the PSF in cells.
     pub fn find(contrast: &Plane, blur: f32) -> Option<Self> {
-        let deep = contrast.map(|_, _, contrast| f32::from(contrast.abs() > MIN_CONTRAST)).shrunk(BLOCK);
-        let depths = distances(&Mask::of(&deep, |fraction| fraction < 1.0));
-        let depth = |&(x, y): &Cell| (depths.at(x, y) as usize).min(deep.width);
-        let empty = || Mask::empty(contrast.width, contrast.height);
+        let deep =
+            contrast.map(|_, _, contrast| f32::from(contrast.abs() > MIN_SOLID_CONTRAST)).shrunk(BLOCK);
+        let depths = Mask::of(&deep, |fraction| fraction < 1.0).distances();
+        let depth = |&(x, y): &Cell| (depths.at(x, y) as usize).min(deep.width());
+        let empty = || Mask::empty(contrast.width(), contrast.height());
         let mut solids = None;
         for region in Mask::of(&depths, |depth| depth > 0.0).into_regions(1) {
             let radius = region.iter().map(depth).max().unwrap_or(0);
             if radius <= MIN_RADIUS {
                 continue;
             }
-            let eroded = (radius / THINNER.0).min(THINNER.1);
+            let eroded = (radius / THINNER_FACTOR).min(MAX_ERODED_BLOCKS);
             let core = region.iter().filter(|block| depth(block) > eroded);
             let centers = core.map(|&(x, y)| (x * BLOCK + BLOCK / 2, y * BLOCK + BLOCK / 2));
-            let centers = centers.filter(|&(x, y)| x < contrast.width && y < contrast.height);
+            let centers = centers.filter(|&(x, y)| x < contrast.width() && y < contrast.height());
             let reach = (eroded + 1) * BLOCK + blur.ceil() as usize;
             let Self { bodies, halos } =
                 solids.get_or_insert_with(|| Self { bodies: empty(), halos: empty() });

@@ -15,7 +15,7 @@ const SIZE: (usize, usize) = (420, 340);
 const MM_PER_PIXEL: f64 = 0.08;
 const BLUR: f32 = 1.0;
 
-/// `scene` is the share of the panel's light at a place in pixels.
+/// `scene` is the fraction of the panel's light at a place in pixels.
 fn measured(scene: impl Fn(f32, f32) -> f32) -> Result<Vec<Finding>> {
     let mut chance = rand_pcg::Pcg64::seed_from_u64(5);
     let count = |index: usize| {
@@ -41,7 +41,7 @@ fn only_finding(scene: impl Fn(f32, f32) -> f32, (x, y): (f64, f64), within_mm: 
     found[0].clone()
 }
 
-/// The share of a pixel that a shape covers, `outside` pixels from its edge.
+/// The fraction of a pixel that a shape covers, `outside` pixels from its edge.
 fn cover(outside: f32) -> f32 {
     normal_cdf(-outside / BLUR)
 }

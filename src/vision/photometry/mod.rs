@@ -1,26 +1,29 @@
-//! How much light the panel gives, in the camera's own units. What cannot be told has its reason instead.
+//! Imaging photometry: how much light the panel gives at a meter's spots, in the camera's own units.
+//!
+//! It assumes a linear camera. What cannot be told has its reason instead.
 
 mod contrast;
+mod estimate;
 mod probe;
+mod tuning;
 
 use rayon::prelude::*;
 
+use self::estimate::NO_EXPOSURES;
 use self::probe::Probe;
 use super::frames::Frames;
 use super::model::Model;
 use super::register::Registration;
 use crate::panel::{CameraPoint, PanelPoint, Pattern};
 
-/// Why a value cannot be had, as the end of a sentence.
-pub(crate) type Obstacle = &'static str;
+pub(crate) use self::estimate::{Estimate, Obstacle};
 
-/// Places across and down, as shares of the active area: the center, and then the centers of its quarters.
+/// Places across and down, as fractions of the active area: the center, and then the centers of its quarters.
 const FIVE_POINTS: [[f64; 2]; 5] = [[0.5, 0.5], [0.25, 0.25], [0.75, 0.25], [0.25, 0.75], [0.75, 0.75]];
 /// The mean over the area is that of a grid with this many places each way.
 const AREA_STEPS: usize = 4;
 
 const DEVELOPED: Obstacle = "the camera develops its pictures, so its counts are not in proportion to light";
-const NO_EXPOSURES: Obstacle = "the exposures are not stated";
 
 #[derive(Debug)]
 pub(crate) struct Photometry {
@@ -34,20 +37,13 @@ pub(crate) struct Photometry {
     pub colors: Result<[[Estimate; 3]; 4], Obstacle>,
 }
 
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Estimate {
-    pub value: f64,
-    /// The half-width of its 95% interval.
-    pub uncertainty: f64,
-}
-
 /// White at one place.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Spot {
     pub place: CameraPoint,
-    /// Red, green and blue in counts a millisecond, or in counts if the exposure is not stated.
+    /// Red, green and blue in counts per millisecond, or in counts if the exposure is not stated.
     pub colors: [f64; 3],
-    /// The share by which it differs from the smooth light around it, as flicker bands make it do.
+    /// The fraction by which it differs from the smooth light around it, as flicker bands make it do.
     pub roughness: f64,
     /// The flat frame's counts there.
     pub flat: Option<f64>,
@@ -71,10 +67,10 @@ pub(super) fn measure(frames: &Frames, map: &Registration, model: &Model) -> Pho
         contrast::ratio(frames, model, map, &meter.probe(FIVE_POINTS[0]).soundness(&frames.black()));
     meter.leak = contrast.ok().map(|contrast| contrast.value.recip());
 
-    let share = |step: usize| (step as f64 + 0.5) / AREA_STEPS as f64;
+    let fraction = |step: usize| (step as f64 + 0.5) / AREA_STEPS as f64;
     let grid = (0..AREA_STEPS * AREA_STEPS)
         .into_par_iter()
-        .map(|index| [index % AREA_STEPS, index / AREA_STEPS].map(share));
+        .map(|index| [index % AREA_STEPS, index / AREA_STEPS].map(fraction));
     Photometry {
         has_exposure,
         contrast,
@@ -118,7 +114,7 @@ impl Meter<'_> {
         }
     }
 
-    /// Room light in counts a millisecond: what `black` shows beyond the panel's own leak.
+    /// Room light in counts per millisecond: what `black` shows beyond the panel's own leak.
     fn stray_light(&self, probe: &Probe, white: [f64; 3]) -> Option<[f64; 3]> {
         let (white_ms, black_ms) =
             (self.frames.exposure_ms(Pattern::White)?, self.frames.exposure_ms(Pattern::Black)?);
@@ -142,7 +138,7 @@ impl Meter<'_> {
             if probe.soundness(&light).is_clipped() {
                 return Err("a color frame is clipped");
             }
-            let step = f64::from(light.levels.least_step() * light.levels.full_scale);
+            let step = f64::from(light.levels.count_step() * light.levels.full_scale);
             Ok([0, 1, 2].map(|color| Estimate {
                 value: seen[color] / exposure_ms - stray.map_or(0.0, |stray| stray[color]),
                 // The black level is known to half a step, and room light that was not told from the leak stays in.

@@ -2,19 +2,10 @@
 
 use std::ops::Range;
 
+use super::tuning::{MAX_CLIPPED, MAX_REPEATED, MIN_SPOT_PIXELS, SPOT_RADIUS};
 use crate::capture::{Bayer, Light};
 use crate::panel::CameraPoint;
 use crate::vision::frames::Frames;
-
-/// From the center to the rim, as a share of the panel's height: about 5 mm, and tens of its pixels.
-const REACH: f64 = 1.0 / 32.0;
-/// On a small panel it still spans enough dots to average them out.
-const LEAST_REACH_PIXELS: f64 = 32.0;
-/// With a larger share of its pixels at an end of the range, a reading is bent.
-const MOST_CLIPPED: f64 = 0.03;
-
-/// Noise of 0.6 counts repeats so often, and leaves 0.2% of rounding's error. Two counts alone give a half or more.
-const MOST_REPEATED: f64 = 0.42;
 
 pub(super) struct Probe {
     pub center: CameraPoint,
@@ -25,14 +16,14 @@ pub(super) struct Probe {
 /// Whether counts can be trusted to be in proportion to the light.
 pub(super) struct Soundness {
     clipped: f64,
-    /// The share of pixels that have just the count of the last one of their color.
+    /// The fraction of pixels that have just the count of the last one of their color.
     repeated: f64,
 }
 
 impl Probe {
     /// `height` is the panel's, in camera pixels.
     pub fn new(frames: &Frames, center: CameraPoint, height: f64) -> Self {
-        Self { center, reach: (REACH * height).max(LEAST_REACH_PIXELS), bayer: frames.bayer() }
+        Self { center, reach: (SPOT_RADIUS * height).max(MIN_SPOT_PIXELS), bayer: frames.bayer() }
     }
 
     /// Red, green and blue above the black level. Without color they are equal.
@@ -84,12 +75,12 @@ impl Probe {
 
 impl Soundness {
     pub fn is_clipped(&self) -> bool {
-        self.clipped > MOST_CLIPPED
+        self.clipped > MAX_CLIPPED
     }
 
     /// Whether the light varies by too little of a count for rounding to average out.
     pub fn is_coarse(&self) -> bool {
-        self.repeated > MOST_REPEATED
+        self.repeated > MAX_REPEATED
     }
 }
 

@@ -3,17 +3,18 @@
 //! The border gives no light, so each of its sides is straightened into a strip. The active area is scanned in
 //! blocks, and what the lit frames have not shown there is measured.
 
+mod faulty_pixel;
 mod sampling;
 mod scan;
-mod spike;
 mod strip;
+mod tuning;
 
 use rayon::prelude::*;
 
-pub(super) use self::scan::ReflectedScan;
-use self::spike::is_spike;
+use self::faulty_pixel::is_a_faulty_pixel;
+pub(super) use self::scan::{ReflectedScan, Search};
 use self::strip::Strip;
-use super::classify::Classifier;
+use self::tuning::{CLEARLY_LONGER, FAULTY_PIXELS, MAX_ROUND_MM, MAX_WIDTH_MM, SAME_MARK_MM};
 use super::floors;
 use super::measure::Measured;
 use super::nearness::gap;
@@ -22,32 +23,9 @@ use super::scene::Scene;
 use crate::finding::{Finding, Kind};
 use crate::panel::{Pattern, SizeMm};
 
-/// Findings whose outlines come this near are one mark.
-const SAME_MARK_MM: f32 = 0.1;
-/// A mark that is this many times as long with the panel off was seen only in part with it lit.
-const CLEARLY_LONGER: f64 = 1.6;
-/// A wider mark that shows only with the panel off may be a smudge or a reflection: its d, or a stroke's W.
-const MAX_ROUND_MM: f64 = 3.0;
-const MAX_WIDTH_MM: f64 = 0.5;
-/// A developed picture smears a faulty camera pixel over this many.
-const FAULTY_PIXELS: f64 = 3.0;
-
-pub(super) struct Search<'a> {
-    pub scene: Scene<'a>,
-    pub classifier: &'a Classifier<'a>,
-    pub bridged_gap: f32,
-}
-
 impl Search<'_> {
     pub fn scans(&self) -> Vec<ReflectedScan> {
-        let scan = |pattern| {
-            Some(ReflectedScan::of(
-                &self.scene.frames.light(pattern)?,
-                pattern,
-                self.scene.map,
-                self.scene.detection,
-            ))
-        };
+        let scan = |pattern| Some(ReflectedScan::of(&self.scene.frames.light(pattern)?, pattern, self.scene));
         [Pattern::Unlit, Pattern::Sidelit].into_par_iter().filter_map(scan).collect()
     }
 
@@ -83,7 +61,7 @@ impl Search<'_> {
         };
         let mut all: Measured =
             Side::ALL.into_par_iter().map(along).collect::<Vec<_>>().into_iter().collect();
-        all.marks.retain(|mark| !is_spike(mark, &unlit, map.mm_per_pixel() as f32));
+        all.marks.retain(|mark| !is_a_faulty_pixel(mark, &unlit, map.mm_per_pixel() as f32));
         all
     }
 }

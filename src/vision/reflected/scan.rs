@@ -2,17 +2,21 @@
 
 use rayon::prelude::*;
 
-use super::Search;
-use super::sampling::{BLUR_DOUBT, MIN_CONTRAST, blur_when_sampled, light_at};
-use super::spike::is_spike;
+use super::faulty_pixel::is_a_faulty_pixel;
+use super::sampling::{BLUR_RELATIVE_SIGMA, MIN_CONTRAST, blur_when_sampled, light_at};
+use super::tuning::{
+    CLEAR_OF_THE_EDGE, KNOWN_REACH_MM, MIN_CONTRAST_SIDELIT, MIN_CONTRAST_UNLIT, THRESHOLD_SIGMAS,
+};
 use crate::capture::Light;
 use crate::finding::{Finding, Kind};
 use crate::panel::{CameraPoint, Pattern};
+use crate::vision::classify::Classifier;
 use crate::vision::detect::{Detection, SMOOTHING, Scan};
-use crate::vision::math::{Binned, Cell, Mask, Plane, median, spread};
-use crate::vision::measure::{Measured, Picture, Place};
+use crate::vision::math::{Binned, Cell, Mask, Plane, Vec2, median, robust_sigma};
+use crate::vision::measure::{Measured, Picture};
 use crate::vision::nearness::distance;
 use crate::vision::register::Registration;
+use crate::vision::scene::Scene;
 
 pub struct ReflectedScan {
     pub pattern: Pattern,
@@ -20,6 +24,8 @@ pub struct ReflectedScan {
     pub contrast: Binned,
     /// The standard deviation of that where there is no mark.
     pub noise: f32,
+    /// The threshold that it would have without noise.
+    pub min_threshold: f32,
     background: Binned,
 }
 
@@ -27,21 +33,14 @@ pub struct ReflectedScan {
 const TILE: usize = 24;
 /// Only every so many blocks go into a median.
 const SAMPLING: usize = 5;
-/// The active area's edge shows with the panel off, so blocks within this many panel pixels of it tell nothing.
-const CLEAR_OF_THE_EDGE: f64 = 1.5;
-/// A block must stand out by this many sigmas, and by this contrast in `unlit` and in `sidelit`.
-const SIGMAS: f32 = 6.5;
-const MIN_CONTRAST_UNLIT: f32 = 0.06;
-const MIN_CONTRAST_SIDELIT: f32 = 0.5;
-/// A known mark shows this far beyond its outline, in millimetres, by the blocks' blur and the panel's slip.
-const KNOWN_REACH_MM: f32 = 0.6;
 /// Pixels of background around a candidate.
 const MARGIN: usize = 14;
 /// A surface with more candidates needs wiping, and measuring them would only take time.
 const MAX_CANDIDATES: usize = 500;
 
 impl ReflectedScan {
-    pub fn of(light: &Light, pattern: Pattern, map: &Registration, detection: &Detection) -> Self {
+    pub fn of(light: &Light, pattern: Pattern, scene: Scene) -> Self {
+        let Scene { frames, map, detection, .. } = scene;
         let blocks = Binned::of(light, detection.block_side());
         let inside = blocks.plane.map(|x, y, light| {
             let shadow = detection.shadows.as_ref().map_or(1.0, |shadows| shadows.plane.at(x, y));
@@ -52,25 +51,22 @@ impl ReflectedScan {
             }
         });
         let background =
-            Binned { plane: tile_medians(&inside, light.levels.least_step()), side: TILE * blocks.side };
+            Binned { plane: tile_medians(&inside, light.levels.count_step()), side: TILE * blocks.side };
         let contrast = inside.map(|x, y, light| {
             if light.is_nan() { 0.0 } else { light / background.plane.enlarged_at(TILE, x, y) - 1.0 }
         });
         let contrast = Binned { plane: contrast.convolved(&SMOOTHING), side: blocks.side };
         // A prime, so that the samples fall in with no lattice.
         const NOISE_SAMPLING: usize = 53;
-        let samples = contrast.plane.values.iter().zip(&inside.values).step_by(NOISE_SAMPLING);
-        let noise = spread(samples.filter(|(_, light)| !light.is_nan()).map(|(contrast, _)| *contrast));
-        Self { pattern, contrast, noise, background }
+        let samples = contrast.plane.values().iter().zip(inside.values()).step_by(NOISE_SAMPLING);
+        let noise = robust_sigma(samples.filter(|(_, light)| !light.is_nan()).map(|(contrast, _)| *contrast));
+        let usual = if pattern == Pattern::Sidelit { MIN_CONTRAST_SIDELIT } else { MIN_CONTRAST_UNLIT };
+        let min_threshold = frames.tuning().unlit_threshold_factor as f32 * usual;
+        Self { pattern, contrast, noise, min_threshold, background }
     }
 
     pub fn threshold(&self) -> f32 {
-        self.min_threshold().max(SIGMAS * self.noise)
-    }
-
-    /// The threshold of a frame without noise.
-    pub fn min_threshold(&self) -> f32 {
-        if self.pattern == Pattern::Sidelit { MIN_CONTRAST_SIDELIT } else { MIN_CONTRAST_UNLIT }
+        self.min_threshold.max(THRESHOLD_SIGMAS * self.noise)
     }
 
     /// The marks that are not among the `known` findings, or reach beyond them.
@@ -87,7 +83,7 @@ impl ReflectedScan {
         let each: Vec<Measured> =
             candidates.par_iter().map(|blocks| self.measure(blocks, &light, search)).collect();
         let mut all: Measured = each.into_iter().collect();
-        all.marks.retain(|mark| !is_spike(mark, &light, search.scene.map.mm_per_pixel() as f32));
+        all.marks.retain(|mark| !is_a_faulty_pixel(mark, &light, search.scene.map.mm_per_pixel() as f32));
         Measured { cut: all.cut || cut, ..all }
     }
 
@@ -105,7 +101,7 @@ impl ReflectedScan {
     }
 
     fn is_known(&self, blocks: &[Cell], map: &Registration, known: &[Finding]) -> bool {
-        let places: Vec<Place> =
+        let places: Vec<Vec2> =
             blocks.iter().map(|&(x, y)| in_mm(map, self.contrast.center_of(x, y))).collect();
         let marks = known.iter().filter(|mark| mark.dots.is_empty() && mark.kind != Kind::Mura);
         let reach = |mark: &Finding| {
@@ -133,8 +129,7 @@ impl ReflectedScan {
             if map.depth(map.to_panel(pixel)) <= CLEAR_OF_THE_EDGE / 2.0 {
                 return f32::NAN;
             }
-            light_at(light, Place::new(pixel.x as f32, pixel.y as f32), period)
-                / self.background.sample(pixel)
+            light_at(light, Vec2::new(pixel.x as f32, pixel.y as f32), period) / self.background.sample(pixel)
                 - 1.0
         });
         let origin = in_mm(map, pixel(0, 0));
@@ -145,14 +140,14 @@ impl ReflectedScan {
         let lens = search.scene.model.optics.blur_at(map.to_panel(pixel(width / 2, height / 2)));
         let blur =
             blur_when_sampled(lens * map.geometry.pixel_pitch().height as f32, steps[0].norm(), period);
-        let least_contrast = MIN_CONTRAST.max(self.threshold());
+        let min_contrast = MIN_CONTRAST.max(self.threshold());
         let picture = Picture {
             contrast,
             origin,
             steps,
             blur,
-            blur_doubt: BLUR_DOUBT,
-            least_contrast,
+            blur_relative_sigma: BLUR_RELATIVE_SIGMA,
+            min_contrast,
             pattern: self.pattern,
         };
         let mut measured = picture.marks(search.bridged_gap);
@@ -171,19 +166,27 @@ fn is_hot_pixel(blocks: &[Cell], detection: &Detection) -> bool {
     blocks.len() <= MAX_BLOCKS && detection.scan(Pattern::Black).is_some_and(shows)
 }
 
-fn in_mm(map: &Registration, pixel: CameraPoint) -> Place {
+fn in_mm(map: &Registration, pixel: CameraPoint) -> Vec2 {
     let point = map.geometry.in_mm(map.to_panel(pixel));
-    Place::new(point.x as f32, point.y as f32)
+    Vec2::new(point.x as f32, point.y as f32)
 }
 
 /// Tiles that lie outside the panel take the median of those beside them, so that its edge has a background too.
 fn tile_medians(blocks: &Plane, darkest: f32) -> Plane {
     const MIN_SAMPLES: usize = 8;
-    let own = Plane::from_fn(blocks.width.div_ceil(TILE), blocks.height.div_ceil(TILE), |tile_x, tile_y| {
-        let columns = tile_x * TILE..((tile_x + 1) * TILE).min(blocks.width);
-        let rows = (tile_y * TILE..blocks.height).take(TILE).flat_map(|y| &blocks.row(y)[columns.clone()]);
-        let values: Vec<f32> = rows.step_by(SAMPLING).copied().filter(|value| !value.is_nan()).collect();
-        if values.len() < MIN_SAMPLES { f32::NAN } else { median(values) }
-    });
+    let own =
+        Plane::from_fn(blocks.width().div_ceil(TILE), blocks.height().div_ceil(TILE), |tile_x, tile_y| {
+            let columns = tile_x * TILE..((tile_x + 1) * TILE).min(blocks.width());
+            let rows =
+                (tile_y * TILE..blocks.height()).take(TILE).flat_map(|y| &blocks.row(y)[columns.clone()]);
+            let values: Vec<f32> = rows.step_by(SAMPLING).copied().filter(|value| !value.is_nan()).collect();
+            if values.len() < MIN_SAMPLES { f32::NAN } else { median(values) }
+        });
     own.map(|x, y, level| if level.is_nan() { median(own.around(x, y, 2)) } else { level }.max(darkest))
+}
+
+pub struct Search<'a> {
+    pub scene: Scene<'a>,
+    pub classifier: &'a Classifier<'a>,
+    pub bridged_gap: f32,
 }

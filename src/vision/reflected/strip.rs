@@ -1,18 +1,13 @@
 //! One side of the border, straightened.
 
-use super::sampling::{BLUR_DOUBT, MIN_CONTRAST, blur_when_sampled, light_at};
+use super::sampling::{BLUR_RELATIVE_SIGMA, MIN_CONTRAST, blur_when_sampled, light_at};
+use super::tuning::{BEZEL_BLURS, INSIDE_MM, STRETCH_MM};
 use crate::capture::Light;
 use crate::panel::{Pattern, PointMm, SizeMm};
-use crate::vision::math::{Cell, Plane, median};
-use crate::vision::measure::{Measured, Picture, Place};
+use crate::vision::math::{Cell, Plane, Vec2, median};
+use crate::vision::measure::{Measured, Picture};
 use crate::vision::register::{Registration, Side};
 
-/// A strip starts this far inside the active area, so that a mark across the edge is seen whole.
-const INSIDE_MM: f32 = 2.0;
-/// It ends this many blurs short of the bezel.
-const BEZEL_BLURS: f32 = 3.0;
-/// The background is the median over this length of the side, which no countable mark fills half of.
-const STRETCH_MM: f32 = 16.0;
 const STRETCH_SAMPLES: usize = 48;
 /// Cells along a strip over which the map is taken as straight.
 const RUN: usize = 32;
@@ -20,8 +15,8 @@ const RUN: usize = 32;
 /// A grid of camera pixel size, whose rows run along a side and whose first row is the outermost.
 pub struct Strip<'a> {
     map: &'a Registration,
-    origin: Place,
-    steps: [Place; 2],
+    origin: Vec2,
+    steps: [Vec2; 2],
     width: usize,
     height: usize,
     /// The columns of each corner and the rows that lie outside the active area.
@@ -30,11 +25,11 @@ pub struct Strip<'a> {
 
 impl<'a> Strip<'a> {
     pub fn along(side: Side, map: &'a Registration, viewing: SizeMm, blur: f32) -> Self {
-        let size = |area: SizeMm| Place::new(area.width as f32, area.height as f32);
+        let size = |area: SizeMm| Vec2::new(area.width as f32, area.height as f32);
         let (active, step) = (size(map.geometry.active_area()), map.mm_per_pixel() as f32);
         let border = ((size(viewing) - active) / 2.0).map(|border| (border - BEZEL_BLURS * blur).max(0.0));
         let (across, along) = (side.axis(), 1 - side.axis());
-        let (mut origin, mut steps) = (-border, [Place::zeros(); 2]);
+        let (mut origin, mut steps) = (-border, [Vec2::zeros(); 2]);
         if side.inward() < 0.0 {
             origin[across] = active[across] + border[across];
         }
@@ -50,8 +45,8 @@ impl<'a> Strip<'a> {
             origin: self.origin,
             steps: self.steps,
             blur: blur_when_sampled(lens_blur, self.steps[0].norm(), mosaic_period),
-            blur_doubt: BLUR_DOUBT,
-            least_contrast: MIN_CONTRAST,
+            blur_relative_sigma: BLUR_RELATIVE_SIGMA,
+            min_contrast: MIN_CONTRAST,
             pattern: Pattern::Unlit,
         };
         let mut measured = picture.marks(bridged_gap);
@@ -64,7 +59,7 @@ impl<'a> Strip<'a> {
 
     /// Each row over its own background, which takes out all that runs along the side.
     fn contrast(&self, unlit: &Light, mosaic_period: usize) -> Plane {
-        let ends: Vec<[Place; 2]> = (0..=self.width.div_ceil(RUN))
+        let ends: Vec<[Vec2; 2]> = (0..=self.width.div_ceil(RUN))
             .map(|run| [0, self.height].map(|y| self.in_frame((run * RUN, y))))
             .collect();
         let stretch = ((STRETCH_MM / self.steps[0].norm()) as usize).max(1);
@@ -81,14 +76,14 @@ impl<'a> Strip<'a> {
                 row[..self.outside.0].fill(f32::NAN);
                 row[self.width - self.outside.0..].fill(f32::NAN);
             }
-            over_background(row, stretch, unlit.levels.least_step());
+            over_background(row, stretch, unlit.levels.count_step());
         })
     }
 
-    fn in_frame(&self, (x, y): Cell) -> Place {
+    fn in_frame(&self, (x, y): Cell) -> Vec2 {
         let place = self.origin + self.steps[0] * x as f32 + self.steps[1] * y as f32;
         let pixel = self.map.locate(PointMm { x: place.x.into(), y: place.y.into() });
-        Place::new(pixel.x as f32, pixel.y as f32)
+        Vec2::new(pixel.x as f32, pixel.y as f32)
     }
 }
 
@@ -96,7 +91,7 @@ fn over_background(row: &mut [f32], stretch: usize, darkest: f32) {
     let stretch = row.len().div_ceil(row.len().div_ceil(stretch));
     let level = |values: &[f32]| median(values.iter().copied().step_by(stretch.div_ceil(STRETCH_SAMPLES)));
     let values: Vec<f32> = row.chunks(stretch).map(level).collect();
-    let levels = Plane { width: values.len(), height: 1, values };
+    let levels = Plane::from_values(values.len(), values);
     for (x, light) in row.iter_mut().enumerate() {
         let level = levels.enlarged_at(stretch, x, 0);
         *light = (*light - level) / level.max(darkest);

@@ -1,4 +1,4 @@
-//! Counts the panel's rows or columns from the spectrum of the white frame.
+//! Counts the panel's rows or columns from the peak in the power spectrum of strips across the white frame.
 
 use std::ops::Range;
 
@@ -7,34 +7,28 @@ use rustfft::FftPlanner;
 use rustfft::num_complex::Complex;
 
 use super::Projection;
+use super::tuning::{MAX_COUNT_RATIO, MIN_COUNT_RATIO, MIN_POWER_LEAD, MIN_PROMINENCE};
 use crate::capture::Light;
 use crate::panel::PanelPoint;
-use crate::vision::math::median;
+use crate::vision::math::{median, sample};
 
 const STRIPS: usize = 16;
 /// Each strip is averaged over this many panel pixels across, in this many samples.
 const STRIP_WIDTH: f64 = 3.0;
 const SAMPLES_ACROSS: usize = 8;
 /// The map is taken as straight over this many samples.
-const SAMPLES_A_SEGMENT: usize = 128;
-/// The counts that are looked for, as multiples of the part's.
-const FEWEST: f64 = 0.4;
-const MOST: f64 = 2.1;
-/// The lattice shows when its power is this many times that of the frequencies around it.
-const LEAST_PROMINENCE: f32 = 12.0;
-/// The part's own count stands unless another has this many times its power, as moire may be nearly as strong.
-const LEAST_LEAD: f32 = 4.0;
+const SAMPLES_PER_SEGMENT: usize = 128;
 
 /// `None` if the lattice is too faint to count.
 pub fn count_rows(white: &Light, projection: &Projection) -> Option<u32> {
     let power = spectrum(white, projection, 1);
     let expected = projection.rows as usize;
-    let highest = ((MOST * projection.rows) as usize).min(power.len() / 2);
-    let strongest = prominent_peak(&power, (FEWEST * projection.rows) as usize..highest)?;
+    let highest = ((MAX_COUNT_RATIO * projection.rows) as usize).min(power.len() / 2);
+    let strongest = prominent_peak(&power, (MIN_COUNT_RATIO * projection.rows) as usize..highest)?;
     let near_expected = power.iter().skip(expected.saturating_sub(1)).take(3).copied().fold(0.0, f32::max);
     // A line across the middle of each dot can cancel the rows' own wave, and leave its second harmonic.
     let is_harmonic = strongest.abs_diff(2 * expected) <= 2 && has_its_columns(white, projection);
-    let is_another = power[strongest] > LEAST_LEAD * near_expected && !is_harmonic;
+    let is_another = power[strongest] > MIN_POWER_LEAD * near_expected && !is_harmonic;
     Some(if is_another { strongest } else { expected } as u32)
 }
 
@@ -59,13 +53,13 @@ pub fn count_near(white: &Light, projection: &Projection, axis: usize) -> Option
 fn prominent_peak(power: &[f32], counts: Range<usize>) -> Option<usize> {
     let strongest = counts.max_by(|&a, &b| power[a].total_cmp(&power[b]))?;
     let around = median(power[strongest * 9 / 10..=strongest * 11 / 10].iter().copied());
-    (power[strongest] > LEAST_PROMINENCE * around).then_some(strongest)
+    (power[strongest] > MIN_PROMINENCE * around).then_some(strongest)
 }
 
 /// The power at each number of cycles across the panel for axis 0, and down it for axis 1.
 fn spectrum(white: &Light, projection: &Projection, axis: usize) -> Vec<f32> {
-    let segments = (projection.size_in_camera_pixels()[axis] as usize).div_ceil(SAMPLES_A_SEGMENT).max(1);
-    let length = segments * SAMPLES_A_SEGMENT;
+    let segments = (projection.size_in_camera_pixels()[axis] as usize).div_ceil(SAMPLES_PER_SEGMENT).max(1);
+    let length = segments * SAMPLES_PER_SEGMENT;
     let transform = FftPlanner::new().plan_fft_forward(length);
     let spectrum_of = |strip: usize| {
         let position = (strip + 1) as f64 / (STRIPS + 1) as f64;
@@ -96,9 +90,9 @@ fn sample_strip(
     for segment in 0..segments {
         let (from, to) = (end(segment), end(segment + 1));
         let across = projection.steps_at(from).column(1 - axis) * (STRIP_WIDTH / SAMPLES_ACROSS as f64);
-        for step in 0..SAMPLES_A_SEGMENT {
-            let share = step as f64 / SAMPLES_A_SEGMENT as f64;
-            let (x, y) = (from.x + (to.x - from.x) * share, from.y + (to.y - from.y) * share);
+        for step in 0..SAMPLES_PER_SEGMENT {
+            let fraction = step as f64 / SAMPLES_PER_SEGMENT as f64;
+            let (x, y) = (from.x + (to.x - from.x) * fraction, from.y + (to.y - from.y) * fraction);
             let row = (0..SAMPLES_ACROSS)
                 .map(|i| between_pixels(white, x + across.x * i as f64, y + across.y * i as f64));
             samples.push(Complex::from(row.sum::<f32>()));
@@ -108,8 +102,5 @@ fn sample_strip(
 }
 
 fn between_pixels(light: &Light, x: f64, y: f64) -> f32 {
-    let (left, top) = ((x as usize).min(light.width - 2), (y as usize).min(light.height - 2));
-    let (across, down) = ((x - left as f64) as f32, (y - top as f64) as f32);
-    let row = |y: usize| light.at(left, y) * (1.0 - across) + light.at(left + 1, y) * across;
-    row(top) * (1.0 - down) + row(top + 1) * down
+    sample((light.width, light.height), x as f32, y as f32, |x, y| light.at(x, y))
 }

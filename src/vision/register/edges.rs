@@ -1,8 +1,9 @@
-//! Finds the edge of the lit area near where a map expects it.
+//! Sub-pixel edge detection: finds where a profile across the expected edge of the lit area passes half its step.
 
 use nalgebra::Vector2;
 use rayon::prelude::*;
 
+use super::tuning::{MIN_EDGE_RATIO, MIN_STEP_TO_RIPPLE};
 use super::{Projection, Side};
 use crate::capture::Light;
 use crate::panel::{CameraPoint, PanelPoint};
@@ -24,12 +25,10 @@ pub struct Edge {
 /// How far to look to either side, in panel pixels, once the map is nearly right.
 pub const NEAR: f64 = 8.0;
 
-const STEPS_A_PIXEL: usize = 6;
+const STEPS_PER_PIXEL: usize = 6;
 /// The profile is averaged over this many panel pixels along the edge, in this many samples.
 const SPAN: f64 = 4.0;
 const SAMPLES_ALONG: usize = 17;
-/// The step must be this many times the profile's ripple.
-const LEAST_STEP_TO_RIPPLE: f32 = 6.0;
 
 impl Edge {
     /// Looks `reach` panel pixels to either side of the place at a share `along` of a side.
@@ -40,16 +39,16 @@ impl Edge {
         let (inward, sideways) =
             (steps.column(side.axis()) * side.inward(), steps.column(1 - side.axis()).into_owned());
         let origin = Vector2::new(origin.x, origin.y);
-        let raw: Vec<f32> = (0..(2.0 * reach) as usize * STEPS_A_PIXEL)
+        let raw: Vec<f32> = (0..(2.0 * reach) as usize * STEPS_PER_PIXEL)
             .map(|step| {
-                mean_along(light, origin + inward * (step as f64 / STEPS_A_PIXEL as f64 - reach), sideways)
+                mean_along(light, origin + inward * (step as f64 / STEPS_PER_PIXEL as f64 - reach), sideways)
             })
             .collect();
         // A mean over one pixel's width takes the lattice out.
         let profile: Vec<f32> =
-            raw.windows(STEPS_A_PIXEL).map(|run| run.iter().sum::<f32>() / run.len() as f32).collect();
+            raw.windows(STEPS_PER_PIXEL).map(|run| run.iter().sum::<f32>() / run.len() as f32).collect();
         let rise = Rise::of(&profile)?;
-        let depth = (rise.half + (STEPS_A_PIXEL - 1) as f64 / 2.0) / STEPS_A_PIXEL as f64 - reach;
+        let depth = (rise.half + (STEPS_PER_PIXEL - 1) as f64 / 2.0) / STEPS_PER_PIXEL as f64 - reach;
         let found = origin + inward * depth;
         let found = CameraPoint { x: found.x, y: found.y };
         Some(Self { side, expected, found, offset: depth * side.inward(), blur: rise.blur() })
@@ -82,26 +81,24 @@ struct Rise {
 impl Rise {
     fn of(profile: &[f32]) -> Option<Self> {
         // The darkest tenth lies outside even where little of the profile does.
-        const OUTSIDE_SHARE: f64 = 0.1;
-        // A smaller step may be glare or a bezel's edge.
-        const LEAST_RATIO: f32 = 1.5;
+        const OUTSIDE_FRACTION: f64 = 0.1;
         let innermost = &profile[profile.len() * 3 / 4..];
         let inside = median(innermost.iter().copied());
-        let outside = quantile(profile.iter().copied(), OUTSIDE_SHARE);
+        let outside = quantile(profile.iter().copied(), OUTSIDE_FRACTION);
         let ripple = median(innermost.iter().map(|value| (value - inside).abs()));
-        if inside - outside <= LEAST_STEP_TO_RIPPLE * ripple || inside < LEAST_RATIO * outside {
+        if inside - outside <= MIN_STEP_TO_RIPPLE * ripple || inside < MIN_EDGE_RATIO * outside {
             return None;
         }
-        let crossing = |share: f32| crossing(profile, outside + share * (inside - outside));
+        let crossing = |fraction: f32| crossing(profile, outside + fraction * (inside - outside));
         Some(Self { half: crossing(0.5)?, middle_half: crossing(0.75)? - crossing(0.25)? })
     }
 
     /// Without what the mean over a pixel adds, which alone takes half a pixel.
     fn blur(&self) -> f64 {
-        const DEVIATIONS_IN_MIDDLE_HALF: f64 = 1.349;
+        const SIGMAS_IN_MIDDLE_HALF: f64 = 1.349;
         const OF_THE_MEAN: f64 = 0.42;
-        let pixels = self.middle_half / STEPS_A_PIXEL as f64;
-        (pixels * pixels - OF_THE_MEAN * OF_THE_MEAN).max(0.0).sqrt() / DEVIATIONS_IN_MIDDLE_HALF
+        let pixels = self.middle_half / STEPS_PER_PIXEL as f64;
+        (pixels * pixels - OF_THE_MEAN * OF_THE_MEAN).max(0.0).sqrt() / SIGMAS_IN_MIDDLE_HALF
     }
 }
 

@@ -1,9 +1,10 @@
-//! The finished map, tabulated so that a pixel's place costs little.
+//! The finished map as a lookup table with bilinear interpolation, so that a pixel's place costs little.
 
 use rayon::prelude::*;
 
-use super::{Projection, Slip};
+use super::{Motion, Projection};
 use crate::panel::{CameraPoint, Geometry, PanelPoint, PointMm};
+use crate::vision::math::{Vec2, bilinear};
 
 /// Where the panel lies in the white frame.
 #[derive(Debug, Clone)]
@@ -14,7 +15,8 @@ pub(crate) struct Registration {
     pub(in crate::vision) scale: f64,
     /// The lattice's scatter about the map in panel pixels, if the lattice shows.
     pub(in crate::vision) error: Option<f64>,
-    nodes: Vec<[f32; 2]>,
+    /// u and v.
+    nodes: Vec<Vec2>,
     nodes_across: usize,
     nodes_down: usize,
 }
@@ -34,7 +36,7 @@ impl Registration {
         let nodes = (0..nodes_across * nodes_down).into_par_iter().map(|node| {
             let (x, y) = (node % nodes_across * SPACING, node / nodes_across * SPACING);
             let point = projection.to_panel(CameraPoint { x: x as f64, y: y as f64 });
-            [point.u as f32, point.v as f32]
+            Vec2::new(point.u as f32, point.v as f32)
         });
         let (nodes, scale) = (nodes.collect(), projection.pixels_per_panel_pixel());
         Self { projection, geometry, scale, error, nodes, nodes_across, nodes_down }
@@ -50,15 +52,9 @@ impl Registration {
         let (x, y) = (point.x as f32 / SPACING as f32, point.y as f32 / SPACING as f32);
         let (left, top) =
             ((x as u32 as usize).min(self.nodes_across - 2), (y as u32 as usize).min(self.nodes_down - 2));
-        let (across, down) = (x - left as f32, y - top as f32);
-        let node = top * self.nodes_across + left;
-        let along = |axis: usize| {
-            let row = |node: usize| {
-                self.nodes[node][axis] + (self.nodes[node + 1][axis] - self.nodes[node][axis]) * across
-            };
-            f64::from(row(node) + (row(node + self.nodes_across) - row(node)) * down)
-        };
-        PanelPoint { u: along(0), v: along(1) }
+        let node = |right: usize, down: usize| self.nodes[(top + down) * self.nodes_across + left + right];
+        let point = bilinear(x - left as f32, y - top as f32, node);
+        PanelPoint { u: point.x.into(), v: point.y.into() }
     }
 
     #[inline]
@@ -78,12 +74,12 @@ impl Registration {
     }
 
     /// Follows the panel to where it has moved.
-    pub(in crate::vision) fn follow(&mut self, slip: Slip) {
-        self.projection.turn(-slip.turn);
-        self.projection.shift(slip.shift.map(|shift| -shift));
+    pub(in crate::vision) fn follow(&mut self, motion: Motion) {
+        self.projection.turn(-motion.turn);
+        self.projection.shift(motion.shift.map(|shift| -shift));
         for node in &mut self.nodes {
-            let moved = slip.apply(PanelPoint { u: node[0].into(), v: node[1].into() });
-            *node = [moved.u as f32, moved.v as f32];
+            let moved = motion.apply(PanelPoint { u: node[0].into(), v: node[1].into() });
+            *node = Vec2::new(moved.u as f32, moved.v as f32);
         }
     }
 }

@@ -1,40 +1,40 @@
-//! Finds which point of the panel each camera pixel sees, to a fraction of that pixel.
+//! Image registration: finds which point of the panel each camera pixel sees, to a fraction of that pixel.
 //!
-//! The edges give a first map, the lattice's phase refines it, and the edges then fix which dot is which.
+//! The map is `(u, v) = H(undistort(x, y)) + c(x, y)`, with a homography `H`, two terms of radial distortion and a
+//! polynomial `c`. The edges give `H` and the distortion. The lattice's phase gives `c`, but only up to whole pixels,
+//! so the edges then fix which dot is which. It assumes a flat panel with a regular lattice.
 
 mod count;
 mod edges;
 mod lock;
 mod mesh;
+mod motion;
 mod orientation;
 mod outline;
 mod phase;
 mod projection;
 mod side;
-mod slip;
+mod tuning;
 
 pub(super) use count::{count_near, count_rows};
 pub(super) use edges::{Edge, NEAR, find_edges};
 pub(crate) use mesh::Registration;
+pub(super) use motion::{EdgeMove, Motion};
 pub(super) use orientation::turn_upright;
 pub(super) use outline::Outline;
 pub(super) use projection::Projection;
 pub(super) use side::Side;
-pub(super) use slip::{EdgeMove, Slip};
 
+use self::tuning::{EDGE_ERROR, MAX_MISCOUNT};
 use super::frames::Frames;
 use super::math::median;
-use super::observation::Notes;
+use super::notes::Notes;
 use super::refusal::wrong_panel;
 use crate::capture::Light;
 use crate::error::Result;
 use crate::panel::Geometry;
 
-/// A count that is off by one is a dead line along the edge, which the later stages find.
-const MOST_MISCOUNT: f64 = 1.5;
-/// Opposite edges agree within this many panel pixels.
-const EDGE_ERROR: f64 = 0.15;
-const EDGE_PLACES_A_SIDE: usize = 7;
+const EDGE_PLACES_PER_SIDE: usize = 7;
 
 pub(super) fn register(
     frames: &Frames,
@@ -64,7 +64,7 @@ fn center_between_edges(frames: &Frames, projection: &mut Projection) -> Result<
     {
         let [first, last] = in_white[axis].map(|offset| offset.unwrap_or(0.0));
         let excess = last - first;
-        if excess.abs() > MOST_MISCOUNT {
+        if excess.abs() > MAX_MISCOUNT {
             let seen = count + excess;
             return Err(wrong_panel(format!(
                 "the panel has {seen:.0} {name} of pixels, and this part has {count}"
@@ -73,7 +73,7 @@ fn center_between_edges(frames: &Frames, projection: &mut Projection) -> Result<
         // A line that is dead in white still leaks in black, which tells the side that it is on.
         let in_black = (excess < -EDGE_ERROR).then(|| edge_offsets(&frames.black(), projection)[axis]);
         shift[axis] = match in_black {
-            Some([Some(first), Some(last)]) if (last - first).abs() < EDGE_ERROR => -first,
+            Some([Some(start), Some(end)]) if (end - start).abs() < EDGE_ERROR => -start,
             _ => -first,
         };
     }
@@ -83,7 +83,7 @@ fn center_between_edges(frames: &Frames, projection: &mut Projection) -> Result<
 
 /// For each axis, how far its first and its last edge are from where the map has them.
 fn edge_offsets(light: &Light, projection: &Projection) -> [[Option<f64>; 2]; 2] {
-    let edges = find_edges(light, projection, EDGE_PLACES_A_SIDE, NEAR);
+    let edges = find_edges(light, projection, EDGE_PLACES_PER_SIDE, NEAR);
     let offset = |side: Side| {
         let offsets: Vec<f64> =
             edges.iter().filter(|edge| edge.side == side).map(|edge| edge.offset).collect();

@@ -1,25 +1,22 @@
 //! Tells which way up the panel is.
 
 use super::edges::NEAR;
+use super::tuning::{MAX_MARK_OFFSET, MIN_MARK_LIGHT, MIN_STRIPE_OFFSET};
 use super::{Projection, find_edges};
 use crate::capture::Light;
 use crate::error::Result;
 use crate::panel::{PanelPoint, Pattern, align};
 use crate::vision::frames::Frames;
 use crate::vision::math::{Plane, median};
-use crate::vision::observation::Notes;
+use crate::vision::notes::Notes;
 use crate::vision::refusal::{panel_moved, wrong_pattern};
 
 /// Marks are looked for in this many cells of the pattern, across and down.
 const CELLS: u32 = 3;
-/// A mark stands out from the black around it by this share of white's light at the least.
-const LEAST_MARK: f32 = 0.05;
-/// Marks are placed to a whole pixel by a map that is good to half of one.
-const MOST_MARK_OFFSET: f64 = 2.5;
 
 pub fn turn_upright(frames: &Frames, projection: &mut Projection, notes: &mut Notes) -> Result<()> {
     let white = median((0..CELLS).map(|cell| mark_light(&frames.white(), projection, mark_center(cell, 0))));
-    let least = |pattern| LEAST_MARK * white * frames.exposure(pattern).unwrap_or(1.0).min(1.0);
+    let least = |pattern| MIN_MARK_LIGHT * white * frames.exposure(pattern).unwrap_or(1.0).min(1.0);
     if find_marks(&frames.black(), projection, least(Pattern::Black)).is_some() {
         return Err(wrong_pattern(Pattern::Black, "it has the marks of the align pattern"));
     }
@@ -52,7 +49,7 @@ fn upright_by_marks(
     let (direct, mirrored): (Vec<_>, Vec<_>) = (ways(projection.clone()), ways(projection.mirrored()));
     // On a small panel the gap lies near the middle, where a mirror looks like a shift.
     let is_in_place =
-        |ways: &[(f64, Projection)]| matches!(ways, [(offset, _)] if *offset <= MOST_MARK_OFFSET);
+        |ways: &[(f64, Projection)]| matches!(ways, [(offset, _)] if *offset <= MAX_MARK_OFFSET);
     let is_mirrored = direct.is_empty() || (!is_in_place(&direct) && is_in_place(&mirrored));
     if is_mirrored {
         notes
@@ -61,7 +58,7 @@ fn upright_by_marks(
     }
     let found = if is_mirrored { mirrored } else { direct };
     match &found[..] {
-        [(offset, _)] if *offset > MOST_MARK_OFFSET => Err(panel_moved(Pattern::Align, *offset)),
+        [(offset, _)] if *offset > MAX_MARK_OFFSET => Err(panel_moved(Pattern::Align, *offset)),
         [(_, upright)] => Ok(upright.clone()),
         _ => Err(wrong_pattern(Pattern::Align, "it lacks the grid of marks with one left out")),
     }
@@ -69,14 +66,13 @@ fn upright_by_marks(
 
 /// Red is the left dot of a pixel, so the red frame lies two thirds of a pixel left of the blue one.
 fn is_upside_down_by_stripes(frames: &Frames, projection: &Projection, notes: &mut Notes) -> bool {
-    const PLACES_A_SIDE: usize = 7;
-    const LEAST_LEAD: f64 = 1.0 / 3.0;
+    const PLACES_PER_SIDE: usize = 7;
     let offset = |pattern| {
-        let edges = find_edges(&frames.light(pattern)?, projection, PLACES_A_SIDE, NEAR);
+        let edges = find_edges(&frames.light(pattern)?, projection, PLACES_PER_SIDE, NEAR);
         Some(median(edges.iter().filter(|edge| edge.side.axis() == 0).map(|edge| edge.offset)))
     };
     let lead = offset(Pattern::Red).zip(offset(Pattern::Blue)).map(|(red, blue)| red - blue);
-    let lead = lead.filter(|lead| (LEAST_LEAD..1.0).contains(&lead.abs()));
+    let lead = lead.filter(|lead| (MIN_STRIPE_OFFSET..1.0).contains(&lead.abs()));
     let how = match lead {
         Some(_) => "which way is up was taken from the order of the red and blue stripes",
         None if projection.rotation_deg().abs() < 45.0 => "the picture was taken as upright",
@@ -94,9 +90,9 @@ fn find_marks(light: &Light, projection: &Projection, least: f32) -> Option<(Pan
     // The median leaves out the omitted mark, and any bright dot.
     let usual = Plane::from_fn(step, step, |x, y| median(cells.iter().map(|cell| cell.at(x, y))))
         .convolved(&[1.0 / 3.0; 3]);
-    let (index, &peak) = usual.values.iter().enumerate().max_by(|a, b| a.1.total_cmp(b.1))?;
+    let (index, &peak) = usual.values().iter().enumerate().max_by(|a, b| a.1.total_cmp(b.1))?;
     let offset = |place: usize| place as f64 - (step / 2) as f64;
-    let black = median(usual.values.iter().copied());
+    let black = median(usual.values().iter().copied());
     (peak - black > least.max(black))
         .then(|| (PanelPoint { u: offset(index % step), v: offset(index / step) }, peak))
 }

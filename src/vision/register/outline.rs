@@ -1,11 +1,12 @@
-//! A first map, from the edges of the lit area.
+//! A first map: a homography and radial distortion, fitted robustly to points on the edges of the lit area.
 
 use super::edges::NEAR;
 use super::projection::FIRST_DISTORTION_TERM;
+use super::tuning::{MAX_BOW, MAX_EDGE_MISFIT};
 use super::{Edge, Projection, Side, find_edges};
 use crate::capture::Light;
 use crate::panel::{CameraPoint, Geometry};
-use crate::vision::math::{Parameter, median, minimize, softened};
+use crate::vision::math::{Parameter, cauchy_loss, median, minimize};
 
 pub struct Outline {
     /// It may still be upside down.
@@ -18,12 +19,8 @@ pub struct Outline {
     pub blur: f64,
 }
 
-/// How far a lens may bow an edge from the line between its corners, as a share of the panel's height.
-const MOST_BOW: f64 = 0.04;
-const FIRST_PLACES_A_SIDE: usize = 9;
-const PLACES_A_SIDE: usize = 20;
-/// An edge farther than this from the fitted outline, in panel pixels, is not on it.
-const MOST_MISFIT: f64 = 1.5;
+const FIRST_PLACES_PER_SIDE: usize = 9;
+const PLACES_PER_SIDE: usize = 20;
 
 impl Outline {
     /// `corners` run clockwise from the one nearest the frame's top left.
@@ -34,16 +31,16 @@ impl Outline {
         }
         let panel = [f64::from(geometry.columns), f64::from(geometry.rows)];
         let mut projection = Projection::from_corners(corners, panel, [white.width, white.height]);
-        let far = NEAR + MOST_BOW * projection.rows;
-        let edges = find_edges(white, &projection, FIRST_PLACES_A_SIDE, far);
-        fit(&mut projection, &edges, MOST_MISFIT);
-        let edges = find_edges(white, &projection, PLACES_A_SIDE, NEAR);
-        fit(&mut projection, &edges, MOST_MISFIT / 10.0);
+        let far = NEAR + MAX_BOW * projection.rows;
+        let edges = find_edges(white, &projection, FIRST_PLACES_PER_SIDE, far);
+        fit(&mut projection, &edges, MAX_EDGE_MISFIT);
+        let edges = find_edges(white, &projection, PLACES_PER_SIDE, NEAR);
+        fit(&mut projection, &edges, MAX_EDGE_MISFIT / 10.0);
 
         let of_side = |side: Side| edges.iter().filter(move |edge| edge.side == side);
         let agreeing =
-            |side| of_side(side).filter(|edge| misfit(&projection, edge).abs() < MOST_MISFIT).count();
-        let support = Side::ALL.map(agreeing).into_iter().min().unwrap_or(0) as f64 / PLACES_A_SIDE as f64;
+            |side| of_side(side).filter(|edge| misfit(&projection, edge).abs() < MAX_EDGE_MISFIT).count();
+        let support = Side::ALL.map(agreeing).into_iter().min().unwrap_or(0) as f64 / PLACES_PER_SIDE as f64;
         let blur =
             Side::ALL.map(|side| median(of_side(side).map(|edge| edge.blur))).into_iter().fold(0.0, f64::max);
         Self { projection, fits: support > 0.5, support, blur }
@@ -56,16 +53,16 @@ fn fit(projection: &mut Projection, edges: &[Edge], tolerance: f64) {
     // The edges hardly tell the second term of distortion from the first, so it is held near none.
     const DISTORTION: [f64; 2] = [0.3, 0.02];
     let mut parameters = projection.terms.map(|term| Parameter::new(term, STEP));
-    for (parameter, deviation) in parameters[FIRST_DISTORTION_TERM..].iter_mut().zip(DISTORTION) {
-        *parameter = parameter.near(0.0, deviation);
+    for (parameter, sigma) in parameters[FIRST_DISTORTION_TERM..].iter_mut().zip(DISTORTION) {
+        *parameter = parameter.near(0.0, sigma);
     }
     let mut trial = projection.clone();
     // A plain fit comes first, since a start that is far off makes every edge look like an outlier.
-    for scale in [10.0 * MOST_MISFIT, tolerance] {
+    for scale in [10.0 * MAX_EDGE_MISFIT, tolerance] {
         let solution = minimize(&parameters, |terms, residuals| {
             trial.terms.copy_from_slice(terms);
             residuals
-                .extend(edges.iter().map(|edge| softened(misfit(&trial, edge), scale) / tolerance as f32));
+                .extend(edges.iter().map(|edge| cauchy_loss(misfit(&trial, edge), scale) / tolerance as f32));
         });
         projection.terms.copy_from_slice(&solution.values);
         parameters = std::array::from_fn(|term| parameters[term].starting_at(solution.values[term]));

@@ -1,4 +1,7 @@
-//! Locks the map to the lattice, from the lattice's phase in tiles all over the panel.
+//! Phase demodulation: locks the map to the lattice, from the lattice's phase in tiles all over the panel.
+//!
+//! Each tile's phase is that of one windowed Fourier coefficient, at the frequency that the map predicts. The phases are
+//! unwrapped from the center outward and fitted by a polynomial. Neighboring tiles must differ by under half a cycle.
 
 use std::f64::consts::TAU;
 
@@ -6,13 +9,14 @@ use rayon::prelude::*;
 use rustfft::num_complex::Complex;
 
 use super::Projection;
-use super::lock::{Lock, Witnesses};
+use super::lock::{EdgeCheck, Lock};
+use super::tuning::{GOOD_SCATTER, MAX_SCATTER, TILE_SIDES};
 use crate::capture::Light;
 use crate::panel::{CameraPoint, PanelPoint, Pattern};
 use crate::vision::frames::Frames;
-use crate::vision::math::{Polynomial, dot, median, spread};
+use crate::vision::math::{Polynomial, dot, median, robust_sigma};
 
-/// A wave of the lattice: which axis it runs along, and its cycles a panel pixel.
+/// A wave of the lattice: which axis it runs along, and its cycles per panel pixel.
 type Wave = (usize, f64);
 
 /// Across, the pixels show only to a camera that answers their colors unequally; else the dots must serve.
@@ -21,12 +25,6 @@ type Wave = (usize, f64);
 const WAVES: [Wave; 4] = [(0, 1.0), (0, 3.0), (1, 1.0), (1, 2.0)];
 const TILES_ACROSS: usize = 20;
 const TILES_DOWN: usize = 15;
-/// Sides of a tile in panel pixels. The larger costs more and is tried only on a faint lattice.
-const TILE_SIDES: [f64; 2] = [12.0, 38.0];
-/// Tiles that scatter less than this about the fit, in panel pixels, need no larger ones.
-const GOOD_SCATTER: f32 = 0.02;
-/// Tiles that scatter more than this, in cycles, see only noise.
-const MOST_SCATTER: f32 = 0.12;
 /// Enough for what is left of a real lens, and few enough terms to hold at the corners.
 const DEGREE: usize = 5;
 
@@ -41,16 +39,16 @@ struct Tile {
 /// It follows the green frame if there is one. In white the three colors' waves nearly cancel, so a little lateral
 /// color turns their sum by a large angle. The edges in white then take out the panel's motion between the two.
 pub fn lock_to_lattice(frames: &Frames, projection: &mut Projection) -> Option<f64> {
-    let witnesses = Witnesses::find(&frames.white(), projection);
+    let edge_check = EdgeCheck::find(&frames.white(), projection);
     let light = frames.light(Pattern::Green).unwrap_or(frames.white());
     let mut locks = [None, None];
     for side in TILE_SIDES {
         let side = side.min(projection.rows.min(projection.columns) / 4.0);
         let tiles = measure_tiles(&light, frames.green_parity(), projection, side);
         locks = [0, 1].map(|axis| {
-            let waves = (0..WAVES.len())
+            let harmonics = (0..WAVES.len())
                 .filter(|&wave| WAVES[wave].0 == axis && !looks_even(WAVES[wave], projection, side));
-            witnesses.choose(axis, waves.filter_map(|wave| lock(&tiles, wave)))
+            edge_check.choose(axis, harmonics.filter_map(|wave| lock(&tiles, wave)))
         });
         if locks.iter().all(|lock| lock.as_ref().is_some_and(|lock| lock.scatter < GOOD_SCATTER)) {
             break;
@@ -63,7 +61,7 @@ pub fn lock_to_lattice(frames: &Frames, projection: &mut Projection) -> Option<f
 
 /// Whether the sensor samples a wave at nearly one phase all over a tile, which then takes the mean light for it.
 fn looks_even((axis, cycles): Wave, projection: &Projection, side: f64) -> bool {
-    /// Cycles a tile that Hann's window cannot tell from none.
+    /// Cycles per tile that Hann's window cannot tell from none.
     const MAIN_LOBE: f64 = 2.0;
     let slopes = projection.slopes_at(projection.to_camera(projection.middle()));
     let folded = (slopes.row(axis) * cycles).map(|frequency| frequency - frequency.round());
@@ -126,11 +124,11 @@ fn measure_tile(
 }
 
 /// The real and imaginary parts of a wave that runs backward, under Hann's window.
-fn windowed_wave(length: usize, cycles_a_pixel: f64) -> [Vec<f32>; 2] {
+fn windowed_wave(length: usize, cycles_per_pixel: f64) -> [Vec<f32>; 2] {
     let terms = (0..length).map(|index| {
         let from_center = index as f64 - (length - 1) as f64 / 2.0;
         let window = 1.0 + (TAU * from_center / length as f64).cos();
-        let term = Complex::from_polar(window, -TAU * cycles_a_pixel * from_center);
+        let term = Complex::from_polar(window, -TAU * cycles_per_pixel * from_center);
         (term.re as f32, term.im as f32)
     });
     let (real, imaginary) = terms.unzip();
@@ -147,8 +145,8 @@ fn lock(tiles: &[Tile], wave: usize) -> Option<Lock> {
         .map(|(tile, phase)| ([tile.center.x, tile.center.y], ((phase - usual) / cycles) as f32))
         .collect();
     let correction = Polynomial::fit(&points, DEGREE);
-    let scatter = spread(points.iter().map(|(place, offset)| offset - correction.at(*place) as f32));
-    (scatter * (cycles as f32) < MOST_SCATTER).then_some(Lock { correction, scatter })
+    let scatter = robust_sigma(points.iter().map(|(place, offset)| offset - correction.at(*place) as f32));
+    (scatter * (cycles as f32) < MAX_SCATTER).then_some(Lock { correction, scatter })
 }
 
 /// Adds whole cycles to each tile, from the center outward, to bring it near the tiles around it.

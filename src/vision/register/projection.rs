@@ -12,7 +12,7 @@ pub struct Projection {
     /// The frame's center, and its distance from a corner.
     center: CameraPoint,
     radius: f64,
-    /// A homography's eight terms, to shares of the panel's sides, and then two of radial distortion.
+    /// A homography's eight terms, to fractions of the panel's sides, and then two of radial distortion.
     pub(super) terms: [f64; TERMS],
     /// What the lattice's phase adds to u and to v, in panel pixels.
     pub(super) correction: [Polynomial; 2],
@@ -62,10 +62,10 @@ impl Projection {
 
     /// Inverts the map by Newton's method.
     pub fn to_camera(&self, target: PanelPoint) -> CameraPoint {
-        const MOST_STEPS: usize = 12;
+        const MAX_STEPS: usize = 12;
         const CLOSE_ENOUGH: f64 = 0.01;
         let mut point = self.center;
-        for _ in 0..MOST_STEPS {
+        for _ in 0..MAX_STEPS {
             let here = self.to_panel(point);
             let step = self.steps_at(point) * Vector2::new(target.u - here.u, target.v - here.v);
             point = CameraPoint { x: point.x + step.x, y: point.y + step.y };
@@ -76,7 +76,7 @@ impl Projection {
         point
     }
 
-    /// Panel pixels a camera pixel: the rows are u and v, the columns x and y.
+    /// Panel pixels per camera pixel: the rows are u and v, the columns x and y.
     pub fn slopes_at(&self, point: CameraPoint) -> Matrix2<f64> {
         let here = self.to_panel(point);
         let right = self.to_panel(CameraPoint { x: point.x + 1.0, ..point });
@@ -84,7 +84,7 @@ impl Projection {
         Matrix2::new(right.u - here.u, below.u - here.u, right.v - here.v, below.v - here.v)
     }
 
-    /// Camera pixels a panel pixel: the columns are a step in u and a step in v.
+    /// Camera pixels per panel pixel: the columns are a step in u and a step in v.
     pub fn steps_at(&self, point: CameraPoint) -> Matrix2<f64> {
         self.slopes_at(point).try_inverse().unwrap_or_default()
     }

@@ -14,7 +14,7 @@ pub enum Side {
 impl Side {
     pub const ALL: [Self; 4] = [Self::Left, Self::Right, Self::Top, Self::Bottom];
 
-    /// Each side with `count` even shares of its length.
+    /// Each side with `count` even fractions of its length.
     pub fn spaced(count: usize) -> impl Iterator<Item = (Self, f64)> {
         Self::ALL
             .into_iter()
@@ -31,7 +31,7 @@ impl Side {
         if matches!(self, Self::Left | Self::Top) { 1.0 } else { -1.0 }
     }
 
-    /// The point at a share of the side's length, `depth` panel pixels inside it.
+    /// The point at a fraction of the side's length, `depth` panel pixels inside it.
     pub fn point(self, projection: &Projection, along: f64, depth: f64) -> PanelPoint {
         let (columns, rows) = (projection.columns, projection.rows);
         match self {

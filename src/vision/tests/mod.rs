@@ -47,7 +47,7 @@ pub fn see(rig: &Rig, defects: &[Defect]) -> Vec<Finding> {
     try_to_see(rig, defects).unwrap().findings
 }
 
-/// Asserts that just the planted defects are found, each of its kind, at its dots and within its stated error.
+/// Asserts that just the planted defects are found, each of its kind, at its dots, of its size and with an honest interval.
 #[track_caller]
 pub fn assert_found(rig: &Rig, defects: &[Defect]) -> Vec<Finding> {
     let found = see(rig, defects);
@@ -81,18 +81,20 @@ fn assert_agrees(found: &Finding, truth: &Finding) {
     };
     assert!(truth.dots.is_empty() || addresses(found) == addresses(truth), "{both}");
     let stated = found.uncertainty;
-    let levels =
-        found.dots.iter().zip(&truth.dots).map(|(found, truth)| (found.level, truth.level, stated.level));
+    let levels = found
+        .dots
+        .iter()
+        .zip(&truth.dots)
+        .map(|(found, truth)| (found.level, truth.level, 0.15, stated.level));
     let sizes = [
-        (found.d_mm, truth.d_mm, stated.d_mm),
-        (found.width_mm, truth.width_mm, stated.width_mm),
-        (found.length_mm, truth.length_mm, stated.length_mm),
+        (found.d_mm, truth.d_mm, 0.04, stated.d_mm),
+        (found.width_mm, truth.width_mm, 0.02, stated.width_mm),
+        (found.length_mm, truth.length_mm, 0.25, stated.length_mm),
     ];
-    for (measured, planted, interval) in sizes.into_iter().chain(levels) {
+    for (measured, planted, tolerance, interval) in sizes.into_iter().chain(levels) {
+        let error = planted.map_or(0.0, |planted| (measured.unwrap() - planted).abs());
+        assert!(error <= tolerance, "{both}");
         // One in twenty may lie outside a 95% interval, but none by half as much again.
-        assert!(
-            planted.is_none_or(|planted| (measured.unwrap() - planted).abs() <= 1.5 * interval),
-            "{both}"
-        );
+        assert!(error <= 1.5 * interval, "the interval is too narrow; {both}");
     }
 }

@@ -53,7 +53,7 @@ fn a_pixel_of_lateral_color_makes_no_lines_and_no_fibers() {
 #[test]
 fn a_halo_and_a_tilted_focus_do_not_shrink_a_particle() {
     let mut rig = rig();
-    rig.lens.spread = Some(Spread::Halo { share: 0.2, sigma: 3.0 });
+    rig.lens.spread = Some(Spread::Halo { fraction: 0.2, sigma: 3.0 });
     (rig.lens.sharpest_at, rig.lens.corner_blur) = ([0.5, -0.4], 1.5);
     assert_right(&see(&rig, &defects()), 0.1);
 }

@@ -1,4 +1,4 @@
-//! Near a whole number of camera pixels a panel pixel, where the lattice's moire is as smooth as the lattice.
+//! Near a whole number of camera pixels per panel pixel, where the lattice's moire is as smooth as the lattice.
 
 use super::*;
 use crate::capture::Bayer;
@@ -17,7 +17,7 @@ fn squared(mut rig: Rig) -> Rig {
 
 /// What is amiss with the findings and the map of a panel that has one bright dot and one black one.
 fn flaw(rig: &Rig, geometry: Geometry) -> Option<String> {
-    const MOST_MISS_PIXELS: f64 = 0.1;
+    const MAX_MISS_PIXELS: f64 = 0.1;
     let (bright, black) = (DotAddress::at(22, 9), DotAddress::at(331, 80));
     let defects = [Defect::bright_dots(&[bright], 0.8), Defect::black_dots(&[black], 0.0)];
     let seen = observe(&rig.photograph(&Specimen::new(&geometry).with(defects)), &subject(geometry), false);
@@ -31,7 +31,7 @@ fn flaw(rig: &Rig, geometry: Geometry) -> Option<String> {
             let misses =
                 corners.map(|corner| seen.registration.locate(corner).distance(view.in_frame(corner)));
             let miss = misses.into_iter().fold(0.0, f64::max) / rig.pose.scale;
-            if seen.findings.iter().map(dots).eq([[bright], [black]]) && miss < MOST_MISS_PIXELS {
+            if seen.findings.iter().map(dots).eq([[bright], [black]]) && miss < MAX_MISS_PIXELS {
                 return None;
             }
             let places: Vec<_> =

@@ -41,7 +41,7 @@ fn a_tighter_limit_is_judged_from_the_findings_as_the_frames_would_be() {
     };
     assert_eq!(plain("out"), plain("afresh"));
 
-    assert!(desk.text("out/results.csv").contains("0 accepted.\",1,true,findings,"));
+    assert!(desk.text("out/results.csv").contains("0 allowed.\",1,true,findings,"));
     let again = desk.run(REJUDGE).stdout;
     assert!(again.contains(&format!("  spotted: pass to fail. {SPOT_ROW}\n")), "{again}");
     assert!(desk.text("out/changes.csv").contains(&format!("spotted,SMALL,SIM-1,pass,fail,\"{SPOT_ROW}\",")));

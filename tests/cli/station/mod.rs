@@ -16,7 +16,7 @@ use crate::Desk;
 
 const STATION: &str = "station --config station.toml --standards standards";
 /// Only a test that has already failed waits this long.
-const PATIENCE: Duration = Duration::from_secs(120);
+const TIMEOUT: Duration = Duration::from_secs(120);
 const VIRTUAL: &str = "patterns = ['gray', 'unlit', 'sidelit']\ncamera.kind = 'virtual'\ndisplay.settle_ms = 0\n\
     virtual = { camera = 'mono', scale = 3.3, defect_rate = 0 }\n";
 
@@ -61,7 +61,7 @@ impl Running {
     /// The next line that holds `words`.
     #[track_caller]
     fn wait_for(&mut self, words: &str) -> String {
-        while let Ok(line) = self.lines.recv_timeout(PATIENCE) {
+        while let Ok(line) = self.lines.recv_timeout(TIMEOUT) {
             self.heard.push(line.clone());
             if line.contains(words) {
                 return line;

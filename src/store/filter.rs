@@ -1,0 +1,150 @@
+//! Which inspections a query is about, as SQL that SQLite and PostgreSQL both answer from one chosen index.
+//!
+//! The query is written so that only that index can be used. Its plan then does not depend on table statistics.
+
+use jiff::Timestamp;
+
+use super::Status;
+use super::columns::word;
+use super::sql::Sql;
+use crate::capture::Labels;
+use crate::finding::Kind;
+use crate::judge::Verdict;
+
+/// Whatever is set must match.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Filter {
+    pub labels: Labels,
+    pub status: Option<Status>,
+    pub verdict: Option<Verdict>,
+    pub disposition: Option<Verdict>,
+    pub kind: Option<Kind>,
+    /// Received at or after this.
+    pub from: Option<Timestamp>,
+    /// Received before this.
+    pub to: Option<Timestamp>,
+}
+
+/// The table whose index a query goes through.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Scan {
+    /// `inspections`, by the most selective column that is asked for.
+    Inspections,
+    /// `kinds`, which lists each kind's inspections in the order of time.
+    Kinds,
+}
+
+/// A column of `inspections`, and the value that it must have.
+struct Condition {
+    column: &'static str,
+    value: String,
+}
+
+impl Scan {
+    pub fn time_column(self) -> &'static str {
+        match self {
+            Self::Inspections => "i.received_at",
+            Self::Kinds => "k.received_at",
+        }
+    }
+
+    pub fn seq_column(self) -> &'static str {
+        match self {
+            Self::Inspections => "i.seq",
+            Self::Kinds => "k.inspection",
+        }
+    }
+}
+
+impl Filter {
+    /// A serial or a lot has fewer inspections than any kind does.
+    pub(super) fn usual_scan(&self) -> Scan {
+        let is_narrow = self.labels.serial.is_some() || self.labels.lot.is_some();
+        if self.kind.is_some() && !is_narrow { Scan::Kinds } else { Scan::Inspections }
+    }
+
+    /// Writes FROM and WHERE. The inspections are `i`, and `join` follows them.
+    pub(super) fn push_source(&self, sql: &mut Sql, scan: Scan, join: &str) {
+        match (scan, self.kind) {
+            (Scan::Kinds, Some(kind)) => {
+                // SQLite keeps the order of a CROSS JOIN.
+                sql.push(format_args!(
+                    " FROM kinds k CROSS JOIN inspections i {join} WHERE i.seq = k.inspection"
+                ));
+                sql.push(" AND k.kind = ").push_bind(kind.name());
+            }
+            (_, kind) => {
+                sql.push(format_args!(" FROM inspections i {join} WHERE 1 = 1"));
+                if let Some(kind) = kind {
+                    push_has_kind(sql, kind);
+                }
+            }
+        }
+        let conditions = self.conditions();
+        let indexed = if scan == Scan::Inspections { indexed_columns(&conditions) } else { Vec::new() };
+        for Condition { column, value } in conditions {
+            // Appending an empty text hides a column's index.
+            let suffix = if indexed.contains(&column) { "" } else { " || ''" };
+            sql.push(format_args!(" AND i.{column}{suffix} = ")).push_bind(value);
+        }
+        self.push_period(sql, scan.time_column());
+    }
+
+    /// As [`Self::push_source`], for a table of daily sums.
+    pub(super) fn push_summed_source(&self, sql: &mut Sql, (table, alias): (&str, &str)) {
+        sql.push(format_args!(" FROM {table} {alias} WHERE count > 0"));
+        for Condition { column, value } in self.conditions() {
+            sql.push(format_args!(" AND {column} = ")).push_bind(value);
+        }
+        self.push_period(sql, "received_at");
+    }
+
+    fn push_period(&self, sql: &mut Sql, time_column: &str) {
+        if let Some(from) = self.from {
+            sql.push(format_args!(" AND {time_column} >= ")).push_bind(from.as_millisecond());
+        }
+        if let Some(to) = self.to {
+            sql.push(format_args!(" AND {time_column} < ")).push_bind(to.as_millisecond());
+        }
+    }
+
+    /// The most selective comes first.
+    fn conditions(&self) -> Vec<Condition> {
+        let Labels { panel, serial, lot, station } = self.labels.clone();
+        let asked = [
+            ("serial", serial),
+            ("lot", lot),
+            ("status", self.status.map(word)),
+            ("disposition", self.disposition.map(word)),
+            ("verdict", self.verdict.map(word)),
+            ("station", station),
+            ("panel", panel),
+        ];
+        let mut conditions: Vec<Condition> = asked
+            .into_iter()
+            .filter_map(|(column, value)| Some(Condition { column, value: value? }))
+            .collect();
+        conditions.sort_by_key(Condition::holds_for_nearly_all);
+        conditions
+    }
+}
+
+impl Condition {
+    fn holds_for_nearly_all(&self) -> bool {
+        matches!((self.column, self.value.as_str()), ("status", "done") | ("disposition" | "verdict", "pass"))
+    }
+}
+
+/// The columns of the index that starts with the first condition's.
+fn indexed_columns(conditions: &[Condition]) -> Vec<&'static str> {
+    match conditions.first().map(|first| first.column) {
+        Some("station") => vec!["station", "panel"],
+        first => first.into_iter().collect(),
+    }
+}
+
+/// SQLite would turn EXISTS into a join, and might then go through the kind's index after all.
+fn push_has_kind(sql: &mut Sql, kind: Kind) {
+    sql.push(" AND 1 = (SELECT 1 FROM kinds k WHERE k.kind = ").push_bind(kind.name());
+    sql.push(" AND k.received_at = i.received_at AND k.inspection = i.seq)");
+}
