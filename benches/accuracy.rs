@@ -10,7 +10,7 @@ use panelproof::AccuracyRun;
 #[command(bin_name = "cargo bench --bench accuracy --")]
 struct Arguments {
     /// Decides every station and panel
-    #[arg(long, default_value_t = 2026)]
+    #[arg(long, default_value_t = 2027)]
     seed: u32,
     /// How many panels to inspect
     #[arg(long, default_value_t = 1000)]

@@ -1,6 +1,5 @@
 //! One random panel on one random station, and what the inspection made of it.
 
-use crate::capture::CaptureSet;
 use crate::error::{Error, Result};
 use crate::finding::{Finding, Kind, Uncertainty};
 use crate::inspection::{Options, Record, inspect};
@@ -53,11 +52,12 @@ impl Setup {
         Ok(Self { number, rig, specimen: Specimen::from_lot(&standard, own_seed), standard })
     }
 
-    /// `set` is the rig's capture of the specimen.
-    pub fn assess(&self, set: &CaptureSet) -> Result<Trial> {
+    /// Photographs the specimen, inspects it, and holds the result against what was planted.
+    pub fn run(&self) -> Result<Trial> {
+        let set = self.rig.photograph(&self.specimen);
         let planted = self.specimen.findings();
         let truth = judge(&planted, &self.standard)?.verdict;
-        let record = inspect(set, &self.standard, &Options::default()).map(|inspection| inspection.record);
+        let record = inspect(&set, &self.standard, &Options::default()).map(|inspection| inspection.record);
         let answer = |record: &Record| (record.judgement.verdict, record.judgement.reason.clone());
         let mut trial = Trial {
             number: self.number,

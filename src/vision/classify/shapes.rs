@@ -2,9 +2,10 @@
 
 use super::layer::{Layer, Seen};
 use super::tuning::{
-    MAX_CLEAR_MM, MAX_FRACTION_OF_GRAY, MAX_REFLECTION, MAX_SHORTFALL, MIN_AREA_DEFECT_CHANGE,
-    MIN_AREA_DEFECT_MM, MIN_CHANGE, MIN_CHANGE_IN_COLOR, MIN_COLOR_MURA_MM, MIN_LEAK, MIN_OPACITY,
-    MIN_REFLECTION_MM, MIN_STROKE_LIGHT_MM, MIN_VARIATION_MM, OPACITY_ERROR, OPAQUE,
+    HIDDEN_RIM_SIGMA_MM, MAX_BUBBLE_OPACITY, MAX_CLEAR_MM, MAX_FRACTION_OF_GRAY, MAX_REFLECTION,
+    MAX_SHORTFALL, MIN_AREA_DEFECT_CHANGE, MIN_AREA_DEFECT_MM, MIN_CHANGE, MIN_CHANGE_IN_COLOR,
+    MIN_COLOR_MURA_MM, MIN_LEAK, MIN_OPACITY, MIN_REFLECTION_MM, MIN_STROKE_LIGHT_MM, MIN_VARIATION_MM,
+    OPACITY_ERROR, OPAQUE,
 };
 use super::{allow_for, interval};
 use crate::finding::{Finding, Kind, MuraForm, rounded};
@@ -23,6 +24,11 @@ pub fn round(round: &Round, lead: Pattern, layer: Layer, linear_ratio: f32) -> O
     }
     let mut finding =
         of_kinds(&round_kinds(round.change, round.diameter(), round.rim, lead, layer)?, round, lead, layer);
+    let may_be_a_bubble = matches!(finding.kind, Kind::CircularParticle | Kind::PolarizerBubble)
+        && (0.0..MAX_BUBBLE_OPACITY).contains(&-round.change.on);
+    if may_be_a_bubble && lead == Pattern::White && round.rim != Rim::Seen {
+        finding.uncertainty.d_mm = interval(round.error.hypot(HIDDEN_RIM_SIGMA_MM));
+    }
     let as_linear = || {
         let axis = Vec2::new(round.angle.cos(), round.angle.sin()) * round.major / 2.0;
         let (length, width) = (round.major, round.minor * std::f32::consts::FRAC_PI_4);
@@ -139,7 +145,9 @@ fn round_kinds(change: Change, diameter: f32, rim: Rim, lead: Pattern, layer: La
     let in_cell = if is_bright { Kind::WhiteSpot } else { Kind::DarkSpot };
     let in_polarizer = match rim {
         Rim::Seen => vec![Kind::PolarizerBubble],
-        Rim::Unresolved if opacity < OPAQUE / 1.5 => vec![Kind::PolarizerBubble, Kind::CircularParticle],
+        Rim::Unresolved if opacity < MAX_BUBBLE_OPACITY => {
+            vec![Kind::PolarizerBubble, Kind::CircularParticle]
+        }
         Rim::Unresolved if opacity < OPAQUE => vec![Kind::CircularParticle, Kind::PolarizerBubble],
         Rim::Unresolved | Rim::Absent => vec![Kind::CircularParticle],
     };

@@ -41,6 +41,10 @@ pub const MAX_SLIVER_LEAK: f64 = 0.1;
 
 /// A bubble is clear, and only bends light aside. No mark that takes this fraction of the light is one.
 pub const OPAQUE: f32 = 0.8;
+/// A mark in the polarizer that takes less than this fraction of the light is likelier a bubble than a particle.
+pub const MAX_BUBBLE_OPACITY: f32 = OPAQUE / 1.5;
+/// A bubble whose rim was not seen is fitted as a solid disc, and simulated ones then read up to 0.05 mm too large.
+pub const HIDDEN_RIM_SIGMA_MM: f32 = 0.018;
 /// A lamp's reflection is at least this wide, in millimetres.
 pub const MIN_REFLECTION_MM: f32 = 1.0;
 /// And it adds less than this fraction of white. What adds more may be a hole in the polarizer.

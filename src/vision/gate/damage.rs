@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::tuning::{MAX_STALE_FRACTION, MIN_LIGHT_BESIDE_A_LOST_ROW, MIN_RUN_LIGHT};
+use super::tuning::{MAX_NATURAL_ZEROS, MAX_STALE_FRACTION, MIN_LIGHT_BESIDE_A_LOST_ROW, MIN_RUN_LIGHT};
 use crate::capture::Light;
 use crate::error::{Error, ErrorCode, Result};
 use crate::panel::{CameraPoint, Pattern};
@@ -68,7 +68,10 @@ fn is_blank(light: &Light, run: Range<usize>, y: usize, period: usize) -> bool {
     let zero = light.levels.light(0);
     let is_lit_beside = |beside: usize, further: Range<usize>| {
         let beside = mean(light, run.clone(), beside..beside + 1);
-        beside > MIN_RUN_LIGHT && beside > MIN_LIGHT_BESIDE_A_LOST_ROW * mean(light, run.clone(), further)
+        let zeros = further.clone().map(|y| run.clone().filter(|&x| light.at(x, y) == zero).count());
+        beside > MIN_RUN_LIGHT
+            && beside > MIN_LIGHT_BESIDE_A_LOST_ROW * mean(light, run.clone(), further.clone())
+            && (zeros.sum::<usize>() as f32) < MAX_NATURAL_ZEROS * (further.len() * run.len()) as f32
     };
     run.clone().all(|x| light.at(x, y) == zero)
         && (is_lit_beside(y - period, y - FURTHER_ROWS..y)

@@ -89,12 +89,16 @@ pub fn check_white_and_black(frames: &Frames, white: &Sampled, outline: &Outline
         Pattern::Black.plausible_light().end * exposure
     });
     let is_lit = |ratio: &f32| *ratio > most || (ratio - 1.0).abs() < STALE_COPY_TOLERANCE;
-    let lit = black.fraction(black.ratios_to(white).filter(is_lit).count()).max(black.clipped_fraction);
-    if lit > MAX_WRONG_FRACTION {
-        return Err(wrong_pattern(
-            Pattern::Black,
-            format!("{:.0}% of the panel is lit or clipped", 100.0 * lit),
-        ));
+    let lit = black.fraction(black.ratios_to(white).filter(is_lit).count());
+    let wrong = lit.max(black.clipped_fraction);
+    if wrong > MAX_WRONG_FRACTION {
+        let mut error =
+            wrong_pattern(Pattern::Black, format!("{:.0}% of the panel is lit or clipped", 100.0 * wrong));
+        // A panel of low contrast can be clipped, or by chance just as bright as in white.
+        if frames.exposure(Pattern::Black).is_none_or(|exposure| exposure > 1.0) {
+            error.hint.push_str(" If the panel did show black, shorten that frame's exposure.");
+        }
+        return Err(error);
     }
     Ok(())
 }

@@ -56,3 +56,5 @@ pub const MIN_RUN_LIGHT: f32 = 0.03;
 pub const MIN_LIGHT_BESIDE_A_LOST_ROW: f32 = 0.6;
 /// Two frames that agree in more than this fraction of the rows are one picture, which the later checks name.
 pub const MAX_STALE_FRACTION: f64 = 0.9;
+/// Where more than this fraction of the pixels are zero, the camera cuts its blacks off, and a row of zeros is no loss.
+pub const MAX_NATURAL_ZEROS: f32 = 0.1;

@@ -251,6 +251,7 @@ impl EdgeOptics {
 /// Looks near the edges first, and far from them only if they are not there.
 fn rough_motion(light: &Light, map: &Registration, drive: [f32; 3]) -> Option<Motion> {
     const AGREEMENT: f64 = 0.5;
+    let is_dark = drive.iter().all(|light| *light < Pattern::Black.plausible_light().end);
     // The lone stripe of a color lies off the pixel's middle, and the rough edge with it.
     let lean = f64::from((drive[2] - drive[0]) / drive.iter().sum::<f32>()) / 3.0;
     let lean_of = |side: Side| if side.axis() == 0 { lean } else { 0.0 };
@@ -258,7 +259,13 @@ fn rough_motion(light: &Light, map: &Registration, drive: [f32; 3]) -> Option<Mo
         let edges = find_edges(light, &map.projection, STRIPS_PER_SIDE, reach);
         let moves: Vec<_> =
             edges.iter().map(|edge| (edge.side, edge.expected, edge.offset - lean_of(edge.side))).collect();
-        Motion::fit(&moves, &map.projection, AGREEMENT)
+        // In a dark frame, the bezel and the fixture outshine the panel's edges. They do not have its size.
+        let is_credible = |motion: &Motion| {
+            !is_dark
+                || motion.distance() <= MAX_MOTION
+                || motion.sides_agreeing(&moves, AGREEMENT) == Side::ALL.len()
+        };
+        Motion::fit(&moves, &map.projection, AGREEMENT).filter(is_credible)
     })
 }
 

@@ -21,9 +21,9 @@ mod tuning;
 pub(super) use self::dashes::Rules;
 pub(super) use self::lit_area::LitArea;
 pub(super) use self::probe::Probe;
-pub(super) use self::rim::RIM;
 pub(super) use self::soft::is_soft;
 pub(super) use self::surface::Surface;
+pub(super) use self::tuning::RIM;
 
 use self::tuning::{MAX_DASH_GAP, USUAL_BLUR};
 use super::math::Plane;

@@ -3,6 +3,7 @@
 use std::f32::consts::TAU;
 
 use super::Surface;
+use super::tuning::RIM;
 use crate::finding::{Finding, Kind};
 use crate::vision::math::{Vec2, median, robust_sigma};
 
@@ -89,8 +90,12 @@ impl Probe {
 
     fn contrast_at(&self, surface: &Surface, shift: Vec2) -> f32 {
         let (plane, offset) = if self.is_wide { (surface.light(), 0.0) } else { (surface.contrast(), 1.0) };
+        // A bezel's shadow is deep enough to pass for faint mura that reaches into it.
+        let is_readable =
+            |&place: &Vec2| !self.is_wide || !surface.ends_near(place, RIM as f32 * surface.cell_mm);
         let mean = |places: &[Vec2]| {
-            let values = places.iter().map(|place| surface.value_at(plane, place + shift));
+            let readable = places.iter().map(|place| place + shift).filter(is_readable);
+            let values = readable.map(|place| surface.value_at(plane, place));
             let known = values.filter(|value| !value.is_nan());
             let (sum, count) = known.fold((0.0, 0), |(sum, count), value| (sum + value, count + 1));
             if 3 * count < places.len() { f32::NAN } else { offset + sum / count as f32 }

@@ -2,14 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use super::tuning::{MAX_RIM_CONTRAST, NOISY_STRIP_FACTOR, PROBE_SIGMAS, RIM_SIGMAS};
+use super::tuning::{MAX_RIM_CONTRAST, NOISY_STRIP_FACTOR, PROBE_SIGMAS, RIM, RIM_SIGMAS};
 use super::{Probe, Surface, is_soft};
 use crate::finding::{Finding, Kind};
 use crate::vision::math::{Cell, Mask, Plane, Vec2, robust_sigma};
 use crate::vision::nearness::middle;
 
-/// The rim reaches this many cells into the lit area.
-pub const RIM: usize = 32;
 /// The rim is cut into strips this many cells deep, each with a noise of its own.
 const STRIP_DEPTH: usize = 4;
 /// They are this many cells long.

@@ -85,3 +85,6 @@ pub const MIN_DASH_BLURS: f32 = 3.0;
 pub const MAX_SLOPE: f32 = 0.15;
 /// The pieces of a row differ in width by at most this factor, beside the blur.
 pub const MAX_WIDTH_RATIO: f32 = 3.0;
+
+/// The rim, where the light falls off too fast for a background, reaches this many cells into the lit area.
+pub const RIM: usize = 32;

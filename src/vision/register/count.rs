@@ -7,7 +7,7 @@ use rustfft::FftPlanner;
 use rustfft::num_complex::Complex;
 
 use super::Projection;
-use super::tuning::{MAX_COUNT_RATIO, MIN_COUNT_RATIO, MIN_POWER_LEAD, MIN_PROMINENCE};
+use super::tuning::{MAX_COUNT_RATIO, MAX_SCALE_CHANGE, MIN_COUNT_RATIO, MIN_POWER_LEAD, MIN_PROMINENCE};
 use crate::capture::Light;
 use crate::panel::PanelPoint;
 use crate::vision::math::{median, sample};
@@ -27,7 +27,11 @@ pub fn count_rows(white: &Light, projection: &Projection) -> Option<u32> {
     let strongest = prominent_peak(&power, (MIN_COUNT_RATIO * projection.rows) as usize..highest)?;
     let near_expected = power.iter().skip(expected.saturating_sub(1)).take(3).copied().fold(0.0, f32::max);
     // A line across the middle of each dot can cancel the rows' own wave, and leave its second harmonic.
-    let is_harmonic = strongest.abs_diff(2 * expected) <= 2 && has_its_columns(white, projection);
+    // Under 4 camera pixels per row, the sensor folds that harmonic back, by an amount that changes with the perspective.
+    let pixels = projection.size_in_camera_pixels()[1];
+    let is_folded = (strongest as f64 - (pixels - 2.0 * projection.rows)).abs() < MAX_SCALE_CHANGE * pixels;
+    let is_harmonic =
+        (strongest.abs_diff(2 * expected) <= 2 || is_folded) && has_its_columns(white, projection);
     let is_another = power[strongest] > MIN_POWER_LEAD * near_expected && !is_harmonic;
     Some(if is_another { strongest } else { expected } as u32)
 }

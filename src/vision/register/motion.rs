@@ -60,12 +60,17 @@ impl Motion {
             );
         });
         let motion = motion(&solution.values);
-        let agrees =
-            |side: Side| moves.iter().any(|place| place.0 == side && misfit(motion, place).abs() < tolerance);
         let usual_misfit = median(moves.iter().map(|place| misfit(motion, place).abs()));
         let min_sides = if may_zoom { 4 } else { 3 };
-        (Side::ALL.into_iter().filter(|&side| agrees(side)).count() >= min_sides && usual_misfit < tolerance)
-            .then_some(motion)
+        (motion.sides_agreeing(moves, tolerance) >= min_sides && usual_misfit < tolerance).then_some(motion)
+    }
+
+    /// On how many sides some place moved as this motion has it.
+    pub fn sides_agreeing(&self, moves: &[EdgeMove], tolerance: f64) -> usize {
+        let agrees = |&&(side, place, moved): &&EdgeMove| {
+            (self.motion_at(place)[side.axis()] - moved).abs() < tolerance
+        };
+        Side::ALL.into_iter().filter(|&side| moves.iter().filter(agrees).any(|each| each.0 == side)).count()
     }
 
     /// The same, with the picture grown about the lens's axis.

@@ -23,6 +23,8 @@ pub const EDGE_ERROR: f64 = 0.15;
 pub const MIN_PROMINENCE: f32 = 12.0;
 /// The part's own count stands unless another has this many times its power, as moire may be nearly as strong.
 pub const MIN_POWER_LEAD: f32 = 4.0;
+/// Perspective and distortion change the scale over the panel by up to this fraction.
+pub const MAX_SCALE_CHANGE: f64 = 0.02;
 /// The lowest count that is looked for, as a multiple of the part's.
 pub const MIN_COUNT_RATIO: f64 = 0.4;
 /// The highest.
