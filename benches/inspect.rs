@@ -12,6 +12,8 @@ const PROGRAM: &str = env!("CARGO_BIN_EXE_panelproof");
 const PANEL: &str = "TCG075VGLBA-G00";
 /// Each figure is the median of this many runs, after one that warms the file cache.
 const RUNS: usize = 7;
+/// With the time that a frame takes to read, this puts a station's frames about 300 ms apart.
+const SETTLE_MS: u32 = 270;
 const MEGABYTE: f64 = 1e6;
 
 /// What one run of the program took.
@@ -37,6 +39,21 @@ fn main() -> Result<()> {
     );
     let alone = inspect(&usual_set, 1)?;
     print_stages(&alone, &usual);
+
+    let clean_set = set("clean", &[])?;
+    let (clean, (_, reading)) = (inspect(&clean_set, 2)?, read_files(&clean_set)?);
+    println!(
+        "\nA clean panel: {:.3} s, {:.1} times reading the files",
+        clean.seconds,
+        clean.seconds / reading
+    );
+    for (name, set, whole) in [("clean", &clean_set, &clean), ("100 defects", &usual_set, &usual)] {
+        let delay = verdict_delay(set, &folder.path().join(format!("station, {name}")))?;
+        println!(
+            "Last frame to verdict, {name}: {delay:.3} s, {:.2} of a whole inspection",
+            delay / whole.seconds
+        );
+    }
 
     println!("\n{:<40}{:>8}{:>8}", "Ratio", "time", "memory");
     print_ratio("One thread to two", &alone, &usual);
@@ -67,6 +84,33 @@ fn simulate(folder: &Path, options: &[&str]) -> Result<PathBuf> {
 
 fn inspect(set: &Path, threads: usize) -> Result<Cost> {
     median_run(Command::new(PROGRAM).arg("inspect").arg(set).env("RAYON_NUM_THREADS", threads.to_string()))
+}
+
+/// In seconds, on a station without a server whose camera hands over the set's files.
+fn verdict_delay(set: &Path, folder: &Path) -> Result<f64> {
+    let manifest: Value = serde_json::from_slice(&std::fs::read(set.join("capture.json"))?)?;
+    let exposure = |frame: &Value| format!("exposure_ms.{} = {}\n", frame["pattern"], frame["exposure_ms"]);
+    let exposures: String =
+        manifest["frames"].as_array().context("no frames")?.iter().map(exposure).collect();
+    let settings = format!(
+        "panel = '{PANEL}'\nserials.from = 'counter'\n{exposures}\
+         camera = {{ kind = 'command', command = ['ln', '{}/{{pattern}}.tiff', '{{file}}'] }}\n\
+         display = {{ command = ['true'], settle_ms = {SETTLE_MS} }}\n\
+         hooks = {{ power = ['true'], lamps = ['true'], wait_ms = 0 }}\n",
+        set.display()
+    );
+    std::fs::create_dir(folder)?;
+    std::fs::write(folder.join("station.toml"), settings)?;
+    let one_panel = |_| -> Result<f64> {
+        let arguments = ["station", "--config", "station.toml", "--count", "1", "--json"];
+        let output = Command::new(PROGRAM).args(arguments).current_dir(folder).output()?;
+        std::fs::remove_dir_all(folder.join("spool"))?;
+        let summary: Value = serde_json::from_slice(&output.stdout)?;
+        summary["verdict_delay_ms"].as_f64().with_context(|| format!("no verdict: {summary}"))
+    };
+    let mut delays = (0..RUNS).map(one_panel).collect::<Result<Vec<_>>>()?;
+    delays.sort_by(f64::total_cmp);
+    Ok(delays[RUNS / 2] / 1000.0)
 }
 
 fn judge_many(folder: &Path) -> Result<Cost> {

@@ -292,3 +292,9 @@ pub(crate) fn micrometres(mm: f64) -> f64 {
 pub(crate) fn rounded(value: f64) -> f64 {
     micrometres(value) / 1000.0
 }
+
+/// From the top down, and then from the left.
+pub(crate) fn in_reading_order(mut findings: Vec<Finding>) -> Vec<Finding> {
+    findings.sort_by(|a, b| a.y_mm.total_cmp(&b.y_mm).then(a.x_mm.total_cmp(&b.x_mm)));
+    findings
+}

@@ -90,5 +90,8 @@ pub use panel::{Color, DotAddress, Geometry, Pattern, PointMm, SizeMm};
 pub use qualify::AccuracyRun;
 pub use sensitivity::{DetectionLimit, Limitation};
 pub use standard::{Catalog, Standard};
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub use vision::Kernels;
 pub use vision::{CaptureFigures, StageTiming};
 pub use {image, ndarray};

@@ -17,7 +17,8 @@ pub(crate) struct RawFrame {
     pub metadata: Metadata,
     /// A stated exposure goes before the one in the metadata.
     pub exposure_ms: Option<f64>,
-    pub hash: blake3::Hash,
+    /// A station hashes a frame once it is a file.
+    pub hash: Option<blake3::Hash>,
 }
 
 /// Whether a set's frames must have one size and depth.
@@ -54,7 +55,7 @@ pub(crate) fn assemble(
         camera,
         calibration: None,
         tuning: Tuning::default(),
-        hashes: raw.iter().map(|frame| (frame.pattern, frame.hash)).collect(),
+        hashes: raw.iter().filter_map(|frame| Some((frame.pattern, frame.hash?))).collect(),
         frames: raw.into_iter().map(frame).collect(),
         assumptions,
     })

@@ -190,7 +190,7 @@ impl GivenFrame {
     fn hashed(self) -> Result<RawFrame> {
         let Self { pattern, image, exposure_ms } = self;
         let (image, name) = (image?, format!("the {pattern} frame"));
-        let hash = blake3::hash(image.bytes());
+        let hash = Some(blake3::hash(image.bytes()));
         Ok(RawFrame { pattern, name, image, metadata: Metadata::default(), exposure_ms, hash })
     }
 }

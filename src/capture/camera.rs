@@ -5,7 +5,7 @@ use utoipa::ToSchema;
 
 use super::Image;
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Camera {
     pub transfer: Transfer,
     pub bayer: Option<Bayer>,

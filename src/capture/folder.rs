@@ -133,7 +133,14 @@ impl CaptureFolder {
     ) -> Result<CaptureSet> {
         let raw = |(entry, Picture { image, metadata, hash }): (&Entry, Picture)| {
             let name = entry.path.display().to_string();
-            RawFrame { pattern: entry.pattern, name, image, metadata, exposure_ms: entry.exposure_ms, hash }
+            RawFrame {
+                pattern: entry.pattern,
+                name,
+                image,
+                metadata,
+                exposure_ms: entry.exposure_ms,
+                hash: Some(hash),
+            }
         };
         let raw = manifest.frames.iter().zip(pictures).map(raw).collect();
         let mut set = CaptureSet {

@@ -35,10 +35,11 @@ pub(crate) struct Layout {
     pub wide: bool,
 }
 
+/// They are shared, so that a clone costs nothing.
 #[derive(Debug, Clone)]
 enum Samples {
-    Bytes(Vec<u8>),
-    Words(Vec<u16>),
+    Bytes(Arc<Vec<u8>>),
+    Words(Arc<Vec<u16>>),
     /// A part of the memory that an uncompressed file was read into, which saves a copy.
     InFile(Arc<MmapMut>, Range<usize>),
 }
@@ -47,13 +48,13 @@ impl Image {
     /// A gray picture for one sample per pixel, a color picture for three.
     pub fn from_bytes(width: usize, height: usize, samples: Vec<u8>) -> Self {
         let layout = Layout { color: samples.len() != width * height, wide: false };
-        Self::new(width, height, layout, Samples::Bytes(samples))
+        Self::new(width, height, layout, Samples::Bytes(Arc::new(samples)))
     }
 
     /// As [`Self::from_bytes`], for 16-bit samples.
     pub fn from_words(width: usize, height: usize, samples: Vec<u16>) -> Self {
         let layout = Layout { color: samples.len() != width * height, wide: true };
-        Self::new(width, height, layout, Samples::Words(samples))
+        Self::new(width, height, layout, Samples::Words(Arc::new(samples)))
     }
 
     /// `range` holds the samples in this machine's byte order, and starts at an even place.
@@ -156,6 +157,15 @@ impl Image {
             Pixels::Rgb16(samples) => Self::from_words(width, height, first_channel(samples)),
         };
         Self { lossy: self.lossy, ..converted }
+    }
+}
+
+impl PartialEq for Image {
+    /// Clones are known by their address, without reading them.
+    fn eq(&self, other: &Self) -> bool {
+        let shape = |image: &Self| (image.width, image.height, image.layout, image.lossy);
+        shape(self) == shape(other)
+            && (std::ptr::eq(self.bytes(), other.bytes()) || self.bytes() == other.bytes())
     }
 }
 

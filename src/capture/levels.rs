@@ -38,8 +38,8 @@ const CHUNK: usize = 1 << 18;
 impl Levels {
     /// Finds the range that `images` use. Black is the camera's stated level, or 0 until it is set.
     pub fn survey(images: &[&Image], camera: &Camera) -> Self {
-        let used =
-            images.par_iter().map(|image| counts_used(image)).reduce(CountsUsed::default, CountsUsed::merge);
+        let chunks: Vec<Vec<CountsUsed>> = images.par_iter().map(|image| counts_used(image)).collect();
+        let used = chunks.iter().flatten().copied().fold(CountsUsed::default(), CountsUsed::merge);
         let wide = images.iter().any(|image| matches!(image.pixels(), Pixels::Gray16(_) | Pixels::Rgb16(_)));
         let lossy = images.iter().any(|image| image.lossy);
         let full_scale = if wide { full_scale_of(used.highest, camera.bits) } else { f32::from(u8::MAX) };
@@ -47,7 +47,7 @@ impl Levels {
         let clipped_from = |top: f32| (top * clipped_fraction).ceil().max(1.0) as u16;
         let highest = f32::from(used.highest);
         let saturates =
-            highest >= NEAR_FULL_SCALE * full_scale || piles_up(images, clipped_from(highest), used);
+            highest >= NEAR_FULL_SCALE * full_scale || piles_up(images, &chunks, clipped_from(highest), used);
         let levels = Self {
             full_scale,
             black: 0.0,
@@ -83,6 +83,11 @@ impl Levels {
 
     pub fn is_linear(&self) -> bool {
         self.curve.is_none()
+    }
+
+    /// The light of each count, unless the camera is linear.
+    pub fn curve(&self) -> Option<&[f32]> {
+        self.curve.as_deref()
     }
 
     #[inline]
@@ -136,46 +141,52 @@ impl CountsUsed {
     }
 }
 
-fn counts_used(image: &Image) -> CountsUsed {
+/// For each chunk.
+fn counts_used(image: &Image) -> Vec<CountsUsed> {
     match image.pixels() {
-        Pixels::Gray8(counts) | Pixels::Rgb8(counts) => {
-            counts.par_chunks(CHUNK).map(counts_in).reduce(CountsUsed::default, CountsUsed::merge)
-        }
-        Pixels::Gray16(counts) | Pixels::Rgb16(counts) => {
-            counts.par_chunks(CHUNK).map(counts_in).reduce(CountsUsed::default, CountsUsed::merge)
-        }
+        Pixels::Gray8(counts) | Pixels::Rgb8(counts) => counts.par_chunks(CHUNK).map(counts_in).collect(),
+        Pixels::Gray16(counts) | Pixels::Rgb16(counts) => counts.par_chunks(CHUNK).map(counts_in).collect(),
     }
 }
 
 #[multiversion(targets = "simd")]
 fn counts_in<T: Copy + Into<u16>>(counts: &[T]) -> CountsUsed {
-    let mut used = CountsUsed::default();
+    let (mut highest, mut bits, mut unlike_bytes) = (0, 0, 0);
     for &count in counts {
         let count: u16 = count.into();
-        used =
-            used.merge(CountsUsed { highest: count, bits: count, unlike_bytes: count ^ count.swap_bytes() });
+        highest = count.max(highest);
+        bits |= count;
+        unlike_bytes |= count ^ count.swap_bytes();
     }
-    used
+    CountsUsed { highest, bits, unlike_bytes }
 }
 
 /// Clipping heaps counts up at the top. Highlights that merely end there thin out toward it.
-fn piles_up(images: &[&Image], clipped_from: u16, used: CountsUsed) -> bool {
+fn piles_up(images: &[&Image], chunks: &[Vec<CountsUsed>], clipped_from: u16, used: CountsUsed) -> bool {
     let step = used.step();
     let width = (used.highest.saturating_sub(clipped_from) / step + 1).saturating_mul(step);
     let levels = [width, width.saturating_mul(2)].map(|width| used.highest.saturating_sub(width));
-    let in_image = |image: &&Image| match image.pixels() {
-        Pixels::Gray8(counts) | Pixels::Rgb8(counts) => counts_above(counts, levels),
-        Pixels::Gray16(counts) | Pixels::Rgb16(counts) => counts_above(counts, levels),
+    let in_image = |(image, chunks): (&&Image, &Vec<CountsUsed>)| match image.pixels() {
+        Pixels::Gray8(counts) | Pixels::Rgb8(counts) => counts_above(counts, chunks, levels),
+        Pixels::Gray16(counts) | Pixels::Rgb16(counts) => counts_above(counts, chunks, levels),
     };
-    let [top, with_those_below] = images.iter().map(in_image).fold([0; 2], added);
+    let [top, with_those_below] = images.iter().zip(chunks).map(in_image).fold([0; 2], added);
     top > with_those_below - top
 }
 
-/// For each level. A chunk is still in the cache for the second.
-fn counts_above<T: Copy + Into<u16> + Sync>(counts: &[T], levels: [u16; 2]) -> [usize; 2] {
-    let in_chunk =
-        |chunk: &[T]| levels.map(|level| chunk.iter().filter(|&&count| count.into() > level).count());
-    counts.par_chunks(CHUNK).map(in_chunk).reduce(|| [0; 2], added)
+/// For each level, the higher one first. Few chunks reach them, and the others are not read again.
+fn counts_above<T: Copy + Into<u16> + Sync>(
+    counts: &[T],
+    chunks: &[CountsUsed],
+    levels: [u16; 2],
+) -> [usize; 2] {
+    let reaching = counts.par_chunks(CHUNK).zip(chunks).filter(|(_, used)| used.highest > levels[1]);
+    reaching.map(|(chunk, _)| levels.map(|level| count_above(chunk, level))).reduce(|| [0; 2], added)
+}
+
+#[multiversion(targets = "simd")]
+fn count_above<T: Copy + Into<u16>>(chunk: &[T], level: u16) -> usize {
+    chunk.iter().map(|&count| u32::from(count.into() > level)).sum::<u32>() as usize
 }
 
 fn added(one: [usize; 2], other: [usize; 2]) -> [usize; 2] {

@@ -5,6 +5,7 @@ use std::ops::Range;
 use multiversion::multiversion;
 
 use super::{Image, Levels, Pixels};
+use crate::numeric::bilinear;
 
 /// An image and the meaning of its counts. Light is a fraction of full scale.
 #[derive(Clone, Copy)]
@@ -23,6 +24,9 @@ pub(crate) struct RegionStats {
     /// How many of them are clipped.
     pub clipped: usize,
 }
+
+/// Weighs the colors as a mosaic has them, which keeps blue dots visible and the noise least.
+const BLEND: [f32; 3] = [0.25, 0.5, 0.25];
 
 impl<'a> Light<'a> {
     pub fn new(image: &'a Image, levels: &'a Levels) -> Self {
@@ -43,6 +47,22 @@ impl<'a> Light<'a> {
             Pixels::Rgb8(counts) => self.blend(color_at(counts, index)),
             Pixels::Rgb16(counts) => self.blend(color_at(counts, index)),
         }
+    }
+
+    /// Interpolates from a pixel toward those to its right and below it, by fractions from 0 to 1.
+    #[inline(always)]
+    pub fn between(&self, x: usize, y: usize, across: f32, down: f32) -> f32 {
+        let index = |right: usize, below: usize| (y + below) * self.width + x + right;
+        let count = match self.pixels {
+            Pixels::Gray8(counts) if self.levels.is_linear() => {
+                bilinear(across, down, |right, below| f32::from(counts[index(right, below)]))
+            }
+            Pixels::Gray16(counts) if self.levels.is_linear() => {
+                bilinear(across, down, |right, below| f32::from(counts[index(right, below)]))
+            }
+            _ => return bilinear(across, down, |right, below| self.at(x + right, y + below)),
+        };
+        self.levels.linear_light(count)
     }
 
     /// Red, green and blue. A pixel with one value has it three times.
@@ -111,9 +131,16 @@ impl<'a> Light<'a> {
     /// Fills `means` with the mean light of the `row`th row of square blocks, each `side` pixels wide.
     pub fn block_means(&self, row: usize, side: usize, means: &mut [f32]) {
         let rows = row * side * self.width..(row + 1) * side * self.width;
-        match self.pixels {
-            Pixels::Gray8(counts) if self.levels.is_linear() => sum_blocks(&counts[rows], side, means),
-            Pixels::Gray16(counts) if self.levels.is_linear() => sum_blocks(&counts[rows], side, means),
+        let colors = 3 * rows.start..3 * rows.end;
+        match (self.pixels, self.levels.curve()) {
+            (Pixels::Gray8(counts), None) => sum_blocks(&counts[rows], side, means),
+            (Pixels::Gray16(counts), None) => sum_blocks(&counts[rows], side, means),
+            (Pixels::Gray8(counts), Some(curve)) => {
+                return curved_means(&counts[rows], curve, [1.0], side, means);
+            }
+            (Pixels::Rgb8(counts), Some(curve)) => {
+                return curved_means(&counts[colors], curve, BLEND, side, means);
+            }
             _ => return self.block_means_by_pixel(row, side, means),
         }
         let fraction = 1.0 / (side * side) as f32;
@@ -132,10 +159,11 @@ impl<'a> Light<'a> {
         }
     }
 
-    /// Weighs the colors as a mosaic has them, which keeps blue dots visible and the noise least.
     #[inline]
     fn blend(&self, [red, green, blue]: [u16; 3]) -> f32 {
-        0.25 * (self.levels.light(red) + self.levels.light(blue)) + 0.5 * self.levels.light(green)
+        BLEND[0] * self.levels.light(red)
+            + BLEND[2] * self.levels.light(blue)
+            + BLEND[1] * self.levels.light(green)
     }
 }
 
@@ -157,6 +185,27 @@ fn sum_blocks<T: Copy + Into<u32>>(rows: &[T], side: usize, sums: &mut [f32]) {
         2 => sum_runs(&columns, 2, sums),
         4 => sum_runs(&columns, 4, sums),
         _ => sum_runs(&columns, side, sums),
+    }
+}
+
+/// The means of blocks of bytes that are read through a curve, with a weight for each sample of a pixel.
+fn curved_means<const SAMPLES: usize>(
+    rows: &[u8],
+    curve: &[f32],
+    weights: [f32; SAMPLES],
+    side: usize,
+    means: &mut [f32],
+) {
+    let (curve, mut columns) = (&curve[..=usize::from(u8::MAX)], vec![0.0; rows.len() / side]);
+    for row in rows.chunks_exact(columns.len()) {
+        for (column, &count) in columns.iter_mut().zip(row) {
+            *column += curve[usize::from(count)];
+        }
+    }
+    let blend = |pixel: &[f32]| pixel.iter().zip(weights).map(|(light, weight)| light * weight).sum::<f32>();
+    let fraction = 1.0 / (side * side) as f32;
+    for (mean, block) in means.iter_mut().zip(columns.chunks_exact(side * SAMPLES)) {
+        *mean = fraction * block.chunks_exact(SAMPLES).map(blend).sum::<f32>();
     }
 }
 
@@ -182,6 +231,21 @@ mod tests {
         #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(7), ..ProptestConfig::with_cases(64) })]
 
         #[test]
+        fn curved_blocks_match_their_slow_twin(
+            counts in prop::collection::vec(any::<u8>(), 3 * SIDE * SIDE),
+            (samples, block) in (prop_oneof![Just(1_usize), Just(3)], 1..7_usize),
+        ) {
+            let image = Image::from_bytes(SIDE, SIDE, counts[..samples * SIDE * SIDE].to_vec());
+            let levels = Levels::survey(&[&image], &Camera::with_transfer(Transfer::Srgb));
+            let light = Light::new(&image, &levels);
+
+            let (mut fast, mut slow) = (vec![0.0; SIDE / block], vec![0.0; SIDE / block]);
+            light.block_means(1, block, &mut fast);
+            light.block_means_by_pixel(1, block, &mut slow);
+            prop_assert!(fast.iter().zip(&slow).all(|(fast, slow)| (fast - slow).abs() < 1e-5));
+        }
+
+        #[test]
         fn blocks_and_patches_match_their_slow_twins(
             counts in prop::collection::vec(0..4096_u16, SIDE * SIDE),
             block in 1..7_usize,
@@ -196,6 +260,9 @@ mod tests {
             light.block_means(1, block, &mut fast);
             light.block_means_by_pixel(1, block, &mut slow);
             prop_assert!(fast.iter().zip(&slow).all(|(fast, slow)| (fast - slow).abs() < 1e-5));
+
+            let slow = bilinear(0.3, 0.8, |right, below| light.at(block + right, 4 + below));
+            prop_assert!((light.between(block, 4, 0.3, 0.8) - slow).abs() < 1e-5);
 
             let (fast, slow) = (light.region_stats(block..SIDE, 2..9), light.patch_by_pixel(block..SIDE, 2..9));
             prop_assert!((fast.sum - slow.sum).abs() < 1e-3);

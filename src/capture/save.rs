@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{BufWriter, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use image::codecs::jpeg::JpegEncoder;
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
@@ -12,6 +12,7 @@ use tiff::encoder::{TiffEncoder, colortype};
 use super::manifest::{self, Document, StatedCamera, StatedFrame};
 use super::{CaptureSet, Frame, Image, Origin, Pixels};
 use crate::error::{Error, Result};
+use crate::panel::Pattern;
 
 /// How the frames are saved.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -29,8 +30,17 @@ impl CaptureSet {
     /// The manifest is written last, so a folder that has one is complete.
     pub(crate) fn save(&self, folder: &Path, format: FileFormat) -> Result<()> {
         std::fs::create_dir_all(folder).map_err(|cause| Error::io("create", folder, cause))?;
-        let stated = self.frames.par_iter().map(|frame| save_frame(frame, folder, format));
-        let document = self.document(stated.collect::<Result<_>>()?);
+        self.frames.par_iter().try_for_each(|frame| frame.save(folder, format).map(drop))?;
+        self.save_manifest(folder, format)
+    }
+
+    pub(crate) fn save_manifest(&self, folder: &Path, format: FileFormat) -> Result<()> {
+        let stated = |frame: &Frame| StatedFrame {
+            pattern: frame.pattern,
+            file: format.file_name(frame.pattern),
+            exposure_ms: frame.exposure_ms,
+        };
+        let document = self.document(self.frames.iter().map(stated).collect());
         let path = folder.join(manifest::FILE_NAME);
         let json =
             serde_json::to_string_pretty(&document).map_err(|cause| Error::io("write", &path, cause))?;
@@ -57,16 +67,24 @@ impl CaptureSet {
     }
 }
 
-fn save_frame(frame: &Frame, folder: &Path, format: FileFormat) -> Result<StatedFrame> {
-    let ending = match format {
-        FileFormat::Tiff => "tiff",
-        FileFormat::Png => "png",
-        FileFormat::Jpeg { .. } => "jpg",
-    };
-    let file = format!("{}.{ending}", frame.pattern);
-    let path = folder.join(&file);
-    write_image(&frame.image, &path, format).map_err(|cause| Error::io("write", &path, cause))?;
-    Ok(StatedFrame { pattern: frame.pattern, file, exposure_ms: frame.exposure_ms })
+impl FileFormat {
+    pub fn file_name(self, pattern: Pattern) -> String {
+        let ending = match self {
+            Self::Tiff => "tiff",
+            Self::Png => "png",
+            Self::Jpeg { .. } => "jpg",
+        };
+        format!("{pattern}.{ending}")
+    }
+}
+
+impl Frame {
+    /// Makes a new file, and tells its path.
+    pub fn save(&self, folder: &Path, format: FileFormat) -> Result<PathBuf> {
+        let path = folder.join(format.file_name(self.pattern));
+        write_image(&self.image, &path, format).map_err(|cause| Error::io("write", &path, cause))?;
+        Ok(path)
+    }
 }
 
 fn write_image(image: &Image, path: &Path, format: FileFormat) -> anyhow::Result<()> {

@@ -7,7 +7,7 @@ use crate::panel::Pattern;
 /// The frames of one panel, and what the station said about them.
 ///
 /// It has `white` and `black`, and its frames are alike in size. Only best effort loads other sets.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct CaptureSet {
     pub(crate) panel: Option<String>,
     pub(crate) serial: Option<String>,
@@ -32,7 +32,7 @@ pub(crate) struct Origin {
     pub conditions: Option<serde_json::Value>,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Frame {
     pub pattern: Pattern,
     pub image: Image,

@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::finding::rounded;
 use crate::panel::{CameraPoint, Pattern, PointMm};
 use crate::standard::Standard;
-use crate::vision::{self, DebugPicture, Poses, Registration, StageTiming, Subject};
+use crate::vision::{self, DebugPicture, HeadStart, Poses, Registration, StageTiming, Subject};
 
 /// What a caller may add to an inspection.
 #[derive(Debug, Clone, Default)]
@@ -42,6 +42,17 @@ pub(super) enum Placement {
 }
 
 impl Inspection {
+    /// Finds again where a record's panel lies in its frames. `None` where only a whole inspection can tell.
+    pub(crate) fn placed_again(record: &Record, set: &CaptureSet) -> Option<Self> {
+        let map =
+            vision::locate_panel(set, &subject(&record.standard)).ok().filter(Registration::is_on_lattice)?;
+        Some(Self {
+            record: record.clone(),
+            placement: Placement::AllFrames(Box::new(map)),
+            debug_pictures: Vec::new(),
+        })
+    }
+
     /// Where a point of the panel is in a frame.
     pub(crate) fn locate(&self, pattern: Pattern, point: PointMm) -> CameraPoint {
         match &self.placement {
@@ -65,7 +76,17 @@ impl Inspection {
 ///
 /// When the capture cannot be judged. An error says nothing about the panel.
 pub fn inspect(set: &CaptureSet, standard: &Standard, options: &Options) -> Result<Inspection> {
-    let seen = vision::observe(set, &subject(standard), options.debug_pictures)?;
+    inspect_after(None, set, standard, options)
+}
+
+/// The same result, and sooner with a head start on the lit frames.
+pub(crate) fn inspect_after(
+    head_start: Option<HeadStart>,
+    set: &CaptureSet,
+    standard: &Standard,
+    options: &Options,
+) -> Result<Inspection> {
+    let seen = vision::observe_after(head_start, set, &subject(standard), options.debug_pictures)?;
 
     let judging = Instant::now();
     let (calibration, applied) = CalibrationUse::of(set, &seen).unzip();

@@ -65,12 +65,15 @@ impl Analyst {
         let (store, started) = (&self.store, Instant::now());
         // There is one if only the pictures are missing. They then show what it found, by its standard.
         let stored: Option<Record> = store.record(id).await?;
-        let standard = stored.as_ref().map(|record| record.standard.clone());
+        let known = stored.clone();
         let (folder, catalog) = (store.lay_out(id).await?, store.catalog_in_force(&self.catalog).await?);
         let seen = blocking(move || {
-            examine(folder.path(), standard.as_ref(), &catalog)
-                // The scratch folder means nothing to a station.
-                .map_err(|error| with_folder_named(error, folder.path(), "the set"))
+            let seen = match &known {
+                Some(record) => reopen(folder.path(), record, &catalog),
+                None => examine(folder.path(), None, &catalog),
+            };
+            // The scratch folder means nothing to a station.
+            seen.map_err(|error| with_folder_named(error, folder.path(), "the set"))
         });
         let (set, mut inspection) = match seen.await {
             Ok(seen) => seen,
@@ -116,7 +119,7 @@ impl Outcome {
 }
 
 /// The same steps as `panelproof inspect`.
-pub(crate) fn examine(
+fn examine(
     folder: &Path,
     standard: Option<&Standard>,
     catalog: &Catalog,
@@ -131,4 +134,15 @@ pub(crate) fn examine(
         }
     };
     inspect_folder(&folder, standard, Options::default())
+}
+
+/// A judged set and where the panel lies in it. Only a broken panel or a set of best effort is searched again for that.
+pub(crate) fn reopen(path: &Path, record: &Record, catalog: &Catalog) -> Result<(CaptureSet, Inspection)> {
+    let placed = || {
+        let set =
+            CaptureFolder::open(path).ok().filter(|folder| !folder.asks_for_best_effort())?.load().ok()?;
+        let inspection = Inspection::placed_again(record, &set)?;
+        Some((set, inspection))
+    };
+    placed().map_or_else(|| examine(path, Some(&record.standard), catalog), Ok)
 }

@@ -7,7 +7,7 @@ mod executor;
 mod signals;
 mod worker;
 
-pub(crate) use analysis::{Analyst, Outcome, examine};
+pub(crate) use analysis::{Analyst, Outcome, reopen};
 pub(crate) use broker::{Broker, Lane};
 pub(crate) use executor::Workers;
 pub(crate) use signals::Signals;

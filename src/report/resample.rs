@@ -1,8 +1,11 @@
 //! An upright, magnified square of the panel, taken from a frame.
 
+use std::ops::Range;
+
 use image::{Rgb, RgbImage};
 
 use crate::capture::{Bayer, CaptureSet, Frame, Image, Pixels};
+use crate::numeric::quantile;
 use crate::panel::{CameraPoint, Pattern, PointMm, SizeMm};
 
 /// Where a place on the panel lies in a frame.
@@ -47,20 +50,22 @@ pub(super) fn resample(set: &CaptureSet, frame: &Frame, window: Window, locate: 
     let kernel = if smoothing > spacing { Kernel::Tent(smoothing) } else { Kernel::Cubic(spacing) };
     let white = set.frame(Pattern::White).filter(|_| bayer.is_some());
     let balance = white.map_or([1.0; 3], |white| {
-        average(&white.image, bayer, locate(Pattern::White, center), Kernel::Tent(BALANCE_RADIUS))
+        Interpolator::new(&white.image, bayer, Kernel::Tent(BALANCE_RADIUS))
+            .at(locate(Pattern::White, center))
     });
 
     let mesh = Mesh::new(window, in_frame);
+    let mut interpolator = Interpolator::new(image, bayer, kernel);
     let light_at = |place: u32| {
-        let light = average(image, bayer, mesh.at(place % side_pixels, place / side_pixels), kernel);
+        let light = interpolator.at(mesh.at(place % side_pixels, place / side_pixels));
         let colors = [0, 1, 2].map(|color| light[color] / balance[color].max(1.0));
         if window.is_gray { [colors.iter().sum(); 3] } else { colors }
     };
     let light: Vec<[f64; 3]> = (0..side_pixels * side_pixels).map(light_at).collect();
 
     let (darkest, brightest) = range_to_show(&light, window);
-    let range = (brightest - darkest).max(f64::MIN_POSITIVE);
-    let shown = |value: f64| ((value - darkest) / range * 255.0).round() as u8;
+    let range = (brightest - darkest).max(f64::EPSILON);
+    let shown = |value: f64| ((value - darkest) * (255.0 / range) + 0.5) as u8;
     RgbImage::from_fn(side_pixels, side_pixels, |x, y| Rgb(light[(y * side_pixels + x) as usize].map(shown)))
 }
 
@@ -70,22 +75,18 @@ fn range_to_show(light: &[[f64; 3]], window: Window) -> (f64, f64) {
     /// Dots and specks in the window take less than this fraction of it.
     const OUTLIERS: f64 = 0.003;
     let Window { center, side_mm, side_pixels, active_area, .. } = window;
-    let is_inside = |place: u32, area: SizeMm| {
+    let Some(area) = active_area else {
+        let values = light.as_flattened().iter();
+        return values.fold((f64::INFINITY, 0.0), |(low, high), value| (value.min(low), value.max(high)));
+    };
+    let is_inside = |place: u32| {
         let offset = |pixel: u32| (f64::from(pixel) / f64::from(side_pixels) - 0.5) * side_mm;
         (INSET..area.width - INSET).contains(&(center.x + offset(place % side_pixels)))
             && (INSET..area.height - INSET).contains(&(center.y + offset(place / side_pixels)))
     };
-    let pixels = (0..).zip(light).filter(|(place, _)| active_area.is_none_or(|area| is_inside(*place, area)));
-    let mut values: Vec<f64> = pixels.flat_map(|(_, colors)| *colors).collect();
-    let Some(last) = values.len().checked_sub(1) else { return (0.0, 0.0) };
-    if active_area.is_none() {
-        return values
-            .iter()
-            .fold((f64::INFINITY, 0.0), |(low, high), value| (value.min(low), value.max(high)));
-    }
-    let left_out = (OUTLIERS * last as f64) as usize;
-    let mut ranked = |rank: usize| *values.select_nth_unstable_by(rank, f64::total_cmp).1;
-    (ranked(left_out), ranked(last - left_out))
+    let inside = (0..).zip(light).filter(|(place, _)| is_inside(*place));
+    let values: Vec<f64> = inside.flat_map(|(_, colors)| *colors).collect();
+    (quantile(values.iter().copied(), OUTLIERS), quantile(values, 1.0 - OUTLIERS))
 }
 
 /// Where the picture's pixels lie in the frame. Locating each by itself would take most of a crop's time.
@@ -129,6 +130,14 @@ impl Kernel {
         }
     }
 
+    /// The pixels that it reaches along an axis of this length.
+    fn span(self, center: f64, length: usize) -> Range<usize> {
+        // Rounds up without a call of `ceil`, which most processors' baseline lacks.
+        let first_from =
+            |position: f64| position as u32 as usize + usize::from(f64::from(position as u32) < position);
+        first_from(center - self.radius())..first_from(center + self.radius()).min(length)
+    }
+
     fn weight(self, offset: f64) -> f64 {
         match self {
             Self::Tent(radius) => (1.0 - offset.abs() / radius).max(0.0),
@@ -140,36 +149,57 @@ impl Kernel {
     }
 }
 
-/// Red, green and blue around a point.
-fn average(image: &Image, bayer: Option<Bayer>, point: CameraPoint, kernel: Kernel) -> [f64; 3] {
-    /// Past the frame's edge, the cubic's weights nearly cancel.
-    const MIN_WEIGHT: f64 = 0.25;
-    let radius = kernel.radius();
-    let near = |center: f64, size: usize| {
-        (center - radius).ceil() as usize..((center + radius).ceil() as usize).min(size)
-    };
-    let pixels = image.pixels();
-    let (mut sums, mut weights) = ([0.0; 3], [0.0; 3]);
-    for y in near(point.y, image.height) {
-        let row_weight = kernel.weight(y as f64 - point.y);
-        for x in near(point.x, image.width) {
-            let weight = row_weight * kernel.weight(x as f64 - point.x);
-            let colors = bayer.map_or(0..=2, |bayer| bayer.color_at(x, y)..=bayer.color_at(x, y));
-            for color in colors {
-                sums[color] += weight * sample(pixels, y * image.width + x, color);
-                weights[color] += weight;
-            }
-        }
-    }
-    [0, 1, 2].map(|color| if weights[color] > MIN_WEIGHT { sums[color] / weights[color] } else { 0.0 })
+/// Reads a frame between its pixels.
+struct Interpolator<'a> {
+    image: &'a Image,
+    bayer: Option<Bayer>,
+    kernel: Kernel,
+    /// Those of the columns around the last point. They are kept only to save allocating them.
+    column_weights: Vec<f64>,
 }
 
-fn sample(pixels: Pixels, place: usize, color: usize) -> f64 {
-    match pixels {
-        Pixels::Gray8(samples) => samples[place].into(),
-        Pixels::Gray16(samples) => samples[place].into(),
-        Pixels::Rgb8(samples) => samples[3 * place + color].into(),
-        Pixels::Rgb16(samples) => samples[3 * place + color].into(),
+impl<'a> Interpolator<'a> {
+    fn new(image: &'a Image, bayer: Option<Bayer>, kernel: Kernel) -> Self {
+        Self { image, bayer, kernel, column_weights: Vec::new() }
+    }
+
+    /// Red, green and blue around a point.
+    fn at(&mut self, point: CameraPoint) -> [f64; 3] {
+        match self.image.pixels() {
+            Pixels::Gray8(samples) => self.average::<_, 1>(samples, point),
+            Pixels::Gray16(samples) => self.average::<_, 1>(samples, point),
+            Pixels::Rgb8(samples) => self.average::<_, 3>(samples, point),
+            Pixels::Rgb16(samples) => self.average::<_, 3>(samples, point),
+        }
+    }
+
+    fn average<T: Copy + Into<f64>, const COLORS: usize>(
+        &mut self,
+        samples: &[T],
+        point: CameraPoint,
+    ) -> [f64; 3] {
+        /// Past the frame's edge, the cubic's weights nearly cancel.
+        const MIN_WEIGHT: f64 = 0.25;
+        let (kernel, width) = (self.kernel, self.image.width);
+        let (columns, rows) = (kernel.span(point.x, width), kernel.span(point.y, self.image.height));
+        self.column_weights.clear();
+        self.column_weights.extend(columns.clone().map(|x| kernel.weight(x as f64 - point.x)));
+
+        let (mut sums, mut weights) = ([0.0; 3], [0.0; 3]);
+        for y in rows {
+            let row_weight = kernel.weight(y as f64 - point.y);
+            for (x, column_weight) in columns.clone().zip(&self.column_weights) {
+                let weight = row_weight * column_weight;
+                for (color, &sample) in samples[COLORS * (y * width + x)..][..COLORS].iter().enumerate() {
+                    let color = self.bayer.map_or(color, |bayer| bayer.color_at(x, y));
+                    sums[color] += weight * sample.into();
+                    weights[color] += weight;
+                }
+            }
+        }
+        let mean =
+            |color: usize| if weights[color] > MIN_WEIGHT { sums[color] / weights[color] } else { 0.0 };
+        if COLORS == 1 && self.bayer.is_none() { [mean(0); 3] } else { [0, 1, 2].map(mean) }
     }
 }
 
@@ -182,7 +212,8 @@ mod tests {
         let cells = [[200, 100], [100, 30]];
         let mosaic = Image::from_bytes(8, 8, (0..64).map(|place| cells[place / 8 % 2][place % 2]).collect());
         for (x, y) in [(3.0, 3.0), (4.0, 3.0), (3.3, 4.6)] {
-            let light = average(&mosaic, Some(Bayer::Rggb), CameraPoint { x, y }, Kernel::Cubic(2.0));
+            let light =
+                Interpolator::new(&mosaic, Some(Bayer::Rggb), Kernel::Cubic(2.0)).at(CameraPoint { x, y });
             assert_eq!(light.map(f64::round), [200.0, 100.0, 30.0]);
         }
     }
@@ -213,7 +244,10 @@ mod tests {
     fn beyond_the_frame_is_black() {
         let image = Image::from_bytes(2, 2, vec![9; 4]);
         for x in [-50.0, 50.0, f64::NAN] {
-            assert_eq!(average(&image, None, CameraPoint { x, y: 0.0 }, Kernel::Cubic(1.0)), [0.0; 3]);
+            assert_eq!(
+                Interpolator::new(&image, None, Kernel::Cubic(1.0)).at(CameraPoint { x, y: 0.0 }),
+                [0.0; 3]
+            );
         }
     }
 }

@@ -1,8 +1,11 @@
 //! What a station tells its operator, and its tally.
 
+use std::time::Duration;
+
 use serde::Serialize;
 
 use crate::error::Error;
+use crate::finding::rounded;
 use crate::judge::Verdict;
 
 #[derive(Debug, Clone, Serialize)]
@@ -48,11 +51,20 @@ pub(crate) struct Summary {
     pub waiting: u64,
     /// The mean time that a pattern took beyond showing, settling and exposing it, spooling included.
     pub overhead_ms_per_pattern: Option<f64>,
+    /// The mean time from a panel's last frame to its verdict.
+    pub verdict_delay_ms: Option<f64>,
 }
 
 impl Summary {
     pub fn judged(&self) -> u64 {
         self.pass + self.fail + self.review
+    }
+
+    /// Call it before the verdict is counted.
+    pub(super) fn add_delay(&mut self, delay: Duration) {
+        let earlier = self.judged() as f64;
+        let total_ms = earlier * self.verdict_delay_ms.unwrap_or(0.0) + 1000.0 * delay.as_secs_f64();
+        self.verdict_delay_ms = Some(rounded(total_ms / (earlier + 1.0)));
     }
 
     pub(super) fn count(&mut self, event: &Event) {

@@ -1,23 +1,28 @@
-//! The cycle. One thread captures, a second judges the panel before, and two more post what waits.
+//! The cycle. One thread captures while a second spools its frames, a third judges the panel before, and two more post
+//! what waits.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::SeqCst};
-use std::sync::mpsc::{SyncSender, sync_channel};
+use std::sync::mpsc::{Receiver, SyncSender, channel, sync_channel};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use uuid::Uuid;
 
-use super::delivery::Courier;
+use super::camera::{Picture, assemble};
+use super::delivery::{Courier, Draft};
 use super::devices::with_devices;
 use super::event::Tell;
 use super::frames::Photographer;
+use super::inspector::{Inspector, Running};
 use super::plan::Plan;
 use super::serials::{Intake, checked_serial};
 use super::settings::SerialSource;
 use super::{Event, Settings, Summary, locked, trigger};
-use crate::capture::Calibration;
+use crate::capture::{Calibration, CaptureSet};
 use crate::error::{Error, ErrorCode, Result};
 use crate::finding::rounded;
+use crate::inspection::FrameHash;
+use crate::panel::Pattern;
 use crate::standard::Standard;
 
 /// A counter has no operator to notice that nothing works, so it stops after this many errors in a row.
@@ -44,6 +49,15 @@ struct ProductionLine<'a> {
     in_hand: AtomicU64,
     stop: &'a AtomicBool,
     tell: Tell<'a>,
+}
+
+/// A panel whose set is in the spool.
+struct Captured {
+    key: Uuid,
+    serial: String,
+    last_frame: Instant,
+    hashes: Vec<FrameHash>,
+    inspection: Option<Running>,
 }
 
 /// Runs until `count` panels are delivered, the serials end, or `stop` is set. Call it from the main thread.
@@ -102,36 +116,33 @@ impl ProductionLine<'_> {
             SerialSource::Counter => {}
         }
         // With no room in the channel, capturing is never more than one panel ahead of the verdicts.
-        let (to_judge, captured) = sync_channel::<(Uuid, String)>(0);
+        let (to_judge, captured) = sync_channel::<Captured>(0);
         std::thread::scope(|scope| {
-            scope.spawn(|| {
-                for (key, serial) in captured {
-                    let judged = self.courier.judge(key, &serial);
-                    self.conclude(
-                        judged.map_or_else(
-                            |error| Event::Failed { serial: Some(serial), error },
-                            Event::Judged,
-                        ),
-                    );
-                    self.in_hand.fetch_sub(1, SeqCst);
-                }
-            });
+            scope.spawn(|| captured.into_iter().for_each(|panel| self.judge(panel)));
             self.capture_panels(photographer, to_judge)
         })
     }
 
-    fn capture_panels(
-        &self,
-        mut photographer: Photographer,
-        to_judge: SyncSender<(Uuid, String)>,
-    ) -> Result<()> {
+    fn judge(&self, Captured { key, serial, last_frame, hashes, inspection }: Captured) {
+        let own = inspection.map(|inspection| inspection.wait(hashes));
+        match self.courier.judge(key, &serial, own) {
+            Ok(judged) => {
+                locked(&self.summary).add_delay(last_frame.elapsed());
+                self.conclude(Event::Judged(judged));
+            }
+            Err(error) => self.conclude(Event::Failed { serial: Some(serial), error }),
+        }
+        self.in_hand.fetch_sub(1, SeqCst);
+    }
+
+    fn capture_panels(&self, mut photographer: Photographer, to_judge: SyncSender<Captured>) -> Result<()> {
         let (mut overhead, mut patterns) = (Duration::ZERO, 0);
         while self.wants_another()? && self.wait_for_room() {
             let Some(typed) = self.next_serial()? else { break };
             let started = Instant::now();
             photographer.unavoidable = Duration::ZERO;
             let serial = checked_serial(&typed);
-            match serial.clone().and_then(|serial| Ok((self.capture(&mut photographer, &serial)?, serial))) {
+            match serial.clone().and_then(|serial| self.capture(&mut photographer, &serial)) {
                 Err(error) => self.conclude(Event::Failed { serial: serial.ok(), error }),
                 Ok(panel) => {
                     overhead += started.elapsed().saturating_sub(photographer.unavoidable);
@@ -146,14 +157,55 @@ impl ProductionLine<'_> {
         Ok(())
     }
 
-    fn capture(&self, photographer: &mut Photographer, serial: &str) -> Result<Uuid> {
+    fn capture(&self, photographer: &mut Photographer, serial: &str) -> Result<Captured> {
         (self.tell)(Event::Capturing { serial: serial.to_owned() });
         let captured_at = jiff::Timestamp::now();
-        let mut set =
-            photographer.with_panel(serial, |photographer| photographer.capture(&self.plan, self.tell))?;
-        self.settings.label(&mut set, self.standard, serial, captured_at);
-        set.calibration = self.calibration.clone();
-        self.courier.spool.put(&set)
+        let label = |set: &mut CaptureSet| {
+            self.settings.label(set, self.standard, serial, captured_at);
+            set.calibration = self.calibration.clone();
+        };
+        let (mut draft, (arrive, arrivals)) = (self.courier.spool.draft()?, channel());
+        let (mut last_frame, spooling) = (Instant::now(), &mut draft);
+        let (set, inspection) = std::thread::scope(|scope| {
+            let spooler = scope.spawn(move || self.spool_as_they_come(&arrivals, &label, spooling));
+            let taken = photographer.with_panel(serial, |photographer| {
+                photographer.take_each(&self.plan, self.tell, |pattern, picture| {
+                    last_frame = Instant::now();
+                    // A spooler that has stopped tells its own error.
+                    let _ = arrive.send((pattern, picture));
+                })
+            });
+            drop(arrive);
+            taken.and(spooler.join().map_err(|_| Error::internal("spooling was cut short"))?)
+        })?;
+        let hashes = draft.hashes();
+        Ok(Captured { key: draft.commit(&set)?, serial: serial.to_owned(), last_frame, hashes, inspection })
+    }
+
+    /// Gives the whole set, and its inspection if the verdict is to be the station's own.
+    fn spool_as_they_come(
+        &self,
+        arrivals: &Receiver<(Pattern, Picture)>,
+        label: &dyn Fn(&mut CaptureSet),
+        draft: &mut Draft,
+    ) -> Result<(CaptureSet, Option<Running>)> {
+        let mut inspector = self.courier.judges_locally().then(|| Inspector::new(self.standard));
+        let mut pictures = Vec::new();
+        while let Ok(picture) = arrivals.recv() {
+            pictures.extend(std::iter::once(picture).chain(arrivals.try_iter()));
+            let mut set = assemble(pictures.clone())?;
+            label(&mut set);
+            let steps_left = &self.plan.steps[pictures.len()..];
+            if steps_left.is_empty() {
+                let inspection = inspector.map(|inspector| inspector.finish(&set));
+                return draft.update(&set).map(|()| (set, inspection));
+            }
+            if let Some(inspector) = &mut inspector {
+                inspector.offer(&set, steps_left);
+            }
+            draft.update(&set)?;
+        }
+        Err(Error::internal("the capture ended before its last frame"))
     }
 
     fn conclude(&self, outcome: Event) {

@@ -11,6 +11,7 @@ mod devices;
 mod event;
 mod frames;
 mod hook;
+mod inspector;
 mod line;
 mod plan;
 mod reference;

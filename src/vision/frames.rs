@@ -19,7 +19,15 @@ pub struct Frames<'a> {
     pub camera: Option<&'a CameraSurvey>,
 }
 
+/// What it takes a pass over whole frames to learn.
+#[derive(Clone)]
+pub struct Survey {
+    levels: Levels,
+    thumbnails: Thumbnails,
+}
+
 /// The two frames that every set has, small enough to search whole.
+#[derive(Clone)]
 pub struct Thumbnails {
     pub white: Binned,
     pub black: Binned,
@@ -30,36 +38,56 @@ const THUMBNAIL_CELLS: usize = 220;
 /// The darkest cells of a thumbnail, up to this fraction, are taken to show no light.
 const DARKEST_FRACTION: f64 = 0.005;
 
-impl<'a> Frames<'a> {
-    pub fn survey(set: &'a CaptureSet) -> Result<(Self, Thumbnails)> {
-        Self::survey_as(set, set.camera.transfer)
-    }
-
-    /// With another transfer than the stated one.
-    pub fn survey_as(set: &'a CaptureSet, transfer: Transfer) -> Result<(Self, Thumbnails)> {
-        let needed = |pattern: Pattern| {
-            let missing =
-                || Error::new(ErrorCode::MissingFrame, format!("there is no {pattern} frame"), "Capture it.");
-            set.frame(pattern).map(|frame| &frame.image).ok_or_else(missing)
-        };
-        let (white, black) = (needed(Pattern::White)?, needed(Pattern::Black)?);
+impl Survey {
+    pub fn of(set: &CaptureSet, transfer: Transfer) -> Result<Self> {
+        let (white, black) = (needed(set, Pattern::White)?, needed(set, Pattern::Black)?);
         // Gray is often the longest exposure of a lit panel, and so the one to reach full scale.
         let gray = set.frame(Pattern::Gray).map(|frame| &frame.image);
         let brightest: Vec<&Image> = [white, black].into_iter().chain(gray).collect();
-        let mut frames = Self {
-            set,
-            white,
-            black,
-            levels: Levels::survey(&brightest, &Camera { transfer, ..set.camera }),
-            bayer: set.camera.bayer,
-            set_aside: Vec::new(),
-            camera: None,
-        };
-        let mut thumbnails =
-            Thumbnails { white: thumbnail(&frames.white()), black: thumbnail(&frames.black()) };
-        if set.camera.black_level.is_none() && frames.levels.is_linear() {
-            frames.find_black_level(&mut thumbnails);
+        let levels = Levels::survey(&brightest, &Camera { transfer, ..set.camera });
+        let [white, black] = [white, black].map(|image| thumbnail(&Light::new(image, &levels)));
+        let mut survey = Self { levels, thumbnails: Thumbnails { white, black } };
+        if set.camera.black_level.is_none() && survey.levels.is_linear() {
+            survey.find_black_level(set.frame(Pattern::Dark).map(|frame| &frame.image));
         }
+        Ok(survey)
+    }
+
+    fn find_black_level(&mut self, dark: Option<&Image>) {
+        let Thumbnails { white, black } = &mut self.thumbnails;
+        let darkest = |binned: &Binned| quantile(binned.plane.values().iter().copied(), DARKEST_FRACTION);
+        let mut level = darkest(white).min(darkest(black));
+        if let Some(dark) = dark {
+            // Little above the darkest cells is their noise; more is light in a frame that should have none.
+            let most = level + 2.0 * self.levels.count_step();
+            level = median(thumbnail(&Light::new(dark, &self.levels)).plane.into_values()).min(most);
+        }
+        for value in white.plane.values_mut().iter_mut().chain(black.plane.values_mut()) {
+            *value -= level;
+        }
+        self.levels = self.levels.clone().with_black(level * self.levels.full_scale);
+    }
+}
+
+fn needed(set: &CaptureSet, pattern: Pattern) -> Result<&Image> {
+    let missing =
+        || Error::new(ErrorCode::MissingFrame, format!("there is no {pattern} frame"), "Capture it.");
+    set.frame(pattern).map(|frame| &frame.image).ok_or_else(missing)
+}
+
+impl<'a> Frames<'a> {
+    /// Under the stated transfer.
+    pub fn survey(set: &'a CaptureSet) -> Result<(Self, Thumbnails)> {
+        Self::surveyed(set, Survey::of(set, set.camera.transfer)?)
+    }
+
+    pub fn surveyed(
+        set: &'a CaptureSet,
+        Survey { levels, thumbnails }: Survey,
+    ) -> Result<(Self, Thumbnails)> {
+        let (white, black) = (needed(set, Pattern::White)?, needed(set, Pattern::Black)?);
+        let frames =
+            Self { set, white, black, levels, bayer: set.camera.bayer, set_aside: Vec::new(), camera: None };
         Ok((frames, thumbnails))
     }
 
@@ -127,21 +155,6 @@ impl<'a> Frames<'a> {
     /// On a raw mosaic, the parity of x + y at its green pixels.
     pub fn green_parity(&self) -> Option<usize> {
         self.bayer.map(|order| usize::from(matches!(order, Bayer::Rggb | Bayer::Bggr)))
-    }
-
-    fn find_black_level(&mut self, thumbnails: &mut Thumbnails) {
-        let darkest = |binned: &Binned| quantile(binned.plane.values().iter().copied(), DARKEST_FRACTION);
-        let mut level = darkest(&thumbnails.white).min(darkest(&thumbnails.black));
-        if let Some(dark) = self.light(Pattern::Dark) {
-            // Little above the darkest cells is their noise; more is light in a frame that should have none.
-            let most = level + 2.0 * self.levels.count_step();
-            level = median(thumbnail(&dark).plane.into_values()).min(most);
-        }
-        for value in thumbnails.white.plane.values_mut().iter_mut().chain(thumbnails.black.plane.values_mut())
-        {
-            *value -= level;
-        }
-        self.levels = self.levels.clone().with_black(level * self.levels.full_scale);
     }
 }
 

@@ -5,22 +5,29 @@ use rayon::prelude::*;
 use super::math::{Binned, Cell, Plane, Vec2};
 use super::register::Registration;
 use crate::finding::{Finding, Kind, rounded};
-use crate::panel::{CameraPoint, PointMm};
+use crate::panel::{CameraPoint, PanelPoint, PointMm};
 
 pub struct PanelGrid {
     pub width: usize,
     pub height: usize,
     /// A cell's width and height in millimetres.
     pub cell: Vec2,
-    /// For each block, the index of the cell that it lies in.
-    cell_of: Vec<u32>,
+    /// The blocks in the cells, in reading order.
+    runs: Vec<Run>,
     /// For each cell, how many blocks lie in it. It is NaN where they are too few to stand for it.
     counts: Vec<f32>,
     /// For each cell, its x and y in the frame.
     centers: [Plane; 2],
 }
 
-const OUTSIDE: u32 = u32::MAX;
+/// Blocks that follow each other in a row and lie in one cell.
+struct Run {
+    cell: u32,
+    x: u32,
+    y: u32,
+    length: u32,
+}
+
 /// A cell spans at least this many blocks each way, so that none is empty on a turned panel.
 const MIN_BLOCKS_ALONG: f64 = 2.0;
 /// A cell at the edge needs this fraction of a whole cell's blocks.
@@ -33,41 +40,49 @@ impl PanelGrid {
         let cell_mm = cell_mm.max(MIN_BLOCKS_ALONG * block_mm);
         let [width, height] = [area.width, area.height].map(|mm| ((mm / cell_mm).round() as usize).max(1));
         let (across, down) = (width as f64 / map.projection.columns, height as f64 / map.projection.rows);
-        let mut cell_of = vec![OUTSIDE; blocks.plane.values().len()];
-        cell_of.par_chunks_mut(blocks.plane.width()).enumerate().for_each(|(y, row)| {
-            for (x, cell) in row.iter_mut().enumerate() {
-                let point = map.to_panel(blocks.center_of(x, y));
-                if map.depth(point) > margin {
-                    let (column, line) = ((point.u * across) as usize, (point.v * down) as usize);
-                    *cell = (line.min(height - 1) * width + column.min(width - 1)) as u32;
-                }
-            }
-        });
+        let cell_of = |point: PanelPoint| {
+            let (column, line) = ((point.u * across) as u32, (point.v * down) as u32);
+            line.min(height as u32 - 1) * width as u32 + column.min(width as u32 - 1)
+        };
+        let in_row = |y: usize| {
+            let places = (0..blocks.plane.width() as u32).zip(map.along_blocks(blocks.side, y));
+            let inside = places.filter(|(_, point)| map.is_inside(*point, margin));
+            runs_of(y as u32, inside.map(|(x, point)| (x, cell_of(point))))
+        };
+        let runs = (0..blocks.plane.height()).into_par_iter().flat_map_iter(in_row).collect();
 
         let cell = Vec2::new((area.width / width as f64) as f32, (area.height / height as f64) as f32);
         let centers = [Plane::zeros(1, 1), Plane::zeros(1, 1)];
-        let mut grid = Self { width, height, cell, cell_of, counts: vec![1.0; width * height], centers };
+        let mut grid = Self { width, height, cell, runs, counts: vec![1.0; width * height], centers };
         let min_count = MIN_FILL * (cell_mm / block_mm).powi(2) as f32;
-        let counts = grid.mean(&blocks.plane.map(|_, _, _| 1.0)).into_values();
+        let counts = grid.mean_of_sums(|run| run.length as f32).into_values();
         grid.counts =
             counts.into_iter().map(|count| if count < min_count { f32::NAN } else { count }).collect();
+        let in_pixels = |block: f32| (block + 0.5) * blocks.side as f32 - 0.5;
         grid.centers = [
-            grid.mean(&blocks.plane.map(|x, y, _| blocks.center_of(x, y).x as f32)),
-            grid.mean(&blocks.plane.map(|x, y, _| blocks.center_of(x, y).y as f32)),
+            grid.mean_of_sums(|run| {
+                run.length as f32 * in_pixels(run.x as f32 + (run.length - 1) as f32 / 2.0)
+            }),
+            grid.mean_of_sums(|run| run.length as f32 * in_pixels(run.y as f32)),
         ];
         grid
     }
 
     /// The mean of the blocks in each cell. `blocks` has the size of those that the grid was made for.
     pub fn mean(&self, blocks: &Plane) -> Plane {
-        let mut means = Plane::zeros(self.width, self.height);
-        for (&cell, value) in self.cell_of.iter().zip(blocks.values()) {
-            if let Some(sum) = means.values_mut().get_mut(cell as usize) {
-                *sum += value;
-            }
+        let (values, width) = (blocks.values(), blocks.width());
+        self.mean_of_sums(|run| {
+            values[run.y as usize * width + run.x as usize..][..run.length as usize].iter().sum()
+        })
+    }
+
+    fn mean_of_sums(&self, sum_of: impl Fn(&Run) -> f32) -> Plane {
+        let mut means = vec![0.0; self.width * self.height];
+        for run in &self.runs {
+            means[run.cell as usize] += sum_of(run);
         }
-        means.values_mut().iter_mut().zip(&self.counts).for_each(|(sum, count)| *sum /= count);
-        means
+        means.iter_mut().zip(&self.counts).for_each(|(sum, count)| *sum /= count);
+        Plane::from_values(self.width, means)
     }
 
     /// Reads a smooth function of the place in the frame at each cell.
@@ -106,4 +121,16 @@ impl PanelGrid {
         finding.uncertainty.d_mm = rounded(self.cell_mm().into());
         finding
     }
+}
+
+/// `blocks` gives each block's column and cell, from left to right.
+fn runs_of(y: u32, blocks: impl Iterator<Item = (u32, u32)>) -> Vec<Run> {
+    let mut runs: Vec<Run> = Vec::new();
+    for (x, cell) in blocks {
+        match runs.last_mut() {
+            Some(run) if run.cell == cell && run.x + run.length == x => run.length += 1,
+            _ => runs.push(Run { cell, x, y, length: 1 }),
+        }
+    }
+    runs
 }

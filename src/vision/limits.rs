@@ -4,8 +4,10 @@
 //! smoothing. It is found when that peak, placed badly between blocks, passes the scan's
 //! threshold with a margin for the noise.
 
+use rayon::prelude::*;
+
 use super::detect::Scan;
-use super::math::{Plane, robust_sigma};
+use super::math::{Cell, Plane, robust_sigma};
 use super::mura::LightMaps;
 use super::reflected::ReflectedScan;
 use super::scene::Scene;
@@ -90,6 +92,11 @@ pub fn detection_limits(searches: &Searches, findings: &[Finding]) -> Vec<Detect
     dots.chain(marks).flatten().collect()
 }
 
+fn worst_noise(contrast: &Plane, regions: &[Vec<Cell>]) -> f32 {
+    let noise = |blocks: &Vec<Cell>| robust_sigma(blocks.iter().map(|&(x, y)| contrast.at(x, y)));
+    regions.iter().map(noise).fold(0.0, f32::max)
+}
+
 impl Searches<'_> {
     fn channels(&self, findings: &[Finding]) -> Vec<FrameLimit> {
         let without_noise = if self.scene.model.optics.worst_blur() > SOFT_BLUR {
@@ -104,7 +111,15 @@ impl Searches<'_> {
                 if threshold + MARGIN_SIGMAS * noise > NOISY * min_threshold { noisy } else { without_noise };
             FrameLimit { pattern, threshold, noise, limited_by }
         };
-        let lit = self.scene.detection.scans.iter().map(|scan| {
+        let (scans, regions) = (&self.scene.detection.scans, self.regions().collect::<Vec<_>>());
+        let blocks = regions.concat();
+        let white_has_grain = self.has_grain(&scans[0], &blocks);
+        let has_grain = |scan: &Scan| match scan.pattern {
+            // A color holds only its own dots' part of white's grain, so it is told by white's.
+            pattern if pattern == Pattern::White || pattern.color().is_some() => white_has_grain,
+            _ => self.has_grain(scan, &blocks),
+        };
+        let lit = scans.par_iter().map(|scan| {
             if self.is_partly_clipped(scan.pattern, findings) {
                 return FrameLimit {
                     pattern: scan.pattern,
@@ -113,33 +128,27 @@ impl Searches<'_> {
                     limited_by: Limitation::Clipping,
                 };
             }
-            let noise = self.worst_noise(&scan.contrast.plane);
+            let noise = worst_noise(&scan.contrast.plane, &regions);
             // A window tells a mark from grain better than the scan does, but from noise it does not.
-            let (noisy, threshold) = match self.has_grain(scan) {
+            let (noisy, threshold) = match has_grain(scan) {
                 true => (Limitation::Grain, scan.lower_threshold()),
                 false => (Limitation::Noise, scan.local_threshold(noise)),
             };
             channel(scan.pattern, (threshold, scan.min_threshold), noise, noisy)
         });
-        let reflected = self.reflected.iter().map(|scan| {
+        let reflected = self.reflected.par_iter().map(|scan| {
             channel(
                 scan.pattern,
                 (scan.threshold(), scan.min_threshold),
-                self.worst_noise(&scan.contrast.plane),
+                worst_noise(&scan.contrast.plane, &regions),
                 Limitation::Noise,
             )
         });
         lit.chain(reflected).collect()
     }
 
-    fn worst_noise(&self, contrast: &Plane) -> f32 {
-        self.regions()
-            .map(|blocks| robust_sigma(blocks.iter().map(|&(x, y)| contrast.at(x, y))))
-            .fold(0.0, f32::max)
-    }
-
     /// Some blocks of each region of the panel.
-    fn regions(&self) -> impl Iterator<Item = Vec<(usize, usize)>> {
+    fn regions(&self) -> impl Iterator<Item = Vec<Cell>> {
         let (projection, blocks) = (&self.scene.map.projection, &self.scene.detection.scans[0].contrast);
         (0..REGIONS_ACROSS * REGIONS_DOWN).map(move |region| {
             let corner = |right: usize, down: usize| {
@@ -167,8 +176,7 @@ impl Searches<'_> {
     }
 
     /// Noise differs from frame to frame, and grain does not.
-    fn has_grain(&self, scan: &Scan) -> bool {
-        let blocks: Vec<_> = self.regions().flatten().collect();
+    fn has_grain(&self, scan: &Scan, blocks: &[Cell]) -> bool {
         let correlation = |other: &Scan| {
             // By robust sigmas of the sum and the difference, which a few defects do not move.
             let sigma = |sign: f32| {
@@ -180,10 +188,6 @@ impl Searches<'_> {
             let (sum, difference) = (sigma(1.0).powi(2), sigma(-1.0).powi(2));
             (sum - difference) / (sum + difference)
         };
-        // A color holds only its own dots' part of white's grain, so it is told by white's.
-        if scan.pattern.color().is_some() {
-            return self.has_grain(&self.scene.detection.scans[0]);
-        }
         let mut others = self.scene.detection.scans.iter().filter(|other| other.pattern != scan.pattern);
         others.any(|other| correlation(other) > MIN_GRAIN_CORRELATION)
     }

@@ -1,4 +1,5 @@
-//! Frames give findings. [`observe`] is the whole pipeline, and reads from top to bottom.
+//! Frames give findings. [`observe`] is the whole pipeline: [`admitted`] runs the gate, [`lit_pass`] the stages from
+//! register to measure, and this file the rest.
 //!
 //! The method is analysis by synthesis: predict the picture of a flawless panel, and explain the difference.
 //!
@@ -17,6 +18,7 @@
 //!
 //! A panel that is too broken for them goes to [`broken`]. Each stage keeps its thresholds in its `tuning.rs`.
 
+mod admitted;
 mod best_effort;
 mod broken;
 mod camera;
@@ -29,7 +31,10 @@ pub(crate) mod floors;
 mod frames;
 mod gate;
 mod grid;
+#[cfg(feature = "cli")]
+mod kernels;
 mod limits;
+mod lit_pass;
 mod math;
 mod measure;
 mod model;
@@ -54,35 +59,49 @@ pub(crate) use self::pose::PanelPose;
 pub(crate) use self::subject::Subject;
 pub(crate) use best_effort::{Poses, SmallestMarks, best_effort};
 pub(crate) use camera::survey_camera;
+#[cfg(feature = "cli")]
+pub use kernels::Kernels;
+pub(crate) use lit_pass::{HeadStart, locate_panel};
 pub use observation::{CaptureFigures, StageTiming};
 pub(crate) use observation::{DebugPicture, Observation};
 pub(crate) use photo::measure;
 pub(crate) use photometry::{Estimate, Obstacle, Photometry, Spot};
 pub(crate) use register::Registration;
 
+use self::admitted::Admitted;
 use self::classify::Classifier;
-use self::detect::Detection;
-use self::frames::Frames;
-use self::model::{Model, Start};
+use self::lit_pass::LitPass;
+use self::measure::Measured;
+use self::model::Model;
 use self::mura::LightMaps;
 use self::notes::Notes;
 use self::reflected::ReflectedScan;
-use self::register::Projection;
 use self::scene::Scene;
 use self::stopwatch::Stopwatch;
-use crate::capture::{CaptureSet, ToneCurve, Transfer};
+use crate::capture::CaptureSet;
 use crate::error::Result;
-use crate::finding::{Finding, Kind};
+use crate::finding::{Finding, Kind, in_reading_order};
 use crate::panel::PointMm;
 
 /// Finds, measures and names the defects that a capture set shows.
 pub(crate) fn observe(set: &CaptureSet, subject: &Subject, debug_pictures: bool) -> Result<Observation> {
+    observe_after(None, set, subject, debug_pictures)
+}
+
+/// The same, and sooner if `head_start` was made from this set's frames. Any other is ignored.
+pub(crate) fn observe_after(
+    head_start: Option<HeadStart>,
+    set: &CaptureSet,
+    subject: &Subject,
+    debug_pictures: bool,
+) -> Result<Observation> {
+    let lit = head_start.and_then(|head_start| head_start.if_it_holds_for(set, subject));
     let as_broken = || {
         let seen = broken::observe(set, &subject.geometry)?;
         Some(Observation { findings: in_reading_order(seen.findings), ..seen })
     };
     let fails = |seen: &Observation| seen.findings.iter().any(|finding| finding.kind == Kind::AreaDefect);
-    match against_the_model(set, subject, debug_pictures) {
+    match against_the_model(set, subject, lit, debug_pictures) {
         Err(refusal) if broken::may_cause(refusal.code) => as_broken().ok_or(refusal),
         // The lattice is lost through a soft lens, but also on a panel with a large dead part.
         Ok(seen) if seen.registration.error.is_none() => Ok(as_broken().filter(fails).unwrap_or(seen)),
@@ -90,42 +109,26 @@ pub(crate) fn observe(set: &CaptureSet, subject: &Subject, debug_pictures: bool)
     }
 }
 
-fn against_the_model(set: &CaptureSet, subject: &Subject, debug_pictures: bool) -> Result<Observation> {
+fn against_the_model(
+    set: &CaptureSet,
+    subject: &Subject,
+    lit: Option<LitPass>,
+    debug_pictures: bool,
+) -> Result<Observation> {
     let (mut watch, mut notes) = (Stopwatch::start(), Notes::default());
-
-    let (mut frames, mut thumbnails) = Frames::survey(set)?;
-    let mut outline = gate::find_panel(&frames, &thumbnails, &subject.geometry)?;
-    if let Some(transfer) = tone::other_transfer(&frames, &outline.projection) {
-        (frames, thumbnails) = Frames::survey_as(set, transfer)?;
-        outline = gate::find_panel(&frames, &thumbnails, &subject.geometry)?;
-        notes.assumptions.push(transfer_note(transfer));
-    }
-    correct_mosaic(&mut frames, &outline.projection, &mut notes);
-    let white_level =
-        gate::admit(&mut frames, &outline, &subject.geometry, set.camera.mm_per_pixel, &mut notes)?;
-    coverage::note_missing_frames(&frames, subject, &mut notes);
-    let another_camera = camera::adopt_calibration(set, &mut frames);
-    let tone_curve = correct_tone_curve(&mut frames, &outline.projection, &mut notes);
-    if tone_curve.is_some() {
-        thumbnails.white = frames::thumbnail(&frames.white());
-    }
+    let admitted = Admitted::of(set, subject, lit.as_ref().map(|lit| &lit.survey), &mut notes)?;
     watch.lap("gate");
 
-    let mut map = register::register(&frames, &outline, &subject.geometry, &mut notes)?;
-    watch.lap("register");
+    let LitPass { map: registration, model, detection, measured, laps, notes: lit_notes, .. } =
+        lit.map_or_else(|| LitPass::run(&admitted, subject), Ok)?;
+    let (map, model, detection, measured) = (&registration, &model, &detection, &measured);
+    watch.resume_after(laps);
+    notes.append(lit_notes);
 
-    let typical_contrast = subject.typical_contrast as f32;
-    let start = Start { white: &thumbnails.white, rough_blur: outline.blur, typical_contrast };
-    let model = Model::fit(&frames, &mut map, &start, &mut notes)?;
-    watch.lap("model");
+    let scene = Scene { frames: &admitted.frames, map, model, detection };
+    let Found { findings, cut, reflected, maps } = find(scene, measured, subject, &mut watch, &mut notes);
 
-    let detection = Detection::run(&frames, &map, &model, subject.bridged_gap_mm)?;
-    watch.lap("detect");
-
-    let scene = Scene { frames: &frames, map: &map, model: &model, detection: &detection };
-    let Found { findings, cut: findings_cut, reflected, maps } = find(scene, subject, &mut watch, &mut notes);
-
-    let photometry = photometry::measure(&frames, &map, &model);
+    let photometry = photometry::measure(scene.frames, map, model);
     watch.lap("photometry");
 
     let sensitivity =
@@ -134,56 +137,20 @@ fn against_the_model(set: &CaptureSet, subject: &Subject, debug_pictures: bool) 
 
     Ok(Observation {
         findings: in_reading_order(findings),
-        findings_cut,
+        findings_cut: cut,
         sensitivity,
         photometry,
-        another_camera,
-        tone_curve,
         notes,
-        capture: figures(&map, &model, white_level),
+        capture: figures(map, model, admitted.white_level),
         timings: watch.laps(),
         debug_pictures: if debug_pictures {
-            debug::pictures(&thumbnails, &map, &model, &detection, &reflected, &maps)
+            debug::pictures(&admitted.thumbnails, map, model, detection, &reflected, &maps)
         } else {
             Vec::new()
         },
-        registration: map,
-    })
-}
-
-fn transfer_note(transfer: Transfer) -> String {
-    let (found, stated) = if transfer == Transfer::Linear { ("linear", "sRGB") } else { ("sRGB", "linear") };
-    format!(
-        "The frames' brightness shows that they are {found} and not {stated}, so they were read as {found}. \
-         State \"transfer\": \"{}\" for this camera.",
-        found.to_lowercase()
-    )
-}
-
-fn correct_mosaic(frames: &mut Frames, projection: &Projection, notes: &mut Notes) {
-    if let Some(order) = mosaic::correction(frames, projection) {
-        frames.use_bayer(order);
-        notes.assumptions.push(format!(
-            "The frames show a raw Bayer mosaic that is not the stated one, so they were read as {}. \
-             Set \"bayer\" to the order in the camera's manual.",
-            format!("{order:?}").to_uppercase()
-        ));
-    }
-}
-
-/// The curve that the frames are read through from now on, if it is not the stated one.
-fn correct_tone_curve(frames: &mut Frames, projection: &Projection, notes: &mut Notes) -> Option<ToneCurve> {
-    let (curve, source) = match tone::estimate(frames, projection) {
-        Some(curve) => (curve, "the frames show"),
-        None => (frames.camera?.tone_curve?, "the calibration has"),
-    };
-    (curve != ToneCurve::AS_STATED).then(|| {
-        frames.use_tone_curve(curve);
-        notes.assumptions.push(format!(
-            "The camera's tone curve is not the stated one, so the curve that {source} was used. \
-             Switch off the camera's gamma and contrast settings if you can."
-        ));
-        curve
+        another_camera: admitted.another_camera,
+        tone_curve: admitted.tone_curve,
+        registration,
     })
 }
 
@@ -197,11 +164,14 @@ struct Found {
 }
 
 /// From the smallest to the widest, since each search leaves out what those before it have found.
-fn find(scene: Scene, subject: &Subject, watch: &mut Stopwatch, notes: &mut Notes) -> Found {
+fn find(
+    scene: Scene,
+    measured: &Measured,
+    subject: &Subject,
+    watch: &mut Stopwatch,
+    notes: &mut Notes,
+) -> Found {
     let (Scene { frames, map, model, detection }, bridged_gap) = (scene, subject.bridged_gap_mm as f32);
-    let measured = measure::measure(frames, map, model, detection, bridged_gap);
-    watch.lap("measure");
-
     let classifier = Classifier::of_panel(frames, map, model, subject.linear_ratio as f32);
     let (mut findings, reflections) = classifier.findings_and_reflections(&measured.marks);
     findings.extend(detection.lines.iter().cloned());
@@ -221,11 +191,6 @@ fn find(scene: Scene, subject: &Subject, watch: &mut Stopwatch, notes: &mut Note
     mura::on_panel(&scene, &maps, &mut findings, notes);
     watch.lap("mura");
     Found { findings, cut, reflected, maps }
-}
-
-fn in_reading_order(mut findings: Vec<Finding>) -> Vec<Finding> {
-    findings.sort_by(|a, b| a.y_mm.total_cmp(&b.y_mm).then(a.x_mm.total_cmp(&b.x_mm)));
-    findings
 }
 
 fn figures(map: &Registration, model: &Model, white_level: f32) -> CaptureFigures {

@@ -14,6 +14,12 @@ pub(crate) struct Notes {
 }
 
 impl Notes {
+    pub(super) fn append(&mut self, later: Self) {
+        self.assumptions.extend(later.assumptions);
+        self.unchecked.extend(later.unchecked);
+        self.reservations.extend(later.reservations);
+    }
+
     pub(super) fn reflection_at(&mut self, place: PointMm) {
         let note = format!(
             "The light at ({:.0}, {:.0}) mm does not come through the panel, and was taken for a reflection. \

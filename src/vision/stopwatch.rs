@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use super::StageTiming;
+use super::observation::StageTiming;
 use crate::finding::rounded;
 
 pub struct Stopwatch {
@@ -20,6 +20,12 @@ impl Stopwatch {
         let start = std::mem::replace(&mut self.lap_start, Instant::now());
         let ms = rounded((self.lap_start - start).as_secs_f64() * 1000.0);
         self.laps.push(StageTiming { stage: stage.to_owned(), ms });
+    }
+
+    /// Takes over stages that another watch has timed, and starts the next.
+    pub fn resume_after(&mut self, laps: Vec<StageTiming>) {
+        self.laps.extend(laps);
+        self.lap_start = Instant::now();
     }
 
     pub fn laps(self) -> Vec<StageTiming> {

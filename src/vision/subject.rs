@@ -3,7 +3,7 @@
 use crate::panel::Geometry;
 
 /// What vision knows of the panel before it looks, which is none of its limits.
-#[derive(serde::Serialize)]
+#[derive(PartialEq, serde::Serialize)]
 pub(crate) struct Subject {
     pub geometry: Geometry,
     /// White over black. It stands in for exposures that are not stated.

@@ -79,8 +79,8 @@ impl Recent {
             )
         })?;
         let (folder, shared) = (service.store.lay_out(&id).await?, service.clone());
-        let examine = move || jobs::examine(folder.path(), Some(&record.standard), &shared.catalog);
-        let (set, inspection) = service.compute(examine).await?;
+        let reopen = move || jobs::reopen(folder.path(), &record, &shared.catalog);
+        let (set, inspection) = service.compute(reopen).await?;
         Ok(recent.insert(Arc::new(Opened { id, set, inspection })).clone())
     }
 }

@@ -69,12 +69,16 @@ pub(super) fn connector(settings: &CameraSettings) -> Connect {
     })
 }
 
-/// Makes a set of the pictures, just as it would be made of their files.
+/// Makes a set of the pictures, just as it would be made of their files. It has no hashes.
 pub(super) fn assemble(pictures: Vec<(Pattern, Picture)>) -> Result<capture::CaptureSet> {
     let stated = pictures.first().map(|(_, white)| white.stated).unwrap_or_default();
-    let raw = |(pattern, Picture { image, exposure_ms, metadata, .. })| {
-        let (name, hash) = (format!("the {pattern} frame"), blake3::hash(image.bytes()));
-        RawFrame { pattern, name, image, metadata, exposure_ms, hash }
+    let raw = |(pattern, Picture { image, exposure_ms, metadata, .. })| RawFrame {
+        pattern,
+        name: format!("the {pattern} frame"),
+        image,
+        metadata,
+        exposure_ms,
+        hash: None,
     };
     capture::assemble(pictures.into_iter().map(raw).collect(), &stated, FrameSizes::Alike)
 }

@@ -22,7 +22,7 @@ use crate::standard::Standard;
 
 pub(super) use super::hook::TOKEN_VARIABLE;
 pub(super) use outbox::Outbox;
-pub(super) use spool::{Spool, replace_durably};
+pub(super) use spool::{Draft, Spool, replace_durably};
 
 /// The pause after a failed post doubles from the first to the longest.
 const FIRST_PAUSE: Duration = Duration::from_millis(250);
@@ -36,6 +36,7 @@ pub(super) struct Courier<'a> {
     client: Option<Client>,
     standard: &'a Standard,
     simulated: bool,
+    local_verdicts: bool,
     /// Sets whose verdict has been shown and that the server has yet to take.
     backlog: Mutex<VecDeque<Uuid>>,
     /// Why the server is away, as it was last told. The operator hears of each cause once.
@@ -60,13 +61,19 @@ impl<'a> Courier<'a> {
             client,
             standard,
             simulated: settings.is_virtual(),
+            local_verdicts: settings.server.local_verdicts,
             outage: Mutex::new(None),
             tell,
         })
     }
 
-    /// The server's verdict on a fresh set or, while the server is away or behind, the station's own.
-    pub fn judge(&self, key: Uuid, serial: &str) -> Result<Judged> {
+    /// Whether the next panel's verdict will be the station's own.
+    pub fn judges_locally(&self) -> bool {
+        self.client.is_none() || self.local_verdicts || self.is_behind()
+    }
+
+    /// The verdict of the station's `own` inspection if there is one, else the server's, unless it is away or behind.
+    pub fn judge(&self, key: Uuid, serial: &str, own: Option<Result<Record>>) -> Result<Judged> {
         let judged = |verdict, reason, id| Judged {
             serial: serial.to_owned(),
             verdict,
@@ -74,7 +81,7 @@ impl<'a> Courier<'a> {
             id,
             simulated: self.simulated,
         };
-        if let Some(client) = self.client.as_ref().filter(|_| !self.is_behind()) {
+        if let Some(client) = self.client.as_ref().filter(|_| own.is_none() && !self.is_behind()) {
             match self.deliver(client, key) {
                 Answer::Stored(Receipt { id, verdict, reason }) => {
                     return Ok(judged(verdict, reason, Some(id)));
@@ -83,7 +90,7 @@ impl<'a> Courier<'a> {
                 Answer::NotNow { .. } => {}
             }
         }
-        let record = self.inspect(key);
+        let record = own.unwrap_or_else(|| self.inspect(key));
         match (&self.client, &record) {
             (Some(_), _) => locked(&self.backlog).push_back(key),
             (None, Ok(record)) => self.spool.keep(key, record)?,

@@ -3,6 +3,7 @@
 //! A set changes its state only by a rename between the spool's folders, so a kill at any moment leaves it
 //! whole in one of them. Its name is its idempotency key, and sorts by age.
 
+use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -10,9 +11,11 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 use uuid::Uuid;
 
-use crate::capture::{CaptureSet, FileFormat};
+use crate::capture::{CaptureSet, FileFormat, Image, MANIFEST_FILE};
 use crate::disk::sync_folder;
 use crate::error::{Error, ErrorCode, Result};
+use crate::inspection::FrameHash;
+use crate::panel::Pattern;
 
 /// Being written or being deleted. What is here at a start is worthless.
 const SCRATCH: &str = "scratch";
@@ -24,10 +27,20 @@ const KEPT: &str = "kept";
 /// The results of daily checks.
 const CHECKS: &str = "checks";
 const COUNTER: &str = "counter";
+const FORMAT: FileFormat = FileFormat::Tiff;
 
 pub struct Spool {
     folder: PathBuf,
     _lock: File,
+}
+
+/// A set that is written frame by frame while it is captured. Unless it is committed, it is deleted.
+pub struct Draft<'a> {
+    spool: &'a Spool,
+    key: Uuid,
+    folder: PathBuf,
+    /// What is in each file, and the file's hash.
+    written: BTreeMap<Pattern, (Image, blake3::Hash)>,
 }
 
 impl Spool {
@@ -52,19 +65,11 @@ impl Spool {
         Ok(spool)
     }
 
-    /// The set is on the disk itself when this returns.
-    pub fn put(&self, set: &CaptureSet) -> Result<Uuid> {
+    pub fn draft(&self) -> Result<Draft<'_>> {
         let key = Uuid::now_v7();
-        let scratch = self.path(SCRATCH, key);
-        let saved = set.save(&scratch, FileFormat::Tiff);
-        let synced =
-            saved.and_then(|()| sync_files(&scratch).map_err(|cause| Error::io("write", &scratch, cause)));
-        if let Err(error) = synced {
-            // Half a set would only fill the disk further. The first error says more than a second.
-            let _ = self.delete_scratch(key);
-            return Err(error);
-        }
-        self.shift(key, SCRATCH, WAITING).map(|_| key)
+        let folder = self.path(SCRATCH, key);
+        fs::create_dir_all(&folder).map_err(|cause| Error::io("create", &folder, cause))?;
+        Ok(Draft { spool: self, key, folder, written: BTreeMap::new() })
     }
 
     /// Oldest first.
@@ -144,6 +149,49 @@ impl Spool {
     }
 }
 
+impl Draft<'_> {
+    /// Writes and syncs the frames that are new. A later frame can change how earlier ones are read, as color does.
+    pub fn update(&mut self, set: &CaptureSet) -> Result<()> {
+        for frame in &set.frames {
+            match self.written.get(&frame.pattern) {
+                Some((image, _)) if *image == frame.image => continue,
+                Some(_) => {
+                    let path = self.folder.join(FORMAT.file_name(frame.pattern));
+                    fs::remove_file(&path).map_err(|cause| Error::io("delete", &path, cause))?;
+                }
+                None => {}
+            }
+            let path = frame.save(&self.folder, FORMAT)?;
+            let hash = sync_and_hash(&path).map_err(|cause| Error::io("write", &path, cause))?;
+            self.written.insert(frame.pattern, (frame.image.clone(), hash));
+        }
+        Ok(())
+    }
+
+    pub fn hashes(&self) -> Vec<FrameHash> {
+        self.written
+            .iter()
+            .map(|(&pattern, (_, hash))| FrameHash { pattern, blake3: hash.to_string() })
+            .collect()
+    }
+
+    /// The whole set is on the disk itself when this returns.
+    pub fn commit(mut self, set: &CaptureSet) -> Result<Uuid> {
+        self.update(set)?;
+        set.save_manifest(&self.folder, FORMAT)?;
+        let synced = sync_file(&self.folder.join(MANIFEST_FILE)).and_then(|()| sync_folder(&self.folder));
+        synced.map_err(|cause| Error::io("write", &self.folder, cause))?;
+        self.spool.shift(self.key, SCRATCH, WAITING).map(|_| self.key)
+    }
+}
+
+impl Drop for Draft<'_> {
+    fn drop(&mut self) {
+        // A committed set is no longer there, and what cannot be deleted now is deleted at the next start.
+        let _ = self.spool.delete_scratch(self.key);
+    }
+}
+
 /// After a power cut the file is the old one or the new one, never half of either.
 pub fn replace_durably(path: &Path, bytes: &[u8]) -> Result<()> {
     let replace = || -> io::Result<()> {
@@ -167,9 +215,44 @@ pub(super) fn write_json(path: &Path, document: &impl Serialize) -> Result<()> {
     replace_durably(path, (json + "\n").as_bytes())
 }
 
-fn sync_files(folder: &Path) -> io::Result<()> {
-    for entry in folder.read_dir()? {
-        File::options().append(true).open(entry?.path())?.sync_all()?;
+fn sync_file(path: &Path) -> io::Result<()> {
+    File::options().append(true).open(path)?.sync_all()
+}
+
+/// The hash is computed while the disk works.
+fn sync_and_hash(path: &Path) -> io::Result<blake3::Hash> {
+    std::thread::scope(|scope| {
+        let synced = scope.spawn(|| sync_file(path));
+        let hash = blake3::Hasher::new().update_reader(File::open(path)?)?.finalize();
+        synced.join().map_err(|_| io::Error::other("the sync was cut short"))?.map(|()| hash)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::capture::{Camera, CaptureFolder, Frame, Transfer};
+
+    fn set_of(counts: &[u8]) -> CaptureSet {
+        let frame = |(pattern, &count)| Frame {
+            pattern,
+            image: Image::from_bytes(2, 2, vec![count; 4]),
+            exposure_ms: None,
+        };
+        let frames = [Pattern::White, Pattern::Black].into_iter().zip(counts).map(frame).collect();
+        CaptureSet::from_frames(Camera::with_transfer(Transfer::Linear), frames)
     }
-    sync_folder(folder)
+
+    #[test]
+    fn a_draft_ends_with_the_last_form_of_each_frame_or_leaves_nothing() {
+        let folder = tempfile::tempdir().unwrap();
+        let spool = Spool::open(folder.path()).unwrap();
+        spool.draft().unwrap().update(&set_of(&[200])).unwrap();
+        assert_eq!([SCRATCH, WAITING].map(|part| spool.keys_in(part).unwrap().len()), [0, 0]);
+
+        let (mut draft, whole) = (spool.draft().unwrap(), set_of(&[150, 3]));
+        draft.update(&set_of(&[200])).unwrap();
+        let key = draft.commit(&whole).unwrap();
+        assert_eq!(CaptureFolder::open(spool.folder_of(key)).unwrap().load().unwrap().frames, whole.frames);
+    }
 }

@@ -62,10 +62,20 @@ impl Photographer {
         assemble(self.take_all(plan, tell)?)
     }
 
-    /// The plan starts with `white`, against which the other frames are checked.
     pub fn take_all(&mut self, plan: &Plan, tell: Tell) -> Result<Vec<(Pattern, Picture)>> {
-        let (mut white, mut previous) = (None, self.previous.take());
         let mut pictures = Vec::new();
+        self.take_each(plan, tell, |pattern, picture| pictures.push((pattern, picture)))?;
+        Ok(pictures)
+    }
+
+    /// The plan starts with `white`, against which the other frames are checked.
+    pub fn take_each(
+        &mut self,
+        plan: &Plan,
+        tell: Tell,
+        mut keep: impl FnMut(Pattern, Picture),
+    ) -> Result<()> {
+        let (mut white, mut previous) = (None, self.previous.take());
         for step in &plan.steps {
             self.show(step, plan)?;
             let expectation =
@@ -73,10 +83,10 @@ impl Photographer {
             let (picture, seen) = self.take_reconnecting(step, Some(&expectation), tell)?;
             white.get_or_insert_with(|| seen.clone());
             previous = Some(seen);
-            pictures.push((step.pattern, picture));
+            keep(step.pattern, picture);
         }
         self.previous = previous;
-        Ok(pictures)
+        Ok(())
     }
 
     /// A whole frame of whatever the camera sees, for finding exposures.

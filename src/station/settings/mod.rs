@@ -120,6 +120,8 @@ pub(crate) struct ServerSettings {
     pub token_file: Option<PathBuf>,
     pub ca_file: Option<PathBuf>,
     pub timeout_seconds: f64,
+    /// Shows the station's own verdict, and posts afterwards.
+    pub local_verdicts: bool,
 }
 
 #[derive(Debug, Clone, Deserialize)]
@@ -226,7 +228,7 @@ impl Default for HookSettings {
 
 impl Default for ServerSettings {
     fn default() -> Self {
-        Self { url: None, token_file: None, ca_file: None, timeout_seconds: 120.0 }
+        Self { url: None, token_file: None, ca_file: None, timeout_seconds: 120.0, local_verdicts: false }
     }
 }
 

@@ -40,7 +40,11 @@ fn hashes(settings: &Settings, standard: &Standard, faults: &[Fault]) -> (BTreeM
     let mut settings = settings.clone();
     settings.simulation.faults = faults.iter().map(|&fault| (fault, 1.0)).collect();
     let (set, reconnections) = capture(&settings, standard, simulated::bench(&settings, standard));
-    (set.unwrap_or_else(|error| panic!("{faults:?}: {error}")).hashes().collect(), reconnections)
+    let frames = set.unwrap_or_else(|error| panic!("{faults:?}: {error}")).frames;
+    (
+        frames.iter().map(|frame| (frame.pattern, blake3::hash(frame.image.bytes()).to_string())).collect(),
+        reconnections,
+    )
 }
 
 #[test]

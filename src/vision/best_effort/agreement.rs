@@ -159,7 +159,7 @@ impl<'a> Sighting<'a> {
             return Testimony::Shows;
         }
         // A dot has one color, and some faults show only at gray.
-        let may_differ = may_be_dots(self, geometry) || self.view.pattern == Pattern::Gray;
+        let may_differ = may_be_dots(self.mark, self.view, geometry) || self.view.pattern == Pattern::Gray;
         let is_hidden = other.is_clipped_at(self.mark.center(), extent_mm(self.mark));
         let is_absent = seen < DENY_FRACTION * expected && expected - seen > DENY_SIGMAS * sigma;
         // Each lens shades its picture unevenly, so faint mura must show a second time to be the panel's.

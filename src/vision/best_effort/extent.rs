@@ -2,8 +2,8 @@
 
 use std::f64::consts::FRAC_PI_4;
 
-use super::agreement::Sighting;
 use super::tuning::{BLOOM_BLURS, MAX_DOT_FRACTION, MAX_DOTS, MAX_LINE_SLOPE, MAX_LINE_WIDTH, MIN_LINE_SPAN};
+use super::view::View;
 use crate::finding::{Finding, Kind};
 use crate::panel::Geometry;
 
@@ -28,15 +28,15 @@ pub fn line_ends(mark: &Finding, geometry: &Geometry) -> Option<[[f64; 2]; 2]> {
 }
 
 /// Whether one or two faulty dots would look like this.
-pub fn may_be_dots(sighting: &Sighting, geometry: &Geometry) -> bool {
-    let (mark, pitch) = (sighting.mark, geometry.pixel_pitch());
-    let max_extent = MAX_DOTS * pitch.height + BLOOM_BLURS * f64::from(sighting.view.surface.blur_mm());
+pub fn may_be_dots(mark: &Finding, view: &View, geometry: &Geometry) -> bool {
+    let pitch = geometry.pixel_pitch();
+    let max_extent = MAX_DOTS * pitch.height + BLOOM_BLURS * f64::from(view.surface.blur_mm());
     if mark.kind == Kind::Mura || extent_mm(mark) > max_extent {
         return false;
     }
     let ellipse = mark.a_mm.zip(mark.b_mm).map(|(a, b)| FRAC_PI_4 * a * b);
     let area = ellipse.or(mark.width_mm.zip(mark.length_mm).map(|(width, length)| width * length));
     let light_lost = -mark.contrast.unwrap_or(0.0) * area.unwrap_or(0.0);
-    let dot_fraction = if sighting.view.pattern.color().is_some() { 1.0 } else { MAX_DOT_FRACTION };
+    let dot_fraction = if view.pattern.color().is_some() { 1.0 } else { MAX_DOT_FRACTION };
     light_lost <= MAX_DOTS * dot_fraction * pitch.width * pitch.height
 }

@@ -29,7 +29,7 @@ pub fn finding(group: &Group, geometry: &Geometry) -> Finding {
     // Best effort does not read the frames that tell the layers apart, so it asks for none.
     finding.settled_by.clear();
     let mut kinds = kinds(group);
-    if may_be_dots(lead, geometry) {
+    if may_be_dots(lead.mark, lead.view, geometry) {
         finding.dots = vec![nearest_dot(finding.center(), lead.view.pattern, geometry)];
         kinds.push(if lead.sign() < 0.0 { Kind::BlackDot } else { Kind::BrightDot });
     }

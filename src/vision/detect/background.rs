@@ -36,9 +36,10 @@ impl Background {
         };
         let background = Self { tiles, rows, block_side: residual.side };
         residual.plane.values_mut().par_chunks_mut(coverage.width()).enumerate().for_each(|(y, row)| {
-            for ((value, fraction), level) in row.iter_mut().zip(coverage.row(y)).zip(background.along_row(y))
-            {
-                let level = level + background.rows[y];
+            let (mut levels, flicker) = (vec![0.0; row.len()], background.rows[y]);
+            background.tiles.plane.enlarge_row(TILE, y, &mut levels);
+            for ((value, fraction), level) in row.iter_mut().zip(coverage.row(y)).zip(levels) {
+                let level = level + flicker;
                 // A shadow takes a fraction of the light that is there.
                 let light = if in_black { 1.0 } else { (1.0 + level).max(most) };
                 *value = (*value - level * fraction) / light;
@@ -67,18 +68,6 @@ impl Background {
     /// The most that was taken out of any row as flicker.
     pub fn flicker_depth(&self) -> f32 {
         self.rows.iter().fold(0.0, |deepest, level| level.abs().max(deepest))
-    }
-
-    /// [`Self::steady_at`] for each block of a row, and a few beyond its end.
-    pub fn along_row(&self, y: usize) -> Vec<f32> {
-        let plane = &self.tiles.plane;
-        let at_tile = |tile: usize| plane.sample(tile as f32 - 1.0, (y as f32 + 0.5) / TILE as f32 - 0.5);
-        let mut levels = Vec::with_capacity((plane.width() + 1) * TILE);
-        for tile in 0..=plane.width() {
-            let (from, to) = (at_tile(tile), at_tile(tile + 1));
-            levels.extend((0..TILE).map(|block| from + (to - from) * (block as f32 + 0.5) / TILE as f32));
-        }
-        levels.split_off(TILE / 2)
     }
 }
 

@@ -115,8 +115,7 @@ impl TileRow<'_> {
             return values.fill(0.0);
         }
         let motion = &self.lattice.motion;
-        let mut expected =
-            look_up_run(&tile.table.values(), motion.apply(from.place), motion.apply(to.place));
+        let mut expected = look_up_run(tile.table.values(), motion.apply(from.place), motion.apply(to.place));
         for (expected, step) in expected.iter_mut().zip(0_u16..) {
             *expected += from.mean - tile.mean + (to.mean - from.mean) / RUN as f32 * f32::from(step);
         }

@@ -26,12 +26,44 @@ impl Plane {
         self.sample(position(x), position(y))
     }
 
+    /// [`Self::enlarged_at`] for the cells of a row, from its first on.
+    pub fn enlarge_row(&self, side: usize, y: usize, row: &mut [f32]) {
+        let position = |cell: usize| (cell as f32 + 0.5) / side as f32 - 0.5;
+        let (down, offset) = (position(y), position(side / 2));
+        let (before_the_first_center, rest) = row.split_at_mut((side / 2).min(row.len()));
+        let mut from = self.sample(0.0, down);
+        before_the_first_center.fill(from);
+        for (next, run) in (1_u32..).zip(rest.chunks_mut(side)) {
+            let to = self.sample(next as f32, down);
+            let (start, slope) = (from + (to - from) * offset, (to - from) / side as f32);
+            for (step, value) in run.iter_mut().enumerate() {
+                *value = start + slope * step as i32 as f32;
+            }
+            from = to;
+        }
+    }
+
+    /// Combines each cell with the value there of `coarse`, a plane that was shrunk by `side`.
+    pub fn zip_enlarged(&self, coarse: &Self, side: usize, value: impl Fn(f32, f32) -> f32 + Sync) -> Self {
+        Self::from_rows(self.width(), self.height(), |y, row| {
+            coarse.enlarge_row(side, y, row);
+            for (cell, &own) in row.iter_mut().zip(self.row(y)) {
+                *cell = value(own, *cell);
+            }
+        })
+    }
+
     /// Blurs the known cells, and so fills gaps as far as the blur reaches.
     pub fn blurred_over_gaps(&self, sigma: f32) -> Self {
         let weights = self.map(|_, _, value| if value.is_nan() { 0.0 } else { 1.0 }).blurred(sigma);
         let mut sums = self.map(|_, _, value| if value.is_nan() { 0.0 } else { value }).blurred(sigma);
         sums.values_mut().iter_mut().zip(weights.values()).for_each(|(sum, weight)| *sum /= weight);
         sums
+    }
+
+    /// As [`Self::blurred_over_gaps`], but cells that are unknown in `known` stay so.
+    pub fn blurred_within(&self, sigma: f32, known: &Self) -> Self {
+        self.blurred_over_gaps(sigma).zip(known, |value, known| if known.is_nan() { f32::NAN } else { value })
     }
 
     /// The polynomial that most of the known cells agree on.
@@ -48,6 +80,17 @@ impl Plane {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn enlarging_by_rows_matches_its_slow_twin() {
+        let coarse = Plane::from_fn(4, 3, |x, y| ((7 * x + 3 * y) % 5) as f32);
+        for side in [1, 2, 5, 16] {
+            let fine = Plane::zeros(4 * side - side / 3, 3 * side);
+            let fast = fine.zip_enlarged(&coarse, side, |_, value| value);
+            let errors = fast.map(|x, y, value| value - coarse.enlarged_at(side, x, y));
+            assert!(errors.values().iter().all(|error| error.abs() < 1e-5), "{side}");
+        }
+    }
 
     #[test]
     fn unknown_cells_take_no_part_in_a_mean() {

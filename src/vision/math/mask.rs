@@ -115,7 +115,7 @@ impl Mask {
     pub fn into_regions(mut self, reach: usize) -> Vec<Vec<Cell>> {
         let mut regions = Vec::new();
         let mut from = 0;
-        while let Some(skipped) = self.flags()[from..].iter().position(|&set| set) {
+        while let Some(skipped) = first_set(&self.flags()[from..]) {
             from += skipped;
             regions.push(self.take_region((from % self.width(), from / self.width()), reach));
         }
@@ -136,6 +136,14 @@ impl Mask {
         let shape = (picture.height() as usize, picture.width() as usize);
         Self(Array2::from_shape_fn(shape, |(y, x)| picture.get_pixel(x as u32, y as u32)[0] > 0))
     }
+}
+
+/// Masks are nearly empty, and a whole chunk is tested at once.
+fn first_set(flags: &[bool]) -> Option<usize> {
+    const CHUNK: usize = 64;
+    let start =
+        CHUNK * flags.chunks(CHUNK).position(|chunk| chunk.iter().fold(false, |any, set| any | set))?;
+    Some(start + flags[start..].iter().position(|&set| set)?)
 }
 
 #[cfg(test)]

@@ -85,7 +85,20 @@ impl Plane {
 
     /// A plane of the same size.
     pub fn map(&self, value: impl Fn(usize, usize, f32) -> f32 + Sync) -> Self {
-        Self::from_fn(self.width(), self.height(), |x, y| value(x, y, self.at(x, y)))
+        Self::from_rows(self.width(), self.height(), |y, row| {
+            for (x, (cell, &own)) in row.iter_mut().zip(self.row(y)).enumerate() {
+                *cell = value(x, y, own);
+            }
+        })
+    }
+
+    /// Combines each cell with the same cell of another plane of this size.
+    pub fn zip(&self, other: &Self, value: impl Fn(f32, f32) -> f32 + Sync) -> Self {
+        Self::from_rows(self.width(), self.height(), |y, row| {
+            for ((cell, &own), &other) in row.iter_mut().zip(self.row(y)).zip(other.row(y)) {
+                *cell = value(own, other);
+            }
+        })
     }
 
     #[inline]

@@ -48,8 +48,7 @@ struct Candidate {
 
 impl Picture {
     pub fn marks(&self, bridged_gap: f32) -> Measured {
-        let smooth = self.contrast.blurred_over_gaps(SMOOTHING);
-        let smooth = smooth.map(|x, y, value| if self.contrast.at(x, y).is_nan() { f32::NAN } else { value });
+        let smooth = self.contrast.blurred_within(SMOOTHING, &self.contrast);
         measure_each(&self.candidates(&smooth, bridged_gap), |candidate| {
             let cells = &candidate.cells;
             let area =
@@ -99,7 +98,8 @@ impl Picture {
     fn candidates(&self, smooth: &Plane, bridged_gap: f32) -> Vec<Candidate> {
         let tiles = local_noise(smooth);
         let noise_at = |(x, y): Cell| tiles.enlarged_at(NOISE_TILE, x, y);
-        let standing = smooth.map(|x, y, contrast| contrast.abs() / self.threshold(noise_at((x, y))));
+        let standing =
+            smooth.zip_enlarged(&tiles, NOISE_TILE, |contrast, noise| contrast.abs() / self.threshold(noise));
         let regions = Mask::of(&standing, |standing| standing > 0.5).into_regions(1);
         let passes = |region: &Vec<Cell>| region.iter().any(|&(x, y)| standing.at(x, y) > 1.0);
         let mut flagged = Mask::empty(smooth.width(), smooth.height());

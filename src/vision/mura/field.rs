@@ -83,9 +83,7 @@ impl Field<'_> {
         let surface = light.trend(self.degree);
         let smooth = light.map(|x, y, value| value - surface.at([x as f64, y as f64]) as f32);
         // Small marks are smoothed over, so that a speck does not cut a hole in a patch.
-        let smooth = smooth.blurred_over_gaps(SMOOTHING);
-        let mut unevenness =
-            smooth.map(|x, y, value| if self.light.at(x, y).is_nan() { f32::NAN } else { value });
+        let mut unevenness = smooth.blurred_within(SMOOTHING, &self.light);
         take_out_rim(&mut unevenness);
         unevenness
     }

@@ -32,7 +32,8 @@ impl Seeds {
         for blur in BACKGROUNDS {
             let side = blur / STEPS_IN_BLUR;
             let background = unevenness.shrunk(side).blurred_over_gaps(STEPS_IN_BLUR as f32);
-            seeds.add(unevenness.map(|x, y, light| light - background.enlarged_at(side, x, y)), blur as f32);
+            let contrast = unevenness.zip_enlarged(&background, side, |light, background| light - background);
+            seeds.add(contrast, blur as f32);
         }
         seeds.add(unevenness.clone(), f32::INFINITY);
         seeds.found.sort_by(|a, b| b.depth.abs().total_cmp(&a.depth.abs()));

@@ -7,9 +7,8 @@ use super::soft::with_mura;
 use super::solids::Solids;
 use super::surface::{Surface, picture};
 use super::tuning::LEFTOVER_BLURS;
-use crate::finding::{Finding, Kind};
+use crate::finding::{Finding, Kind, in_reading_order};
 use crate::vision::classify::Classifier;
-use crate::vision::in_reading_order;
 use crate::vision::math::Plane;
 
 /// What a photograph shows.

@@ -106,7 +106,7 @@ pub(super) fn picture(contrast: Plane, cell_mm: f32, blur_mm: f32, min_contrast:
         steps: [Vec2::x() * cell_mm, Vec2::y() * cell_mm],
         blur: blur_mm,
         blur_relative_sigma: BLUR_SIGMA,
-        min_contrast: min_contrast,
+        min_contrast,
         pattern: Pattern::White,
     }
 }

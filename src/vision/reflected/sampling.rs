@@ -1,7 +1,7 @@
 //! Reads a frame of reflected light as a picture without a mosaic.
 
 use crate::capture::Light;
-use crate::vision::math::{Vec2, bilinear};
+use crate::vision::math::Vec2;
 
 /// Less is the grain of the glass and of the seal under it.
 pub const MIN_CONTRAST: f32 = 0.08;
@@ -16,18 +16,24 @@ pub fn blur_when_sampled(lens_blur: f32, mm_per_pixel: f32, mosaic_period: usize
 }
 
 /// Interpolates between the means of whole cells of the mosaic. Outside the frame it is NaN.
-#[inline]
+#[inline(always)]
 pub fn light_at(light: &Light, pixel: Vec2, mosaic_period: usize) -> f32 {
     let corner = pixel.add_scalar((1.0 - mosaic_period as f32) / 2.0);
-    let (left, top) = (corner.x as usize, corner.y as usize);
-    if corner.min() < 0.0 || left + mosaic_period >= light.width || top + mosaic_period >= light.height {
+    let (left, top) = (corner.x as u32, corner.y as u32);
+    let (across, down) = (corner.x - left as f32, corner.y - top as f32);
+    let (left, top) = (left as usize, top as usize);
+    if corner.x < 0.0
+        || corner.y < 0.0
+        || left + mosaic_period >= light.width
+        || top + mosaic_period >= light.height
+    {
         return f32::NAN;
     }
-    let cell_mean = |right: usize, down: usize| {
-        let rows = top + down..top + down + mosaic_period;
-        let columns = left + right..left + right + mosaic_period;
-        let sum: f32 = rows.flat_map(|y| columns.clone().map(move |x| light.at(x, y))).sum();
-        sum / mosaic_period.pow(2) as f32
-    };
-    bilinear(corner.x - left as f32, corner.y - top as f32, cell_mean)
+    if mosaic_period == 1 {
+        return light.between(left, top, across, down);
+    }
+    // Cells of two pixels overlap, so interpolating their means is the mean of four interpolations.
+    let cell = [(0, 0), (1, 0), (0, 1), (1, 1)];
+    cell.into_iter().map(|(right, below)| light.between(left + right, top + below, across, down)).sum::<f32>()
+        / 4.0
 }

@@ -41,19 +41,12 @@ const MAX_CANDIDATES: usize = 500;
 impl ReflectedScan {
     pub fn of(light: &Light, pattern: Pattern, scene: Scene) -> Self {
         let Scene { frames, map, detection, .. } = scene;
-        let blocks = Binned::of(light, detection.block_side());
-        let inside = blocks.plane.map(|x, y, light| {
-            let shadow = detection.shadows.as_ref().map_or(1.0, |shadows| shadows.plane.at(x, y));
-            if map.depth(map.to_panel(blocks.center_of(x, y))) > CLEAR_OF_THE_EDGE {
-                light / shadow
-            } else {
-                f32::NAN
-            }
-        });
+        let blocks = inside_blocks(light, map, detection);
+        let inside = &blocks.plane;
         let background =
-            Binned { plane: tile_medians(&inside, light.levels.count_step()), side: TILE * blocks.side };
-        let contrast = inside.map(|x, y, light| {
-            if light.is_nan() { 0.0 } else { light / background.plane.enlarged_at(TILE, x, y) - 1.0 }
+            Binned { plane: tile_medians(inside, light.levels.count_step()), side: TILE * blocks.side };
+        let contrast = inside.zip_enlarged(&background.plane, TILE, |light, background| {
+            if light.is_nan() { 0.0 } else { light / background - 1.0 }
         });
         let contrast = Binned { plane: contrast.convolved(&SMOOTHING), side: blocks.side };
         // A prime, so that the samples fall in with no lattice.
@@ -158,6 +151,23 @@ impl ReflectedScan {
     }
 }
 
+/// The frame in blocks, without the shadows of dust in the camera. It is NaN outside the active area.
+fn inside_blocks(light: &Light, map: &Registration, detection: &Detection) -> Binned {
+    let side = detection.block_side();
+    let plane = Plane::from_rows(light.width / side, light.height / side, |y, row| {
+        light.block_means(y, side, row);
+        if let Some(shadows) = &detection.shadows {
+            row.iter_mut().zip(shadows.plane.row(y)).for_each(|(light, shadow)| *light /= shadow);
+        }
+        for (light, place) in row.iter_mut().zip(map.along_blocks(side, y)) {
+            if !map.is_inside(place, CLEAR_OF_THE_EDGE) {
+                *light = f32::NAN;
+            }
+        }
+    });
+    Binned { plane, side }
+}
+
 /// A hot pixel shows in `black` too, where the lit frames have already been asked what it is.
 fn is_hot_pixel(blocks: &[Cell], detection: &Detection) -> bool {
     // A JPEG smears one over a block of 8 pixels.
@@ -177,9 +187,11 @@ fn tile_medians(blocks: &Plane, darkest: f32) -> Plane {
     let own =
         Plane::from_fn(blocks.width().div_ceil(TILE), blocks.height().div_ceil(TILE), |tile_x, tile_y| {
             let columns = tile_x * TILE..((tile_x + 1) * TILE).min(blocks.width());
-            let rows =
-                (tile_y * TILE..blocks.height()).take(TILE).flat_map(|y| &blocks.row(y)[columns.clone()]);
-            let values: Vec<f32> = rows.step_by(SAMPLING).copied().filter(|value| !value.is_nan()).collect();
+            let mut values: Vec<f32> = Vec::with_capacity(TILE * TILE / SAMPLING + TILE);
+            for (step, y) in (tile_y * TILE..blocks.height()).take(TILE).enumerate() {
+                let samples = blocks.row(y)[columns.clone()].iter().skip(step % SAMPLING).step_by(SAMPLING);
+                values.extend(samples.filter(|value| !value.is_nan()));
+            }
             if values.len() < MIN_SAMPLES { f32::NAN } else { median(values) }
         });
     own.map(|x, y, level| if level.is_nan() { median(own.around(x, y, 2)) } else { level }.max(darkest))

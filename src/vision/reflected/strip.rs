@@ -92,8 +92,9 @@ fn over_background(row: &mut [f32], stretch: usize, darkest: f32) {
     let level = |values: &[f32]| median(values.iter().copied().step_by(stretch.div_ceil(STRETCH_SAMPLES)));
     let values: Vec<f32> = row.chunks(stretch).map(level).collect();
     let levels = Plane::from_values(values.len(), values);
-    for (x, light) in row.iter_mut().enumerate() {
-        let level = levels.enlarged_at(stretch, x, 0);
+    let mut background = vec![0.0; row.len()];
+    levels.enlarge_row(stretch, 0, &mut background);
+    for (light, level) in row.iter_mut().zip(background) {
         *light = (*light - level) / level.max(darkest);
     }
 }

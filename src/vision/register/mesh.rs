@@ -42,6 +42,11 @@ impl Registration {
         Self { projection, geometry, scale, error, nodes, nodes_across, nodes_down }
     }
 
+    /// Whether the lattice shows, so that the map rests on more than the panel's outline.
+    pub fn is_on_lattice(&self) -> bool {
+        self.error.is_some()
+    }
+
     /// Where a point of the panel is in the white frame.
     pub fn locate(&self, point: PointMm) -> CameraPoint {
         self.projection.to_camera(self.geometry.in_pixels(point))
@@ -62,6 +67,36 @@ impl Registration {
         self.to_panel(CameraPoint { x: x as f64, y: y as f64 })
     }
 
+    /// [`Self::to_panel`] for the centers of the `row`th row of blocks, each `side` pixels wide. It has no end.
+    pub(in crate::vision) fn along_blocks(
+        &self,
+        side: usize,
+        row: usize,
+    ) -> impl Iterator<Item = PanelPoint> {
+        let middle = (side - 1) as f32 / 2.0;
+        let y = ((row * side) as f32 + middle) / SPACING as f32;
+        let top = (y as usize).min(self.nodes_down - 2);
+        let (above, below) = self.nodes[top * self.nodes_across..].split_at(self.nodes_across);
+        let line: Vec<Vec2> = above
+            .iter()
+            .zip(below)
+            .map(|(above, below)| above + (below - above) * (y - top as f32))
+            .collect();
+        (0_usize..).map(move |block| {
+            let left = ((block * side + (side - 1) / 2) / SPACING).min(line.len() - 2);
+            let across = ((block * side) as i32 - (left * SPACING) as i32) as f32 + middle;
+            let point = line[left] + (line[left + 1] - line[left]) * (across / SPACING as f32);
+            PanelPoint { u: point.x.into(), v: point.y.into() }
+        })
+    }
+
+    /// Whether a point lies more than `margin` panel pixels inside the active area.
+    #[inline]
+    pub(in crate::vision) fn is_inside(&self, point: PanelPoint, margin: f64) -> bool {
+        (margin < point.u && point.u < self.projection.columns - margin)
+            && (margin < point.v && point.v < self.projection.rows - margin)
+    }
+
     /// How far inside the active area a point is, in panel pixels. Outside it is negative.
     #[inline]
     pub(in crate::vision) fn depth(&self, point: PanelPoint) -> f64 {
@@ -80,6 +115,28 @@ impl Registration {
         for node in &mut self.nodes {
             let moved = motion.apply(PanelPoint { u: node[0].into(), v: node[1].into() });
             *node = Vec2::new(moved.u as f32, moved.v as f32);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::standard::Catalog;
+
+    #[test]
+    fn a_row_of_blocks_matches_its_slow_twin() {
+        let corners =
+            [(20.0, 9.0), (310.0, 25.0), (290.0, 230.0), (12.0, 215.0)].map(|(x, y)| CameraPoint { x, y });
+        let projection = Projection::from_corners(corners, [64.0, 48.0], [333, 250]);
+        let geometry = Catalog::built_in().unwrap().find("TCG075VGLBA-G00").unwrap().geometry();
+        let map = Registration::new(projection, geometry, None, 333, 250);
+        for (side, row) in [(2, 0), (4, 33), (6, 40), (7, 9)] {
+            let center = |block: usize| (block * side) as f64 + (side - 1) as f64 / 2.0;
+            for (block, fast) in map.along_blocks(side, row).take(333 / side).enumerate() {
+                let slow = map.to_panel(CameraPoint { x: center(block), y: center(row) });
+                assert!((fast.u - slow.u).abs() + (fast.v - slow.v).abs() < 1e-4, "{side}: {block}");
+            }
         }
     }
 }

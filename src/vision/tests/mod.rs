@@ -5,6 +5,7 @@ mod cameras;
 mod claims;
 mod every_frame;
 mod gate;
+mod head_start;
 mod kinds;
 mod limits;
 mod optics;

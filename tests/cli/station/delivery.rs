@@ -104,3 +104,32 @@ fn a_full_spool_warns_and_then_holds_the_line_until_there_is_room() {
     assert_eq!(station.finish(), delivered(3));
     assert_eq!(server.serials(), THREE);
 }
+
+#[test]
+fn the_stations_own_result_is_what_inspect_gives_on_the_saved_set() {
+    for camera in ["mono", "consumer"] {
+        let desk = desk_with(&format!(
+            "camera.kind = 'virtual'\ndisplay.settle_ms = 0\nvirtual = {{ camera = '{camera}', scale = 4.4, defect_rate = 4 }}"
+        ));
+        assert_eq!(Running::program(&desk, &format!("{STATION} --count 1")).finish().1, Some(0));
+        let set = format!("spool/kept/{}", desk.list("spool/kept")[0]);
+        let mut own = desk.read_json(&format!("{set}/result.json"));
+        let again = desk.run(&format!("inspect {set} --standards standards --json")).stdout;
+        let mut again: serde_json::Value = serde_json::from_str(&again).unwrap();
+        assert!(!own["findings"].as_array().unwrap().is_empty());
+        for result in [&mut own, &mut again] {
+            result["timings"].take();
+        }
+        assert_eq!(own, again);
+    }
+}
+
+#[test]
+fn with_local_verdicts_the_server_still_gets_every_set() {
+    let (desk, server) =
+        (desk_with(&format!("{VIRTUAL}server.local_verdicts = true")), Mock::start(Mood::Storing));
+    let mut station = start(&desk, &server, 3);
+    assert!(station.wait_for("PASS  SIM-000001").ends_with("(local verdict, simulated)"));
+    assert_eq!(station.finish(), delivered(3));
+    assert_eq!(server.serials(), THREE);
+}
