@@ -13,9 +13,9 @@ use super::mark::{Rim, Round, SIGMAS_IN_INTERVAL, sigma_by_the_square};
 use super::seed::{Extent, Seed};
 use super::tuning::{
     HARMONIC_NOISE, HARMONIC_SIGMA, HIDDEN_CORNERS_MEAN, HIDDEN_CORNERS_SIGMA, HOLLOW_MEAN, HOLLOW_SIGMA,
-    MAX_ELLIPTICITY, MAX_HARMONIC, MAX_HOLLOW, MAX_RAGGEDNESS, MIDDLE_MEAN, MIDDLE_SIGMA,
-    MIN_D_RELATIVE_SIGMA, MIN_D_SIGMA_MM, MIN_OPACITY, OPAQUE, RESOLVED_BLURS, RIM_FROM_HOLLOW, RIM_GAIN,
-    RIM_RESOLVED_BLURS, SOFTNESS_SIGMA_MM, STRETCH_SIGMA,
+    MAX_BUBBLE_ELLIPTICITY, MAX_ELLIPTICITY, MAX_HARMONIC, MAX_HOLLOW, MAX_RAGGEDNESS, MIDDLE_MEAN,
+    MIDDLE_SIGMA, MIN_D_RELATIVE_SIGMA, MIN_D_SIGMA_MM, MIN_OPACITY, OPAQUE, RESOLVED_BLURS, RIM_FROM_HOLLOW,
+    RIM_GAIN, RIM_RESOLVED_BLURS, SOFTNESS_SIGMA_MM, STRETCH_SIGMA,
 };
 use super::window::{Effect, Window};
 use crate::panel::Pattern;
@@ -26,6 +26,7 @@ use crate::vision::math::{Cell, Parameter, Vec2};
 struct Blob;
 
 const DIAMETER: usize = 2;
+const STRETCH: usize = 3;
 const HOLLOW: usize = 5;
 const SOFTNESS: usize = 7;
 const FIRST_HARMONIC: usize = 8;
@@ -67,7 +68,8 @@ pub fn fit_round(window: &Window, seed: &Seed, start: &Extent, to_beat: f32) -> 
             .map(|(usual, sigma)| Parameter::new(usual, 0.01).within(0.0, MAX_HOLLOW).near(usual, sigma));
         let hollow = refit(&mut unknowns, &fit, HOLLOW, &free);
         let has_a_middle = hollow.values[HOLLOW] > RIM_FROM_HOLLOW;
-        if has_a_middle && hollow.gain > fit.gain + RIM_GAIN {
+        let is_compact = hollow.values[STRETCH].hypot(hollow.values[STRETCH + 1]) < MAX_BUBBLE_ELLIPTICITY;
+        if has_a_middle && is_compact && hollow.gain > fit.gain + RIM_GAIN {
             (fit, rim) = (hollow, Rim::Seen);
         } else if in_blurs > RIM_RESOLVED_BLURS && (!has_a_middle || hollow.gain < fit.gain) {
             rim = Rim::Absent;

@@ -190,6 +190,8 @@ pub const RESOLVED_BLURS: f32 = 4.0;
 pub const RIM_RESOLVED_BLURS: f32 = 7.0;
 /// Of (a - b) / (a + b): past four times as long as wide, a mark is a stroke.
 pub const MAX_ELLIPTICITY: f64 = 0.62;
+/// The same for a mark with a rim. Surface tension keeps a bubble compact, and a longer ring is a curled fiber.
+pub const MAX_BUBBLE_ELLIPTICITY: f64 = 0.4;
 /// Of the radius. Deeper harmonics would let one outline swallow two marks.
 pub const MAX_HARMONIC: f64 = 0.2;
 /// Noise and misfit give each harmonic of a smooth outline about this amplitude, as a fraction of the radius.

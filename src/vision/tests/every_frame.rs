@@ -122,6 +122,19 @@ fn a_fiber_that_curls_over_itself_keeps_its_whole_length() {
 }
 
 #[test]
+fn a_short_curled_fiber_is_no_bubble_through_a_soft_lens() {
+    let mut rig = Rig::for_panel(&panel(), 3.4);
+    rig.lens.blur = 0.8;
+    let fiber = |step: u32| {
+        let (center, step) = (at(5.0 + 6.0 * f64::from(step), PLACE.y), f64::from(step));
+        Defect::stroke(Kind::LinearParticle, center, 0.07, 0.8, 35.0 * step).bent(60.0 + 15.0 * step)
+    };
+    let found = see(&rig, &[0, 1, 2, 3, 4].map(fiber));
+    let bubbles = found.iter().filter(|mark| mark.kind == Kind::PolarizerBubble);
+    assert_eq!((found.len(), bubbles.count()), (5, 0), "{}", listed(&found));
+}
+
+#[test]
 fn a_spot_too_faint_for_a_mark_and_too_small_for_a_patch_is_mura() {
     let found = the_one(&[Defect::round(Kind::DarkSpot, PLACE, 1.3, 1.2, 0.0).with_strength(0.08)]);
     assert_eq!((found.kind, found.form), (Kind::Mura, Some(MuraForm::Spot)));
