@@ -18,6 +18,9 @@ from statistics import median
 import cv2
 import numpy as np
 
+# It warns of each TIFF tag that it does not need.
+cv2.utils.logging.setLogLevel(cv2.utils.logging.LOG_LEVEL_ERROR)
+
 ROUNDS = 7
 # The background is taken from a copy that is this many times smaller.
 BACKGROUND_STEP = 24

@@ -59,17 +59,18 @@ pub(super) fn resample(set: &CaptureSet, frame: &Frame, window: Window, locate: 
     let light_at = |place: u32| {
         let light = interpolator.at(mesh.at(place % side_pixels, place / side_pixels));
         let colors = [0, 1, 2].map(|color| light[color] / balance[color].max(1.0));
-        if window.is_gray { [colors.iter().sum(); 3] } else { colors }
+        let shown = if window.is_gray { [colors.iter().sum(); 3] } else { colors };
+        shown.map(|light| light as f32)
     };
-    let light: Vec<[f64; 3]> = (0..side_pixels * side_pixels).map(light_at).collect();
+    let light: Vec<[f32; 3]> = (0..side_pixels * side_pixels).map(light_at).collect();
 
     let (darkest, brightest) = range_to_show(&light, window);
-    let range = (brightest - darkest).max(f64::EPSILON);
-    let shown = |value: f64| ((value - darkest) * (255.0 / range) + 0.5) as u8;
+    let range = (brightest - darkest).max(f32::EPSILON);
+    let shown = |value: f32| ((value - darkest) * (255.0 / range) + 0.5) as u8;
     RgbImage::from_fn(side_pixels, side_pixels, |x, y| Rgb(light[(y * side_pixels + x) as usize].map(shown)))
 }
 
-fn range_to_show(light: &[[f64; 3]], window: Window) -> (f64, f64) {
+fn range_to_show(light: &[[f32; 3]], window: Window) -> (f32, f32) {
     /// The edge's blur reaches this far in, in millimetres.
     const INSET: f64 = 1.0;
     /// Dots and specks in the window take less than this fraction of it.
@@ -77,7 +78,7 @@ fn range_to_show(light: &[[f64; 3]], window: Window) -> (f64, f64) {
     let Window { center, side_mm, side_pixels, active_area, .. } = window;
     let Some(area) = active_area else {
         let values = light.as_flattened().iter();
-        return values.fold((f64::INFINITY, 0.0), |(low, high), value| (value.min(low), value.max(high)));
+        return values.fold((f32::INFINITY, 0.0), |(low, high), value| (value.min(low), value.max(high)));
     };
     let is_inside = |place: u32| {
         let offset = |pixel: u32| (f64::from(pixel) / f64::from(side_pixels) - 0.5) * side_mm;
@@ -85,7 +86,7 @@ fn range_to_show(light: &[[f64; 3]], window: Window) -> (f64, f64) {
             && (INSET..area.height - INSET).contains(&(center.y + offset(place / side_pixels)))
     };
     let inside = (0..).zip(light).filter(|(place, _)| is_inside(*place));
-    let values: Vec<f64> = inside.flat_map(|(_, colors)| *colors).collect();
+    let values: Vec<f32> = inside.flat_map(|(_, colors)| *colors).collect();
     (quantile(values.iter().copied(), OUTLIERS), quantile(values, 1.0 - OUTLIERS))
 }
 
@@ -185,22 +186,47 @@ impl<'a> Interpolator<'a> {
         self.column_weights.clear();
         self.column_weights.extend(columns.clone().map(|x| kernel.weight(x as f64 - point.x)));
 
+        if columns.is_empty() {
+            return [0.0; 3];
+        }
+
         let (mut sums, mut weights) = ([0.0; 3], [0.0; 3]);
         for y in rows {
             let row_weight = kernel.weight(y as f64 - point.y);
-            for (x, column_weight) in columns.clone().zip(&self.column_weights) {
-                let weight = row_weight * column_weight;
-                for (color, &sample) in samples[COLORS * (y * width + x)..][..COLORS].iter().enumerate() {
-                    let color = self.bayer.map_or(color, |bayer| bayer.color_at(x, y));
-                    sums[color] += weight * sample.into();
-                    weights[color] += weight;
+            let row = &samples[COLORS * y * width..].as_chunks::<COLORS>().0[columns.clone()];
+            let pixels = row.iter().zip(&self.column_weights);
+            let mut add = |color: usize, sum: f64, weight: f64| {
+                sums[color] += row_weight * sum;
+                weights[color] += row_weight * weight;
+            };
+            if let Some(bayer) = self.bayer {
+                for first in 0..2 {
+                    let (sum, weight) = weighted_sum(pixels.clone().skip(first).step_by(2));
+                    add(bayer.color_at(columns.start + first, y), sum[0], weight);
                 }
+            } else {
+                let (sum, weight) = weighted_sum(pixels);
+                (0..COLORS).for_each(|color| add(color, sum[color], weight));
             }
         }
         let mean =
             |color: usize| if weights[color] > MIN_WEIGHT { sums[color] / weights[color] } else { 0.0 };
         if COLORS == 1 && self.bayer.is_none() { [mean(0); 3] } else { [0, 1, 2].map(mean) }
     }
+}
+
+/// The sum for each color, and that of the weights.
+fn weighted_sum<'a, T: Copy + Into<f64> + 'a, const COLORS: usize>(
+    pixels: impl Iterator<Item = (&'a [T; COLORS], &'a f64)>,
+) -> ([f64; COLORS], f64) {
+    let (mut sums, mut total) = ([0.0; COLORS], 0.0);
+    for (pixel, weight) in pixels {
+        for (sum, &sample) in sums.iter_mut().zip(pixel) {
+            *sum += weight * sample.into();
+        }
+        total += weight;
+    }
+    (sums, total)
 }
 
 #[cfg(test)]

@@ -90,19 +90,26 @@ fn flicker(residual: &Plane, coverage: &Plane) -> Vec<f32> {
 
 fn tile_medians(residual: &Plane, coverage: &Plane, rows: &[f32], most_unevenness: f32) -> Plane {
     const MIN_SAMPLES: usize = 8;
-    let tile_median = |tile_x: usize, tile_y: usize| {
-        let mut values = Vec::with_capacity(TILE * TILE / SAMPLING);
-        for (y, flicker) in rows.iter().enumerate().skip(tile_y * TILE).take(TILE) {
-            let columns =
-                (tile_x * TILE + y % SAMPLING..((tile_x + 1) * TILE).min(residual.width())).step_by(SAMPLING);
-            values.extend(columns.filter(|&x| coverage.at(x, y) == 1.0).map(|x| residual.at(x, y) - flicker));
-        }
-        if values.len() < MIN_SAMPLES { f32::NAN } else { median(values) }
-    };
     let (width, height) = (residual.width().div_ceil(TILE), residual.height().div_ceil(TILE));
-    let values =
-        (0..width * height).into_par_iter().map(|tile| tile_median(tile % width, tile / width)).collect();
-    let own = Plane::from_values(width, values);
+    let mut own = Plane::zeros(width, height);
+    own.values_mut().par_chunks_mut(width).enumerate().for_each(|(tile_y, levels)| {
+        // A row of tiles is gathered at once, so that the blocks are read in the order of memory.
+        let mut tiles: Vec<Vec<f32>> =
+            (0..width).map(|_| Vec::with_capacity(TILE * TILE.div_ceil(SAMPLING))).collect();
+        for (y, flicker) in rows.iter().enumerate().skip(tile_y * TILE).take(TILE) {
+            let pieces = residual.row(y).chunks(TILE).zip(coverage.row(y).chunks(TILE));
+            for (samples, (values, fractions)) in tiles.iter_mut().zip(pieces) {
+                for x in (y % SAMPLING..values.len()).step_by(SAMPLING) {
+                    if fractions[x] == 1.0 {
+                        samples.push(values[x] - flicker);
+                    }
+                }
+            }
+        }
+        for (level, samples) in levels.iter_mut().zip(tiles) {
+            *level = if samples.len() < MIN_SAMPLES { f32::NAN } else { median(samples) };
+        }
+    });
     own.map(|x, y, level| {
         if level.abs() < most_unevenness / 2.0 {
             return level;

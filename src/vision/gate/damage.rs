@@ -23,9 +23,17 @@ pub fn check(frames: &Frames, corners: &[CameraPoint; 4]) -> Result<()> {
     let (white, period) = (frames.white(), frames.mosaic_period());
     let rows = inner_span(corners.map(|corner| corner.y), white.height);
     let columns = inner_span(corners.map(|corner| corner.x), white.width);
+    let starts: Vec<usize> = columns.step_by(STRIDE).collect();
     let in_row = |y: usize| {
-        let mut runs = columns.clone().step_by(STRIDE).map(|x| x..(x + RUN).min(white.width));
-        runs.find_map(|run| Some((y, damage_in(&lights, run, y, period)?)))
+        // One pixel of each frame rules out nearly every run. Read together, their cache misses overlap.
+        let mut firsts = vec![[0.0; Pattern::ALL.len()]; starts.len()];
+        for (index, (_, light)) in lights.iter().enumerate() {
+            for (firsts, &x) in firsts.iter_mut().zip(&starts) {
+                firsts[index] = light.at(x, y);
+            }
+        }
+        let mut runs = starts.iter().map(|&x| x..(x + RUN).min(white.width)).zip(&firsts);
+        runs.find_map(|(run, firsts)| Some((y, damage_in(&lights, firsts, run, y, period)?)))
     };
     let damaged: Vec<(usize, String)> = rows.clone().into_par_iter().filter_map(in_row).collect();
     match damaged.first() {
@@ -47,16 +55,19 @@ fn inner_span(mut positions: [f64; 4], length: usize) -> Range<usize> {
     (positions[1] as usize).max(margin)..(positions[2] as usize).min(length.saturating_sub(margin))
 }
 
-fn damage_in(lights: &[(Pattern, Light)], run: Range<usize>, y: usize, period: usize) -> Option<String> {
-    // One pixel of each frame rules out nearly every run, and is read only once.
-    let mut firsts = [0.0; Pattern::ALL.len()];
-    for (index, (pattern, light)) in lights.iter().enumerate() {
-        let first = light.at(run.start, y);
-        firsts[index] = first;
+/// `firsts` holds each frame's light at the start of the run.
+fn damage_in(
+    lights: &[(Pattern, Light)],
+    firsts: &[f32],
+    run: Range<usize>,
+    y: usize,
+    period: usize,
+) -> Option<String> {
+    for (index, ((pattern, light), &first)) in lights.iter().zip(firsts).enumerate() {
         if first == light.levels.light(0) && is_blank(light, run.clone(), y, period) {
             return Some(format!("the {pattern} frame has only zeros"));
         }
-        let mut alike = lights[..index].iter().zip(firsts).filter(|(_, other)| *other == first);
+        let mut alike = lights[..index].iter().zip(firsts).filter(|(_, other)| **other == first);
         if let Some(((other, _), _)) = alike.find(|((_, other), _)| is_copy(light, other, run.clone(), y)) {
             return Some(format!("the {pattern} frame and the {other} frame have the same pixels"));
         }

@@ -75,6 +75,16 @@ impl Plane {
         let points = cells.map(|(x, y)| ([x as f64, y as f64], self.at(x, y)));
         Polynomial::fit(&points.filter(|(_, value)| !value.is_nan()).collect::<Vec<_>>(), degree)
     }
+
+    /// Each cell less a surface's value at its column and row.
+    pub fn less(&self, surface: &Polynomial) -> Self {
+        Self::from_rows(self.width(), self.height(), |y, row| {
+            let level = surface.along_row(y as f64);
+            for (x, (cell, own)) in row.iter_mut().zip(self.row(y)).enumerate() {
+                *cell = own - level(x as f64) as f32;
+            }
+        })
+    }
 }
 
 #[cfg(test)]

@@ -61,6 +61,25 @@ impl Polynomial {
         sum
     }
 
+    /// The surface at one `y`, as a function of `x`. It is much faster than [`Self::at`] along a whole row.
+    pub fn along_row(&self, y: f64) -> impl Fn(f64) -> f64 {
+        let (mut factors, mut coefficients) = ([0.0; HIGHEST_DEGREE + 1], self.coefficients.iter());
+        for (order, down) in self.chebyshev(1, y)[..=self.degree].iter().enumerate() {
+            for (factor, coefficient) in factors[..=self.degree - order].iter_mut().zip(&mut coefficients) {
+                *factor += coefficient * down;
+            }
+        }
+        move |x| {
+            // Clenshaw's recurrence.
+            let position = (x - self.center[0]) * self.scale[0];
+            let (mut next, mut after_next) = (0.0, 0.0);
+            for factor in factors[1..self.degree + 1].iter().rev() {
+                (next, after_next) = (factor + 2.0 * position * next - after_next, next);
+            }
+            factors[0] + position * next - after_next
+        }
+    }
+
     pub fn raise(&mut self, amount: f64) {
         self.coefficients[0] += amount;
     }
@@ -78,18 +97,21 @@ impl Polynomial {
         surface
     }
 
-    /// Chebyshev's terms, which keep the equations well conditioned.
+    /// Chebyshev's terms along one axis, which keep the equations well conditioned.
+    #[inline]
+    fn chebyshev(&self, axis: usize, place: f64) -> [f64; HIGHEST_DEGREE + 1] {
+        let position = (place - self.center[axis]) * self.scale[axis];
+        let mut terms = [1.0; HIGHEST_DEGREE + 1];
+        terms[1] = position;
+        for order in 2..=self.degree {
+            terms[order] = 2.0 * position * terms[order - 1] - terms[order - 2];
+        }
+        terms
+    }
+
     #[inline]
     fn each_term(&self, place: [f64; 2], mut visit: impl FnMut(usize, f64)) {
-        let [across, down] = [0, 1].map(|axis| {
-            let position = (place[axis] - self.center[axis]) * self.scale[axis];
-            let mut terms = [1.0; HIGHEST_DEGREE + 1];
-            terms[1] = position;
-            for order in 2..=self.degree {
-                terms[order] = 2.0 * position * terms[order - 1] - terms[order - 2];
-            }
-            terms
-        });
+        let (across, down) = (self.chebyshev(0, place[0]), self.chebyshev(1, place[1]));
         let mut term = 0;
         for (order, down) in down[..=self.degree].iter().enumerate() {
             for across in &across[..=self.degree - order] {
@@ -116,6 +138,16 @@ fn solve(columns: &[Vec<f32>], values: &[f32], weights: &[f32]) -> Option<DVecto
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_row_has_the_values_of_its_places() {
+        let places = (0..400).map(|index| [f64::from(index % 20), f64::from(index / 20)]);
+        let points: Vec<_> = places.map(|[x, y]| ([x, y], (x / 7.0 + y * y / 90.0).sin() as f32)).collect();
+        for degree in 0..=HIGHEST_DEGREE {
+            let surface = Polynomial::fit(&points, degree);
+            assert!((surface.along_row(7.0)(4.5) - surface.at([4.5, 7.0])).abs() < 1e-9, "{degree}");
+        }
+    }
 
     #[test]
     fn a_surface_is_recovered_in_spite_of_outliers() {

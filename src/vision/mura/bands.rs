@@ -32,7 +32,7 @@ pub fn findings(
 ) -> Vec<Finding> {
     let rim = (RIM_FRACTION * light.width().min(light.height()) as f32) as usize;
     let surface = light.map(|x, y, value| if light.depth(x, y) >= rim { value } else { f32::NAN }).trend(2);
-    let rest = light.map(|x, y, light| light - surface.at([x as f64, y as f64]) as f32);
+    let rest = light.less(&surface);
     let profiles = [0, 1].map(|axis| Profile::of(&rest, axis));
 
     let flicker_axis = usize::from(map.projection.rotation_deg().to_radians().cos().abs() > 0.5);

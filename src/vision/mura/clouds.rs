@@ -84,8 +84,7 @@ pub fn steps(light: &Plane, pattern: Pattern, grid: &PanelGrid, flicker: f32) ->
 
 /// A map less the quadratic that most of it agrees on.
 pub fn less_trend(map: &Plane) -> Plane {
-    let surface = map.trend(2);
-    map.map(|x, y, value| value - surface.at([x as f64, y as f64]) as f32)
+    map.less(&map.trend(2))
 }
 
 /// The regions whose smoothed peak passes its threshold and the map's grain. The deepest come first.

@@ -80,8 +80,7 @@ impl Field<'_> {
     /// The light without the marks, smoothed, less its smooth surface.
     fn unevenness(&self, marks: &[Finding]) -> Plane {
         let light = self.without(marks);
-        let surface = light.trend(self.degree);
-        let smooth = light.map(|x, y, value| value - surface.at([x as f64, y as f64]) as f32);
+        let smooth = light.less(&light.trend(self.degree));
         // Small marks are smoothed over, so that a speck does not cut a hole in a patch.
         let mut unevenness = smooth.blurred_within(SMOOTHING, &self.light);
         take_out_rim(&mut unevenness);
