@@ -16,7 +16,7 @@ use serde::Serialize;
 use super::plan::Step;
 use super::settings::{CameraKind, CameraSettings};
 use crate::capture::{self, FrameSizes, RawFrame};
-use crate::error::{Error, ErrorCode, Result};
+use crate::error::Result;
 use crate::panel::Pattern;
 
 pub(super) use self::picture::{Picture, failure, lost_frame};
@@ -25,7 +25,7 @@ pub(super) use watchdog::Watchdog;
 pub(super) trait Camera {
     /// The next frame, which may be stale. It may block for ever: a [`Watchdog`] stands in front of it.
     ///
-    /// [`ErrorCode::UnreadableFrame`] means that one frame was lost, and any other error that the camera is.
+    /// `ErrorCode::UnreadableFrame` means that one frame was lost, and any other error that the camera is.
     fn take(&mut self, step: &Step, serial: &str) -> Result<Picture>;
 }
 
@@ -85,7 +85,8 @@ pub(super) fn assemble(pictures: Vec<(Pattern, Picture)>) -> Result<capture::Cap
 
 #[cfg(not(feature = "webcam"))]
 mod webcam {
-    use super::{Camera, CameraSettings, Error, ErrorCode, Found, Result};
+    use super::{Camera, CameraSettings, Found};
+    use crate::error::{Error, ErrorCode, Result};
 
     pub fn list() -> Result<Vec<Found>> {
         Err(not_built_in())
