@@ -127,8 +127,7 @@ impl<'a> Sighting<'a> {
     /// Whether it is a patch no stronger than others of its size around it, as where a lens shades unevenly.
     fn is_shading(&self) -> bool {
         let (probe, surface) = (self.probe(self.view), &self.view.surface);
-        let is_lit_mura = self.mark.kind == Kind::Mura && self.view.role == Role::Lit;
-        is_lit_mura && self.sign() * probe.contrast(surface) < MURA_SIGMAS * probe.sigma(surface)
+        self.is_lit_mura() && self.sign() * probe.contrast(surface) < MURA_SIGMAS * probe.sigma(surface)
     }
 
     fn standing(&self, witnesses: &[&View], is_denied: bool, geometry: &Geometry) -> Standing {
@@ -163,7 +162,7 @@ impl<'a> Sighting<'a> {
         let is_hidden = other.is_clipped_at(self.mark.center(), extent_mm(self.mark));
         let is_absent = seen < DENY_FRACTION * expected && expected - seen > DENY_SIGMAS * sigma;
         // Each lens shades its picture unevenly, so faint mura must show a second time to be the panel's.
-        let needs_proof = self.mark.kind == Kind::Mura && self.view.role == Role::Lit;
+        let needs_proof = self.is_lit_mura();
         if (is_absent || needs_proof) && !may_differ && !is_hidden {
             Testimony::Denies
         } else {
@@ -183,7 +182,12 @@ impl<'a> Sighting<'a> {
     }
 
     fn probe(&self, view: &View) -> Probe {
-        Probe::of(self.mark, view.surface.blur_mm())
+        let probe = Probe::of(self.mark, view.surface.blur_mm());
+        if self.is_lit_mura() { probe.without_rim() } else { probe }
+    }
+
+    fn is_lit_mura(&self) -> bool {
+        self.mark.kind == Kind::Mura && self.view.role == Role::Lit
     }
 
     /// The fraction of its contrast that the mark keeps in a frame with more blur.

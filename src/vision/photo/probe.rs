@@ -15,6 +15,8 @@ pub struct Probe {
     reach: f32,
     /// Mura is read in the light itself, since the background of the contrast follows it.
     is_wide: bool,
+    /// Whether places in the rim of the lit area are left out.
+    skips_rim: bool,
 }
 
 /// A shape is read out to this fraction of its half width, where it still has most of its depth.
@@ -42,7 +44,7 @@ impl Probe {
         if finding.path_mm.len() >= 2 {
             let reach = clear(half(finding.width_mm));
             let (inside, around) = along_path(&finding.path_mm, reach);
-            return Self { inside, around, reach, is_wide };
+            return Self { inside, around, reach, is_wide, skips_rim: false };
         }
         let (major, minor) = (half(finding.a_mm), half(finding.b_mm));
         let (sin, cos) = (finding.angle_deg.unwrap_or(0.0) as f32).to_radians().sin_cos();
@@ -57,7 +59,18 @@ impl Probe {
             place(radius * major, radius * minor, GOLDEN_ANGLE * index as f32)
         });
         let around = (0..count).map(|index| place(clear(major), clear(minor), TAU * fraction(index)));
-        Self { inside: inside.collect(), around: around.collect(), reach: clear(minor), is_wide }
+        Self {
+            inside: inside.collect(),
+            around: around.collect(),
+            reach: clear(minor),
+            is_wide,
+            skips_rim: false,
+        }
+    }
+
+    /// For faint mura, whose reading a bezel's shadow would otherwise decide.
+    pub fn without_rim(self) -> Self {
+        Self { skips_rim: true, ..self }
     }
 
     /// The contrast at the finding's own place. It is NaN where most of the shape is not seen.
@@ -90,9 +103,8 @@ impl Probe {
 
     fn contrast_at(&self, surface: &Surface, shift: Vec2) -> f32 {
         let (plane, offset) = if self.is_wide { (surface.light(), 0.0) } else { (surface.contrast(), 1.0) };
-        // A bezel's shadow is deep enough to pass for faint mura that reaches into it.
         let is_readable =
-            |&place: &Vec2| !self.is_wide || !surface.ends_near(place, RIM as f32 * surface.cell_mm);
+            |&place: &Vec2| !self.skips_rim || !surface.ends_near(place, RIM as f32 * surface.cell_mm);
         let mean = |places: &[Vec2]| {
             let readable = places.iter().map(|place| place + shift).filter(is_readable);
             let values = readable.map(|place| surface.value_at(plane, place));
