@@ -104,7 +104,7 @@ pub(crate) fn observe_after(
     match against_the_model(set, subject, lit, debug_pictures) {
         Err(refusal) if broken::may_cause(refusal.code) => as_broken().ok_or(refusal),
         // The lattice is lost through a soft lens, but also on a panel with a large dead part.
-        Ok(seen) if seen.registration.error.is_none() => Ok(as_broken().filter(fails).unwrap_or(seen)),
+        Ok(seen) if !seen.registration.is_on_lattice() => Ok(as_broken().filter(fails).unwrap_or(seen)),
         other => other,
     }
 }

@@ -64,14 +64,14 @@ pub fn steps(light: &Plane, pattern: Pattern, grid: &PanelGrid, flicker: f32) ->
     // A step is taken over this many cells to either side. It is this high, and runs on for this many cells.
     const REACH: usize = 2;
     const MIN_CELLS: usize = 40;
-    let smooth = less_trend(light).blurred_over_gaps(1.0);
-    let known = |x: usize, y: usize| if light.at(x, y).is_nan() { f32::NAN } else { smooth.at(x, y) };
+    let smooth = less_trend(light).blurred_within(1.0, light);
     let rim = ((RIM_FRACTION * light.width().min(light.height()) as f32) as usize).max(REACH);
     let heights = light.map(|x, y, _| {
         if light.depth(x, y) < rim {
             return f32::NAN;
         }
-        (known(x + REACH, y) - known(x - REACH, y)).hypot(known(x, y + REACH) - known(x, y - REACH))
+        (smooth.at(x + REACH, y) - smooth.at(x - REACH, y))
+            .hypot(smooth.at(x, y + REACH) - smooth.at(x, y - REACH))
     });
     let threshold = (MIN_STEP_HEIGHT + flicker).max(WAVE_SIGMAS * median(heights.values().iter().copied()));
     let outlines = Mask::of(&heights, |height| height > threshold).into_regions(REACH);
@@ -91,9 +91,7 @@ pub fn less_trend(map: &Plane) -> Plane {
 pub fn standing_out(map: &Plane, threshold: impl Fn(Cell) -> f32) -> Vec<Region> {
     /// A panel with more is uneven all over, and the deepest tell that.
     const MAX_REGIONS: usize = 50;
-    let mut smooth = map
-        .blurred_over_gaps(SMOOTHING)
-        .map(|x, y, value| if map.at(x, y).is_nan() { f32::NAN } else { value });
+    let mut smooth = map.blurred_within(SMOOTHING, map);
     // Smoothing white noise leaves this fraction of it.
     let kept = 1.0 / (2.0 * std::f32::consts::PI.sqrt() * SMOOTHING);
     let grain = CLOUD_SIGMAS
