@@ -13,6 +13,7 @@ pub(super) const RESULTS: &str = "results.jsonl";
 /// The results as they were before the latest change of a standard, a set or the program.
 pub(super) const PREVIOUS: &str = "previous.jsonl";
 pub(super) const TABLE: &str = "results.csv";
+pub(super) const FINDINGS: &str = "findings.csv";
 pub(super) const CHANGES: &str = "changes.csv";
 pub(super) const PAGE: &str = "summary.html";
 pub(super) const STATE: &str = "run.json";
@@ -61,7 +62,7 @@ impl OutFolder {
     /// Marks the folder as this archive's, and removes reports that the results are about to outdate.
     pub fn begin(&mut self) -> Result<()> {
         self.set_mid_change(self.state.is_mid_change)?;
-        [TABLE, CHANGES, PAGE].map(|name| self.file(name)).iter().try_for_each(|report| {
+        [TABLE, FINDINGS, CHANGES, PAGE].map(|name| self.file(name)).iter().try_for_each(|report| {
             unless_missing(fs::remove_file(report)).map_err(|cause| Error::io("replace", report, cause))
         })
     }
@@ -115,7 +116,9 @@ pub(super) fn copy_lines(from: &Path, mut places: Vec<ByteRange>, to: &File) -> 
 fn read_state(folder: &Path, archive: &str) -> Result<State> {
     let path = folder.join(STATE);
     if !path.exists() {
-        return match [RESULTS, PREVIOUS, TABLE, CHANGES, PAGE].iter().find(|name| folder.join(name).exists())
+        return match [RESULTS, PREVIOUS, TABLE, FINDINGS, CHANGES, PAGE]
+            .iter()
+            .find(|name| folder.join(name).exists())
         {
             Some(name) => {
                 Err(taken(folder, &format!("holds a {name} that is not known to be of this archive")))

@@ -7,8 +7,10 @@ use serde::{Deserialize, Serialize};
 use super::Task;
 use super::task::{Source, fingerprint};
 use crate::error::Error;
+use crate::finding::Finding;
 use crate::inspection::{Record, subject};
 use crate::judge::Verdict;
+use crate::report::SetIdentity;
 use crate::standard::Standard;
 
 pub(crate) const SOFTWARE: &str = concat!(env!("CARGO_PKG_NAME"), " ", env!("CARGO_PKG_VERSION"));
@@ -153,6 +155,31 @@ impl Brief {
         const ROWS: &[u8] = b",\"rows\":[";
         let start = line.windows(ROWS.len()).position(|bytes| bytes == ROWS);
         start.and_then(|start| Self::parse(&[&line[..start], b"}"].concat())).or_else(|| Self::parse(line))
+    }
+
+    /// The findings in the line that this was read from. `None` if they are damaged.
+    pub fn findings(&self, line: &[u8]) -> Option<Vec<Finding>> {
+        #[derive(Deserialize)]
+        struct Listed {
+            findings: Vec<Finding>,
+        }
+        if self.verdict.is_none() || self.finding_count == Some(0) {
+            return Some(Vec::new());
+        }
+        serde_json::from_str::<Listed>(std::str::from_utf8(line).ok()?).ok().map(|listed| listed.findings)
+    }
+
+    pub fn identity(&self) -> SetIdentity<'_> {
+        SetIdentity {
+            key: &self.path,
+            panel: self.panel.as_deref(),
+            serial: self.serial.as_deref(),
+            lot: self.lot.as_deref(),
+            station: self.station.as_deref(),
+            time: self.captured_at.as_deref(),
+            verdict: self.verdict,
+            simulated: self.simulated == Some(true),
+        }
     }
 
     pub fn fate(&self) -> Fate {

@@ -1,4 +1,4 @@
-//! One pass over the finished results gives the counts, the two CSV files and the page.
+//! One pass over the finished results gives the counts, the CSV files and the page.
 
 use std::collections::BTreeMap;
 use std::fs::File;
@@ -11,13 +11,13 @@ use serde::Serialize;
 use super::archive::LeftOut;
 use super::comparison::{Baseline, Change, Comparison, Step};
 use super::jsonl::scan;
-use super::out_folder::{CHANGES, OutFolder, PAGE, RESULTS, TABLE};
+use super::out_folder::{CHANGES, FINDINGS, OutFolder, PAGE, RESULTS, TABLE};
 use super::result_row::{Brief, Fate, SOFTWARE};
 use super::sample::Sample;
 use crate::error::{Error, Result};
-use crate::finding::rounded;
+use crate::finding::{Finding, rounded};
 use crate::inspection::limits_out_of_sight;
-use crate::report::Spreadsheet;
+use crate::report::{FindingsCsv, Spreadsheet};
 use crate::standard::Catalog;
 use crate::store::word;
 
@@ -108,9 +108,11 @@ impl Summary {
         started: Instant,
     ) -> Result<Self> {
         self.comparison = baseline.map(Comparison::new);
-        out.replace(TABLE, |table| match baseline {
-            Some(_) => out.replace(CHANGES, |changes| self.read(out, baseline, table, changes)),
-            None => self.read(out, None, table, io::sink()),
+        out.replace(TABLE, |table| {
+            out.replace(FINDINGS, |findings| match baseline {
+                Some(_) => out.replace(CHANGES, |changes| self.read(out, baseline, table, findings, changes)),
+                None => self.read(out, None, table, findings, io::sink()),
+            })
         })?;
         for standard in self.standards.keys().filter_map(|panel| catalog.find(panel).ok()) {
             let warning = |sentence| format!("{}: {sentence}", standard.part_number());
@@ -127,19 +129,24 @@ impl Summary {
         out: &OutFolder,
         baseline: Option<&Baseline>,
         table: &File,
+        findings: &File,
         changes: impl Write,
     ) -> Result<()> {
         let results = out.file(RESULTS);
         let cannot_write = |cause| Error::io("write the tables of", &results, cause);
         let mut table = Spreadsheet::new(table, COLUMNS).map_err(cannot_write)?;
+        let mut findings = FindingsCsv::new(findings, "path").map_err(cannot_write)?;
         let mut changes = Spreadsheet::new(changes, CHANGE_COLUMNS).map_err(cannot_write)?;
         let parse = |_, line: &[u8]| {
-            let brief = Brief::skim(line).ok_or_else(|| Error::io("read", &results, "a line is damaged"))?;
+            let damaged = || Error::io("read", &results, "a line is damaged");
+            let brief = Brief::skim(line).ok_or_else(damaged)?;
+            let found = brief.findings(line).ok_or_else(damaged)?;
             let step = baseline.map(|baseline| baseline.step(&brief, line)).transpose()?;
-            Ok((brief, step))
+            Ok((brief, found, step))
         };
-        scan(&results, parse, |parsed: Result<(Brief, Option<Step>)>| {
-            let (brief, step) = parsed?;
+        scan(&results, parse, |parsed: Result<(Brief, Vec<Finding>, Option<Step>)>| {
+            let (brief, found, step) = parsed?;
+            findings.add(&brief.identity(), (1..).zip(&found)).map_err(cannot_write)?;
             write_result(&mut table, &brief).map_err(cannot_write)?;
             if let Some(Step::Changed(change)) = &step {
                 write_change(&mut changes, change).map_err(cannot_write)?;
@@ -150,7 +157,7 @@ impl Summary {
             self.count(brief);
             Ok(())
         })?;
-        table.finish().and_then(|()| changes.finish()).map_err(cannot_write)
+        table.finish().and_then(|()| findings.finish()).and_then(|()| changes.finish()).map_err(cannot_write)
     }
 
     fn count(&mut self, brief: Brief) {

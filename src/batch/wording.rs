@@ -3,7 +3,7 @@
 use askama::Template;
 
 use super::comparison::Comparison;
-use super::out_folder::{CHANGES, PAGE, RESULTS, TABLE};
+use super::out_folder::{CHANGES, FINDINGS, PAGE, RESULTS, TABLE};
 use super::result_row::Fate;
 use super::summary::Summary;
 use crate::error::{Error, Result};
@@ -44,7 +44,7 @@ impl Summary {
         lines.push(String::new());
         lines.extend(self.left_out.sentences().map(|sentence| format!("{sentence}.")));
         let changes = if self.comparison.is_some() { format!(", {CHANGES}") } else { String::new() };
-        lines.push(format!("Saved in {}: {PAGE}, {TABLE}{changes} and {RESULTS}", self.out));
+        lines.push(format!("Saved in {}: {PAGE}, {TABLE}, {FINDINGS}{changes} and {RESULTS}", self.out));
         lines.iter().map(|line| format!("{}\n", printable(line))).collect()
     }
 

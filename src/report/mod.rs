@@ -5,6 +5,7 @@ mod certificate;
 mod close_up;
 mod crop;
 mod files;
+mod findings_csv;
 mod gauge;
 mod highlight;
 mod map;
@@ -23,6 +24,7 @@ pub(crate) use close_up::close_up;
 pub(crate) use files::{
     MAP_FILE, crop_file, embedded_png, overview_file, png, save_debug_pictures, save_pictures, save_report,
 };
+pub(crate) use findings_csv::{FindingsCsv, SetIdentity};
 pub(crate) use highlight::Highlight;
 pub(crate) use sheet::{catalog_text, standard_text};
 pub(crate) use spreadsheet::Spreadsheet;

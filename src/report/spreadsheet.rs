@@ -18,8 +18,20 @@ impl<W: Write> Spreadsheet<W> {
     }
 
     pub fn row(&mut self, cells: impl IntoIterator<Item = impl AsRef<str>>) -> io::Result<()> {
+        self.row_with_numbers(cells, [])
+    }
+
+    /// The numbers follow the texts. As text, a negative one would get an apostrophe.
+    pub fn row_with_numbers(
+        &mut self,
+        cells: impl IntoIterator<Item = impl AsRef<str>>,
+        numbers: impl IntoIterator<Item = Option<f64>>,
+    ) -> io::Result<()> {
         for cell in cells {
             self.0.write_field(inert(cell.as_ref()).as_bytes())?;
+        }
+        for number in numbers {
+            self.0.write_field(number.map(|number| number.to_string()).unwrap_or_default())?;
         }
         Ok(self.0.write_record(None::<&[u8]>)?)
     }

@@ -63,7 +63,16 @@ fn a_set_gets_the_result_of_inspect_in_every_form() {
     for path in ["two.tar/b", "two.tar.gz/b", "mixed.TGZ/b"] {
         assert_eq!(lines[path]["findings"][0]["kind"], "bright_dot", "{path}");
     }
-    assert_eq!(desk.list("out"), [".lock", "results.csv", "results.jsonl", "run.json", "summary.html"]);
+    assert_eq!(
+        desk.list("out"),
+        [".lock", "findings.csv", "results.csv", "results.jsonl", "run.json", "summary.html"]
+    );
+    let findings = desk.text("out/findings.csv");
+    let found: usize = lines.values().map(|line| line["findings"].as_array().unwrap().len()).sum();
+    assert_eq!(findings.lines().count(), 1 + found, "{findings}");
+    assert!(
+        findings.lines().any(|row| row.starts_with("two.tar/b,SMALL,") && row.contains(",1,bright_dot,"))
+    );
     assert_eq!(work(&desk.rejudge(REJUDGE)), [0, 0, 8]);
 
     desk.write("line.json", lines["one.zip"].to_string());
