@@ -76,6 +76,9 @@ mod jobs;
 mod server;
 
 #[cfg(feature = "cli")]
+mod demo;
+
+#[cfg(feature = "cli")]
 mod cli;
 
 #[cfg(all(feature = "cli", any(test, fuzzing)))]

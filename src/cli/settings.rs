@@ -169,6 +169,7 @@ impl Stated {
                 .map(|(address, file)| webhook(&address, &file))
                 .transpose()?,
             operator_screen: Default::default(),
+            deferred_files: None,
         })
     }
 }

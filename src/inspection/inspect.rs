@@ -9,6 +9,8 @@ use crate::capture::CaptureSet;
 use crate::error::Result;
 use crate::finding::rounded;
 use crate::panel::{CameraPoint, Pattern, PointMm};
+#[cfg(feature = "cli")]
+use crate::simulate::View;
 use crate::standard::Standard;
 use crate::vision::{self, DebugPicture, HeadStart, Poses, Registration, StageTiming, Subject};
 
@@ -39,6 +41,8 @@ pub struct Inspection {
 pub(super) enum Placement {
     AllFrames(Box<Registration>),
     EachFrame(Poses),
+    #[cfg(feature = "cli")]
+    Simulated(View),
 }
 
 impl Inspection {
@@ -53,19 +57,27 @@ impl Inspection {
         })
     }
 
+    /// For frames that the simulator is to take, which knows where it puts the panel.
+    #[cfg(feature = "cli")]
+    pub(crate) fn simulated(record: Record, view: View) -> Self {
+        Self { record, placement: Placement::Simulated(view), debug_pictures: Vec::new() }
+    }
+
     /// Where a point of the panel is in a frame.
     pub(crate) fn locate(&self, pattern: Pattern, point: PointMm) -> CameraPoint {
         match &self.placement {
             Placement::AllFrames(registration) => registration.locate(point),
             Placement::EachFrame(poses) => poses.locate(pattern, point),
+            #[cfg(feature = "cli")]
+            Placement::Simulated(view) => view.in_frame(point),
         }
     }
 
     /// The frames that best effort registered, each by itself. An ordinary inspection has none.
     pub(crate) fn frames_registered_apart(&self) -> Vec<Pattern> {
         match &self.placement {
-            Placement::AllFrames(_) => Vec::new(),
             Placement::EachFrame(poses) => poses.patterns().collect(),
+            _ => Vec::new(),
         }
     }
 }

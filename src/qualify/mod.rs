@@ -10,7 +10,7 @@ mod study;
 
 pub use accuracy::AccuracyRun;
 pub(crate) use calibrate::{Sources, calibrate};
-pub(crate) use check::{Check, CheckItem, CheckLimits, Drawing, DrawnBlock, ItemOutcome, assess};
+pub(crate) use check::{Check, CheckItem, CheckLimits, Drawing, DrawnBlock, ItemName, ItemOutcome, assess};
 pub(crate) use limit_samples::propose_levels;
 pub(crate) use meter::MeterReadings;
 pub(crate) use study::{Plan, Study, Tolerances};

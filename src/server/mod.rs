@@ -8,6 +8,7 @@ mod run;
 
 mod body;
 mod connections;
+mod deferred;
 mod dispatch;
 mod download;
 mod failure;
@@ -32,6 +33,7 @@ use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 
 pub(crate) use self::run::serve;
+pub(crate) use deferred::{Deferred, DeferredFiles};
 pub(crate) use settings::{Settings, Tls, Webhook};
 
 use crate::error::Result;
@@ -61,6 +63,14 @@ struct Service {
 type Shared = Arc<Service>;
 
 impl Service {
+    /// Call it before an inspection's files are listed or read.
+    async fn provide(&self, id: &str, wanted: Deferred) -> Result<()> {
+        match &self.settings.deferred_files {
+            Some(source) => source.provide(&self.store, id, wanted).await,
+            None => Ok(()),
+        }
+    }
+
     /// Runs work that takes a core for a moment, off the async threads.
     async fn compute<T: Send + 'static>(
         &self,

@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use axum::http::Uri;
 
+use super::deferred::DeferredFiles;
 use crate::store::Site;
 
 pub(crate) struct Settings {
@@ -29,6 +30,8 @@ pub(crate) struct Settings {
     pub webhook: Option<Webhook>,
     /// The address of the demo's station, once that has started.
     pub operator_screen: Arc<OnceLock<String>>,
+    /// Only the demo has any.
+    pub deferred_files: Option<Arc<dyn DeferredFiles>>,
 }
 
 /// PEM files.

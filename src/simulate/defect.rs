@@ -97,6 +97,18 @@ impl Defect {
         Self { only_in: Some(pattern), ..self }
     }
 
+    /// The frame in which it stands out most.
+    pub fn plainest_in(&self) -> Pattern {
+        /// Dots that are stuck above this level are lit.
+        const HALF_LIT: f64 = 0.5;
+        self.only_in.unwrap_or(match self.kind {
+            Kind::BrightDot | Kind::WhiteSpot => Pattern::Black,
+            Kind::Line | Kind::AreaDefect if self.strength > HALF_LIT => Pattern::Black,
+            Kind::ContrastVariation | Kind::Mura => Pattern::Gray,
+            _ => Pattern::White,
+        })
+    }
+
     pub(super) fn shows_in(&self, pattern: Pattern) -> bool {
         self.only_in.is_none_or(|only| only == pattern)
     }

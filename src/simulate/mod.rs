@@ -36,6 +36,7 @@ pub(crate) use rig::{Readout, Rig, Shot};
 pub(crate) use specimen::Specimen;
 #[cfg(test)]
 pub(crate) use specimen::small_panel;
+pub(crate) use view::View;
 
 #[cfg(test)]
 pub(crate) use rig::{Lamp, Processing, Speck, Spread};

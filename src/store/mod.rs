@@ -6,6 +6,7 @@
 mod accounts;
 mod adoptions;
 mod amendments;
+mod backdated;
 mod backend;
 mod backup;
 mod blobs;

@@ -9,6 +9,7 @@ mod checks;
 mod client;
 #[path = "../common/mod.rs"]
 mod common;
+mod demo;
 mod disk;
 mod durability;
 mod events;

@@ -1,7 +1,6 @@
 //! The dashboard as the server sends it. What needs a browser is tested in `web/tests`.
 
 use std::io::Cursor;
-use std::time::{Duration, Instant};
 
 use serde_json::json;
 
@@ -92,21 +91,4 @@ fn a_stations_token_reads_no_page() {
     server.with_token(&station).post(&passing("A1")).json(201);
     assert!(server.with_token(&station).get("/").text(403).contains("does not allow"));
     assert!(server.with_token(&viewer).get("/").text(200).contains("A1"));
-}
-
-#[test]
-fn the_demo_fills_its_own_store_with_simulated_panels() {
-    let site = Site::new();
-    let mut demo = site.command(&format!("demo --json --count 1 --panel {PANEL} --standards standards"));
-    // The test kills it, and so must be the one to remove its store.
-    demo.env("TMPDIR", site.path(""));
-    let server = site.start(demo);
-    let deadline = Instant::now() + Duration::from_secs(300);
-    while server.serials("").len() < 2 && Instant::now() < deadline {
-        std::thread::sleep(Duration::from_millis(100));
-    }
-    let overview = server.get("/");
-    assert!(overview.text(200).contains("2 of these 2 inspections"), "{}", site.log());
-    assert!(overview.text(200).contains("Virtual 2"));
-    assert_eq!(server.get("/api/v1/lots?lot=DEMO-2").json(200)["items"][0]["sampled"], 1);
 }

@@ -136,7 +136,7 @@ test("setup's focus figures fall with blur, and its button saves", async () => {
 });
 
 test("the demo links to an operator's screen that inspects a simulated panel", async () => {
-  const { url } = await site.launch("demo --count 0 --panel SMALL-1 --standards standards", /Open (\S+)/);
+  const { url } = await site.launch("demo --count 0 --days 1 --panel SMALL-1 --standards standards", /Open (\S+)/);
   await page.goto(url);
   await page.goto(await page.getByRole("link", { name: "operator's screen" }).getAttribute("href"));
   await word("READY");

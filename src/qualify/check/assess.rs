@@ -74,7 +74,8 @@ pub(crate) fn assess(
 }
 
 impl CheckLimits {
-    fn item(&self, name: ItemName) -> CheckItem {
+    /// With its limits, and no value yet.
+    pub fn item(&self, name: ItemName) -> CheckItem {
         let (min, max) = match name {
             // A picture that has become sharper harms nothing.
             ItemName::BlurPercent => (None, self.blur_percent),

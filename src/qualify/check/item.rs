@@ -87,7 +87,7 @@ impl CheckItem {
     }
 
     /// `reason` is kept only if the value fails.
-    pub(super) fn measured(mut self, value: f64, reason: String) -> Self {
+    pub fn measured(mut self, value: f64, reason: String) -> Self {
         // Adding zero turns a negative zero into a plain one.
         self.value = Some(rounded(value) + 0.0).filter(|value| value.is_finite());
         self.outcome = self.compare();

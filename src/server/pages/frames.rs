@@ -15,8 +15,8 @@ use crate::inspection::{Inspection, Record};
 use crate::jobs;
 use crate::panel::{Pattern, PointMm};
 use crate::report;
-use crate::server::Shared;
 use crate::server::failure::{Answer, Failure};
+use crate::server::{Deferred, Shared};
 
 /// The set that was looked at last. One is kept, since it takes hundreds of megabytes.
 #[derive(Clone, Default)]
@@ -78,6 +78,7 @@ impl Recent {
                 "Its crops may still be there.",
             )
         })?;
+        service.provide(&id, Deferred::Frames).await?;
         let (folder, shared) = (service.store.lay_out(&id).await?, service.clone());
         let reopen = move || jobs::reopen(folder.path(), &record, &shared.catalog);
         let (set, inspection) = service.compute(reopen).await?;

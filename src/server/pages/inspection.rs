@@ -11,7 +11,7 @@ use crate::error::{Error, ErrorCode, Result};
 use crate::inspection::Record;
 use crate::panel::Pattern;
 use crate::report::{Badge, Certificate, RecordView, crop_file, overview_file};
-use crate::server::{Service, Shared};
+use crate::server::{Deferred, Service, Shared};
 use crate::store::{Amendment, Filter, Order, StoredFile, Summary, word};
 
 const MAX_HISTORY: usize = 20;
@@ -39,6 +39,7 @@ struct InspectionPage<'a> {
 
 impl Dossier {
     pub async fn load(service: &Service, id: &str) -> Result<Self> {
+        service.provide(id, Deferred::Pictures).await?;
         let store = &service.store;
         Ok(Self {
             summary: store.summary(id).await?,

@@ -18,7 +18,7 @@ use crate::panel::Pattern;
 use crate::report::{self, MAP_FILE, crop_file, overview_file};
 use crate::server::download::{attachment, streamed};
 use crate::server::failure::{Answer, Failure};
-use crate::server::{Service, Shared};
+use crate::server::{Deferred, Service, Shared};
 use crate::store::{Purpose, StoredFile, Summary};
 
 /// Pictures are drawn just after the answer, and a client may ask for them at once.
@@ -140,6 +140,7 @@ async fn picture(service: &Service, id: &str, name: &str) -> Answer<Response> {
 }
 
 pub(in crate::server) async fn picture_png(service: &Service, id: &str, name: &str) -> Answer<Vec<u8>> {
+    service.provide(id, Deferred::Pictures).await?;
     let summary = wait_until(service, id, WAIT_FOR_PICTURES, |summary| !summary.unfinished).await?;
     if summary.unfinished {
         let hint = "Ask again after the time in Retry-After.";
@@ -161,6 +162,7 @@ async fn frame_file(service: &Service, id: &str, pattern: Pattern) -> Answer<Sto
 }
 
 async fn set_files(service: &Service, id: &str) -> Answer<(Summary, Vec<StoredFile>)> {
+    service.provide(id, Deferred::Frames).await?;
     // In this order, frames that are dropped in between cannot pass for a smaller set.
     let mut files = service.store.files(id).await?;
     let summary = service.store.summary(id).await?;
