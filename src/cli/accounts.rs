@@ -8,7 +8,7 @@ use serde_json::json;
 use super::output::Output;
 use super::settings::Location;
 use crate::error::{Error, ErrorCode, Result};
-use crate::store::{AccountKind, Role, Site, Store, word};
+use crate::store::{AccountChange, AccountKind, Actor, NewAccount, Role, Secret, Site, Store, word};
 use crate::text::printable;
 
 /// Manage the people who may sign in to the service
@@ -16,7 +16,7 @@ use crate::text::printable;
 #[command(after_help = "A password is asked for, or read as one line from standard input.
 
 Example:
-  panelproof user add mei --role reviewer")]
+  panelproof user add qa-day-shift --role reviewer")]
 pub(super) struct UserArguments {
     #[command(subcommand)]
     action: UserAction,
@@ -27,7 +27,7 @@ pub(super) struct UserArguments {
 #[derive(clap::Subcommand)]
 enum UserAction {
     /// Add a person
-    #[command(after_help = "Example:\n  panelproof user add mei --role reviewer")]
+    #[command(after_help = "Example:\n  panelproof user add qa-day-shift --role reviewer")]
     Add {
         /// What they sign in with
         name: String,
@@ -36,16 +36,19 @@ enum UserAction {
         role: Role,
     },
     /// Set a new password, and end the person's sessions
-    #[command(after_help = "Example:\n  panelproof user password mei")]
+    #[command(after_help = "Example:\n  panelproof user password qa-day-shift")]
     Password {
         /// What they sign in with
         name: String,
     },
+    /// Change what a person may do
+    #[command(after_help = "Example:\n  panelproof user role qa-day-shift admin")]
+    Role(NewRole),
     /// List the people
     #[command(after_help = "Example:\n  panelproof user list")]
     List,
     /// Remove a person. Their reviews stay
-    #[command(after_help = "Example:\n  panelproof user remove mei")]
+    #[command(after_help = "Example:\n  panelproof user remove qa-day-shift")]
     Remove {
         /// What they sign in with
         name: String,
@@ -72,7 +75,19 @@ enum TokenAction {
         /// What it may do
         #[arg(long, value_enum, default_value = "station")]
         role: Role,
+        /// Let it post only under this station's name
+        #[arg(long, value_name = "NAME")]
+        station: Option<String>,
     },
+    /// Replace a token with a new one, and print that
+    #[command(after_help = "Example:\n  panelproof token renew line-1 > station.token")]
+    Renew {
+        /// The name that it was added with
+        name: String,
+    },
+    /// Change what a token may do
+    #[command(after_help = "Example:\n  panelproof token role mes viewer")]
+    Role(NewRole),
     /// List the tokens' names
     #[command(after_help = "Example:\n  panelproof token list")]
     List,
@@ -84,57 +99,95 @@ enum TokenAction {
     },
 }
 
+#[derive(clap::Args)]
+struct NewRole {
+    /// The account's name
+    name: String,
+    /// What it may do from now on
+    #[arg(value_enum)]
+    role: Role,
+}
+
+/// The users or the tokens of one store.
+struct Accounts<'a> {
+    site: Site,
+    kind: AccountKind,
+    output: &'a Output,
+}
+
 pub(super) async fn user(arguments: UserArguments, output: &Output) -> Result<()> {
-    let site = arguments.location.site()?;
+    let users = Accounts { site: arguments.location.site()?, kind: AccountKind::User, output };
     match arguments.action {
         UserAction::Add { name, role } => {
-            let password = password()?;
-            change(&site, async |store| store.add_user(&name, role, password).await).await?;
-            let text = || format!("Added {} as {}.\n", printable(&name), word(role));
-            output.show(&json!({ "name": name, "role": role }), text)
+            let secret = Secret::password(password()?).await?;
+            users.add(NewAccount { name, role, secret, station: None }).await
         }
         UserAction::Password { name } => {
-            let password = password()?;
-            change(&site, async |store| store.set_password(&name, password).await).await?;
-            output.show(&json!({ "name": name }), || format!("Set the password of {}.\n", printable(&name)))
+            users.change(&name, AccountChange::Secret(Secret::password(password()?).await?)).await
         }
-        UserAction::List => list(&site, AccountKind::User, output).await,
-        UserAction::Remove { name } => remove(&site, &name, AccountKind::User, output).await,
+        UserAction::Role(NewRole { name, role }) => users.change(&name, AccountChange::Role(role)).await,
+        UserAction::List => users.list().await,
+        UserAction::Remove { name } => users.change(&name, AccountChange::Remove).await,
     }
 }
 
 pub(super) async fn token(arguments: TokenArguments, output: &Output) -> Result<()> {
-    let site = arguments.location.site()?;
+    let tokens = Accounts { site: arguments.location.site()?, kind: AccountKind::Token, output };
     match arguments.action {
-        TokenAction::Add { name, role } => {
-            let token = change(&site, async |store| store.add_token(&name, role).await).await?;
-            output.show(&json!({ "name": name, "role": role, "token": token }), || format!("{token}\n"))
+        TokenAction::Add { name, role, station } => {
+            tokens.add(NewAccount { name, role, secret: Secret::token()?, station }).await
         }
-        TokenAction::List => list(&site, AccountKind::Token, output).await,
-        TokenAction::Remove { name } => remove(&site, &name, AccountKind::Token, output).await,
+        TokenAction::Renew { name } => tokens.change(&name, AccountChange::Secret(Secret::token()?)).await,
+        TokenAction::Role(NewRole { name, role }) => tokens.change(&name, AccountChange::Role(role)).await,
+        TokenAction::List => tokens.list().await,
+        TokenAction::Remove { name } => tokens.change(&name, AccountChange::Remove).await,
     }
 }
 
-async fn change<T>(site: &Site, change: impl AsyncFnOnce(&Store) -> Result<T>) -> Result<T> {
-    let store = Store::open_at(site).await?;
-    let outcome = change(&store).await;
-    store.close().await;
-    outcome
-}
+impl Accounts<'_> {
+    async fn add(&self, new: NewAccount) -> Result<()> {
+        let store = Store::open_at(&self.site).await?;
+        let added = store.add_account(&new, &Actor::CommandLine).await;
+        store.close().await;
+        let account = added?;
+        let done = format!("Added {} as {}", account.signature(), word(account.role));
+        self.report(&account.name, account.role, &done, new.secret.token.as_deref())
+    }
 
-async fn list(site: &Site, kind: AccountKind, output: &Output) -> Result<()> {
-    let accounts = Store::open_to_read_at(site).await?.accounts(kind).await?;
-    output.show(&json!({ "accounts": accounts }), || {
-        let lines = accounts.iter().map(|account| {
-            format!("{:<9} {:.0}  {}\n", word(account.role), account.created_at, printable(&account.name))
-        });
-        if accounts.is_empty() { format!("There is no {}.\n", word(kind)) } else { lines.collect() }
-    })
-}
+    async fn change(&self, name: &str, change: AccountChange) -> Result<()> {
+        let store = Store::open_at(&self.site).await?;
+        let changed = store.change_account(name, Some(self.kind), &change, &Actor::CommandLine).await;
+        store.close().await;
+        let role = changed?.role;
+        let (done, token) = match &change {
+            AccountChange::Role(role) => (format!("Made {name} {}", word(role)), None),
+            AccountChange::Secret(secret) => (format!("Set the password of {name}"), secret.token.as_deref()),
+            AccountChange::Remove => (format!("Removed {name}"), None),
+        };
+        self.report(name, role, &done, token)
+    }
 
-async fn remove(site: &Site, name: &str, kind: AccountKind, output: &Output) -> Result<()> {
-    change(site, async |store| store.remove_account(name, kind).await).await?;
-    output.show(&json!({ "name": name }), || format!("Removed {}.\n", printable(name)))
+    /// A token stands alone, so that it can be sent to a file.
+    fn report(&self, name: &str, role: Role, done: &str, token: Option<&str>) -> Result<()> {
+        let mut document = json!({ "name": name, "role": role });
+        if let Some(token) = token {
+            document["token"] = token.into();
+        }
+        self.output.show(&document, || match token {
+            Some(token) => format!("{token}\n"),
+            None => format!("{}.\n", printable(done)),
+        })
+    }
+
+    async fn list(&self) -> Result<()> {
+        let accounts = Store::open_to_read_at(&self.site).await?.accounts(Some(self.kind)).await?;
+        self.output.show(&json!({ "accounts": accounts }), || {
+            let lines = accounts.iter().map(|account| {
+                format!("{:<9} {:.0}  {}\n", word(account.role), account.created_at, printable(&account.name))
+            });
+            if accounts.is_empty() { format!("There is no {}.\n", word(self.kind)) } else { lines.collect() }
+        })
+    }
 }
 
 /// Never from an argument, which other users and the shell's history would see.

@@ -9,7 +9,7 @@ use super::output::Output;
 use crate::error::Result;
 use crate::panel::{DotLayout, Geometry, SizeMm};
 use crate::report;
-use crate::standard::{Catalog, Standard, draft};
+use crate::standard::{Catalog, Standard, draft, pitch_of_diagonal};
 use crate::text::{printable, same_word};
 
 /// List, show, write and check the panels' standards
@@ -121,9 +121,8 @@ fn show(catalog: &Catalog, part: &str, as_toml: bool, output: &Output) -> Result
 }
 
 fn new(panel: &NewPanel, catalog: &Catalog, output: &Output) -> Result<()> {
-    const MM_PER_INCH: f64 = 25.4;
     let (columns, rows) = panel.pixels;
-    let from_diagonal = |inches: f64| inches * MM_PER_INCH / f64::from(columns).hypot(f64::from(rows));
+    let from_diagonal = |inches| pitch_of_diagonal(inches, columns, rows);
     let pitch = panel.pitch_mm.or(panel.diagonal_in.map(from_diagonal)).unwrap_or_default();
     let geometry = Geometry::new(columns, rows, SizeMm { width: pitch, height: pitch }, panel.layout);
     let toml = draft(&panel.part, geometry, &panel.like, catalog)?;

@@ -13,8 +13,8 @@ use utoipa::ToSchema;
 
 use super::failure::{Answer, Failure};
 use super::{Service, Shared};
-use crate::error::{ErrorCode, Result};
-use crate::store::{Role, word};
+use crate::error::{Error, ErrorCode, Result};
+use crate::store::{Account, Actor, Role, word};
 
 pub(super) const SESSION_COOKIE: &str = "panelproof_session";
 pub(super) const FORWARDED_FOR: HeaderName = HeaderName::from_static("x-forwarded-for");
@@ -24,6 +24,8 @@ pub(super) struct Caller {
     /// There is none on an open service.
     pub name: Option<String>,
     pub role: Role,
+    #[serde(skip)]
+    account: Option<Account>,
 }
 
 /// What a group of routes asks of its caller.
@@ -44,6 +46,31 @@ impl Caller {
             Role::Reviewer => !matches!(need, Need::Admin),
             Role::Admin => true,
         }
+    }
+
+    pub fn actor(&self) -> Actor {
+        self.name.clone().map_or(Actor::OpenService, Actor::Account)
+    }
+
+    /// The station that a station's token posts for when the post names none.
+    pub fn own_station(&self) -> Option<String> {
+        let account = self.account.as_ref().filter(|_| self.role == Role::Station)?;
+        Some(account.station.clone().unwrap_or_else(|| account.name.clone()))
+    }
+
+    /// A token that is bound to no station may name any that has no token of its own, as several may share one.
+    pub async fn require_right_to(&self, station: Option<&str>, service: &Service) -> Result<()> {
+        let Some((own, station)) = self.own_station().zip(station) else { return Ok(()) };
+        let is_bound = self.account.as_ref().is_some_and(|account| account.station.is_some());
+        if own == station || !(is_bound || service.store.station_has_a_token(station).await?) {
+            return Ok(());
+        }
+        let message = format!("this token is for the station `{own}`, and may not post for `{station}`");
+        Err(Error::new(
+            ErrorCode::Forbidden,
+            message,
+            "Correct `name` in the station's file, or use its own token.",
+        ))
     }
 
     pub fn refusal(&self) -> Failure {
@@ -70,14 +97,14 @@ pub(super) async fn identify(service: &Service, headers: &HeaderMap) -> Answer<C
     check_origin(service, headers)?;
     if is_open(service).await? {
         check_local(headers)?;
-        return Ok(Caller { name: None, role: Role::Admin });
+        return Ok(Caller { name: None, role: Role::Admin, account: None });
     }
     let hint = "Send `Authorization: Bearer TOKEN`, or sign in. `panelproof token add` makes a token.";
     let unauthorized = |message| Failure::new(ErrorCode::Unauthorized, message, hint);
     let secret = secret(headers).ok_or_else(|| unauthorized("this service needs credentials"))?;
     let account = service.store.authenticate(secret).await?;
     let account = account.ok_or_else(|| unauthorized("the token or session is wrong, removed or expired"))?;
-    Ok(Caller { name: Some(account.name), role: account.role })
+    Ok(Caller { name: Some(account.signature().to_owned()), role: account.role, account: Some(account) })
 }
 
 /// Asked for each request, so that the first account closes a running service.

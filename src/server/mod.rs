@@ -20,6 +20,7 @@ mod pages;
 mod queue;
 mod routes;
 mod settings;
+mod standard_form;
 mod throttle;
 mod trial;
 mod upload;

@@ -7,6 +7,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::Service;
+use super::standard_form::{Difference, difference, in_form_words};
 use crate::error::Result;
 use crate::inspection::{Grounds, Record, blind_spots, changing_row, limits_out_of_sight};
 use crate::judge::Verdict;
@@ -41,6 +42,10 @@ pub(super) struct Trial {
     unjudged_because: Option<String>,
     /// Where the proposal asks for what the inspections did not record.
     blind_spots: Vec<String>,
+    /// What the proposal states differently.
+    differences: Vec<Difference>,
+    /// What may be a mistake in the proposal, and was none in the standard in force.
+    warnings: Vec<String>,
 }
 
 #[derive(Default, Serialize, ToSchema)]
@@ -81,7 +86,19 @@ pub(super) async fn run(
     period: [Timestamp; 2],
 ) -> Result<Trial> {
     let mut cases = service.store.cases(in_force.part_number(), period[0], period[1]);
-    let trial = Trial { in_force: in_force.version(), proposed: proposed.version(), ..Trial::default() };
+    let known = in_force.warnings();
+    let trial = Trial {
+        in_force: in_force.version(),
+        proposed: proposed.version(),
+        differences: difference(&in_force, &proposed),
+        warnings: proposed
+            .warnings()
+            .iter()
+            .filter(|new| !known.contains(new))
+            .map(|new| in_form_words(new))
+            .collect(),
+        ..Trial::default()
+    };
     let mut bench = Bench { in_force, proposed, recorded_under: BTreeSet::new(), trial };
     let mut batch = cases.next_batch().await?;
     while !batch.is_empty() {

@@ -48,6 +48,12 @@ pub(crate) fn draft(part_number: &str, geometry: Geometry, like: &str, catalog: 
     Ok(toml)
 }
 
+/// The pitch in mm of square pixels.
+pub(crate) fn pitch_of_diagonal(inches: f64, columns: u32, rows: u32) -> f64 {
+    const MM_PER_INCH: f64 = 25.4;
+    inches * MM_PER_INCH / f64::from(columns).hypot(f64::from(rows))
+}
+
 fn heading(part_number: &str, geometry: &Geometry, model: Option<&Terms>) -> String {
     let active = geometry.active_area();
     let technology = model.map_or("TFT", |model| &model.technology);

@@ -139,7 +139,7 @@ impl<const SYMBOL: char> TryFrom<String> for Range<SYMBOL> {
 const SIGNS: [char; 3] = ['<', '>', '='];
 
 /// In lower case, without spaces, and with ASCII for the signs and the full-width letters of Asian datasheets.
-pub(super) fn plain(typed: &str) -> String {
+pub(crate) fn plain(typed: &str) -> String {
     const FULL_WIDTH: std::ops::RangeInclusive<char> = '！'..='～';
     let narrow = |character: char| match FULL_WIDTH.contains(&character) {
         true => char::from_u32(character as u32 - '！' as u32 + '!' as u32).unwrap_or(character),

@@ -19,11 +19,11 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use band::Accept;
+pub(crate) use band::{Accept, Table};
 pub use catalog::Catalog;
 pub(crate) use catalog::Entry;
-pub(crate) use draft::draft;
-pub(crate) use interval::{Interval, Range, as_typed};
+pub(crate) use draft::{draft, pitch_of_diagonal};
+pub(crate) use interval::{Interval, Range, as_typed, plain};
 pub use lots::Severity;
 pub(crate) use optics::{OpticalGroup, OpticalQuantity, Rated};
 pub(crate) use rule::{Rule, Seen};
@@ -59,6 +59,13 @@ impl Standard {
         plausibility::check(standard.terms()).map_err(|flaw| refusal(flaw.located(&toml), &source))?;
         let notes = plausibility::notes(standard.terms());
         Ok((standard, notes))
+    }
+
+    /// What `standards check` would refuse or note, as sentences.
+    pub(crate) fn warnings(&self) -> Vec<String> {
+        let flaw =
+            plausibility::check(self.terms()).err().map(|flaw| format!("`{}` {}", flaw.path, flaw.cause));
+        flaw.into_iter().chain(plausibility::notes(self.terms())).collect()
     }
 
     /// The part number, as the datasheet writes it.

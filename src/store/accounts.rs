@@ -1,18 +1,21 @@
-//! Who may use the service: people with passwords and their sessions, and programs with tokens.
-
-use std::ops::RangeInclusive;
+//! Who may use the service: people with passwords, and programs with tokens.
 
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
+use sqlx::Row as _;
 use utoipa::ToSchema;
 
-use super::columns::{from_word, now, time, word};
-use super::secrets::{hash_password, hash_secret, new_secret, password_matches};
-use super::{Store, blocking};
-use crate::error::{Error, ErrorCode, Result};
+use super::Store;
+use super::audit::RowHash;
+use super::columns::{from_word, time, word};
+use super::database::{Row, Transaction};
+use super::sql::Sql;
+use crate::error::Result;
 
-const NAME_CHARACTERS: RangeInclusive<usize> = 1..=64;
-const PASSWORD_CHARACTERS: RangeInclusive<usize> = 8..=1024;
+/// Each account's key in the audit log, and all that decides who can use it and for what.
+pub(super) const ACCOUNT_ROWS: &str = "
+    SELECT 'account/' || name, kind || '/' || role || '/' || COALESCE(secret_hash, '') || '/'
+        || COALESCE(signs_as, '') || '/' || COALESCE(station, '') FROM accounts";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema, clap::ValueEnum)]
 #[serde(rename_all = "snake_case")]
@@ -27,138 +30,77 @@ pub(crate) enum Role {
     Admin,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+/// A user signs in with a password. A token is for a program.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum AccountKind {
     User,
     Token,
 }
 
-#[derive(Debug, Clone, Serialize)]
+/// A user or a token, without its secret.
+#[derive(Debug, Clone, Serialize, ToSchema)]
 pub(crate) struct Account {
     pub name: String,
+    pub kind: AccountKind,
     pub role: Role,
+    #[schema(value_type = String, format = DateTime)]
     pub created_at: Timestamp,
+    /// Its name in reviews and in the audit log, where an earlier account of the same name has made changes.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub signs_as: Option<String>,
+    /// The only station that it may post for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub station: Option<String>,
 }
 
-type AccountRow = (String, String, i64);
-
 impl Store {
-    pub async fn add_user(&self, name: &str, role: Role, password: String) -> Result<()> {
-        self.add_account(name, AccountKind::User, role, &checked_hash(password).await?).await
-    }
-
-    /// Tells the token, which cannot be had again.
-    pub async fn add_token(&self, name: &str, role: Role) -> Result<String> {
-        let token = new_secret()?;
-        self.add_account(name, AccountKind::Token, role, &hash_secret(&token)).await?;
-        Ok(token)
-    }
-
-    async fn add_account(&self, name: &str, kind: AccountKind, role: Role, secret_hash: &str) -> Result<()> {
-        if !NAME_CHARACTERS.contains(&name.chars().count())
-            || name.contains(char::is_control)
-            || name.trim() != name
-        {
-            let message = format!("a name has 1 to {} printable characters", NAME_CHARACTERS.end());
-            return Err(Error::new(ErrorCode::InvalidArguments, message, "Leave out spaces at its ends."));
+    /// By name. Without a kind, both users and tokens.
+    pub async fn accounts(&self, kind: Option<AccountKind>) -> Result<Vec<Account>> {
+        let mut sql = Sql::new("SELECT * FROM accounts WHERE secret_hash IS NOT NULL");
+        if let Some(kind) = kind {
+            sql.push(" AND kind = ").push_bind(word(kind));
         }
-        let sql = "INSERT INTO accounts VALUES ($1, $2, $3, $4, $5) ON CONFLICT (name) DO UPDATE
-                   SET kind = $2, role = $3, secret_hash = $4, created_at = $5 WHERE accounts.secret_hash IS NULL";
-        let insert =
-            sqlx::query(sql).bind(name).bind(word(kind)).bind(word(role)).bind(secret_hash).bind(now());
-        if insert.execute(&self.database.writer).await?.rows_affected() == 0 {
-            let message = format!("a user or a token is already named `{name}`");
-            return Err(Error::new(
-                ErrorCode::Conflict,
-                message,
-                "Choose another name, or remove that one first.",
-            ));
-        }
-        Ok(())
-    }
-
-    pub async fn set_password(&self, name: &str, password: String) -> Result<()> {
-        self.replace_secret(name, AccountKind::User, Some(checked_hash(password).await?)).await
-    }
-
-    pub async fn remove_account(&self, name: &str, kind: AccountKind) -> Result<()> {
-        self.replace_secret(name, kind, None).await
-    }
-
-    /// Ends the account's sessions too.
-    async fn replace_secret(&self, name: &str, kind: AccountKind, secret_hash: Option<String>) -> Result<()> {
-        let mut transaction = self.database.begin().await?;
-        let sql =
-            "UPDATE accounts SET secret_hash = $3 WHERE name = $1 AND kind = $2 AND secret_hash IS NOT NULL";
-        let kind = word(kind);
-        let update = sqlx::query(sql).bind(name).bind(&kind).bind(secret_hash);
-        if update.execute(&mut *transaction).await?.rows_affected() == 0 {
-            let hint = format!("`panelproof {kind} list` shows the names.");
-            return Err(Error::new(ErrorCode::NotFound, format!("there is no {kind} `{name}`"), hint));
-        }
-        sqlx::query("DELETE FROM sessions WHERE account = $1").bind(name).execute(&mut *transaction).await?;
-        Ok(transaction.commit().await?)
-    }
-
-    pub async fn accounts(&self, kind: AccountKind) -> Result<Vec<Account>> {
-        let sql = "SELECT name, role, created_at FROM accounts WHERE kind = $1 AND secret_hash IS NOT NULL ORDER BY 1";
-        let rows = sqlx::query_as(sql).bind(word(kind)).fetch_all(&self.database.readers).await?;
-        rows.into_iter().map(account).collect()
+        let rows = sql.push(" ORDER BY name").build().fetch_all(&self.database.readers).await?;
+        rows.iter().map(Account::from_row).collect()
     }
 
     /// Removed accounts count, so that removing the last one does not open the service.
     pub async fn ever_had_an_account(&self) -> Result<bool> {
-        Ok(sqlx::query("SELECT 1 FROM accounts LIMIT 1")
-            .fetch_optional(&self.database.readers)
-            .await?
-            .is_some())
+        let any = sqlx::query("SELECT 1 FROM accounts LIMIT 1");
+        Ok(any.fetch_optional(&self.database.readers).await?.is_some())
     }
 
-    /// The account of a token or of a running session.
-    pub async fn authenticate(&self, secret: &str) -> Result<Option<Account>> {
-        let sql = "SELECT name, role, created_at FROM accounts WHERE (kind = 'token' AND secret_hash = $1)
-                   OR name IN (SELECT account FROM sessions WHERE sessions.secret_hash = $1 AND expires_at > $2)";
-        let query = sqlx::query_as(sql).bind(hash_secret(secret)).bind(now());
-        query.fetch_optional(&self.database.readers).await?.map(account).transpose()
-    }
-
-    /// Tells the new session's secret, if the password is right.
-    pub async fn sign_in(&self, name: &str, password: String, until: Timestamp) -> Result<Option<String>> {
-        let query = sqlx::query_scalar("SELECT secret_hash FROM accounts WHERE name = $1 AND kind = 'user'");
-        let stored: Option<String> = query.bind(name).fetch_optional(&self.database.readers).await?.flatten();
-        let hash = stored.clone();
-        if !blocking(move || Ok(password_matches(&password, hash.as_deref()))).await? {
-            return Ok(None);
-        }
-        let (secret, writer) = (new_secret()?, &self.database.writer);
-        sqlx::query("DELETE FROM sessions WHERE expires_at <= $1").bind(now()).execute(writer).await?;
-        // The password may have been changed while it was being checked.
-        let sql = "INSERT INTO sessions SELECT $1, name, $2 FROM accounts WHERE secret_hash = $3";
-        let insert = sqlx::query(sql).bind(hash_secret(&secret)).bind(until.as_millisecond()).bind(stored);
-        Ok((insert.execute(writer).await?.rows_affected() > 0).then_some(secret))
-    }
-
-    pub async fn sign_out(&self, secret: &str) -> Result<()> {
-        let delete = sqlx::query("DELETE FROM sessions WHERE secret_hash = $1").bind(hash_secret(secret));
-        delete.execute(&self.database.writer).await?;
-        Ok(())
+    /// Whether a station's token is named after this station, or is bound to it.
+    pub async fn station_has_a_token(&self, station: &str) -> Result<bool> {
+        let sql = "SELECT 1 FROM accounts
+                   WHERE role = 'station' AND secret_hash IS NOT NULL AND COALESCE(station, name) = $1 LIMIT 1";
+        Ok(sqlx::query(sql).bind(station).fetch_optional(&self.database.readers).await?.is_some())
     }
 }
 
-fn account((name, role, created_at): AccountRow) -> Result<Account> {
-    Ok(Account { name, role: from_word(role)?, created_at: time(created_at)? })
+impl Account {
+    /// The name that its reviews and changes carry.
+    pub fn signature(&self) -> &str {
+        self.signs_as.as_deref().unwrap_or(&self.name)
+    }
+
+    pub(super) fn from_row(row: &Row) -> Result<Self> {
+        // A backup of an earlier release is read without being migrated, and lacks these columns.
+        let added_later = |column: &str| row.try_get::<Option<String>, _>(column).ok().flatten();
+        Ok(Self {
+            name: row.try_get("name")?,
+            kind: from_word(row.try_get("kind")?)?,
+            role: from_word(row.try_get("role")?)?,
+            created_at: time(row.try_get("created_at")?)?,
+            signs_as: added_later("signs_as"),
+            station: added_later("station"),
+        })
+    }
 }
 
-async fn checked_hash(password: String) -> Result<String> {
-    if !PASSWORD_CHARACTERS.contains(&password.chars().count()) {
-        let (least, most) = PASSWORD_CHARACTERS.into_inner();
-        let message = format!("a password has {least} to {most} characters");
-        return Err(Error::new(
-            ErrorCode::InvalidArguments,
-            message,
-            "A few unrelated words make a good one.",
-        ));
-    }
-    blocking(move || hash_password(&password)).await
+pub(super) async fn account_hash(transaction: &mut Transaction, name: &str) -> Result<RowHash> {
+    let query = Sql::new(ACCOUNT_ROWS).push(" WHERE name = ").push_bind(name).build();
+    let row = query.fetch_one(&mut **transaction).await?;
+    Ok(RowHash::new(row.try_get(0)?, &row.try_get::<String, _>(1)?))
 }

@@ -6,6 +6,7 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use super::audit::{AuditChange, AuditTopic, RowHash};
 use super::columns::{from_json, json};
 use super::fault::damaged;
 use super::{LastRead, Store};
@@ -18,7 +19,7 @@ pub(crate) struct Adoption {
     pub panel: String,
     /// A hash of what it states.
     pub version: String,
-    /// The version that was in force before.
+    /// The version that was in force before. It is empty for a new part.
     pub replaces: String,
     /// The version that the part's file, or the built-in standard, had at the time.
     pub file_version: Option<String>,
@@ -28,6 +29,9 @@ pub(crate) struct Adoption {
     pub reason: String,
     /// Its text, with its comments.
     pub toml: String,
+    /// The text of the file that it replaced, so that it can be reverted when that file has changed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub file_toml: Option<String>,
 }
 
 impl Store {
@@ -64,15 +68,17 @@ impl Store {
             Some((number, json)) => (number, Some(from_json::<Adoption>(json)?.version)),
             None => (0, adoption.file_version.clone()),
         };
-        if in_force.as_ref() != Some(&adoption.replaces) {
+        if in_force.unwrap_or_default() != adoption.replaces {
             return Err(adoption.outdated());
         }
         // Where writers do not wait for each other, the key lets only one of them through.
         let insert = sqlx::query("INSERT INTO adoptions VALUES ($1, $2, $3) ON CONFLICT DO NOTHING");
-        let insert = insert.bind(adoption.panel.clone()).bind(number + 1).bind(json(adoption)?);
+        let stored = json(adoption)?;
+        let insert = insert.bind(adoption.panel.clone()).bind(number + 1).bind(&stored);
         if insert.execute(&mut *transaction).await?.rows_affected() == 0 {
             return Err(adoption.outdated());
         }
+        adoption.as_change(number + 1, &stored).log(&mut transaction).await?;
         Ok(transaction.commit().await?)
     }
 
@@ -88,6 +94,22 @@ impl Adoption {
     pub fn hides_a_change_in(&self, base: &Catalog) -> bool {
         let file = base.find(&self.panel).map(Standard::version);
         file.is_ok_and(|file| file != self.version && self.file_version != Some(file))
+    }
+
+    /// `number` and `stored` are its row's.
+    pub(super) fn as_change(&self, number: i64, stored: &str) -> AuditChange {
+        let Self { panel, version, replaces, .. } = self;
+        let description = match replaces.as_str() {
+            "" => format!("added part {panel} with version {version}"),
+            _ => format!("adopted version {version} of {panel} in place of {replaces}"),
+        };
+        AuditChange {
+            at: self.at,
+            by: Some(self.by.clone()),
+            reason: Some(self.reason.clone()),
+            row: Some(RowHash::new(format!("standard/{panel}/{number}"), stored)),
+            ..AuditChange::new(AuditTopic::Standard, panel.clone(), description)
+        }
     }
 
     fn outdated(&self) -> Error {

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::Store;
+use super::audit::AuditChange;
 use super::columns::{from_json, json, word};
 use super::database::Transaction;
 use super::events::announce;
@@ -106,7 +107,10 @@ impl Store {
             return Err(Amendment::outdated(seen, current.version));
         }
         let insert = sqlx::query("INSERT INTO amendments VALUES ($1, $2, $3)").bind(current.seq);
-        insert.bind(amendment.version).bind(json(amendment)?).execute(&mut *transaction).await?;
+        let stored = json(amendment)?;
+        insert.bind(amendment.version).bind(&stored).execute(&mut *transaction).await?;
+        let change = AuditChange::of_amendment(id, current.serial.as_deref(), current.disposition, &stored)?;
+        change.log(&mut transaction).await?;
         let update =
             sqlx::query("UPDATE inspections SET version = $2, disposition = $3 WHERE id = $1").bind(id);
         update.bind(amendment.version).bind(word(amendment.disposition)).execute(&mut *transaction).await?;

@@ -129,6 +129,11 @@ impl Database {
         Ok(self.readers.begin_with(begin).await?)
     }
 
+    /// A store or a backup of an earlier release is read without being migrated, and lacks the later tables.
+    pub async fn has_table(&self, name: &str) -> Result<bool> {
+        schema::has_table(&self.readers, self.is_postgres(), name).await
+    }
+
     pub async fn property(&self, name: &str) -> Result<Option<String>> {
         let value = sqlx::query_scalar("SELECT value FROM properties WHERE name = $1").bind(name);
         Ok(value.fetch_optional(&self.readers).await?)

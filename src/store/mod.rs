@@ -3,9 +3,13 @@
 //! A file is stored before the row that names it, so a row never points at nothing. Queries keep to SQL that both
 //! engines take; what is particular to one stands in `database`, `schema`, `locks` and `tables`.
 
+mod account_changes;
 mod accounts;
 mod adoptions;
 mod amendments;
+mod audit;
+mod audit_check;
+mod audit_start;
 mod backdated;
 mod backend;
 mod backup;
@@ -30,6 +34,7 @@ mod results;
 mod runs;
 mod schema;
 mod secrets;
+mod sessions;
 mod shared;
 mod sql;
 mod staging;
@@ -44,9 +49,11 @@ use std::sync::Arc;
 
 use tokio::sync::{Mutex, RwLock, watch};
 
-pub(crate) use accounts::{AccountKind, Role};
+pub(crate) use account_changes::{AccountChange, Actor, NewAccount, Secret};
+pub(crate) use accounts::{Account, AccountKind, Role};
 pub(crate) use adoptions::Adoption;
 pub(crate) use amendments::{Amendment, AmendmentKind};
+pub(crate) use audit::{AuditEntry, AuditFilter, AuditPage, AuditTopic, Via};
 pub(crate) use bucket::Bucket;
 pub(crate) use cases::Case;
 pub(crate) use checks::{CheckFilter, StoredCheck};
@@ -102,7 +109,9 @@ impl Store {
             ));
         }
         create_private_folder(folder)?;
-        Ok(Self::new(folder, Database::open(folder).await?))
+        let store = Self::new(folder, Database::open(folder).await?);
+        store.start_audit_log().await?;
+        Ok(store)
     }
 
     /// Opens a store or a backup that is there, and changes none of its records.

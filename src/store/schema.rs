@@ -29,15 +29,14 @@ macro_rules! step {
 }
 
 /// In their order. Each runs in a transaction of its own.
-const MIGRATIONS: [Step; 5] = [
+const MIGRATIONS: [Step; 6] = [
     step!("records", "0001_records.sql"),
     step!("adoptions and camera places", "0002_adoptions_and_camera_places.sql"),
     step!("scale", "0003_scale.sql"),
     step!("checks", "0004_checks.sql"),
     step!("lots", "0005_lots.sql"),
+    step!("audit", "0006_audit.sql"),
 ];
-/// The first version that has the table `lots`.
-pub(super) const WITH_LOTS: i64 = 5;
 
 pub(super) async fn bring_up_to_date(writer: &AnyPool, is_postgres: bool) -> Result<()> {
     let migrations = (1..).zip(MIGRATIONS).map(|(version, step)| {
@@ -63,16 +62,20 @@ pub(super) async fn require_known(reader: &AnyPool, is_postgres: bool, name: imp
 }
 
 pub(super) async fn version(reader: &AnyPool, is_postgres: bool) -> Result<i64> {
-    let table = if is_postgres {
-        "SELECT 1 WHERE to_regclass('_sqlx_migrations') IS NOT NULL"
-    } else {
-        "SELECT 1 FROM sqlite_master WHERE name = '_sqlx_migrations'"
-    };
-    if sqlx::query(table).fetch_optional(reader).await?.is_none() {
+    if !has_table(reader, is_postgres, "_sqlx_migrations").await? {
         return Ok(0);
     }
     let latest = sqlx::query_scalar("SELECT COALESCE(MAX(version), 0) FROM _sqlx_migrations");
     Ok(latest.fetch_one(reader).await?)
+}
+
+pub(super) async fn has_table(reader: &AnyPool, is_postgres: bool, name: &str) -> Result<bool> {
+    let sql = if is_postgres {
+        "SELECT 1 WHERE to_regclass($1) IS NOT NULL"
+    } else {
+        "SELECT 1 FROM sqlite_master WHERE name = $1"
+    };
+    Ok(sqlx::query(sql).bind(name).fetch_optional(reader).await?.is_some())
 }
 
 #[cfg(test)]

@@ -34,6 +34,7 @@ impl Store {
         let Some(shared) = &site.shared else { return Self::open(&site.folder).await };
         let store = Self::connect(site, shared).await?;
         store.require_own_files().await?;
+        store.start_audit_log().await?;
         Ok(store)
     }
 
@@ -53,6 +54,7 @@ impl Store {
         let audit = source.copy_files(target.blobs.clone(), source.staging()?).await?;
         source.database.copy_into(&target.database).await?;
         target.require_own_files().await?;
+        target.log_command(format!("moved the store from {}", site.folder.display())).await?;
         source.close().await;
         Ok(audit)
     }
@@ -73,7 +75,8 @@ impl Store {
     }
 
     async fn require_unused(&self) -> Result<()> {
-        let sql = "SELECT 1 WHERE EXISTS (SELECT 1 FROM inspections) OR EXISTS (SELECT 1 FROM lots)";
+        let sql = "SELECT 1 WHERE EXISTS (SELECT 1 FROM inspections) OR EXISTS (SELECT 1 FROM lots)
+                   OR EXISTS (SELECT 1 FROM checks) OR EXISTS (SELECT 1 FROM audit)";
         let any = sqlx::query(sql).fetch_optional(&self.database.readers);
         if any.await?.is_none() && !self.ever_had_an_account().await? {
             return Ok(());

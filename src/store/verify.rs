@@ -3,9 +3,9 @@
 use futures_util::TryStreamExt;
 use serde::Serialize;
 
+use super::audit_check::audit_problems;
 use super::blobs::Blobs;
 use super::columns::from_json;
-use super::schema;
 use super::{Amendment, Store, StoredCheck, blocking};
 use crate::acceptance::LotSetup;
 use crate::error::{ErrorCode, Result};
@@ -34,9 +34,11 @@ impl Store {
         let sql = "SELECT id, amendment FROM inspections JOIN amendments ON inspection = seq";
         self.check_json::<Amendment>(sql, &mut audit).await?;
         self.check_json::<StoredCheck>("SELECT id, result FROM checks", &mut audit).await?;
-        // A backup of an earlier release is read without being migrated.
-        if schema::version(&self.database.readers, self.database.is_postgres()).await? >= schema::WITH_LOTS {
+        if self.database.has_table("lots").await? {
             self.check_json::<LotSetup>("SELECT 'of lot ' || lot, setup FROM lots", &mut audit).await?;
+        }
+        if self.database.has_table("audit").await? {
+            audit.problems.extend(audit_problems(&mut self.database.begin_reading().await?).await?);
         }
         Ok(audit)
     }

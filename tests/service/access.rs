@@ -18,7 +18,8 @@ fn roles_for(method: &str, path: &str) -> &'static [&'static str] {
     match (method, path) {
         ("post", INSPECTIONS | "/api/v1/checks") => &["station", "reviewer", "admin"],
         (_, SESSION | "/api/v1/judge" | "/api/v1/openapi.json") => &ROLES,
-        ("post", ADOPTIONS) => &["admin"],
+        ("post", ADOPTIONS | "/api/v1/standards") => &["admin"],
+        _ if path.starts_with("/api/v1/accounts") || path.starts_with("/api/v1/audit") => &["admin"],
         ("get", _) if path.starts_with("/api/v1/standards") && path != ADOPTIONS => &ROLES,
         ("post", _) => &["reviewer", "admin"],
         _ => &["viewer", "reviewer", "admin"],
@@ -41,14 +42,19 @@ fn every_documented_route_admits_its_roles_and_no_others() {
             if path == "/healthz" || (path == SESSION && method == "post") {
                 continue;
             }
-            let status =
-                |client: &Client| client.open(&method.to_uppercase(), &path, Vec::new()).unwrap().status();
+            let status = |client: &Client| {
+                client
+                    .open(&method.to_uppercase(), &path.replace("{name}", "nobody"), Vec::new())
+                    .unwrap()
+                    .status()
+            };
             assert_eq!(status(&server), 401, "{method} {path}");
             assert_eq!(status(&server.with_token("pp_wrong")), 401, "{method} {path}");
             for (role, token) in &tokens {
                 let status = status(&server.with_token(token)).as_u16();
                 let expected: &[u16] = match (roles_for(method, template).contains(role), method.as_str()) {
                     (false, _) => &[403],
+                    (true, _) if path.contains("{name}") => &[404, 415],
                     (true, "post") => &[201, 400, 415, 422],
                     (true, _) => &[200, 204],
                 };

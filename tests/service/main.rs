@@ -4,6 +4,7 @@
 #![cfg(unix)]
 
 mod access;
+mod accounts;
 mod backup;
 mod checks;
 mod client;
@@ -29,4 +30,5 @@ mod search;
 mod sets;
 mod settings;
 mod site;
+mod standard_form;
 mod what_if;

@@ -34,12 +34,13 @@ export function showTrouble({ message, hint }) {
  * Posts JSON to the API. On an error it shows that, and gives null.
  * @param {string} path
  * @param {object} body
+ * @param {string} [method]
  * @returns {Promise<Record<string, unknown> | null>}
  */
-export async function post(path, body) {
+export async function post(path, body, method = "POST") {
   try {
     const headers = { "Content-Type": "application/json" };
-    const response = await fetch(path, { method: "POST", headers, body: JSON.stringify(body) });
+    const response = await fetch(path, { method, headers, body: JSON.stringify(body) });
     const answer = await response.json();
     if (response.ok) return answer;
     showTrouble(answer.error);

@@ -14,6 +14,8 @@ import { element } from "./common.js";
  * @property {string} reason
  */
 
+/** @typedef {{ item: string, before: string | null, after: string | null }} Difference */
+
 /**
  * @typedef {object} Trial
  * @property {string} in_force
@@ -28,6 +30,8 @@ import { element } from "./common.js";
  * @property {number} unjudged
  * @property {string | null} unjudged_because
  * @property {string[]} blind_spots
+ * @property {Difference[]} differences
+ * @property {string[]} warnings
  */
 
 /** @type {Verdict[]} */
@@ -39,7 +43,7 @@ const VERDICTS = ["pass", "review", "fail"];
  * @param {string} className
  * @param {(Node | string)[]} children
  */
-function make(tag, className, ...children) {
+export function make(tag, className, ...children) {
   const made = document.createElement(tag);
   made.className = className;
   made.append(...children);
@@ -87,6 +91,11 @@ function changedRow(panel) {
   return make("tr", "", make("td", "name", link), ...verdicts, row);
 }
 
+/** @param {Difference} difference */
+function differenceRow({ item, before, after }) {
+  return make("tr", "", make("td", "", item), make("td", "old", before ?? "not set"), make("td", "new", after ?? "not set"));
+}
+
 /** @param {Trial} trial @param {string | undefined} copied */
 function notices(trial, copied) {
   /** @type {[boolean, string, string][]} */
@@ -97,8 +106,8 @@ function notices(trial, copied) {
     [trial.unjudged > 0, "fail", `${counted(trial.unjudged)} more panels cannot be judged: ${trial.unjudged_because}.`],
     [trial.simulated > 0, "neutral", `${counted(trial.simulated)} of these panels are of simulated captures.`],
   ];
-  const blindSpots = trial.blind_spots.map((sentence) => make("p", "notice review", sentence));
-  return [...blindSpots, ...cases.filter(([holds]) => holds).map(([, tone, words]) => make("p", `notice ${tone}`, words))];
+  const warnings = [...trial.warnings, ...trial.blind_spots].map((sentence) => make("p", "notice review", sentence));
+  return [...warnings, ...cases.filter(([holds]) => holds).map(([, tone, words]) => make("p", `notice ${tone}`, words))];
 }
 
 /**
@@ -106,6 +115,8 @@ function notices(trial, copied) {
  * @param {string | undefined} copied the version that was in force when the copy was made
  */
 export function showTrial(trial, copied) {
+  fill("differences", ...trial.differences.map(differenceRow));
+  element("difference", HTMLElement).hidden = trial.differences.length === 0;
   fill("yield-before", percent(trial.yield_before));
   fill("yield-after", percent(trial.yield_after));
   fill("changed-count", counted(trial.changed_count));

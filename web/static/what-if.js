@@ -1,12 +1,14 @@
-// Tries an edited copy of a standard on stored panels, and adopts it.
+// Edits a copy of a standard as a form or as TOML, tries it on stored panels, and adopts it.
 
 import { element, post } from "./common.js";
+import { changedValues, markFaultyField, relabel, showFields } from "./limits-form.js";
 import { showTrial } from "./trial.js";
 
 const DAY_MS = 24 * 60 * 60 * 1000;
 
 const proposal = element("proposal", HTMLFormElement);
 const editor = element("toml", HTMLTextAreaElement);
+const limits = element("limits", HTMLElement);
 const lineNumbers = element("line-numbers", HTMLElement);
 const days = element("days", HTMLSelectElement);
 const trouble = element("trouble", HTMLElement);
@@ -50,44 +52,73 @@ function dropOutcome(words) {
 
 /** @param {boolean} isBusy */
 function setBusy(isBusy) {
-  editor.readOnly = isBusy;
+  proposal.ariaBusy = isBusy ? "true" : null;
+  for (const field of [editor, ...limits.querySelectorAll("input")]) field.readOnly = isBusy;
   days.disabled = isBusy;
-  element("try", HTMLButtonElement).disabled = isBusy;
+}
+
+/** Takes the form's values into the text, and shows the fields of that text. Tells whether it is a valid standard. */
+async function reconcile() {
+  trouble.hidden = true;
+  const edited = await post(`${route}/edits`, { toml: editor.value, changes: changedValues() });
+  if (!edited) {
+    if (limits.hidden) showFaultyLine();
+    else markFaultyField(trouble.textContent ?? "");
+    return false;
+  }
+  editor.value = String(edited.toml);
+  showFields(/** @type {import("./limits-form.js").Group[]} */ (edited.groups));
+  numberLines();
+  return true;
+}
+
+/** @param {boolean} isForm */
+async function switchView(isForm) {
+  if (!(await reconcile())) return;
+  limits.hidden = !isForm;
+  element("text", HTMLElement).hidden = isForm;
+  element("as-form", HTMLElement).ariaPressed = String(isForm);
+  element("as-toml", HTMLElement).ariaPressed = String(!isForm);
 }
 
 async function tryTheCopy() {
   const from = new Date(days.value ? Date.now() - Number(days.value) * DAY_MS : 0);
-  trouble.hidden = true;
   dropOutcome("Judging the stored findings…");
-  setBusy(true);
-  const trial = await post(`${route}/trials`, { toml: editor.value, from });
-  setBusy(false);
-  if (!trial) {
-    dropOutcome(invitation);
-    return showFaultyLine();
-  }
+  const trial = (await reconcile()) && (await post(`${route}/trials`, { toml: editor.value, from }));
+  if (!trial) return dropOutcome(invitation);
   showTrial(/** @type {import("./trial.js").Trial} */ (trial), proposal.dataset.version);
   waiting.hidden = true;
   outcome.hidden = false;
+  outcome.focus({ preventScroll: true });
   // On a narrow screen the figures are below the editor.
-  element("yield-before", HTMLElement).closest(".figures")?.scrollIntoView({ block: "nearest" });
+  outcome.firstElementChild?.scrollIntoView({ block: "nearest" });
+}
+
+/** Nothing can be typed meanwhile, since the answer takes the place of the text. @param {() => Promise<unknown>} work */
+async function exclusively(work) {
+  if (proposal.ariaBusy) return;
+  setBusy(true);
+  await work();
+  setBusy(false);
 }
 
 /** @param {HTMLFormElement} form */
 async function adopt(form) {
   const adoption = { ...Object.fromEntries(new FormData(form)), toml: editor.value, replaces: proposal.dataset.version };
-  if (await post(`${route}/adoptions`, adoption)) location.assign(`/standards#${proposal.dataset.panel}`);
+  if (await post(`${route}/adoptions`, adoption)) location.assign("history");
   else trouble.scrollIntoView({ block: "nearest" });
 }
 
-numberLines();
 editor.addEventListener("scroll", () => (lineNumbers.scrollTop = editor.scrollTop));
 proposal.addEventListener("input", () => {
   numberLines();
   dropOutcome(invitation);
 });
+limits.addEventListener("input", ({ target }) => target instanceof HTMLInputElement && relabel(target));
+element("as-form", HTMLElement).addEventListener("click", () => exclusively(() => switchView(true)));
+element("as-toml", HTMLElement).addEventListener("click", () => exclusively(() => switchView(false)));
 document.querySelector("main")?.addEventListener("submit", (event) => {
   event.preventDefault();
-  if (event.target === proposal) tryTheCopy();
-  else adopt(element("adoption", HTMLFormElement));
+  exclusively(event.target === proposal ? tryTheCopy : () => adopt(element("adoption", HTMLFormElement)));
 });
+exclusively("triesAtOnce" in proposal.dataset ? tryTheCopy : reconcile);

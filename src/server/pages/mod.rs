@@ -1,5 +1,6 @@
 //! The dashboard. Pages are rendered here from `web/templates`, and change things only through the API.
 
+mod admin;
 mod assets;
 mod charts;
 mod forms;
@@ -50,7 +51,11 @@ pub(super) fn router(service: &Shared) -> Router<Shared> {
         .route("/stations", get(stations::show))
         .route("/upload", get(forms::upload))
         .route("/standards", get(standards::list))
+        .route("/standards/new", get(standards::new_part))
         .route("/standards/{panel}/what-if", get(standards::what_if))
+        .route("/standards/{panel}/history", get(standards::history))
+        .route("/admin", get(admin::accounts))
+        .route("/admin/audit", get(admin::audit))
         .route_layer(from_fn_with_state(service.clone(), admit))
         .route("/sign-in", get(forms::sign_in))
         .route("/static/{name}", get(assets::file))

@@ -36,7 +36,13 @@ impl Shell {
         self.caller.as_ref().is_some_and(|caller| caller.may(Need::Review))
     }
 
-    pub fn may_adopt(&self) -> bool {
+    /// For a page that not every reader may open.
+    pub fn require(&self, need: Need) -> Result<(), Problem> {
+        let refused = self.caller.as_ref().filter(|caller| !caller.may(need));
+        refused.map_or(Ok(()), |caller| Err(caller.refusal().into()))
+    }
+
+    pub fn is_admin(&self) -> bool {
         self.caller.as_ref().is_some_and(|caller| caller.may(Need::Admin))
     }
 

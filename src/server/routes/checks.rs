@@ -15,7 +15,7 @@ use crate::qualify::Check;
 use crate::server::Shared;
 use crate::server::access::Caller;
 use crate::server::failure::{Answer, Failure};
-use crate::store::{CheckFilter, Role, StoredCheck};
+use crate::store::{CheckFilter, StoredCheck};
 
 const USUAL_LIMIT: u16 = 50;
 const LARGEST_LIMIT: u16 = 1000;
@@ -61,12 +61,12 @@ pub(super) async fn post(
 ) -> Answer<(StatusCode, Json<StoredCheck>)> {
     let id = Uuid::try_parse(&check.id).map_err(|_| Failure::malformed("a check's `id` is a UUID"))?;
     check.id = id.to_string();
-    let own_name = caller.name.clone().filter(|_| matches!(caller.role, Role::Station));
-    check.station = stated(check.station).or(own_name);
+    check.station = stated(check.station).or(caller.own_station());
     if check.station.is_none() {
         return Err(Failure::malformed("a check needs its `station`, which is `name` in the station's file"));
     }
     require_plain(check.station.clone(), Some(check.panel.clone()))?;
+    caller.require_right_to(check.station.as_deref(), &service).await?;
     if let Some(contradiction) = check.contradiction() {
         return Err(Failure::malformed(contradiction));
     }

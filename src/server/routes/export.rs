@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use axum::extract::State;
 use axum::response::Response;
+use serde::Deserialize;
 use serde_json::{Value, json};
 use tokio::runtime::Handle;
 
@@ -15,8 +16,8 @@ use crate::server::download::{attachment, streamed};
 use crate::server::failure::Answer;
 use crate::store::{Filter, Order, Store};
 
-/// Paths into a summary. New columns go at the end.
-const COLUMNS: [&str; 19] = [
+/// Paths into a summary, and the latest review. New columns go at the end.
+const COLUMNS: [&str; 22] = [
     "id",
     "received_at",
     "status",
@@ -36,7 +37,19 @@ const COLUMNS: [&str; 19] = [
     "posted_by",
     "error/code",
     "error/message",
+    "reviewer",
+    "comment",
+    "reviewed_at",
 ];
+
+/// What the export tells of an amendment.
+#[derive(Deserialize)]
+struct Step {
+    kind: String,
+    at: String,
+    by: Option<String>,
+    comment: Option<String>,
+}
 
 /// Export inspections as CSV, newest first
 #[utoipa::path(
@@ -62,12 +75,25 @@ fn write(store: &Store, filter: &Filter, output: &mut dyn Write) -> io::Result<(
         let page = Handle::current().block_on(store.list(filter, Order::Newest, cursor, LARGEST_LIMIT));
         let page = page.map_err(io::Error::other)?;
         for summary in page.items {
-            let summary = json!(summary);
-            table.row(COLUMNS.map(|path| cell(summary.pointer(&format!("/{path}")))))?;
+            let mut row = json!(summary);
+            if summary.version > 0 {
+                let steps: Vec<Step> =
+                    Handle::current().block_on(store.amendments(&summary.id)).map_err(io::Error::other)?;
+                if let Some(review) = steps.into_iter().rfind(|step| step.kind != "rejudgement") {
+                    (row["reviewer"], row["comment"]) = (json!(review.by), json!(review.comment));
+                    row["reviewed_at"] = json!(review.at);
+                }
+            }
+            table.row(cells(&row, COLUMNS))?;
         }
         let Some(next) = page.next else { return table.finish() };
         cursor = Some(next.parse().map_err(io::Error::other)?);
     }
+}
+
+/// The values at these paths.
+pub(super) fn cells<const N: usize>(row: &Value, paths: [&str; N]) -> [String; N] {
+    paths.map(|path| cell(row.pointer(&format!("/{path}"))))
 }
 
 fn cell(value: Option<&Value>) -> String {

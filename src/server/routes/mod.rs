@@ -1,6 +1,9 @@
 //! The routes, grouped by who may call them. The OpenAPI document is made from the same list.
 
+mod accounts;
+mod audit;
 mod checks;
+mod edits;
 mod events;
 mod export;
 mod files;
@@ -28,13 +31,14 @@ use utoipa::openapi::{Content, OpenApi, Ref, ResponseBuilder};
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
+pub(super) use self::audit::AuditQuery;
 pub(super) use self::files::{picture_png, thumbnail_png};
 pub(super) use self::query::Query;
 pub(super) use self::search::{Paging, Selection, Statuses};
 use super::access::{self, Need};
 use super::failure::{self, Failure};
 use super::{Shared, body, exposition};
-use crate::store::{Grouping, Order};
+use crate::store::{AuditTopic, Grouping, Order};
 
 /// For a list of findings.
 const LARGEST_LIST: usize = 16 << 20;
@@ -42,7 +46,7 @@ const LARGEST_LIST: usize = 16 << 20;
 const LARGEST_JSON: usize = 256 << 10;
 
 #[derive(utoipa::OpenApi)]
-#[openapi(components(schemas(Failure, Grouping, Order, search::Statuses)), security(("token" = [])))]
+#[openapi(components(schemas(AuditTopic, Failure, Grouping, Order, search::Statuses)), security(("token" = [])))]
 struct Document;
 
 pub(super) fn router(service: &Shared) -> Router {
@@ -96,8 +100,18 @@ fn api(service: &Shared) -> OpenApiRouter<Shared> {
         .routes(routes!(reviews::review))
         .routes(routes!(reviews::rejudge))
         .routes(routes!(lots::set_up))
+        .routes(routes!(edits::edit))
         .routes(routes!(proposals::try_standard));
-    let for_admins = OpenApiRouter::new().routes(routes!(proposals::adopt));
+    let for_admins = OpenApiRouter::new()
+        .routes(routes!(proposals::adopt))
+        .routes(routes!(edits::add_part))
+        .routes(routes!(accounts::list, accounts::add))
+        .routes(routes!(accounts::remove))
+        .routes(routes!(accounts::set_role))
+        .routes(routes!(accounts::set_password))
+        .routes(routes!(accounts::renew_token))
+        .routes(routes!(audit::list))
+        .routes(routes!(audit::csv));
     OpenApiRouter::with_openapi(<Document as utoipa::OpenApi>::openapi())
         .routes(routes!(status::health))
         .routes(routes!(session::sign_in))

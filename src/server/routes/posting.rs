@@ -18,7 +18,7 @@ use crate::server::access::Caller;
 use crate::server::failure::{Answer, Failure};
 use crate::server::queue::QueueSlot;
 use crate::server::upload::{self, Upload};
-use crate::store::{Role, Status, Summary, blocking};
+use crate::store::{Status, Summary, blocking};
 
 const LONGEST_KEY: usize = 255;
 /// After this, a client that did not ask for it is also told to poll.
@@ -76,9 +76,10 @@ async fn accept(
     key: Option<String>,
     place: QueueSlot,
 ) -> Result<String> {
-    let station = caller.name.clone().filter(|_| caller.role == Role::Station);
-    let arrange = move || Ok((upload.submission(caller.name.unwrap_or_default(), station)?, upload));
+    let (name, station) = (caller.name.clone().unwrap_or_default(), caller.own_station());
+    let arrange = move || Ok((upload.submission(name, station)?, upload));
     let (mut submission, _upload) = blocking(arrange).await?;
+    caller.require_right_to(submission.labels.station.as_deref(), &service).await?;
     submission.idempotency_key = key;
     let receipt = service.store.accept(&submission).await?;
     match &submission.refusal {

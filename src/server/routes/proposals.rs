@@ -119,27 +119,44 @@ pub(super) async fn adopt(
     Json(new): Json<NewAdoption>,
 ) -> Answer<(StatusCode, Json<Adoption>)> {
     let in_force = service.standard_in_force(&panel).await?.standard;
-    let by = required(caller.name.or(new.admin), "admin", LONGEST_NAME)?;
-    let reason = required(Some(new.reason), "reason", LONGEST_REASON)?;
-    let version = checked(&service, new.toml.clone(), &in_force).await?.version();
-    if version == in_force.version() {
-        let message = format!("the copy states the same as version {version}, which is in force");
+    let standard = checked(&service, new.toml.clone(), &in_force).await?;
+    let adoption = signed(&standard, new.toml, caller.name.or(new.admin), new.reason)?;
+    if adoption.version == in_force.version() {
+        let message = format!("the copy states the same as version {}, which is in force", adoption.version);
         return Err(Failure::new(
             ErrorCode::Conflict,
             message,
             "Change a limit or a setting, not only comments.",
         ));
     }
-    let adoption = Adoption {
-        panel: in_force.part_number().to_owned(),
-        version,
-        replaces: new.replaces,
-        file_version: service.catalog.find(&panel).ok().map(Standard::version),
+    let file = service.catalog.entry(&panel).ok();
+    let file_version = file.map(|file| file.standard.version());
+    let file_toml =
+        file.filter(|_| file_version.as_ref() == Some(&new.replaces)).map(|file| file.toml.clone());
+    store(&service, Adoption { replaces: new.replaces, file_version, file_toml, ..adoption }).await
+}
+
+/// An adoption that replaces nothing.
+pub(super) fn signed(
+    standard: &Standard,
+    toml: String,
+    by: Option<String>,
+    reason: String,
+) -> Answer<Adoption> {
+    Ok(Adoption {
+        panel: standard.part_number().to_owned(),
+        version: standard.version(),
+        replaces: String::new(),
+        file_version: None,
         at: Timestamp::now(),
-        by,
-        reason,
-        toml: new.toml,
-    };
+        by: required(by, "admin", LONGEST_NAME)?,
+        reason: required(Some(reason), "reason", LONGEST_REASON)?,
+        toml,
+        file_toml: None,
+    })
+}
+
+pub(super) async fn store(service: &Service, adoption: Adoption) -> Answer<(StatusCode, Json<Adoption>)> {
     service.store.adopt(&adoption).await?;
     tracing::info!(panel = adoption.panel, version = adoption.version, by = ?adoption.by, "adopted a standard");
     Ok((StatusCode::CREATED, Json(adoption)))
@@ -162,7 +179,7 @@ pub(super) async fn history(
 }
 
 /// The text as a standard of the same part.
-async fn checked(service: &Service, toml: String, in_force: &Standard) -> Result<Standard> {
+pub(super) async fn checked(service: &Service, toml: String, in_force: &Standard) -> Result<Standard> {
     const SOURCE: &str = "the copy";
     let part = in_force.part_number().to_owned();
     let check = move || {
@@ -172,11 +189,7 @@ async fn checked(service: &Service, toml: String, in_force: &Standard) -> Result
             return Ok(standard);
         }
         let problem = Problem::in_toml(&toml, "part_number".to_owned(), format!("it must stay `{part}`"));
-        Err(problem.into_error(
-            ErrorCode::InvalidStandard,
-            SOURCE,
-            "A new part is a new file in --standards.",
-        ))
+        Err(problem.into_error(ErrorCode::InvalidStandard, SOURCE, "Add a new part on the Standards page."))
     };
     service.compute(check).await
 }
