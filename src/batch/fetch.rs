@@ -31,6 +31,17 @@ pub(super) struct Fetcher {
     bucket: Mutex<Option<(String, Bucket)>>,
 }
 
+impl Fetched {
+    /// Where its frames are, unless it is a result.
+    pub fn folder(&self) -> Option<&Path> {
+        match self {
+            Self::Folder(folder) => Some(folder),
+            Self::Copy(folder) => Some(folder.path()),
+            Self::Result(_) => None,
+        }
+    }
+}
+
 impl Fetcher {
     pub fn new(scratch: PathBuf) -> Self {
         Self { unpacker: Unpacker::new(scratch.clone()), scratch, shared: None, bucket: Mutex::default() }

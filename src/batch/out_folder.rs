@@ -16,6 +16,8 @@ pub(super) const TABLE: &str = "results.csv";
 pub(super) const FINDINGS: &str = "findings.csv";
 pub(super) const CHANGES: &str = "changes.csv";
 pub(super) const PAGE: &str = "summary.html";
+/// The folder with the reports of single sets.
+pub(super) const SETS: &str = "sets";
 pub(super) const STATE: &str = "run.json";
 pub(super) const SCRATCH: &str = ".scratch";
 const LOCK: &str = ".lock";

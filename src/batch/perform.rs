@@ -8,9 +8,9 @@ use super::budget::Budget;
 use super::fetch::{Fetched, Fetcher};
 use super::result_row::{Brief, Refusal, Versions};
 use super::{ResultRow, SharedStore, Task};
-use crate::capture::{CaptureFolder, with_folder_named};
+use crate::capture::{CaptureFolder, CaptureSet, with_folder_named};
 use crate::error::{Error, Result};
-use crate::inspection::{Options, Record, Replayer, inspect_folder};
+use crate::inspection::{Inspection, Options, Record, Replayer, inspect_folder, reopen_folder};
 use crate::standard::{Catalog, Standard};
 
 /// The peak of an inspection over its decoded frames' bytes, with room for sets of only two frames.
@@ -80,6 +80,13 @@ impl TaskRunner {
         }
     }
 
+    /// Reads a judged set's frames again, and finds where its panel lies in them.
+    pub(super) fn reopen(&self, task: &Task, record: &Record) -> Result<(CaptureSet, Inspection)> {
+        let fetched = self.fetch(task)?;
+        let path = fetched.folder().ok_or_else(|| Error::internal("a result has no frames"))?;
+        guarded(|| reopen_folder(&task.open(path)?, record, task.best_effort))
+    }
+
     fn judge_findings(&self, task: &Task, json: &str) -> std::result::Result<Record, Refusal> {
         let judged = guarded(|| self.replayer.judge(json, task.panel.as_deref(), &self.catalog));
         judged.map(|record| if task.best_effort { record.without_a_pass() } else { record }).map_err(
@@ -93,7 +100,7 @@ impl TaskRunner {
     }
 
     fn judge_frames(&self, task: &Task, path: &Path) -> std::result::Result<Record, Refusal> {
-        let folder = CaptureFolder::open(path);
+        let folder = task.open(path);
         let stated = folder.as_ref().ok();
         let serial = stated.and_then(CaptureFolder::serial).or(task.serial.as_deref()).map(str::to_owned);
         let panel = self.part_number(task, stated.and_then(CaptureFolder::panel));

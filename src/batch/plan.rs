@@ -61,9 +61,6 @@ impl Planner {
         };
         let standing = self.results.standing(&task).map(|(_, standing)| standing);
         self.seen.insert(Key::of(&task.path), standing);
-        if standing == Some(Standing::Holds) {
-            return Ok(());
-        }
         let json = serde_json::to_string(&task).map_err(Error::internal)?;
         writeln!(self.waiting, "{json}").map_err(|cause| Error::io("write", &self.spool, cause))
     }
@@ -135,11 +132,16 @@ impl Planner {
 }
 
 impl Plan {
-    /// In the archive's order. They end early at a fault, which leaves sets pending and so cannot go unseen.
+    /// Those of the pending sets. They end early at a fault, which leaves sets pending and so cannot go unseen.
     pub fn tasks(&self) -> Result<impl Iterator<Item = Task> + Send> {
+        let pending = self.every_set()?.filter(|task| self.pending.contains(&Key::of(&task.path)));
+        Ok(pending.map(|task| self.spare_frames(task)))
+    }
+
+    /// In the archive's order, and as the archive has them.
+    pub fn every_set(&self) -> Result<impl Iterator<Item = Task> + Send + use<>> {
         let file = File::open(&self.spool).map_err(|cause| Error::io("read", &self.spool, cause))?;
-        let tasks = BufReader::new(file).lines().map_while(|line| serde_json::from_str(&line.ok()?).ok());
-        Ok(tasks.map(|task| self.spare_frames(task)))
+        Ok(BufReader::new(file).lines().map_while(|line| serde_json::from_str(&line.ok()?).ok()))
     }
 
     /// Turns to the previous result of an unchanged set, where its findings hold.

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Task;
 use super::task::{Source, fingerprint};
+use crate::capture::tells_of_unused_picture;
 use crate::error::Error;
 use crate::finding::Finding;
 use crate::inspection::{Record, subject};
@@ -32,6 +33,9 @@ pub(super) struct Basis {
     pub fingerprint: String,
     pub software: String,
     pub judged_from: Evidence,
+    /// Those of its assumptions that tell of a picture which was not inspected.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub unused_pictures: Vec<String>,
     #[serde(flatten)]
     pub versions: Option<Versions>,
 }
@@ -107,7 +111,7 @@ impl ResultRow {
     }
 
     pub(super) fn judged(task: &Task, record: &Record, versions: Option<Versions>) -> Self {
-        Self::new(task, record, Some(record.findings.len()), versions)
+        Self::new(task, record, Some(record), versions)
     }
 
     pub(super) fn refused(task: &Task, refusal: &Refusal, versions: Option<Versions>) -> Self {
@@ -117,14 +121,17 @@ impl ResultRow {
     fn new(
         task: &Task,
         outcome: &impl Serialize,
-        finding_count: Option<usize>,
+        record: Option<&Record>,
         versions: Option<Versions>,
     ) -> Self {
         let is_saved = matches!(task.source, Source::Findings { .. });
+        let assumptions = record.iter().flat_map(|record| &record.assumptions);
+        let finding_count = record.map(|record| record.findings.len());
         let run = Basis {
             fingerprint: task.fingerprint.clone(),
             software: SOFTWARE.to_owned(),
             judged_from: if is_saved { Evidence::Findings } else { Evidence::Frames },
+            unused_pictures: assumptions.filter(|each| tells_of_unused_picture(each)).cloned().collect(),
             versions,
         };
         let written = Written { path: &task.path, run, finding_count, outcome };

@@ -14,15 +14,20 @@ use super::journal::{Index, Key};
 use super::out_folder::{OutFolder, RESULTS, SCRATCH};
 use super::plan::{Plan, Planner};
 use super::progress::Progress;
+use super::set_pages::SetPages;
 use super::summary::{Summary, Work};
 use super::task::Source;
-use super::{Archive, Executor, ResultRow, TaskRunner, Threads, lock};
+use super::{Archive, Executor, Layout, ResultRow, TaskRunner, Threads, lock};
 use crate::error::{Error, ErrorCode, Result};
 use crate::standard::Catalog;
+
+/// Each takes about half of an inspection's time.
+const USUAL_CROPPED_SETS: usize = 20;
 
 /// What to judge, and how.
 pub(crate) struct Run<'a> {
     pub archive: Archive,
+    pub layout: Option<Layout>,
     pub out: PathBuf,
     pub catalog: Catalog,
     /// The part number, in place of each set's own.
@@ -30,6 +35,8 @@ pub(crate) struct Run<'a> {
     pub best_effort: bool,
     /// An earlier run or a store to compare with.
     pub against: Option<Archive>,
+    /// For how many of the listed sets the frames are read again to draw crops.
+    pub crops: Option<usize>,
     pub memory_bytes: u64,
     /// Once it is set, no further task is handed out.
     pub stop: &'a AtomicBool,
@@ -56,18 +63,25 @@ impl Run<'_> {
         let panel = panel.map(|panel| panel.part_number().to_owned());
         let mut planner = Planner::new(&out, panel, self.best_effort, &runner)?;
         let (left_out, own_verdicts) = self.list(&mut planner, &out)?;
-        let mut plan = planner.finish(&mut out, &runner)?;
+        let plan = planner.finish(&mut out, &runner)?;
         let local = Threads(&runner);
-        let work = self.judge(&mut plan, &out, &local, executor.unwrap_or(&local))?;
+        let work = self.judge(&plan, &out, &local, executor.unwrap_or(&local))?;
         out.set_mid_change(false)?;
 
+        let every_set = plan.every_set()?;
         let baseline = match (against, own_verdicts) {
             (Some(against), _) => Some(against),
             (None, Some(file)) => Some(Baseline::new(self.archive.name(), Index::skim(&file, &runner)?)),
             (None, None) => Baseline::previous(plan.previous),
         };
-        let summary = Summary::new(self.archive.name(), &self.out, work, left_out);
-        summary.complete(&out, baseline.as_ref(), runner.catalog(), started)
+        // A run that decoded no frame for its verdicts is meant to be quick.
+        let crops_left = self.crops.unwrap_or(if work.from_frames > 0 { USUAL_CROPPED_SETS } else { 0 });
+        let mut summary = Summary::new(self.archive.name(), &self.out, work, left_out);
+        summary.write_tables(&out, baseline.as_ref(), runner.catalog())?;
+        summary.links =
+            SetPages { out: &out, runner: &runner, crops_left }.write(&summary.listed(), every_set)?;
+        summary.write_page(&out, started)?;
+        Ok(summary)
     }
 
     fn claim_out(&self) -> Result<OutFolder> {
@@ -85,27 +99,29 @@ impl Run<'_> {
     /// Tells what is no set, and the file with the archive's own verdicts if it has any.
     fn list(&self, planner: &mut Planner, out: &OutFolder) -> Result<(LeftOut, Option<PathBuf>)> {
         let mut progress = Progress::new("Sets found", None);
-        let (left_out, verdicts) = self.archive.each(&out.file(SCRATCH), &mut |task| {
-            progress.advance();
-            if self.is_stopped() { Err(interrupted("while the sets were listed")) } else { planner.add(task) }
-        })?;
+        let (left_out, verdicts) =
+            self.archive.each(self.layout.as_ref(), &out.file(SCRATCH), &mut |task| {
+                progress.advance();
+                if self.is_stopped() {
+                    Err(interrupted("while the sets were listed"))
+                } else {
+                    planner.add(task)
+                }
+            })?;
         if planner.sets() == 0 {
-            let mut message = format!("{} holds no capture set", self.archive.name());
-            message.extend(left_out.sentences().map(|sentence| format!(". {sentence}")));
-            let hint = "A set is a folder with a capture.json, or pictures named as in A0001_white.png.";
-            return Err(Error::new(ErrorCode::NotFound, message, hint));
+            return Err(self.archive.without_sets(&left_out));
         }
         Ok((left_out, verdicts))
     }
 
     fn judge(
         &self,
-        plan: &mut Plan,
+        plan: &Plan,
         out: &OutFolder,
         local: &dyn Executor,
         executor: &dyn Executor,
     ) -> Result<Work> {
-        let pending = std::mem::take(&mut plan.pending);
+        let pending = plan.pending.clone();
         let mut work = Work { kept: plan.kept, ..Work::default() };
         for task in plan.tasks()? {
             match task.source {

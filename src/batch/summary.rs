@@ -10,10 +10,11 @@ use serde::Serialize;
 
 use super::archive::LeftOut;
 use super::comparison::{Baseline, Change, Comparison, Step};
-use super::jsonl::scan;
+use super::jsonl::{ByteRange, scan};
 use super::out_folder::{CHANGES, FINDINGS, OutFolder, PAGE, RESULTS, TABLE};
 use super::result_row::{Brief, Fate, SOFTWARE};
 use super::sample::Sample;
+use super::set_pages::Links;
 use crate::error::{Error, Result};
 use crate::finding::{Finding, rounded};
 use crate::inspection::limits_out_of_sight;
@@ -56,6 +57,30 @@ pub(crate) struct Summary {
     pub(super) comparison: Option<Comparison>,
     pub(super) errors: Sample<Unjudged>,
     pub(super) left_out: LeftOut,
+    /// How many judged sets have a picture that was not inspected.
+    pub(super) incomplete_count: usize,
+    pub(super) incomplete: Sample<Incomplete>,
+    #[serde(skip)]
+    pub(super) failures: Sample<Failure>,
+    /// Of the changed sets that are listed.
+    #[serde(skip)]
+    changed_places: Sample<(String, ByteRange)>,
+    /// By path.
+    #[serde(skip)]
+    pub(super) links: BTreeMap<String, Links>,
+}
+
+#[derive(Debug, Serialize)]
+pub(super) struct Incomplete {
+    pub path: String,
+    pub notes: Vec<String>,
+}
+
+/// A set that failed, or that needs a review.
+#[derive(Debug)]
+pub(super) struct Failure {
+    pub brief: Brief,
+    place: ByteRange,
 }
 
 /// How this run came by its lines.
@@ -96,17 +121,21 @@ impl Summary {
             comparison: None,
             errors: Sample::default(),
             left_out,
+            incomplete_count: 0,
+            incomplete: Sample::default(),
+            failures: Sample::default(),
+            changed_places: Sample::default(),
+            links: BTreeMap::new(),
         }
     }
 
-    /// Counts the results, and writes the reports beside them.
-    pub(super) fn complete(
-        mut self,
+    /// Counts the results, and writes the CSV files beside them.
+    pub(super) fn write_tables(
+        &mut self,
         out: &OutFolder,
         baseline: Option<&Baseline>,
         catalog: &Catalog,
-        started: Instant,
-    ) -> Result<Self> {
+    ) -> Result<()> {
         self.comparison = baseline.map(Comparison::new);
         out.replace(TABLE, |table| {
             out.replace(FINDINGS, |findings| match baseline {
@@ -118,10 +147,19 @@ impl Summary {
             let warning = |sentence| format!("{}: {sentence}", standard.part_number());
             self.warnings.extend(limits_out_of_sight(standard).into_iter().map(warning));
         }
+        Ok(())
+    }
+
+    /// The sets that the page links to their pictures, with the places of their results.
+    pub(super) fn listed(&self) -> BTreeMap<String, ByteRange> {
+        let failures = self.failures.iter().map(|failure| (failure.brief.path.clone(), failure.place));
+        failures.chain(self.changed_places.iter().cloned()).collect()
+    }
+
+    pub(super) fn write_page(&mut self, out: &OutFolder, started: Instant) -> Result<()> {
         self.seconds = rounded(started.elapsed().as_secs_f64());
         let cannot_write = |cause| Error::io("write", &out.file(PAGE), cause);
-        out.replace(PAGE, |page| page.write_all(self.html()?.as_bytes()).map_err(cannot_write))?;
-        Ok(self)
+        out.replace(PAGE, |page| page.write_all(self.html()?.as_bytes()).map_err(cannot_write))
     }
 
     fn read(
@@ -137,30 +175,31 @@ impl Summary {
         let mut table = Spreadsheet::new(table, COLUMNS).map_err(cannot_write)?;
         let mut findings = FindingsCsv::new(findings, "path").map_err(cannot_write)?;
         let mut changes = Spreadsheet::new(changes, CHANGE_COLUMNS).map_err(cannot_write)?;
-        let parse = |_, line: &[u8]| {
+        let parse = |place, line: &[u8]| {
             let damaged = || Error::io("read", &results, "a line is damaged");
             let brief = Brief::skim(line).ok_or_else(damaged)?;
             let found = brief.findings(line).ok_or_else(damaged)?;
             let step = baseline.map(|baseline| baseline.step(&brief, line)).transpose()?;
-            Ok((brief, found, step))
+            Ok((place, brief, found, step))
         };
-        scan(&results, parse, |parsed: Result<(Brief, Vec<Finding>, Option<Step>)>| {
-            let (brief, found, step) = parsed?;
+        scan(&results, parse, |parsed: Result<(ByteRange, Brief, Vec<Finding>, Option<Step>)>| {
+            let (place, brief, found, step) = parsed?;
             findings.add(&brief.identity(), (1..).zip(&found)).map_err(cannot_write)?;
             write_result(&mut table, &brief).map_err(cannot_write)?;
             if let Some(Step::Changed(change)) = &step {
                 write_change(&mut changes, change).map_err(cannot_write)?;
+                self.changed_places.offer(brief.path.clone(), (brief.path.clone(), place));
             }
             if let (Some(comparison), Some(step)) = (&mut self.comparison, step) {
                 comparison.add(step);
             }
-            self.count(brief);
+            self.count(brief, place);
             Ok(())
         })?;
         table.finish().and_then(|()| findings.finish()).and_then(|()| changes.finish()).map_err(cannot_write)
     }
 
-    fn count(&mut self, brief: Brief) {
+    fn count(&mut self, brief: Brief, place: ByteRange) {
         self.sets += 1;
         self.simulated += usize::from(brief.simulated == Some(true));
         *self.verdicts.entry(brief.fate()).or_default() += 1;
@@ -173,8 +212,16 @@ impl Summary {
                 version.clone_into(&mut applied.version);
             }
         }
+        if let Some(run) = brief.run.as_ref().filter(|run| !run.unused_pictures.is_empty()) {
+            self.incomplete_count += 1;
+            let set = Incomplete { path: brief.path.clone(), notes: run.unused_pictures.clone() };
+            self.incomplete.offer(brief.path.clone(), set);
+        }
         if let Some(error) = brief.error {
             self.errors.offer(brief.path.clone(), Unjudged { path: brief.path, error });
+        } else if brief.fate() != Fate::Pass {
+            // By this key, failed sets come before those to review.
+            self.failures.offer(format!("{} {}", brief.fate().name(), brief.path), Failure { brief, place });
         }
     }
 }

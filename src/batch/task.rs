@@ -7,7 +7,10 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::jsonl::ByteRange;
-use crate::error::Error;
+use crate::capture::{CaptureFolder, Description};
+use crate::error::{Error, Result};
+
+pub(super) const FINGERPRINT_DIGITS: usize = 24;
 
 /// One set to judge. Its paths on disk are absolute.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -22,6 +25,9 @@ pub(crate) struct Task {
     pub serial: Option<String>,
     #[serde(default)]
     pub best_effort: bool,
+    /// What a layout file says about it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub description: Option<Box<Description>>,
     pub source: Source,
 }
 
@@ -104,7 +110,12 @@ enum Spelling {
 impl Task {
     /// A set as the archive has it. The run adds its own terms.
     pub(super) fn new(path: String, fingerprint: String, serial: Option<String>, source: Source) -> Self {
-        Self { path, fingerprint, panel: None, serial, best_effort: false, source }
+        Self { path, fingerprint, panel: None, serial, best_effort: false, description: None, source }
+    }
+
+    /// Reads the manifest or the names of its set, once that is in `folder`.
+    pub(super) fn open(&self, folder: &Path) -> Result<CaptureFolder> {
+        CaptureFolder::open_described(folder, self.description.as_deref().unwrap_or(&Description::default()))
     }
 
     pub(super) fn takes_frames(&self) -> bool {
@@ -129,15 +140,22 @@ impl Pack {
 }
 
 impl Format {
+    const ENDINGS: [(&str, Self); 4] =
+        [(".zip", Self::Zip), (".tar", Self::Tar), (".tar.gz", Self::TarGz), (".tgz", Self::TarGz)];
+
     pub(super) fn of(path: &Path) -> Option<Self> {
-        const ENDINGS: [(&str, Format); 4] = [
-            (".zip", Format::Zip),
-            (".tar", Format::Tar),
-            (".tar.gz", Format::TarGz),
-            (".tgz", Format::TarGz),
-        ];
-        let name = path.file_name()?.to_string_lossy().to_lowercase();
-        ENDINGS.into_iter().find(|(ending, _)| name.ends_with(ending)).map(|(_, format)| format)
+        Self::split(&path.file_name()?.to_string_lossy()).map(|(_, format)| format)
+    }
+
+    pub(super) fn without_ending(name: &str) -> &str {
+        Self::split(name).map_or(name, |(stem, _)| stem)
+    }
+
+    fn split(name: &str) -> Option<(&str, Self)> {
+        Self::ENDINGS.into_iter().find_map(|(ending, format)| {
+            let (stem, own) = name.split_at_checked(name.len().checked_sub(ending.len())?)?;
+            own.eq_ignore_ascii_case(ending).then_some((stem, format))
+        })
     }
 }
 
@@ -174,10 +192,9 @@ pub(super) fn spelled(path: &Path) -> String {
 
 /// A short hash of several parts.
 pub(super) fn fingerprint(parts: impl IntoIterator<Item = impl AsRef<[u8]>>) -> String {
-    const DIGITS: usize = 24;
     let mut hasher = blake3::Hasher::new();
     for part in parts {
         hasher.update(part.as_ref()).update(&[0]);
     }
-    hasher.finalize().to_hex()[..DIGITS].to_owned()
+    hasher.finalize().to_hex()[..FINGERPRINT_DIGITS].to_owned()
 }

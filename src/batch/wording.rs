@@ -43,12 +43,39 @@ impl Summary {
         }
         lines.push(String::new());
         lines.extend(self.left_out.sentences().map(|sentence| format!("{sentence}.")));
+        if self.incomplete_count > 0 {
+            lines.push(format!("{}:", self.incomplete_headline()));
+            let sets = self.incomplete.iter().map(|set| format!("{}: {}", set.path, set.notes.join(" ")));
+            lines.extend(list(sets, self.incomplete_count, RESULTS));
+        }
         let changes = if self.comparison.is_some() { format!(", {CHANGES}") } else { String::new() };
         lines.push(format!("Saved in {}: {PAGE}, {TABLE}, {FINDINGS}{changes} and {RESULTS}", self.out));
+        lines.extend(self.nothing_judged().map(str::to_owned));
         lines.iter().map(|line| format!("{}\n", printable(line))).collect()
     }
 
-    fn errors(&self) -> usize {
+    fn nothing_judged(&self) -> Option<&'static str> {
+        (self.errors() == self.sets).then_some("No set could be judged. The errors tell why.")
+    }
+
+    fn incomplete_headline(&self) -> String {
+        format!(
+            "Frames were left out in {} of {} judged sets",
+            self.incomplete_count,
+            self.sets - self.errors()
+        )
+    }
+
+    fn not_passed(&self) -> usize {
+        [Fate::Fail, Fate::Review].iter().filter_map(|fate| self.verdicts.get(fate)).sum()
+    }
+
+    fn lacks_crops(&self) -> bool {
+        self.links.values().any(|links| links.report.is_some() && !links.has_crops)
+    }
+
+    /// How many sets could not be judged.
+    pub fn errors(&self) -> usize {
         self.verdicts.get(&Fate::Error).copied().unwrap_or_default()
     }
 

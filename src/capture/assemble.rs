@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::decode::Metadata;
 use super::manifest::StatedCamera;
-use super::{Camera, CaptureSet, Frame, Image, Origin, Transfer, Tuning, orientation};
+use super::{Camera, CaptureSet, Frame, Image, Origin, Pixels, Transfer, Tuning, orientation};
 use crate::error::{Error, ErrorCode, Result};
 use crate::panel::Pattern;
 
@@ -38,6 +38,7 @@ pub(crate) fn assemble(
     let reference = raw.first().ok_or_else(|| Error::internal("a set has no frame"))?.metadata;
     let mut assumptions = Vec::new();
     fill_in_exposures(&mut raw, &reference, &mut assumptions);
+    let stated = &share_one_scale(&mut raw, stated, &mut assumptions);
     if frames == FrameSizes::Alike {
         drop_false_orientations(&mut raw, &mut assumptions);
     }
@@ -70,6 +71,32 @@ fn fill_in_exposures(frames: &mut [RawFrame], reference: &Metadata, assumptions:
     if !from_exif.is_empty() {
         assumptions.push(format!("Exposures are taken from EXIF for {}.", from_exif.join(", ")));
     }
+}
+
+/// Each float or 32-bit frame was scaled to 16 bits by itself. Gives the camera as it then is, in those counts.
+fn share_one_scale(
+    frames: &mut [RawFrame],
+    stated: &StatedCamera,
+    assumptions: &mut Vec<String>,
+) -> StatedCamera {
+    if frames.iter().all(|frame| frame.metadata.scale.is_none()) {
+        return *stated;
+    }
+    let scale_of = |frame: &RawFrame| frame.metadata.scale.unwrap_or(1.0);
+    let shared = frames.iter().map(scale_of).fold(f64::INFINITY, f64::min);
+    for frame in frames.iter_mut().filter(|frame| scale_of(frame) > shared) {
+        let (factor, image) = (shared / scale_of(frame), &frame.image);
+        if let Pixels::Gray16(counts) | Pixels::Rgb16(counts) = image.pixels() {
+            let counts = counts.par_iter().map(|count| (f64::from(*count) * factor + 0.5) as u16).collect();
+            frame.image = Image::from_words(image.width, image.height, counts);
+        }
+    }
+    assumptions.push(format!(
+        "The samples are floating point, signed or over 16 bits wide. They are multiplied by {shared} and rounded to \
+         16 bits, and negative ones are taken as 0."
+    ));
+    let black_level = stated.black_level.map(|level| level * shared);
+    StatedCamera { bits: Some(u16::BITS), black_level, ..*stated }
 }
 
 /// A camera that looks straight down cannot tell which way is up, and may tag each frame differently.

@@ -7,10 +7,12 @@ use rayon::prelude::*;
 use super::assemble::{FrameSizes, RawFrame, assemble};
 use super::decode::{Metadata, Picture, PictureFile};
 use super::manifest::{self, Manifest, StatedCamera};
-use super::names::Entry;
-use super::{Calibration, CaptureSet, Image, Transfer, limits, names};
+use super::names::{Entry, Naming};
+use super::{Calibration, CaptureSet, Description, Image, Origin, Transfer, limits, names};
 use crate::error::{Error, ErrorCode, Result};
 use crate::panel::Pattern;
+
+const LEFT_OUT: &str = "Left out, as ";
 
 /// A folder of frames whose manifest or file names have been read, but none of its pictures.
 ///
@@ -19,8 +21,8 @@ use crate::panel::Pattern;
 pub struct CaptureFolder {
     path: PathBuf,
     manifest: Manifest,
-    /// Pictures that are left out because their names tell no pattern.
-    unnamed: Vec<String>,
+    /// Empty where the manifest lists the frames.
+    naming: Naming,
 }
 
 impl CaptureFolder {
@@ -30,19 +32,25 @@ impl CaptureFolder {
     ///
     /// When the folder cannot be read, the manifest is malformed, or the file names are ambiguous.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let (folder, named_manifest) = folder_and_manifest(path.as_ref())?;
+        Self::open_described(path.as_ref(), &Description::default())
+    }
+
+    pub(crate) fn open_described(path: &Path, description: &Description) -> Result<Self> {
+        let (folder, named_manifest) = folder_and_manifest(path)?;
         let files = names::visible_files(folder)?;
         let is_manifest = |file: &&PathBuf| names::file_name(file).eq_ignore_ascii_case(manifest::FILE_NAME);
         let mut manifest = match named_manifest.or(files.iter().find(is_manifest).map(PathBuf::as_path)) {
             Some(file) => Manifest::read(file, folder, &files)?,
             None => Manifest::default(),
         };
-        let mut unnamed = Vec::new();
+        let mut naming = Naming::default();
         if manifest.frames.is_empty() {
-            (manifest.frames, unnamed) = names::frames_by_name(&files)?;
+            naming = Naming::of(&files, &description.aliases)?;
+            manifest.frames = std::mem::take(&mut naming.frames);
         }
+        description.complete(&mut manifest);
         manifest.frames.sort_by_key(|entry| entry.pattern);
-        Ok(Self { path: folder.to_owned(), manifest, unnamed })
+        Ok(Self { path: folder.to_owned(), manifest, naming })
     }
 
     /// The part number that the manifest states.
@@ -76,6 +84,26 @@ impl CaptureFolder {
     /// Each frame's file.
     pub(crate) fn files(&self) -> impl Iterator<Item = (Pattern, &Path)> {
         self.manifest.frames.iter().map(|entry| (entry.pattern, entry.path.as_path()))
+    }
+
+    pub(crate) fn exposure_ms(&self, pattern: Pattern) -> Option<f64> {
+        self.manifest.frames.iter().find(|entry| entry.pattern == pattern)?.exposure_ms
+    }
+
+    pub(crate) fn origin(&self) -> &Origin {
+        &self.manifest.origin
+    }
+
+    /// What a result says about how the names were read, as sentences.
+    pub(crate) fn notes(&self) -> Vec<String> {
+        let levels = self.manifest.frames.iter().filter_map(|entry| {
+            Some(format!(
+                "A frame at level {} serves as {}, in place of one at 128.",
+                entry.level?, entry.pattern
+            ))
+        });
+        let left_out = self.naming.left_out().map(|(reason, files)| format!("{LEFT_OUT}{reason}: {files}."));
+        self.naming.choices.iter().cloned().chain(levels).chain(left_out).collect()
     }
 
     /// The memory that the frames will take, by their headers. One that cannot be read counts for nothing.
@@ -152,22 +180,20 @@ impl CaptureFolder {
             tuning: manifest.tuning,
             ..assemble(raw, &manifest.camera, frames)?
         };
-        if !self.unnamed.is_empty() {
-            set.assumptions.push(format!("Left out, as no pattern is in the name: {}.", self.unnamed_list()));
-        }
+        set.assumptions.extend(self.notes());
         Ok(set)
     }
 
     fn lacks(&self, needed: Pattern) -> Error {
         let mut message = format!("{} has no {needed} frame", self.path.display());
-        if !self.unnamed.is_empty() {
-            message += &format!("; no pattern is in the name of {}", self.unnamed_list());
-        }
+        message.extend(
+            self.naming.left_out().map(|(reason, files)| format!("; left out, as {reason}: {files}")),
+        );
         let hint = format!("Capture it, and name it as in {needed}.png or list it in capture.json.");
         Error::new(ErrorCode::MissingFrame, message, hint)
     }
 
-    fn check_presence(&self) -> Result<()> {
+    pub(crate) fn check_presence(&self) -> Result<()> {
         let frames = &self.manifest.frames;
         for needed in [Pattern::White, Pattern::Black] {
             if frames.iter().all(|entry| entry.pattern != needed) {
@@ -203,15 +229,13 @@ impl CaptureFolder {
         }
         Ok(opened)
     }
+}
 
-    fn unnamed_list(&self) -> String {
-        const SHOWN: usize = 5;
-        let list = self.unnamed[..self.unnamed.len().min(SHOWN)].join(", ");
-        match self.unnamed.len().saturating_sub(SHOWN) {
-            0 => list,
-            more => format!("{list} and {more} more"),
-        }
-    }
+/// Whether one of a result's assumptions says that a picture of its set was not inspected.
+pub(crate) fn tells_of_unused_picture(assumption: &str) -> bool {
+    let is_of_a_frame =
+        [" frame is left out: ", " frame was not used: "].iter().any(|words| assumption.contains(words));
+    is_of_a_frame || assumption.starts_with(LEFT_OUT)
 }
 
 /// Puts a name in the place of a folder's path, and leaves its files with their bare names.

@@ -132,6 +132,9 @@ pub(crate) struct StatedFrame {
     pub file: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub exposure_ms: Option<f64>,
+    /// For `gray`, the level that the panel showed if it was not 128. The result then says so.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub level: Option<u8>,
 }
 
 type Checked<T> = std::result::Result<T, Problem>;
@@ -171,7 +174,7 @@ impl Manifest {
 
 fn entries(frames: &[StatedFrame], folder: &Path, files: &[PathBuf]) -> Checked<Vec<Entry>> {
     let mut entries = Vec::new();
-    for (index, StatedFrame { pattern, file, exposure_ms }) in frames.iter().enumerate() {
+    for (index, StatedFrame { pattern, file, exposure_ms, level }) in frames.iter().enumerate() {
         let place = format!("frames[{index}]");
         Problem::unless_within(&format!("{place}.exposure_ms"), *exposure_ms, EXPOSURES_MS)?;
         if let Some(earlier) = frames[..index].iter().find(|earlier| earlier.pattern == *pattern) {
@@ -180,7 +183,15 @@ fn entries(frames: &[StatedFrame], folder: &Path, files: &[PathBuf]) -> Checked<
         let path = locate(file, folder, files).ok_or_else(|| {
             problem(&format!("{place}.file"), format!("\"{file}\" is not a file inside the set's folder"))
         })?;
-        entries.push(Entry { pattern: *pattern, path, exposure_ms: *exposure_ms });
+        let level = level.filter(|level| *level != names::MID_GRAY);
+        if level.is_some_and(|level| *pattern != Pattern::Gray || !names::GRAYS.contains(&level)) {
+            let (lowest, highest) = names::GRAYS.into_inner();
+            return Err(problem(
+                &format!("{place}.level"),
+                format!("only gray has one, from {lowest} to {highest}"),
+            ));
+        }
+        entries.push(Entry { pattern: *pattern, path, exposure_ms: *exposure_ms, level });
     }
     Ok(entries)
 }

@@ -6,6 +6,7 @@ mod builder;
 mod calibration;
 mod camera;
 mod decode;
+mod description;
 mod file;
 mod folder;
 mod image;
@@ -34,13 +35,16 @@ pub use camera::{Bayer, Transfer};
 pub(crate) use decode::Metadata;
 #[cfg(feature = "webcam")]
 pub(crate) use decode::decode_jpeg;
+pub(crate) use description::Description;
 pub use folder::CaptureFolder;
-pub(crate) use folder::{load_frame, load_picture, with_folder_named};
+pub(crate) use folder::{load_frame, load_picture, tells_of_unused_picture, with_folder_named};
 pub(crate) use image::{Image, Pixels};
 pub(crate) use levels::Levels;
 pub(crate) use light::{Light, RegionStats};
 pub(crate) use manifest::{Document as ManifestFile, FILE_NAME as MANIFEST_FILE, StatedCamera};
-pub(crate) use names::{has_picture_ending, pattern_spans, patterns_in};
+pub(crate) use names::{
+    Alias, Name, Reading, Sign, has_picture_ending, read_names, read_signs, signs_in, without_picture_ending,
+};
 pub(crate) use posted::{Labels, PostedFile, arrange};
 pub(crate) use readings::{CheckResult, Checklist, Meter, Readings};
 pub(crate) use save::FileFormat;

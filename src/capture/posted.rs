@@ -5,7 +5,7 @@
 use std::path::Path;
 
 use super::manifest::{self, Document, Manifest, StatedFrame};
-use super::names::Entry;
+use super::names::{Entry, Name, Reading, read_names};
 use super::{Origin, Readings, names};
 use crate::error::{Error, ErrorCode, Result};
 use crate::panel::Pattern;
@@ -100,7 +100,8 @@ fn read_manifest(path: &Path) -> Result<Manifest> {
 
 /// A frame that is listed and not posted stays listed, so that loading reports it.
 fn name_frames(listed: &[Entry], files: &[PostedFile]) -> Result<(Vec<StatedFrame>, Vec<Option<String>>)> {
-    let patterns = files.iter().map(|file| pattern_of(file, listed)).collect::<Result<Vec<_>>>()?;
+    let by_name = read_names(&files.iter().map(|file| Name::of_file(file.bare_name())).collect::<Vec<_>>());
+    let patterns = patterns_of(files, listed)?;
     let mut names = vec![None; files.len()];
     let mut frames = Vec::new();
     for pattern in Pattern::ALL {
@@ -114,27 +115,48 @@ fn name_frames(listed: &[Entry], files: &[PostedFile]) -> Result<(Vec<StatedFram
             }
             _ => return Err(unclear(format!("{} files are posted as the {pattern} frame", posted.len()))),
         };
-        frames.push(StatedFrame { pattern, file, exposure_ms: entry.and_then(|entry| entry.exposure_ms) });
+        let named_level =
+            posted.first().and_then(|index| by_name[*index].level()).filter(|_| pattern == Pattern::Gray);
+        let level = entry.map_or(named_level, |entry| entry.level);
+        frames.push(StatedFrame {
+            pattern,
+            file,
+            exposure_ms: entry.and_then(|entry| entry.exposure_ms),
+            level,
+        });
     }
     Ok((frames, names))
 }
 
 /// The field's name tells first, then the manifest's list, and without a list the file's name.
-fn pattern_of(file: &PostedFile, listed: &[Entry]) -> Result<Option<Pattern>> {
-    if let Some(pattern) = names::pattern_named(&file.field) {
-        return Ok(Some(pattern));
-    }
-    let bare_name = file.file_name.rsplit(['/', '\\']).next().unwrap_or_default();
+fn patterns_of(files: &[PostedFile], listed: &[Entry]) -> Result<Vec<Option<Pattern>>> {
+    let by_field = |file: &PostedFile| names::pattern_named(&file.field);
     if !listed.is_empty() {
+        return Ok(files.iter().map(|file| by_field(file).or_else(|| file.listed_in(listed))).collect());
+    }
+    let names: Vec<Name> =
+        files.iter().map(|file| Name { stated: by_field(file), ..Name::of_file(file.bare_name()) }).collect();
+    // A stored set holds only frames, so a file that is none must not be dropped in silence.
+    let pattern = |(name, reading): (&Name, Reading)| match reading {
+        _ if name.stated.is_some() => Ok(name.stated),
+        Reading::Frame { pattern, .. } => Ok(Some(pattern)),
+        Reading::LeftOut(reason) => Err(unclear(format!("`{}` cannot be used, as {reason}", name.file))),
+        Reading::Conflict(message) => Err(unclear(message)),
+    };
+    names.iter().zip(read_names(&names)).map(pattern).collect()
+}
+
+impl PostedFile {
+    fn bare_name(&self) -> &str {
+        self.file_name.rsplit(['/', '\\']).next().unwrap_or_default()
+    }
+
+    fn listed_in(&self, listed: &[Entry]) -> Option<Pattern> {
         let is_called = |entry: &&Entry| {
             let name = names::file_name(&entry.path).to_lowercase();
-            name == bare_name.to_lowercase() || name == file.field.to_lowercase()
+            name == self.bare_name().to_lowercase() || name == self.field.to_lowercase()
         };
-        return Ok(listed.iter().find(is_called).map(|entry| entry.pattern));
-    }
-    match names::patterns_in(Path::new(bare_name))[..] {
-        [pattern] => Ok(Some(pattern)),
-        _ => Err(unclear(format!("neither the field `{}` nor `{bare_name}` names one pattern", file.field))),
+        listed.iter().find(is_called).map(|entry| entry.pattern)
     }
 }
 

@@ -39,6 +39,7 @@ impl CaptureSet {
             pattern: frame.pattern,
             file: format.file_name(frame.pattern),
             exposure_ms: frame.exposure_ms,
+            level: None,
         };
         let document = self.document(self.frames.iter().map(stated).collect());
         let path = folder.join(manifest::FILE_NAME);

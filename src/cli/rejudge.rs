@@ -10,12 +10,14 @@ use super::serve::start_logging;
 use super::settings::{Location, Stated};
 use super::standards::StandardsOption;
 use super::station_common::stop_on_signal;
-use crate::batch::{Archive, Run, SharedStore};
+use crate::batch::{Archive, DryRun, Layout, Run, SharedStore};
 use crate::error::{Error, ErrorCode, Result};
 use crate::jobs::Workers;
 use crate::store::{Site, Store};
 
 const SHARED: &str = "shared:";
+/// The exit code of `inspect` for a set that it could not judge.
+const NOT_JUDGED: u8 = 2;
 
 /// Judge every set in an archive again, and tell which verdicts changed
 #[derive(clap::Args)]
@@ -23,16 +25,38 @@ const SHARED: &str = "shared:";
 The same command goes on with a run that was stopped. Where only a standard's limits have changed since,
 it judges the saved findings and decodes no frame. A broken set is named, and the rest go on.
 
+Usual names such as W255.bmp, L0.bmp and R.bmp are known, and a set's folder is its serial. For all else,
+write a layout file. Each key is optional:
+
+  path = \"{date}/{lot}/{serial}/{pattern}.bmp\"   # also {part}, {station}, {time}, * and **
+  panel = \"TCG075VGLBA-G00\"
+  patterns = { white = \"P01\", black = \"P02\", gray = [\"P03\", \"*_mid\"] }
+  exposure_ms = { white = 10, black = 80 }
+  camera = { transfer = \"linear\", mm_per_pixel = 0.05 }
+
 Examples:
+  panelproof rejudge captures/2025 --layout line3.toml --dry-run
   panelproof rejudge captures/2025 --out runs/2025
   panelproof rejudge runs/2025 --standards tighter --out runs/2025-tighter")]
 pub(super) struct Arguments {
     /// Folders of sets, a .zip, .tar or .tar.gz file, a service's store, s3://BUCKET/PREFIX, an earlier run,
     /// or `shared:` for the store in --database
     archive: PathBuf,
-    /// Save results.jsonl, results.csv and summary.html in this folder
-    #[arg(long, value_name = "DIR")]
-    out: PathBuf,
+    /// Save results.jsonl, results.csv, findings.csv and summary.html in this folder
+    #[arg(long, value_name = "DIR", required_unless_present = "dry_run")]
+    out: Option<PathBuf>,
+    /// A TOML file that tells what the archive's paths and names mean
+    #[arg(long, value_name = "FILE")]
+    layout: Option<PathBuf>,
+    /// Show how the first sets would be read and what would be left out, and judge nothing
+    #[arg(long)]
+    dry_run: bool,
+    /// Exit with 2 if any set could not be judged
+    #[arg(long)]
+    fail_on_error: bool,
+    /// Draw crops for this many changed or failed sets [default: 20, or 0 if the run decodes no frame]
+    #[arg(long, value_name = "N")]
+    crops: Option<usize>,
     /// The part number, in place of the one in each capture.json
     #[arg(long, value_name = "PART")]
     panel: Option<String>,
@@ -64,11 +88,20 @@ pub(super) fn run(arguments: Arguments, output: &Output) -> Result<ExitCode> {
     let open = |given: &Path| {
         if given == Path::new(SHARED) { open_shared().map(Archive::of_shared) } else { Archive::open(given) }
     };
-    let (archive, stop) = (open(&arguments.archive)?, stop_on_signal()?);
+    let archive = open(&arguments.archive)?;
+    let catalog = arguments.standards.on_top_of(archive.standards()?)?;
+    let layout = arguments.layout.as_deref().map(|file| layout_of(&archive, file)).transpose()?;
+    let Some(out) = arguments.out.filter(|_| !arguments.dry_run) else {
+        let preview = DryRun::of(&archive, layout.as_ref(), arguments.panel.as_deref(), &catalog)?;
+        return output.show(&preview, || preview.text()).map(|()| ExitCode::SUCCESS);
+    };
+    let stop = stop_on_signal()?;
     let run = Run {
-        catalog: arguments.standards.on_top_of(archive.standards()?)?,
+        catalog,
+        layout,
+        crops: arguments.crops,
         archive: if arguments.findings_only { archive.findings_only()? } else { archive },
-        out: arguments.out,
+        out,
         best_effort: arguments.best_effort,
         panel: arguments.panel,
         against: arguments.against.as_deref().map(open).transpose()?,
@@ -83,7 +116,19 @@ pub(super) fn run(arguments: Arguments, output: &Output) -> Result<ExitCode> {
         None => run.execute(None)?,
     };
     output.show(&summary, || summary.text())?;
-    Ok(ExitCode::SUCCESS)
+    Ok(if arguments.fail_on_error && summary.errors() > 0 {
+        ExitCode::from(NOT_JUDGED)
+    } else {
+        ExitCode::SUCCESS
+    })
+}
+
+fn layout_of(archive: &Archive, file: &Path) -> Result<Layout> {
+    if !archive.is_of_files() {
+        let message = "a layout describes files, and this archive is a store or an earlier run";
+        return Err(Error::new(ErrorCode::InvalidArguments, message, "Leave out --layout."));
+    }
+    Layout::load(file)
 }
 
 async fn shared_store(site: Site) -> Result<SharedStore> {

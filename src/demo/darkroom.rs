@@ -7,11 +7,10 @@ use futures_util::future::BoxFuture;
 use tokio::sync::{OnceCell, Semaphore};
 
 use super::month::Slot;
-use super::panel::{PATTERNS, Panel};
+use super::panel::Panel;
 use crate::capture::{FileFormat, MANIFEST_FILE};
 use crate::error::{Error, Result};
 use crate::inspection::{Inspection, Record};
-use crate::panel::Pattern;
 use crate::report;
 use crate::server::{Deferred, DeferredFiles};
 use crate::store::{NewFile, Purpose, Store, blocking};
@@ -46,7 +45,7 @@ impl Darkroom {
         let (_staging, files) = blocking(move || {
             let panel = Panel::new(slot, &record.standard);
             match wanted {
-                Deferred::Frames => panel.photograph(&PATTERNS).save(staging.path(), FileFormat::Tiff)?,
+                Deferred::Frames => panel.photograph().save(staging.path(), FileFormat::Tiff)?,
                 Deferred::Pictures => save_pictures(staging.path(), &panel, &record)?,
             }
             staging.collect().map(|files| (staging, files))
@@ -70,11 +69,10 @@ impl DeferredFiles for Darkroom {
     }
 }
 
-/// Only the frames that the crops are cut from are rendered. They come out the same as in the whole set.
 fn save_pictures(folder: &Path, panel: &Panel, record: &Record) -> Result<()> {
-    let shown: Vec<Pattern> = record.findings.iter().filter_map(|finding| finding.seen_in).collect();
+    let set = panel.photograph_around(&record.findings);
     let view = panel.rig().view(&record.standard.geometry());
-    report::save_pictures(folder, &Inspection::simulated(record.clone(), view), &panel.photograph(&shown))
+    report::save_pictures(folder, &Inspection::simulated(record.clone(), view), &set)
 }
 
 fn purpose(name: &str, made: Deferred) -> Purpose {

@@ -22,8 +22,11 @@ const MADE_UP: &str = "This record is made up for the demo, and nothing in it wa
     judged them as it judges any. The frames are rendered from the same defects when they are first opened.";
 
 /// The frames that a review needs. Each more would make it slower to open.
-pub(super) const PATTERNS: [Pattern; 5] =
+const PATTERNS: [Pattern; 5] =
     [Pattern::White, Pattern::Black, Pattern::Gray, Pattern::Unlit, Pattern::Sidelit];
+
+/// No crop reaches further from a finding's center than its size and this.
+const CROP_MARGIN_MM: f64 = 5.0;
 
 /// With these, nine in ten panels pass a Kyocera standard.
 const DEFECTS_PER_PANEL: f64 = 0.27;
@@ -38,7 +41,7 @@ const PARTICLE_AREA: [Range<f64>; 2] = [0.68..0.95, 0.55..0.92];
 
 /// About what inspections with the virtual station's camera state.
 const USUAL_UNCERTAINTY: Uncertainty =
-    Uncertainty { d_mm: 0.02, width_mm: 0.01, length_mm: 0.1, level: 0.03 };
+    Uncertainty { d_mm: 0.02, width_mm: 0.01, length_mm: 0.06, level: 0.08 };
 
 /// Standard deviations from panel to panel, and 95% intervals of one value, as fractions.
 const CONTRAST_SIGMA: f64 = 0.03;
@@ -91,8 +94,22 @@ impl<'a> Panel<'a> {
         rig.reseated(&geometry, self.specimen.seed, 0)
     }
 
-    pub fn photograph(&self, patterns: &[Pattern]) -> CaptureSet {
-        let mut set = self.rig().with_patterns(patterns).photograph(&self.specimen);
+    /// Only what the crops of these findings are cut from: their rows, in the frames that show them.
+    pub fn photograph_around(&self, findings: &[Finding]) -> CaptureSet {
+        let patterns: Vec<Pattern> = findings.iter().filter_map(|finding| finding.seen_in).collect();
+        let rig = self.rig().with_patterns(&patterns);
+        let view = rig.view(&self.specimen.geometry);
+        let rows = |finding: &Finding| {
+            let size_mm = finding.a_mm.or(finding.length_mm).unwrap_or_default();
+            let (middle, reach) =
+                (view.in_frame(finding.center()).y, (size_mm + CROP_MARGIN_MM) / view.mm_per_pixel);
+            (middle - reach) as usize..(middle + reach) as usize
+        };
+        Rig { only_rows: findings.iter().map(rows).collect(), ..rig }.photograph(&self.specimen)
+    }
+
+    pub fn photograph(&self) -> CaptureSet {
+        let mut set = self.rig().with_patterns(&PATTERNS).photograph(&self.specimen);
         set.panel = Some(self.standard.part_number().to_owned());
         (set.serial, set.origin) = (Some(self.slot.serial()), self.origin());
         set
@@ -148,4 +165,33 @@ fn as_reported(defect: &Defect, geometry: &Geometry) -> Finding {
         level: if_there(!planted.dots.is_empty(), USUAL_UNCERTAINTY.level),
     };
     Finding { uncertainty, seen_in: Some(defect.plainest_in()), ..planted }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::demo::month::Month;
+    use crate::standard::Catalog;
+
+    #[test]
+    fn the_rows_around_a_finding_are_those_of_the_whole_frame() {
+        /// The whole frame has the glare of all its rows.
+        const MAX_DIFFERENCE: u8 = 2;
+        let catalog = Catalog::built_in().unwrap();
+        let standard = catalog.find("TCG075VGLBA-G00").unwrap();
+        let mut panels = Month::ending_now(1).slots().map(|slot| Panel::new(slot, standard));
+        let panel =
+            panels.find(|panel| panel.specimen.defects.iter().any(|each| each.kind == Kind::Dust)).unwrap();
+        let mut findings = panel.record().unwrap().findings;
+        findings.retain(|finding| finding.kind == Kind::Dust);
+        let whole = panel.rig().with_patterns(&[Pattern::White]).photograph(&panel.specimen);
+        let middle = panel.rig().view(&standard.geometry()).in_frame(findings[0].center()).y as usize;
+
+        let [whole, partial] = [whole, panel.photograph_around(&findings)].map(|set| {
+            let image = &set.frames[0].image;
+            image.bytes()[(middle - 30) * image.width..(middle + 30) * image.width].to_vec()
+        });
+        assert!(whole.iter().any(|count| *count > 100));
+        assert!(whole.iter().zip(partial).all(|(own, other)| own.abs_diff(other) <= MAX_DIFFERENCE));
+    }
 }

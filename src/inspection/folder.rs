@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::best_effort::{inspect_refused, may_get_past, with_offer};
-use super::{Inspection, Options, inspect};
+use super::{Inspection, Options, Record, inspect};
 use crate::capture::{CaptureFolder, CaptureSet};
 use crate::error::Result;
 use crate::standard::Standard;
@@ -40,4 +40,22 @@ pub(crate) fn inspect_folder(
     };
     let inspection = inspect_refused(&set, standard, &options, &folder.without_path(refusal))?;
     Ok((set, inspection))
+}
+
+/// A judged set and where the panel lies in it. Only a broken panel or a set of best effort is searched again for that.
+pub(crate) fn reopen_folder(
+    folder: &CaptureFolder,
+    record: &Record,
+    best_effort: bool,
+) -> Result<(CaptureSet, Inspection)> {
+    if !best_effort
+        && !folder.asks_for_best_effort()
+        && let Ok(set) = folder.load()
+        && let Some(inspection) = Inspection::placed_again(record, &set)
+    {
+        return Ok((set, inspection));
+    }
+    let (set, inspection) =
+        inspect_folder(folder, &record.standard, Options { best_effort, ..Options::default() })?;
+    Ok((set, Inspection { record: record.clone(), ..inspection }))
 }

@@ -16,7 +16,7 @@ mod what_if;
 
 pub use calibration_use::CalibrationUse;
 pub(crate) use correction::{Correction, correct};
-pub(crate) use folder::inspect_folder;
+pub(crate) use folder::{inspect_folder, reopen_folder};
 pub use inspect::{Inspection, Options, inspect};
 pub(crate) use inspect::{inspect_after, subject};
 pub(crate) use lot::lot_date;

@@ -32,7 +32,7 @@ pub(crate) fn save_report(folder: &Path, inspection: &Inspection, set: &CaptureS
 }
 
 /// The page holds the pictures that lie in the folder, so that it can be sent by itself.
-fn save_page(folder: &Path, record: &Record) -> Result<()> {
+pub(crate) fn save_page(folder: &Path, record: &Record) -> Result<()> {
     let embedded = |name: String| Some(embedded_png(&fs::read(folder.join(name)).ok()?));
     let view = RecordView::new(record, |number| embedded(crop_file(number)))
         .with_overviews(|pattern| embedded(overview_file(pattern)));

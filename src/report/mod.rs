@@ -22,7 +22,8 @@ mod wording;
 pub(crate) use certificate::{Certificate, STYLE};
 pub(crate) use close_up::close_up;
 pub(crate) use files::{
-    MAP_FILE, crop_file, embedded_png, overview_file, png, save_debug_pictures, save_pictures, save_report,
+    MAP_FILE, crop_file, embedded_png, overview_file, png, save_debug_pictures, save_page, save_pictures,
+    save_report,
 };
 pub(crate) use findings_csv::{FindingsCsv, SetIdentity};
 pub(crate) use highlight::Highlight;

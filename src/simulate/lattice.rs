@@ -80,28 +80,35 @@ fn add_run(lattice: &Lattice, run: Run, emissions: [&Emission; 2], pixels: &mut 
     let (across, down) = (lattice.across.ring(run.ring), lattice.down.ring(run.ring));
     let (mut x, step_x) = lattice.across.walk(run.start.x, run.step.x);
     let (mut y, step_y) = lattice.down.walk(run.start.y, run.step.y);
+    let planes = emissions.map(|Emission(dots)| (dots.values(), dots.width(), dots.height()));
     for (index, pixel) in pixels.iter_mut().enumerate() {
-        let Emission(dots) = emissions[index % 2];
-        if let Some((left, across)) = lattice.across.at(across, x, dots.width())
-            && let Some((top, down)) = lattice.down.at(down, y, dots.height())
+        let (values, width, height) = planes[index % 2];
+        if let Some((left, across)) = lattice.across.at(across, x, width)
+            && let Some((top, down)) = lattice.down.at(down, y, height)
         {
-            *pixel += weigh(dots, top * dots.width() + left, across, down);
+            *pixel += weigh(values, width, top * width + left, across, down);
         }
         (x, y) = (x + step_x, y + step_y);
     }
 }
 
 #[inline(always)]
-fn weigh(dots: &Plane, mut first: usize, across: &[[[f32; LANES]; 2]], down: &[[[f32; 1]; 2]]) -> f32 {
+fn weigh(
+    values: &[f32],
+    width: usize,
+    mut first: usize,
+    across: &[[[f32; LANES]; 2]],
+    down: &[[[f32; 1]; 2]],
+) -> f32 {
     let mut sums = [0.0; LANES];
     for [first_x, second_x] in across {
         let mut start = first;
         for [[first_y], [second_y]] in down {
-            let lights = &dots.values()[start..start + LANES];
+            let lights = &values[start..start + LANES];
             for lane in 0..LANES {
                 sums[lane] += lights[lane] * (first_x[lane] * first_y + second_x[lane] * second_y);
             }
-            start += dots.width();
+            start += width;
         }
         first += LANES;
     }

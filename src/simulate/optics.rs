@@ -29,7 +29,7 @@ pub(super) struct ImageFormation<'a> {
     pub size: [usize; 2],
     pub response: Response,
     view: View,
-    sharpest_at: [f64; 2],
+    rig: &'a Rig,
     bands: &'a [Band],
 }
 
@@ -59,9 +59,9 @@ impl Band {
 }
 
 impl<'a> ImageFormation<'a> {
-    pub fn new(rig: &Rig, view: View, bands: &'a [Band]) -> Self {
+    pub fn new(rig: &'a Rig, view: View, bands: &'a [Band]) -> Self {
         let (size, response) = ([rig.width, rig.height], Response::of(rig.sensor.readout));
-        Self { size, response, view, sharpest_at: rig.lens.sharpest_at, bands }
+        Self { size, response, view, rig, bands }
     }
 
     pub fn band_count(&self) -> usize {
@@ -79,7 +79,7 @@ impl<'a> ImageFormation<'a> {
 
     pub fn blur_at(&self, band: usize, pixel: CameraPoint) -> &'a Blur {
         let band = &self.bands[band];
-        &band.rings[band.ring(self.view.outwardness(pixel, self.sharpest_at))]
+        &band.rings[band.ring(self.view.outwardness(pixel, self.rig.lens.sharpest_at))]
     }
 
     /// The scene without its marks. Stuck dots and mura are in it, since they are levels of whole dots.
@@ -103,14 +103,15 @@ impl<'a> ImageFormation<'a> {
         // Over a run the view must be linear to a few thousandths of a pixel.
         // An even length keeps the mosaic's order.
         let (length, view) = (if frame.width() < LARGE_FRAME { 8 } else { 16 }, self.view_in(band));
-        frame.par_rows().for_each(|(y, row)| {
+        frame.par_rows().filter(|(y, _)| self.rig.reads_row(*y)).for_each(|(y, row)| {
             let pixel = |x: usize| CameraPoint { x: x as f64, y: y as f64 };
             let mut start = view.on_panel(pixel(0));
             for (x, pixels) in (0..).step_by(length).zip(row.chunks_mut(length)) {
                 let end = view.on_panel(pixel(x + length));
                 let step =
                     PointMm { x: (end.x - start.x) / length as f64, y: (end.y - start.y) / length as f64 };
-                let ring = self.bands[band].ring(view.outwardness(pixel(x + length / 2), self.sharpest_at));
+                let ring =
+                    self.bands[band].ring(view.outwardness(pixel(x + length / 2), self.rig.lens.sharpest_at));
                 draw(Run { start, step, ring }, y, pixels);
                 start = end;
             }

@@ -1,5 +1,7 @@
 //! The camera, its lens, where it stands, the room, and the frames that it takes.
 
+use std::ops::Range;
+
 use crate::capture::Bayer;
 use crate::panel::{CameraPoint, Geometry, Pattern, PointMm};
 
@@ -17,6 +19,8 @@ pub(crate) struct Rig {
     pub seed: u64,
     /// Another take has the same camera, with other noise and flicker.
     pub take: u64,
+    /// With any, only these rows show the panel. A few crops are rendered much sooner than a whole frame.
+    pub only_rows: Vec<Range<usize>>,
 }
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -193,6 +197,7 @@ impl Rig {
             shots: patterns.filter(|pattern| geometry.layout.shows(*pattern)).map(Shot::of).collect(),
             seed: 0,
             take: 0,
+            only_rows: Vec::new(),
         }
     }
 
@@ -201,6 +206,10 @@ impl Rig {
         let area = geometry.judged_area();
         let pixels_a_mm = fill * (width as f64 / area.width).min(height as f64 / area.height);
         Self { width, height, ..Self::for_panel(geometry, pixels_a_mm * geometry.pixel_pitch().width) }
+    }
+
+    pub(super) fn reads_row(&self, row: usize) -> bool {
+        self.only_rows.is_empty() || self.only_rows.iter().any(|rows| rows.contains(&row))
     }
 
     /// Decides what differs from one take to the next.

@@ -28,7 +28,7 @@ pub(super) fn expose(frame: &mut Plane, rig: &Rig, shot: &Shot, white: f64) {
     let mut random = stream(rig.seed, Purpose::ColumnGain, 0);
     let column_gain = |_| 1.0 + sensor.column_spread as f32 * random.sample::<f32, _>(StandardNormal);
     let columns: Vec<f32> = (0..frame.width()).map(column_gain).collect();
-    frame.par_rows().for_each(|(y, row)| {
+    frame.par_rows().filter(|(y, _)| rig.reads_row(*y)).for_each(|(y, row)| {
         let mut fixed = stream(rig.seed, Purpose::PixelGain, y);
         let mut fresh = stream(rig.seed_of_take(), Purpose::Noise, shot.pattern as usize * rig.height + y);
         let gains = [0, 1].map(|x| (white * time * response.gain(response.channel(x, y))) as f32);

@@ -28,7 +28,7 @@ pub(super) fn shade(frame: &mut Plane, rig: &Rig, view: &View, shot: &Shot, is_l
     let field = ((1.0 - rig.lens.vignetting).powf(-0.5) - 1.0) as f32;
     let across: Vec<f32> =
         (0..rig.width).map(|x| view.off_axis(pixel(x as f64 - right, 0.0)).0.powi(2) as f32).collect();
-    frame.par_rows().for_each(|(y, row)| {
+    frame.par_rows().filter(|(y, _)| rig.reads_row(*y)).for_each(|(y, row)| {
         let wave = if has_bands { (TAU * y as f64 / rig.room.flicker_period + phase).sin() } else { 0.0 };
         let (band, down) =
             ((1.0 + depth * wave) as f32, view.off_axis(pixel(0.0, y as f64 - down)).1.powi(2) as f32);

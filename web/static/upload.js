@@ -1,11 +1,15 @@
 // Posts dropped files as a capture set.
 
 import { UNREACHABLE, element, showTrouble } from "./common.js";
+import { listFrames } from "./upload-frames.js";
 
 const form = element("upload", HTMLFormElement);
 const chooser = element("files", HTMLInputElement);
 const drop = element("drop", HTMLElement);
 const progress = element("progress", HTMLElement);
+
+/** The files to post, each with its field. It is known once the service has read their names. */
+let chosen = listFrames([]);
 
 /**
  * @param {string | null} words null when nothing is under way
@@ -20,14 +24,10 @@ function showProgress(words, share) {
   else bar?.setAttribute("value", String(share));
 }
 
-/** Other files in a set's folder, such as notes and thumbnails, stay where they are. */
-function capturedSet() {
-  const body = new FormData(form);
-  for (const file of chooser.files ?? []) {
-    if (file.name.toLowerCase() === "capture.json") body.append("manifest", file);
-    else if (!/\.(json|txt|md|csv|db|ini)$|^\./i.test(file.name)) body.append("frame", file);
-  }
-  return body;
+function showChosen() {
+  element("trouble", HTMLElement).hidden = true;
+  // One after the other, so that the list ends as that of the latest choice.
+  chosen = chosen.then(() => listFrames([...(chooser.files ?? [])]));
 }
 
 drop.addEventListener("dragover", (event) => {
@@ -38,12 +38,19 @@ drop.addEventListener("dragleave", () => drop.classList.remove("over"));
 drop.addEventListener("drop", (event) => {
   event.preventDefault();
   drop.classList.remove("over");
-  if (event.dataTransfer) chooser.files = event.dataTransfer.files;
+  if (!event.dataTransfer) return;
+  chooser.files = event.dataTransfer.files;
+  showChosen();
 });
+chooser.addEventListener("change", showChosen);
+// A browser may bring the files back when a person returns to the page.
+if (chooser.files?.length) showChosen();
 
-form.addEventListener("submit", (event) => {
+form.addEventListener("submit", async (event) => {
   event.preventDefault();
   element("trouble", HTMLElement).hidden = true;
+  const body = new FormData(form);
+  for (const [field, file] of (await chosen)()) body.append(field, file);
   // Unlike fetch, it tells how far an upload has come.
   const request = new XMLHttpRequest();
   request.open("POST", "/api/v1/inspections");
@@ -57,5 +64,5 @@ form.addEventListener("submit", (event) => {
     else location.assign(`/inspections/${answer.id}`);
   });
   showProgress("Sending", 0);
-  request.send(capturedSet());
+  request.send(body);
 });

@@ -3,15 +3,15 @@
 use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 
-use super::listed::{Group, Listed, Sorted};
+use super::listed::{Group, Listed, Sorted, are_frames};
 use crate::batch::task::spelled;
-use crate::capture::{MANIFEST_FILE, pattern_spans};
+use crate::capture::{MANIFEST_FILE, Reading, Sign, read_signs, signs_in};
 use crate::panel::Pattern;
 
 const SEPARATORS: [char; 4] = ['_', '-', '.', ' '];
 
-/// Each serial's frames: their places in the folder's list, and their patterns.
-type Sets = BTreeMap<String, Vec<(usize, Pattern)>>;
+/// Each serial's frames: their places in the folder's list, and what tells their patterns.
+type Sets = BTreeMap<String, Vec<(usize, Sign)>>;
 /// Tells the serial from what stands before and after the pattern in a name.
 type Rule = fn(&str, &str) -> String;
 
@@ -25,6 +25,24 @@ const RULES: [Rule; 6] = [
     |_, after| trimmed(after).split(SEPARATORS).next().unwrap_or_default().to_owned(),
 ];
 
+/// Chooses the sign that tells the pattern. A serial such as RED01 may itself hold one, on either side of the true one.
+type Choice = fn(&[Sign]) -> Option<&Sign>;
+
+const CHOICES: [Choice; 4] = [
+    |signs| signs.iter().rfind(|sign| sign.is_word()).or(signs.last()),
+    |signs| signs.iter().find(|sign| sign.is_word()).or(signs.first()),
+    <[Sign]>::last,
+    <[Sign]>::first,
+];
+
+/// A frame's name, as far as it may hold a serial.
+struct Stem {
+    /// In the folder's list.
+    place: usize,
+    text: String,
+    signs: Vec<Sign>,
+}
+
 pub(super) enum Serials {
     /// The folder is one set, with the serial that all its names share.
     One(Option<String>),
@@ -34,12 +52,12 @@ pub(super) enum Serials {
 /// Reads the names by the rule that gives the most whole sets.
 pub(super) fn serials(files: &[Listed]) -> Serials {
     let frames = files.iter().enumerate().filter(|(_, file)| file.is_frame());
-    let stems: Vec<(usize, String)> = frames.map(|(place, file)| (place, stem(&file.path))).collect();
-    // A serial such as RED01 may itself hold a pattern's name, on either side of the true one.
-    let readings = RULES.iter().flat_map(|rule| [true, false].map(|is_last| read(&stems, *rule, is_last)));
+    let stems: Vec<Stem> = frames.map(|(place, file)| Stem::new(place, &file.path)).collect();
+    let choices = if stems.iter().all(|stem| stem.signs.len() <= 1) { &CHOICES[..1] } else { &CHOICES };
+    let readings = RULES.iter().flat_map(|rule| choices.iter().map(|choice| read(&stems, *rule, *choice)));
     let best = readings.min_by_key(|sets| std::cmp::Reverse(whole(sets))).unwrap_or_default();
-    let patterns: Vec<_> = best.values().flatten().copied().collect();
-    if best.len() > 1 && (has_repeat(&patterns) || whole(&best) > 0) {
+    let all: Vec<_> = best.values().flatten().cloned().collect();
+    if best.len() > 1 && (has_repeat(&readings_of(&all)) || whole(&best) > 0) {
         return Serials::Many(best);
     }
     let is_shared = best.len() == 1;
@@ -74,34 +92,47 @@ pub(super) fn split(folder: &Path, files: Vec<Listed>, sets: Sets) -> Sorted {
         let manifest = manifests.get(&serial).or(manifests.get(""));
         members.extend(manifest.map(|place| take(*place, MANIFEST_FILE.into())));
         let (label, serial) = (Some(serial.clone()), Some(serial).filter(|serial| !serial.is_empty()));
-        groups.push(Group { folder: folder.to_owned(), label, serial, files: members });
+        groups.push(Group { folder: folder.to_owned(), label, serial, files: members, description: None });
     }
     let strays = files.into_iter().zip(is_used).filter(|(_, is_used)| !is_used);
     Sorted { groups, strays: strays.map(|(file, _)| file.into_stray()).collect() }
 }
 
-fn read(stems: &[(usize, String)], rule: Rule, is_last: bool) -> Sets {
+impl Stem {
+    fn new(place: usize, path: &Path) -> Self {
+        let text = stem(path);
+        Self { place, signs: signs_in(&text), text }
+    }
+}
+
+fn read(stems: &[Stem], rule: Rule, choice: Choice) -> Sets {
     let mut sets = Sets::new();
-    for (place, stem) in stems {
-        let spans = pattern_spans(stem);
-        if let Some((span, pattern)) = if is_last { spans.last() } else { spans.first() } {
-            sets.entry(rule(&stem[..span.start], &stem[span.end..])).or_default().push((*place, *pattern));
+    for Stem { place, text, signs } in stems {
+        if let Some(sign) = choice(signs) {
+            sets.entry(rule(&text[..sign.span.start], &text[sign.span.end..]))
+                .or_default()
+                .push((*place, sign.clone()));
         }
     }
+    sets.retain(|_, frames| are_frames(frames.iter().map(|(_, sign)| sign)));
     sets
 }
 
 /// How many have a white and a black frame, and no pattern twice.
 fn whole(sets: &Sets) -> usize {
-    let is_whole = |frames: &&Vec<(usize, Pattern)>| {
-        let has = |needed| frames.iter().any(|(_, pattern)| *pattern == needed);
-        has(Pattern::White) && has(Pattern::Black) && !has_repeat(frames)
+    let is_whole = |readings: &Vec<Reading>| {
+        let has = |needed| readings.iter().any(|reading| reading.pattern() == Some(needed));
+        has(Pattern::White) && has(Pattern::Black) && !has_repeat(readings)
     };
-    sets.values().filter(is_whole).count()
+    sets.values().map(|frames| readings_of(frames)).filter(is_whole).count()
 }
 
-fn has_repeat(frames: &[(usize, Pattern)]) -> bool {
-    Pattern::ALL.iter().any(|known| frames.iter().filter(|(_, pattern)| pattern == known).nth(1).is_some())
+fn readings_of(frames: &[(usize, Sign)]) -> Vec<Reading> {
+    read_signs(&frames.iter().map(|(_, sign)| Some(sign.clone())).collect::<Vec<_>>(), &[])
+}
+
+fn has_repeat(readings: &[Reading]) -> bool {
+    readings.iter().any(|reading| matches!(reading, Reading::Conflict(_)))
 }
 
 /// The serial that a manifest is for, which is empty for the folder's own.

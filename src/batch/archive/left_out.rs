@@ -19,6 +19,7 @@ pub(super) enum Why {
     Link,
     UnsafeName,
     NoPattern,
+    NotInLayout,
     Report,
     NoPicture,
 }
@@ -40,7 +41,14 @@ impl LeftOut {
 
     /// Without their full stops.
     pub fn sentences(&self) -> impl Iterator<Item = String> {
-        self.0.iter().map(|(why, Tally { count, examples })| {
+        self.sentences_about(true).chain(self.sentences_about(false))
+    }
+
+    /// Those about pictures, which may be frames, or those about all else.
+    pub fn sentences_about(&self, pictures: bool) -> impl Iterator<Item = String> {
+        let is_wanted =
+            move |(why, _): &(&Why, _)| pictures == matches!(why, Why::NoPattern | Why::NotInLayout);
+        self.0.iter().filter(is_wanted).map(|(why, Tally { count, examples })| {
             let more = count - examples.len();
             let more = if more > 0 { format!(" and {more} more") } else { String::new() };
             format!("Left out, {}: {}{more}", why.words(), examples.join(", "))
@@ -55,6 +63,7 @@ impl Why {
             Self::Link => "as a link or a device that leads to nothing new",
             Self::UnsafeName => "as its name leads out of its zip or tar file",
             Self::NoPattern => "as no pattern is in the picture's name",
+            Self::NotInLayout => "as the picture's path does not fit the layout",
             Self::Report => "as a report of `inspect`",
             Self::NoPicture => "as no picture",
         }

@@ -1,9 +1,12 @@
 //! Files as a container lists them, and the sets that they are sorted into.
 
+use std::borrow::Cow;
 use std::path::PathBuf;
 
 use super::left_out::Why;
-use crate::capture::{MANIFEST_FILE, has_picture_ending, patterns_in};
+use crate::capture::{
+    Description, MANIFEST_FILE, Name, Sign, has_picture_ending, read_names, signs_in, without_picture_ending,
+};
 use crate::panel::Pattern;
 
 /// A file in a folder, a pack or a bucket.
@@ -26,6 +29,8 @@ pub(super) struct Group {
     pub serial: Option<String>,
     /// Each with its path in the set.
     pub files: Vec<(PathBuf, Listed)>,
+    /// What a layout's `path` tells about it.
+    pub description: Option<Description>,
 }
 
 #[derive(Debug, Default)]
@@ -39,13 +44,28 @@ impl Listed {
         self.path.file_name().is_some_and(|own| own.eq_ignore_ascii_case(name))
     }
 
-    /// Whether it is a picture with a pattern in its name.
+    /// Whether it is a picture whose name may tell a pattern.
     pub fn is_frame(&self) -> bool {
-        has_picture_ending(&self.path) && !patterns_in(&self.path).is_empty()
+        !self.signs().is_empty()
     }
 
-    pub fn shows(&self, pattern: Pattern) -> bool {
-        patterns_in(&self.path).contains(&pattern)
+    pub fn signs(&self) -> Vec<Sign> {
+        if has_picture_ending(&self.path) {
+            signs_in(without_picture_ending(&self.name()))
+        } else {
+            Vec::new()
+        }
+    }
+
+    /// By its name alone.
+    pub fn is_white(&self) -> bool {
+        read_names(&[Name::of_file(&self.name())])
+            .iter()
+            .any(|reading| reading.pattern() == Some(Pattern::White))
+    }
+
+    pub fn name(&self) -> Cow<'_, str> {
+        self.path.file_name().unwrap_or_default().to_string_lossy()
     }
 
     pub fn into_stray(self) -> (Why, PathBuf) {
@@ -57,4 +77,9 @@ impl Listed {
         let ending = self.path.extension().unwrap_or_default();
         !self.is_called(MANIFEST_FILE) && ENDINGS.iter().any(|known| ending.eq_ignore_ascii_case(known))
     }
+}
+
+/// Whether these are frames, and not pictures of which one happens to have a letter such as B in its name.
+pub(super) fn are_frames<'a>(signs: impl IntoIterator<Item = &'a Sign>) -> bool {
+    signs.into_iter().enumerate().any(|(index, sign)| index > 0 || !sign.is_weak())
 }

@@ -1,11 +1,13 @@
 //! Finding the sets in an archive, whatever it is. Nothing here writes into one.
 
+mod by_layout;
 mod finder;
 mod flat;
 mod left_out;
 mod listed;
 mod pack;
 mod saved;
+mod serial;
 mod sorter;
 mod walk;
 
@@ -20,6 +22,7 @@ pub(crate) use sorter::sets_among;
 
 use self::walk::STORE_FILE;
 use super::Task;
+use super::layout::Layout;
 use super::out_folder::{RESULTS, STATE};
 use super::task::Format;
 use crate::error::{Error, ErrorCode, Result};
@@ -83,6 +86,11 @@ impl Archive {
         }
     }
 
+    /// Whether its sets are files that a layout could describe.
+    pub fn is_of_files(&self) -> bool {
+        matches!(self, Self::Folder(_) | Self::Pack(..) | Self::Bucket { .. })
+    }
+
     /// The same archive, with its saved findings in place of its frames.
     pub fn findings_only(self) -> Result<Self> {
         match self {
@@ -115,12 +123,13 @@ impl Archive {
     /// Visits each set. Tells what is no set, and the file with the archive's own verdicts if it has any.
     pub(super) fn each(
         &self,
+        layout: Option<&Layout>,
         scratch: &Path,
         visit: &mut dyn FnMut(Task) -> Result<()>,
     ) -> Result<(LeftOut, Option<PathBuf>)> {
         let name = self.name();
         let short_name = name.rsplit(['/', '\\']).next().unwrap_or_default();
-        let mut finder = Finder { name: short_name, scratch, visit, left_out: LeftOut::default() };
+        let mut finder = Finder { name: short_name, layout, scratch, visit, left_out: LeftOut::default() };
         let verdicts = match self {
             Self::Folder(root) => walk::folder(root, &mut finder).map(|()| None),
             Self::Pack(file, format) => walk::lone_pack(file, *format, &mut finder).map(|()| None),
@@ -143,6 +152,14 @@ impl Archive {
             }
             _ => Err(self.without_results()),
         }
+    }
+
+    pub(super) fn without_sets(&self, left_out: &LeftOut) -> Error {
+        let mut message = format!("{} holds no capture set", self.name());
+        message.extend(left_out.sentences().map(|sentence| format!(". {sentence}")));
+        let hint = "A set is a folder with a capture.json, or pictures named as in W255.bmp or A0001_white.png. \
+                    For other names, write a --layout file; `panelproof rejudge --help` shows one.";
+        Error::new(ErrorCode::NotFound, message, hint)
     }
 
     fn without_results(&self) -> Error {

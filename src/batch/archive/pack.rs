@@ -8,7 +8,6 @@ use std::path::{Component, Path, PathBuf};
 use super::finder::Finder;
 use super::left_out::{Why, is_hidden};
 use super::listed::{Group, Listed, Sorted};
-use super::sorter::Sorter;
 use crate::batch::task::{Container, Format, Pack};
 use crate::error::{Error, ErrorCode, Result};
 
@@ -40,7 +39,8 @@ pub(super) fn sets(mut pack: Pack, within: &Path, finder: &mut Finder) -> Result
         Ok(()) => {}
     }
     listing.files.sort_by(|a, b| a.path.cmp(&b.path));
-    let (mut sorter, mut sorted) = (Sorter::default(), Sorted { groups: Vec::new(), strays: listing.strays });
+    let (mut sorter, mut sorted) =
+        (finder.sorting(within), Sorted { groups: Vec::new(), strays: listing.strays });
     for file in listing.files {
         if Format::of(&file.path).is_some() {
             let message = "this is a zip or tar file inside another";

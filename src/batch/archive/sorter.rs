@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use super::flat::{self, Serials};
 use super::left_out::Why;
-use super::listed::{Group, Listed, Sorted};
-use crate::capture::{MANIFEST_FILE, has_picture_ending};
+use super::listed::{Group, Listed, Sorted, are_frames};
+use crate::capture::{MANIFEST_FILE, Sign, has_picture_ending};
 use crate::panel::Pattern;
 
 /// Takes files in any order that keeps all that lies under one folder together.
@@ -52,9 +52,8 @@ impl Sorter {
     fn close(&mut self) {
         let Some(mut folder) = self.open.pop() else { return };
         let held = std::mem::take(&mut folder.held);
-        let whites =
-            held.iter().flat_map(|below| &below.files).filter(|file| file.shows(Pattern::White)).count();
-        if folder.has_manifest() && whites <= 1 && !folder.files.iter().any(Listed::is_frame) {
+        let whites = held.iter().flat_map(|below| &below.files).filter(|file| file.is_white()).count();
+        if folder.has_manifest() && whites <= 1 && !folder.has_frames() {
             folder.files.extend(held.into_iter().flat_map(|below| below.files));
         } else {
             held.into_iter().for_each(|below| self.sorted.settle(below));
@@ -79,7 +78,7 @@ impl Sorted {
     }
 
     fn settle(&mut self, folder: Folder) {
-        if !folder.has_manifest() && !folder.files.iter().any(Listed::is_frame) {
+        if !folder.has_manifest() && !folder.has_frames() {
             return self.leave_out(folder);
         }
         let has_manifest = folder.has_manifest();
@@ -99,7 +98,7 @@ impl Sorted {
         let named = |file: Listed| (file.path.strip_prefix(&path).unwrap_or(&file.path).to_owned(), file);
         // A note or a report that is saved beside the frames does not change the set.
         let files = files.into_iter().filter(|file| !file.is_paperwork()).map(named).collect();
-        self.groups.push(Group { folder: path, label: None, serial, files });
+        self.groups.push(Group { folder: path, label: None, serial, files, description: None });
     }
 
     fn leave_out(&mut self, folder: Folder) {
@@ -112,6 +111,16 @@ impl Sorted {
 }
 
 impl Folder {
+    fn has_frames(&self) -> bool {
+        are_frames(
+            &self
+                .files
+                .iter()
+                .filter_map(|file| file.signs().into_iter().min_by_key(Sign::is_weak))
+                .collect::<Vec<_>>(),
+        )
+    }
+
     fn has_manifest(&self) -> bool {
         self.files.iter().any(|file| file.is_called(MANIFEST_FILE))
     }

@@ -6,24 +6,26 @@ use std::time::UNIX_EPOCH;
 
 use walkdir::WalkDir;
 
-use super::finder::Finder;
+use super::finder::{Finder, Sorting};
 use super::left_out::{Why, is_hidden};
 use super::listed::Listed;
 use super::pack;
-use super::sorter::Sorter;
 use crate::batch::task::{AnyPath, Container, Format, Origin, Pack};
 use crate::error::{Error, ErrorCode, Result};
 use crate::store::Bucket;
 
 /// The files of one container on their way to being sets.
-struct Walk {
+struct Walk<'a> {
     container: Container,
-    sorter: Sorter,
+    sorter: Sorting<'a>,
 }
 
 pub(super) fn folder(root: &Path, finder: &mut Finder) -> Result<()> {
     fs::read_dir(root).map_err(|cause| Error::io("read", root, cause))?;
-    let mut walk = Walk { container: Container::Folder(AnyPath(root.to_owned())), sorter: Sorter::default() };
+    let mut walk = Walk {
+        container: Container::Folder(AnyPath(root.to_owned())),
+        sorter: finder.sorting(Path::new("")),
+    };
     let relative = |path: &Path| path.strip_prefix(root).unwrap_or(path).to_owned();
     let mut entries = WalkDir::new(root).follow_links(true).sort_by_file_name().min_depth(1).into_iter();
     while let Some(entry) = entries.next() {
@@ -70,7 +72,8 @@ pub(super) fn lone_pack(file: &Path, format: Format, finder: &mut Finder) -> Res
 }
 
 pub(super) fn bucket(url: &str, finder: &mut Finder) -> Result<()> {
-    let mut walk = Walk { container: Container::Bucket { url: url.to_owned() }, sorter: Sorter::default() };
+    let mut walk =
+        Walk { container: Container::Bucket { url: url.to_owned() }, sorter: finder.sorting(Path::new("")) };
     Bucket::open(url)?.each(|object| {
         let path = Path::new(&object.key);
         if path.iter().any(is_hidden) || path.has_root() {
@@ -84,7 +87,7 @@ pub(super) fn bucket(url: &str, finder: &mut Finder) -> Result<()> {
     walk.finish(finder)
 }
 
-impl Walk {
+impl Walk<'_> {
     fn file_on_disk(&mut self, file: &Path, path: &Path, finder: &mut Finder) -> Result<()> {
         let why = match fs::metadata(file) {
             _ if file.file_name().is_some_and(is_hidden) => Why::Hidden,

@@ -13,12 +13,16 @@ pub(super) enum Fault {
     Damaged(String),
     /// A valid file of a kind that is not read.
     Unsupported(String),
+    /// The crates that read it have licenses that do not fit ours.
+    Dng,
     TooLarge(String),
     Unreadable(io::Error),
 }
 
 const COPY_AGAIN: &str = "Copy or capture the frame again, and wait until it is fully written.";
 const SAVE_ANOTHER_WAY: &str = "Save the frame as an 8- or 16-bit gray or RGB TIFF or PNG.";
+const CONVERT_DNG: &str = "Save its mosaic as a TIFF, as with `unprocessed_raw -T` from LibRaw, and state the camera's \
+    `bayer` and `black_level`.";
 
 impl Fault {
     pub fn in_file(self, path: &Path) -> Error {
@@ -32,6 +36,7 @@ impl Fault {
             Self::NoPicture => ("is not a TIFF, PNG, JPEG, BMP, PGM or PPM picture".into(), SAVE_ANOTHER_WAY),
             Self::Damaged(cause) => (format!("is damaged or cut off: {cause}"), COPY_AGAIN),
             Self::Unsupported(kind) => (format!("is of a kind that is not read: {kind}"), SAVE_ANOTHER_WAY),
+            Self::Dng => ("is a DNG raw file, which is not read".into(), CONVERT_DNG),
             Self::TooLarge(size) => (format!("is too large: {size}"), "Crop the frame to the panel."),
             Self::Unreadable(cause) => (format!("cannot be read: {cause}"), "Check the file's permissions."),
         };

@@ -11,6 +11,8 @@ pub(crate) struct Metadata {
     pub orientation: Option<Orientation>,
     /// Whether the file declares the sRGB color space.
     pub is_srgb: bool,
+    /// Where its samples were scaled to 16 bits, the counts that one of its units has become.
+    pub scale: Option<f64>,
 }
 
 impl Metadata {
@@ -46,6 +48,7 @@ impl Metadata {
             f_number: known(f_number),
             orientation: turn.and_then(|code| Orientation::from_exif(code as u8)),
             is_srgb: false,
+            scale: None,
         }
     }
 

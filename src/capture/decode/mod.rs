@@ -8,6 +8,7 @@ mod plain;
 mod pnm;
 mod tiff;
 mod tiff_chunks;
+mod tiff_deep;
 mod tiff_storage;
 
 use std::fs::File;

@@ -7,7 +7,7 @@ use tiff::decoder::ifd::Value;
 use tiff::tags::{CompressionMethod, PhotometricInterpretation as Photometric, Tag};
 
 use super::tiff_storage::{Storage, open};
-use super::{Decoded, Fault, FileBytes, Header, Metadata, tiff_chunks};
+use super::{Decoded, Fault, FileBytes, Header, Metadata, tiff_chunks, tiff_deep};
 use crate::capture::Image;
 
 const EXPOSURE_TIME: Tag = Tag::Unknown(0x829A);
@@ -34,6 +34,10 @@ pub(super) fn decode(mut file: FileBytes) -> Decoded<(Image, Metadata)> {
     }
     if storage.chunks.iter().any(|chunk| chunk.end > file.bytes().len()) || storage.lacks_samples() {
         return Err(Fault::CutOff);
+    }
+    if storage.is_deep {
+        let (image, scale) = tiff_deep::decode(file.bytes(), &storage)?;
+        return Ok((image, Metadata { scale: Some(scale), ..exif }));
     }
     if storage.photometric == Photometric::RGBPalette {
         relabel_as_gray(file.bytes_mut(), storage.big_endian).ok_or(Fault::CutOff)?;

@@ -14,11 +14,14 @@ const UNSIGNED_SAMPLES: u16 = 1;
 const NO_PREDICTOR: u16 = 1;
 const SEPARATE_PLANES: u16 = 2;
 const REDUCED_RESOLUTION: u32 = 1;
+const DNG_VERSION: Tag = Tag::Unknown(0xC612);
 
 /// How a file stores its first picture.
 pub(super) struct Storage {
     pub header: Header,
     pub bits: usize,
+    /// Whether the samples are anything but unsigned whole numbers of at most 16 bits.
+    pub is_deep: bool,
     /// Samples a pixel, with alpha and other extras.
     pub samples: usize,
     pub planar: bool,
@@ -36,6 +39,7 @@ pub(super) struct Storage {
 pub(super) fn open<R: Read + Seek>(reader: R) -> Decoded<Decoder<R>> {
     let mut allowed = Limits::default();
     allowed.intermediate_buffer_size = limits::FILE_BYTES as usize;
+    allowed.decoding_buffer_size = limits::FILE_BYTES as usize;
     Ok(Decoder::new(reader)?.with_limits(allowed))
 }
 
@@ -43,9 +47,10 @@ impl Storage {
     pub fn read(decoder: &mut Decoder<impl Read + Seek>) -> Decoded<Self> {
         let (width, height) = decoder.dimensions()?;
         let bits = usize::from(first(decoder, Tag::BitsPerSample)?.unwrap_or(1));
-        if bits > 16 || first(decoder, Tag::SampleFormat)?.is_some_and(|format| format != UNSIGNED_SAMPLES) {
-            let kind = format!("{bits}-bit samples that are not unsigned whole numbers of at most 16 bits");
-            return Err(Fault::Unsupported(kind));
+        let is_unsigned = first(decoder, Tag::SampleFormat)?.is_none_or(|format| format == UNSIGNED_SAMPLES);
+        let is_deep = bits > 16 || !is_unsigned;
+        if decoder.find_tag(DNG_VERSION)?.is_some() {
+            return Err(Fault::Dng);
         }
         if decoder.find_tag_unsigned::<u32>(Tag::NewSubfileType)? == Some(REDUCED_RESOLUTION) {
             return Err(Fault::Unsupported(
@@ -59,11 +64,15 @@ impl Storage {
             Photometric::RGB | Photometric::RGBPalette | Photometric::YCbCr => true,
             other => return Err(Fault::Unsupported(format!("{other:?} color"))),
         };
+        if is_deep && !matches!(photometric, Photometric::BlackIsZero | Photometric::RGB) {
+            return Err(Fault::Unsupported(format!("{photometric:?} color in such samples of {bits} bits")));
+        }
         let tiled = decoder.get_chunk_type() == ChunkType::Tile;
         let layout = Layout { color, wide: bits > 8 };
         Ok(Self {
             header: Header { width: width as usize, height: height as usize, layout },
             bits,
+            is_deep,
             samples: usize::from(first(decoder, Tag::SamplesPerPixel)?.unwrap_or(1)),
             planar: first(decoder, Tag::PlanarConfiguration)? == Some(SEPARATE_PLANES),
             photometric,
@@ -90,6 +99,7 @@ impl Storage {
         let start = self.chunks.first()?.start;
         let as_in_memory = self.compression == CompressionMethod::None
             && matches!(self.photometric, Photometric::BlackIsZero | Photometric::RGB)
+            && !self.is_deep
             && self.bits == layout.bits() as usize
             && self.samples == layout.channels()
             && !(self.tiled || self.predicted || self.planar && layout.color);

@@ -7,7 +7,7 @@ use tiff::encoder::{Compression, DeflateLevel, Predictor, TiffEncoder, colortype
 use tiff::tags::Tag;
 
 use super::decoded;
-use crate::capture::Pixels;
+use crate::capture::{CaptureFolder, Pixels};
 use crate::error::ErrorCode;
 
 /// A big-endian file with the given chunks, starting at an odd place. Without other tags it is 8-bit gray.
@@ -111,10 +111,45 @@ fn compressed_bigtiff() {
     }
 }
 
+/// One row.
+fn floats(samples: &[f32]) -> Vec<u8> {
+    let bytes: Vec<u8> = samples.iter().flat_map(|sample| sample.to_be_bytes()).collect();
+    tiff((samples.len() as u16, 1), &[(Tag::BitsPerSample, &[32]), (Tag::SampleFormat, &[3])], &[&bytes])
+}
+
+#[test]
+fn floats_and_32_bits_are_scaled_to_16() {
+    assert_decodes(&floats(&[-0.01, 0.25, 1.0]), Pixels::Gray16(&[0, 16_384, 65_535]));
+    assert_decodes(&floats(&[100.5, 4095.0]), Pixels::Gray16(&[1608, 65_520]));
+    let wide = tiff((2, 1), &[(Tag::BitsPerSample, &[32])], &[&[0, 1, 0, 0, 255, 255, 255, 255]]);
+    assert_decodes(&wide, Pixels::Gray16(&[1, 65_535]));
+    let signed = [(Tag::BitsPerSample, &[16][..]), (Tag::SampleFormat, &[2])];
+    assert_decodes(&tiff((2, 1), &signed, &[&[255, 254, 0x30, 0]]), Pixels::Gray16(&[0, 0x3000]));
+}
+
+#[test]
+fn the_float_frames_of_a_set_share_one_scale_with_its_black_level() {
+    let folder = tempfile::tempdir().unwrap();
+    let manifest = br#"{"camera": {"black_level": 0.5, "bits": 12}}"#.to_vec();
+    for (name, bytes) in
+        [("W.tif", floats(&[3000.0])), ("K.tif", floats(&[0.75])), ("capture.json", manifest)]
+    {
+        std::fs::write(folder.path().join(name), bytes).unwrap();
+    }
+    let set = CaptureFolder::open(folder.path()).unwrap().load().unwrap();
+    assert_eq!(
+        [0, 1].map(|index| set.frames[index].image.pixels()),
+        [Pixels::Gray16(&[48_000]), Pixels::Gray16(&[12])]
+    );
+    assert_eq!(set.camera.black_level, Some(8.0));
+    assert!(set.assumptions[0].contains("multiplied by 16"));
+}
+
 #[test]
 fn what_cannot_be_read_says_why() {
-    let floats = tiff((1, 1), &[(Tag::BitsPerSample, &[32]), (Tag::SampleFormat, &[3])], &[&[0; 4]]);
-    assert!(decoded(&floats).unwrap_err().message.contains("32-bit samples"));
+    assert!(decoded(&floats(&[0.5, f32::NAN])).unwrap_err().message.contains("NaN"));
+    let dng = decoded(&tiff((1, 1), &[(Tag::Unknown(0xC612), &[1, 4])], &[&[0]])).unwrap_err();
+    assert!(dng.message.contains("DNG") && dng.hint.contains("TIFF"), "{dng}");
     assert!(decoded(&tiff((90, 90), &[], &[&[0; 100]])).unwrap_err().message.contains("cut off"));
     assert!(decoded(&tiff((4, 4), &[], &[&[0; 10]])).unwrap_err().message.contains("cut off"));
     assert_eq!(decoded(&tiff((60_000, 60_000), &[], &[&[0]])).unwrap_err().code, ErrorCode::TooLarge);

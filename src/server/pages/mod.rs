@@ -50,6 +50,7 @@ pub(super) fn router(service: &Shared) -> Router<Shared> {
         .route("/lot/report.html", get(lot::download))
         .route("/stations", get(stations::show))
         .route("/upload", get(forms::upload))
+        .route("/upload/names", get(forms::upload_names))
         .route("/standards", get(standards::list))
         .route("/standards/new", get(standards::new_part))
         .route("/standards/{panel}/what-if", get(standards::what_if))

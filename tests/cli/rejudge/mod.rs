@@ -2,7 +2,9 @@
 
 mod archives;
 mod changes;
+mod layouts;
 mod resuming;
+mod summary;
 
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
