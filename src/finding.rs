@@ -197,6 +197,12 @@ impl Finding {
         Self { width_mm: Some(rounded(width_mm)), length_mm: Some(rounded(length_mm)), ..self }
     }
 
+    /// d of a round mark, or L of a linear one.
+    pub(crate) fn size_mm(&self) -> Option<f64> {
+        let d = || self.d_mm.or(Some(self.a_mm?.midpoint(self.b_mm?)));
+        if self.kind.is_linear() { self.length_mm } else { d().filter(|_| self.kind.is_round()) }
+    }
+
     /// Where it is.
     pub fn center(&self) -> PointMm {
         PointMm { x: self.x_mm, y: self.y_mm }

@@ -28,6 +28,8 @@ mod numeric;
 mod text;
 
 #[cfg(feature = "cli")]
+mod calendar;
+#[cfg(feature = "cli")]
 mod net;
 
 mod panel;

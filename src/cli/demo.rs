@@ -8,6 +8,8 @@ use super::standards::StandardsOption;
 use crate::demo::{Addresses, Demo};
 use crate::error::{Error, Result};
 
+const SHIFT_STARTS: [&str; 3] = ["6:00", "14:00", "22:00"];
+
 /// Show the dashboard on a simulated line, in a temporary store
 #[derive(clap::Args)]
 #[command(after_help = "Ctrl-C ends it and removes the store.\n\nExample:\n  panelproof demo --count 10")]
@@ -34,7 +36,10 @@ pub(super) async fn run(arguments: Arguments, output: &Output) -> Result<()> {
     let folder =
         tempfile::tempdir().map_err(|cause| Error::io("create a folder in", &std::env::temp_dir(), cause))?;
     let store = folder.path().join("store");
-    let settings = Stated::local(store.clone(), arguments.port).checked()?;
+    let mut stated = Stated::local(store.clone(), arguments.port);
+    stated.company = Some("Demo company".to_owned());
+    stated.shift_starts = Some(SHIFT_STARTS.map(str::to_owned).to_vec());
+    let settings = stated.checked()?;
     let demo = Demo { catalog, standard, days: arguments.days, count: arguments.count };
     let welcome = |Addresses { dashboard, operator_screen, made_up_panels }: Addresses| {
         let facts = json!({ "url": dashboard, "screen": operator_screen, "made_up_panels": made_up_panels });

@@ -8,10 +8,12 @@ use std::time::Duration;
 use axum::http::Uri;
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
+use jiff::tz::TimeZone;
 use serde::Deserialize;
 
+use crate::calendar::{Calendar, time_of_day};
 use crate::error::{Error, ErrorCode, Result};
-use crate::server::{Settings, Tls, Webhook};
+use crate::server::{Plant, Settings, Tls, Webhook};
 use crate::store::{SharedSite, Site};
 use crate::text;
 
@@ -48,6 +50,15 @@ pub(super) struct Stated {
     /// A folder of .toml standards that add to the built-in ones or replace them
     #[arg(long, env = "PANELPROOF_STANDARDS", value_name = "DIR")]
     pub standards: Option<PathBuf>,
+    /// Your company's name, for the head of printed reports
+    #[arg(long, env = "PANELPROOF_COMPANY", value_name = "NAME")]
+    pub company: Option<String>,
+    /// The plant's time zone, such as Asia/Tokyo, for all times on the pages [default: this machine's]
+    #[arg(long, env = "PANELPROOF_TIME_ZONE", value_name = "ZONE")]
+    time_zone: Option<String>,
+    /// When the shifts start, such as 6:00,14:00,22:00 [default: no shifts]
+    #[arg(long, env = "PANELPROOF_SHIFT_STARTS", value_name = "TIMES", value_delimiter = ',')]
+    pub shift_starts: Option<Vec<String>>,
     /// Serve HTTPS with this PEM certificate chain
     #[arg(long, env = "PANELPROOF_TLS_CERT", value_name = "FILE")]
     tls_cert: Option<PathBuf>,
@@ -105,6 +116,9 @@ impl Stated {
             broker: self.broker.or(file.broker),
             listen: self.listen.or(file.listen),
             standards: path(self.standards, file.standards),
+            company: self.company.or(file.company),
+            time_zone: self.time_zone.or(file.time_zone),
+            shift_starts: self.shift_starts.or(file.shift_starts),
             tls_cert: path(self.tls_cert, file.tls_cert),
             tls_key: path(self.tls_key, file.tls_key),
             public_url: self.public_url.or(file.public_url),
@@ -139,6 +153,21 @@ impl Stated {
         self.min_free_mb.unwrap_or(MIN_FREE_MB).saturating_mul(MEGABYTE)
     }
 
+    fn plant(&self) -> Result<Plant> {
+        let named = |name: &str| {
+            let unknown = format!("time_zone is `{name}`, and not a zone's name, such as Asia/Tokyo");
+            TimeZone::get(name.trim()).map_err(|_| wrong(unknown))
+        };
+        let zone = match &self.time_zone {
+            Some(name) => named(name)?,
+            None => TimeZone::try_system().unwrap_or(TimeZone::UTC),
+        };
+        let starts = self.shift_starts.iter().flatten().map(|text| time_of_day(text));
+        let shift_starts = starts.map(|start| start.map_err(|cause| wrong(format!("shift_starts: {cause}"))));
+        let calendar = Calendar { zone, shift_starts: shift_starts.collect::<Result<_>>()? };
+        Ok(Plant { company: self.company.clone(), calendar })
+    }
+
     pub fn checked(self) -> Result<Settings> {
         let timeout = within(
             "upload_timeout_seconds",
@@ -149,6 +178,7 @@ impl Stated {
             self.keep_pass_frames_days.map(|days| within("keep_pass_frames_days", days, 0.0..=36_500.0));
         Ok(Settings {
             site: self.site()?,
+            plant: self.plant()?.into(),
             broker: self.checked_broker()?,
             min_free_bytes: self.min_free_bytes(),
             listen: address(self.listen.as_deref().unwrap_or(LISTEN))?,

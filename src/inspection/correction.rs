@@ -87,8 +87,8 @@ impl std::fmt::Display for Correction {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(formatter, "#{} ", self.finding)?;
         match (self.action, self.kind) {
-            (_, Some(kind)) => write!(formatter, "re-classed as {}", kind.name().replace('_', " "))?,
-            (Action::Remeasure, _) => formatter.write_str("re-measured")?,
+            (_, Some(kind)) => write!(formatter, "changed to {}", kind.name().replace('_', " "))?,
+            (Action::Remeasure, _) => formatter.write_str("measured again")?,
             _ => formatter.write_str("confirmed")?,
         }
         let sizes = [("a", self.a_mm), ("b", self.b_mm), ("W", self.width_mm), ("L", self.length_mm)];

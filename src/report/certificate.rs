@@ -14,13 +14,32 @@ pub(crate) struct Certificate<'a> {
     pub view: RecordView<'a>,
     /// What became of the panel after any reviews.
     pub disposition: Badge,
+    /// What a person decided about the whole panel, which goes before its findings.
+    pub decision: Option<String>,
+    /// A line for each review and re-judgement.
+    pub history: Vec<String>,
     /// Further lines of the heading, each with its name.
     pub facts: Vec<(&'static str, String)>,
-    /// Whether the page must need no other file.
-    pub stands_alone: bool,
+    pub company: Option<&'a str>,
+    /// The address of the inspection. Without one, the page is a file that must need no other.
+    pub way_back: Option<String>,
 }
 
-impl Certificate<'_> {
+impl<'a> Certificate<'a> {
+    /// Of a record that is in no store.
+    pub fn standalone(view: RecordView<'a>) -> Self {
+        let facts = view.record.captured_at.iter().map(|time| ("Captured", time.clone())).collect();
+        Self {
+            disposition: view.verdict,
+            view,
+            decision: None,
+            history: Vec::new(),
+            facts,
+            company: None,
+            way_back: None,
+        }
+    }
+
     pub fn html(&self) -> Result<String> {
         self.render().map_err(Error::internal)
     }

@@ -5,7 +5,7 @@ use image::RgbImage;
 use super::canvas::{self, Canvas, Ink, MUTED, PAPER, Point, TEXT, Type};
 use super::outline::Outline;
 use super::resample::{Locate, MIN_PIXELS_FOR_LATTICE, Window, resample};
-use super::wording::{self, Weight};
+use super::wording::{self, PERHAPS_IN, Weight};
 use crate::capture::{CaptureSet, Frame};
 use crate::error::Result;
 use crate::finding::{Finding, Kind, rounded};
@@ -28,8 +28,6 @@ const ROOM: f64 = 3.0;
 const WHOLE_PANEL: f64 = 1.1;
 /// A fiber narrower than this fraction of a panel pixel is lost in the lattice.
 const FAINT_WIDTH: f64 = 0.2;
-
-const PERHAPS_IN: &str = "perhaps in";
 
 const EDGE: Ink = [255, 214, 10];
 const AXIS: Ink = [90, 220, 255];
@@ -139,16 +137,7 @@ fn details(record: &Record, index: usize) -> Vec<String> {
     }
     let mut lines = vec![size, format!("at {}", wording::place(finding))];
     lines.extend(wording::doubt(finding));
-    let holds = |numbers: &[usize]| numbers.binary_search(&(index + 1)).is_ok();
-    for row in &record.judgement.rows {
-        let limit = row.limit.filter(|_| !row.review_only).map(|limit| format!(", {limit} allowed"));
-        let tally = format!("{}: {}{}", row.name, row.found(), limit.unwrap_or_default());
-        if holds(&row.findings) {
-            lines.push(tally);
-        } else if holds(&row.findings_in_doubt) {
-            lines.push(format!("{PERHAPS_IN} {tally}"));
-        }
-    }
+    lines.extend(wording::rows_holding(record, index));
     lines.retain(|line| !line.is_empty());
     lines
 }

@@ -9,7 +9,7 @@ use base64::engine::general_purpose::STANDARD as BASE64;
 use image::{GrayImage, RgbImage};
 use rayon::prelude::*;
 
-use super::view::MAX_CROPS;
+use super::headline::MAX_CROPS;
 use super::{Certificate, RecordView, crop, map, thumbnail, wording};
 use crate::capture::CaptureSet;
 use crate::error::{Error, Result};
@@ -36,8 +36,7 @@ pub(crate) fn save_page(folder: &Path, record: &Record) -> Result<()> {
     let embedded = |name: String| Some(embedded_png(&fs::read(folder.join(name)).ok()?));
     let view = RecordView::new(record, |number| embedded(crop_file(number)))
         .with_overviews(|pattern| embedded(overview_file(pattern)));
-    let page =
-        Certificate { disposition: view.verdict, view, facts: Vec::new(), stands_alone: true }.html()?;
+    let page = Certificate::standalone(view).html()?;
     let path = folder.join("report.html");
     fs::write(&path, page).map_err(|cause| Error::io("write", &path, cause))
 }

@@ -1,5 +1,6 @@
 //! A record as one screen of text.
 
+use super::headline::headline;
 use super::optics::{self, OpticalView};
 use super::wording::{self, Weight};
 use crate::finding::Finding;
@@ -22,7 +23,7 @@ pub(crate) fn record_text(record: &Record, colored: bool) -> String {
         "{}  {}\n{}\n",
         verdict(judgement.verdict, colored),
         printable(&wording::subject(record)),
-        printable(&judgement.reason)
+        printable(&headline(record))
     );
     text += &shortened("Deciding rows", columns(judgement.deciding_rows().into_iter().map(row).collect()));
     text += &shortened("Reservations", judgement.reservations.clone());

@@ -2,6 +2,7 @@
 
 use super::canvas::Point;
 use super::gauge::{Gauge, gauges};
+use super::headline::{MAX_CROPS, headline, lead_finding};
 use super::optics::{self, OpticalView};
 use super::outline::Outline;
 use super::wording::{self, Weight};
@@ -11,14 +12,11 @@ use crate::judge::{Outcome, Row, Verdict};
 use crate::panel::{Pattern, SizeMm};
 use crate::standard::Standard;
 
-/// A shattered panel has thousands of findings, and a page shows the weightiest.
-const MAX_FINDINGS: usize = MAX_CROPS;
-
 pub(crate) struct RecordView<'a> {
     pub record: &'a Record,
     pub verdict: Badge,
     pub rows: Vec<RowView<'a>>,
-    /// The weightiest come first.
+    /// Those that matter most to the verdict come first.
     pub findings: Vec<FindingView<'a>>,
     /// The addresses of the whole frames with the findings marked, which only best effort draws.
     pub overviews: Vec<(Pattern, String)>,
@@ -42,6 +40,8 @@ pub(crate) struct RowView<'a> {
     /// Its name, less that of its table.
     pub label: &'a str,
     pub is_band: bool,
+    /// Whether any row of the table that begins with this one holds a finding.
+    pub table_is_used: bool,
     pub limit: String,
     pub outcome: Badge,
     /// The findings in it that the page shows, each with whether it is in doubt.
@@ -52,6 +52,8 @@ pub(crate) struct FindingView<'a> {
     pub finding: &'a Finding,
     pub number: usize,
     pub kind: String,
+    /// The rows that hold it, with their counts.
+    pub rows: Vec<String>,
     pub place: String,
     pub size: String,
     pub doubt: Option<String>,
@@ -91,7 +93,9 @@ impl<'a> RecordView<'a> {
     /// `crop` gives the address of a finding's picture from its number.
     pub fn new(record: &'a Record, crop: impl Fn(usize) -> Option<String>) -> Self {
         let weights = wording::weights(record);
-        let shown = wording::weightiest(&weights, MAX_FINDINGS);
+        let mut shown = wording::weightiest(&weights, MAX_CROPS);
+        let lead = lead_finding(record);
+        shown.sort_by_key(|index| Some(index + 1) != lead);
         let geometry = record.standard.geometry();
         let (active, judged) = (geometry.active_area(), geometry.judged_area());
         Self {
@@ -118,11 +122,11 @@ impl<'a> RecordView<'a> {
         Self { overviews: overviews.collect(), ..self }
     }
 
-    /// The judge's reason. A best-effort review has many rows in doubt, and a count of its marks tells more.
+    /// The reason in plain words. A best-effort review has many rows in doubt, and a count of its marks tells more.
     pub fn headline(&self) -> String {
         let Record { judgement, findings, .. } = self.record;
         if self.overviews.is_empty() || judgement.verdict != Verdict::Review {
-            return judgement.reason.clone();
+            return headline(self.record);
         }
         let dust = findings.iter().filter(|finding| finding.kind == Kind::Dust).count();
         let marks = match (findings.len(), dust) {
@@ -139,6 +143,15 @@ impl<'a> RecordView<'a> {
     pub fn weightiest(&self) -> impl Iterator<Item = &FindingView<'a>> {
         const MAX: usize = 6;
         self.findings.iter().take(MAX).take_while(|each| each.weight.class == self.findings[0].weight.class)
+    }
+
+    /// Each frame, with a key from 1 up if it matters for the finding. Those come first.
+    pub fn frames_for(&self, finding: Option<&FindingView>) -> Vec<(Pattern, Option<usize>)> {
+        let patterns = self.record.frames.iter().map(|frame| frame.pattern);
+        let (mattering, others): (Vec<_>, Vec<_>) =
+            patterns.partition(|pattern| finding.is_none_or(|finding| finding.matters_in(*pattern)));
+        let keys = (1..=9).map(Some).chain(std::iter::repeat(None));
+        mattering.into_iter().zip(keys).chain(others.into_iter().map(|pattern| (pattern, None))).collect()
     }
 
     /// The size of the map's markers and numbers, in millimetres.
@@ -162,6 +175,13 @@ impl<'a> RowView<'a> {
                 }
             }
         }
+        let mut is_used = false;
+        for view in views.iter_mut().rev().filter(|view| view.is_band) {
+            is_used |= view.row.possible > 0;
+            if view.heading.is_some() {
+                view.table_is_used = std::mem::take(&mut is_used);
+            }
+        }
         views
     }
 
@@ -180,6 +200,7 @@ impl<'a> RowView<'a> {
             heading: None,
             label: &row.name,
             is_band: false,
+            table_is_used: false,
             limit: wording::limit(row),
             outcome,
             findings,
@@ -205,6 +226,7 @@ impl<'a> FindingView<'a> {
             finding,
             number: index + 1,
             kind: wording::name(finding),
+            rows: wording::rows_holding(record, index),
             place: wording::place(finding),
             size: wording::size(finding, record.standard.geometry().layout),
             doubt: wording::doubt(finding),
@@ -216,6 +238,14 @@ impl<'a> FindingView<'a> {
             gauges: gauges(finding, &record.standard),
             crop,
         }
+    }
+
+    /// Its own frame, and those that tell it from dust or from a mark of another kind.
+    fn matters_in(&self, pattern: Pattern) -> bool {
+        let mut colors = self.finding.dots.iter().map(|dot| dot.color.name());
+        pattern == self.frame
+            || [Pattern::White, Pattern::Black, Pattern::Unlit, Pattern::Sidelit].contains(&pattern)
+            || colors.any(|color| color == pattern.name())
     }
 
     pub fn needs_review(&self) -> bool {
@@ -244,6 +274,3 @@ fn path(points: &[Point]) -> String {
     let points: Vec<String> = points.iter().map(|[x, y]| format!("{x:.3} {y:.3}")).collect();
     format!("M{}", points.join("L"))
 }
-
-/// A shattered panel has thousands of findings, and nobody looks at more pictures than this.
-pub(super) const MAX_CROPS: usize = 150;

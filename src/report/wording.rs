@@ -1,10 +1,12 @@
 //! The words for findings and verdicts, the same in text and in pictures.
 
-use crate::finding::{Dot, Finding, Kind, MuraForm};
+use crate::finding::{Dot, Finding, Kind, MuraForm, micrometres};
 use crate::inspection::Record;
 use crate::judge::{Outcome, Row, Verdict};
 use crate::panel::{DotLayout, Pattern};
 use crate::sensitivity::DetectionLimit;
+
+pub(super) const PERHAPS_IN: &str = "perhaps in";
 
 /// How much a finding matters to the verdict, the most first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -20,7 +22,7 @@ impl Weight {
         match self {
             Self::Fails => "over a limit",
             Self::NeedsReview => "to review",
-            Self::Counted => "accepted",
+            Self::Counted => "allowed",
             Self::Neglected => "not counted",
         }
     }
@@ -101,11 +103,24 @@ pub(super) fn limit(row: &Row) -> String {
         Some(limit) if row.review_only && limit > 0 => format!("review over {limit}"),
         _ if row.review_only => "review".to_owned(),
         Some(limit) => limit.to_string(),
-        None => "neglected".to_owned(),
+        None => "any".to_owned(),
     }
 }
 
-pub(super) fn kind(kind: Kind) -> String {
+/// A line for each row that holds the finding at `index`, or may.
+pub(super) fn rows_holding(record: &Record, index: usize) -> Vec<String> {
+    let holds = |numbers: &[usize]| numbers.binary_search(&(index + 1)).is_ok();
+    let line = |row: &Row| {
+        let limit = row.limit.filter(|_| !row.review_only).map(|limit| format!(", {limit} allowed"));
+        let tally = format!("{}: {}{}", row.name, row.found(), limit.unwrap_or_default());
+        if holds(&row.findings) { tally } else { format!("{PERHAPS_IN} {tally}") }
+    };
+    let rows =
+        record.judgement.rows.iter().filter(|row| holds(&row.findings) || holds(&row.findings_in_doubt));
+    rows.map(line).collect()
+}
+
+pub(crate) fn kind(kind: Kind) -> String {
     kind.name().replace('_', " ")
 }
 
@@ -155,7 +170,7 @@ fn frame(finding: &Finding) -> String {
     finding.seen_in.map(|pattern| format!(" in {pattern}")).unwrap_or_default()
 }
 
-fn strength(mura: &Finding) -> String {
+pub(super) fn strength(mura: &Finding) -> String {
     match (mura.semu, mura.light_ratio) {
         (Some(semu), _) => format!("{semu:.2} SEMU"),
         (None, Some(ratio)) if ratio >= 2.0 => format!("{ratio:.1} times as bright"),
@@ -196,9 +211,24 @@ pub(super) fn doubt(finding: &Finding) -> Option<String> {
 fn measured(symbol: &str, value: Option<f64>, uncertainty: f64) -> String {
     match value {
         None => format!("{symbol} unknown"),
-        Some(value) if uncertainty > 0.0 => format!("{symbol} {} ± {uncertainty:.3}", exact(value)),
+        Some(value) if uncertainty > 0.0 => format!("{symbol} {}", millimetres(value, uncertainty)),
         Some(value) => format!("{symbol} {}", exact(value)),
     }
+}
+
+/// A size with no more digits than its uncertainty warrants, and without its unit.
+pub(super) fn millimetres(size: f64, uncertainty: f64) -> String {
+    /// Limits are typed in steps of this, or else are smaller than two of them.
+    const USUAL_STEP_MM: f64 = 0.05;
+    if uncertainty > 0.0 {
+        // An uncertainty keeps one digit, or two if its first is a 1.
+        let decimals = (-(uncertainty / 2.0).log10().floor()).clamp(0.0, 3.0) as usize;
+        return format!("{size:.decimals$} ± {uncertainty:.decimals$}");
+    }
+    let short = (100.0 * size).round() / 100.0;
+    let may_be_a_limit =
+        short < 2.0 * USUAL_STEP_MM || micrometres(short) % micrometres(USUAL_STEP_MM) == 0.0;
+    if may_be_a_limit && short != size { exact(size) } else { format!("{short:.2}") }
 }
 
 /// A d of 0.2005 is over a limit of 0.2, and must not be shown as 0.200.

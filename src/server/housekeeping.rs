@@ -13,6 +13,9 @@ const PAUSE_AFTER_FAILURE: Duration = Duration::from_secs(60);
 const LONGEST_DEFERRAL: Duration = Duration::from_secs(600);
 
 pub(super) async fn run(service: Shared) {
+    if let Err(error) = service.store.use_calendar(&service.settings.plant.calendar).await {
+        tracing::error!(cause = ?error.message, "charts may be slow until the next start");
+    }
     loop {
         let pause = match step(&service).await {
             Ok(true) => continue,
@@ -30,7 +33,9 @@ pub(super) async fn run(service: Shared) {
 async fn step(service: &Service) -> Result<bool> {
     let store = &service.store;
     let Some(_turn) = store.try_turn("housekeeping").await? else { return Ok(false) };
-    let summed = store.sum_next_day().await?;
+    // Old records come first, since each one outdates the sums of its day.
+    let calendar = &service.settings.plant.calendar;
+    let summed = store.digest_old_records().await? || store.sum_next_day(calendar).await?;
     let dropped = match service.settings.keep_pass_frames {
         Some(kept) => store.drop_old_frames(ago(kept)).await?,
         None => 0,

@@ -35,7 +35,7 @@ use tokio_util::task::TaskTracker;
 
 pub(crate) use self::run::serve;
 pub(crate) use deferred::{Deferred, DeferredFiles};
-pub(crate) use settings::{Settings, Tls, Webhook};
+pub(crate) use settings::{Plant, Settings, Tls, Webhook};
 
 use crate::error::Result;
 use crate::jobs::Broker;

@@ -8,11 +8,13 @@ use std::time::Duration;
 use axum::http::Uri;
 
 use super::deferred::DeferredFiles;
+use crate::calendar::Calendar;
 use crate::store::Site;
 
 pub(crate) struct Settings {
     pub listen: SocketAddr,
     pub site: Site,
+    pub plant: Arc<Plant>,
     /// The NATS server through which workers take the sets. Without it, this process inspects them.
     pub broker: Option<String>,
     pub tls: Option<Tls>,
@@ -32,6 +34,13 @@ pub(crate) struct Settings {
     pub operator_screen: Arc<OnceLock<String>>,
     /// Only the demo has any.
     pub deferred_files: Option<Arc<dyn DeferredFiles>>,
+}
+
+/// Where the service stands, as pages and reports tell it.
+#[derive(Default)]
+pub(crate) struct Plant {
+    pub company: Option<String>,
+    pub calendar: Calendar,
 }
 
 /// PEM files.

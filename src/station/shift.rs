@@ -5,6 +5,7 @@ use jiff::{Timestamp, ZonedDateTime};
 use serde::{Deserialize, Serialize};
 
 use super::event::{Event, Word};
+use crate::calendar::{Calendar, Period};
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(super) struct Shift {
@@ -20,7 +21,8 @@ pub(super) struct Shift {
 impl Shift {
     /// These counts, or none if another shift has begun. `starts` are times of day, and midnight if empty.
     pub fn at(&self, now: &ZonedDateTime, starts: &[Time]) -> Self {
-        let since = latest_start(now, starts);
+        let calendar = Calendar { zone: now.time_zone().clone(), shift_starts: starts.to_vec() };
+        let since = calendar.start_of(Period::Shift, now.timestamp());
         if self.since == since { self.clone() } else { Self { since, ..Self::default() } }
     }
 
@@ -43,14 +45,6 @@ impl Shift {
             Word::Error => &mut self.errors,
         }
     }
-}
-
-fn latest_start(now: &ZonedDateTime, starts: &[Time]) -> Timestamp {
-    let starts = if starts.is_empty() { &[Time::MIN] } else { starts };
-    let days = [Some(now.date()), now.date().yesterday().ok()].into_iter().flatten();
-    let times = days.flat_map(|day| starts.iter().map(move |start| day.to_datetime(*start)));
-    let moments = times.filter_map(|time| now.time_zone().to_timestamp(time).ok());
-    moments.filter(|moment| *moment <= now.timestamp()).max().unwrap_or_default()
 }
 
 #[cfg(test)]

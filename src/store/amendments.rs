@@ -1,93 +1,17 @@
-//! Reviews and re-judgements, which are added beside a record and never change it.
+//! Storing and reading the amendments of a record.
 
-use jiff::Timestamp;
-use serde::{Deserialize, Serialize};
-use utoipa::ToSchema;
-
-use super::Store;
+use super::amendment::Amendment;
 use super::audit::AuditChange;
 use super::columns::{from_json, json, word};
 use super::database::Transaction;
 use super::events::announce;
 use super::results::{is_first_verdict, keep_standard};
 use super::summary::{Summary, summary_of};
-use crate::error::{Error, ErrorCode, Result};
-use crate::inspection::{Correction, Record};
-use crate::judge::Verdict;
-use crate::standard::Severity;
+use super::{Store, digest};
+use crate::error::Result;
 
 /// What statistics give as the reason for a refused set that a person failed.
 const FAILED_BY_REVIEWER: &str = "Refused, and failed by a reviewer";
-
-#[derive(Debug, Clone, Copy, Serialize, Deserialize, ToSchema)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum AmendmentKind {
-    Review,
-    Rejudgement,
-}
-
-/// One step in a record's history.
-#[derive(Debug, Serialize, Deserialize, ToSchema)]
-pub(crate) struct Amendment {
-    /// The inspection's version with this step: 1 for the first.
-    pub version: i64,
-    pub kind: AmendmentKind,
-    #[schema(value_type = String, format = DateTime)]
-    pub at: Timestamp,
-    pub by: Option<String>,
-    pub comment: Option<String>,
-    pub changes: Vec<Correction>,
-    /// The latest decision by a person, in this step or an earlier one.
-    pub decision: Option<Verdict>,
-    /// The class that the person gave the panel with the decision `fail`.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub severity: Option<Severity>,
-    /// That decision, or without one the verdict of `result`.
-    pub disposition: Verdict,
-    /// The findings as they now stand, judged. Only the review of a refused set has none.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    #[schema(nullable = false)]
-    pub result: Option<Record>,
-}
-
-impl Amendment {
-    /// The step after the version `seen`. The caller adds who took it, and why.
-    pub fn new(kind: AmendmentKind, seen: i64, decision: Option<Verdict>, result: Record) -> Self {
-        Self::step(kind, seen, decision, decision.unwrap_or(result.judgement.verdict), Some(result))
-    }
-
-    /// A person's word that a refused set shows a bad panel.
-    pub fn failing_refused(seen: i64) -> Self {
-        Self::step(AmendmentKind::Review, seen, Some(Verdict::Fail), Verdict::Fail, None)
-    }
-
-    fn step(
-        kind: AmendmentKind,
-        seen: i64,
-        decision: Option<Verdict>,
-        disposition: Verdict,
-        result: Option<Record>,
-    ) -> Self {
-        let (version, at) = (seen + 1, Timestamp::now());
-        Self {
-            version,
-            kind,
-            at,
-            by: None,
-            comment: None,
-            changes: Vec::new(),
-            decision,
-            severity: None,
-            disposition,
-            result,
-        }
-    }
-
-    pub fn outdated(seen: i64, current: i64) -> Error {
-        let hint = "Someone else may have amended it. Fetch it again, and send its `version`.";
-        Error::new(ErrorCode::Conflict, format!("the inspection is at version {current}, not {seen}"), hint)
-    }
-}
 
 impl Store {
     /// Oldest first, in any type that reads the JSON of an [`Amendment`].
@@ -114,6 +38,7 @@ impl Store {
         let update =
             sqlx::query("UPDATE inspections SET version = $2, disposition = $3 WHERE id = $1").bind(id);
         update.bind(amendment.version).bind(word(amendment.disposition)).execute(&mut *transaction).await?;
+        digest::write_amendment(&mut transaction, current.seq, amendment).await?;
         match &amendment.result {
             Some(result) => drop(keep_standard(&mut transaction, &result.standard).await?),
             None if seen == 0 => count_in_yield(&mut transaction, &current).await?,

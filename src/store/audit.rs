@@ -144,6 +144,7 @@ impl AuditChange {
         struct Step {
             version: i64,
             kind: String,
+            undoes: Option<i64>,
             at: Timestamp,
             by: Option<String>,
             comment: Option<String>,
@@ -153,8 +154,8 @@ impl AuditChange {
         let [before, after] =
             [before, step.disposition].map(|verdict| verdict.map_or("no verdict".to_owned(), word));
         let effect = if before == after { format!("stays {after}") } else { format!("{before} to {after}") };
-        let description =
-            format!("{} of {}: {effect}", step.kind, serial.unwrap_or("a panel without a serial"));
+        let what = if step.undoes.is_some() { "undone review" } else { &step.kind };
+        let description = format!("{what} of {}: {effect}", serial.unwrap_or("a panel without a serial"));
         let row = Some(RowHash::new(format!("inspection/{id}/{}", step.version), amendment));
         let change = Self::new(AuditTopic::Verdict, id.to_owned(), description);
         Ok(Self { at: step.at, by: step.by, reason: step.comment, row, ..change })

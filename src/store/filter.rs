@@ -2,6 +2,8 @@
 //!
 //! The query is written so that only that index can be used. Its plan then does not depend on table statistics.
 
+use std::collections::BTreeSet;
+
 use jiff::Timestamp;
 
 use super::Status;
@@ -11,10 +13,17 @@ use crate::capture::Labels;
 use crate::finding::Kind;
 use crate::judge::Verdict;
 
+/// More than an alphabet has, and fewer than an engine can nest.
+const MAX_CASED_LETTERS: usize = 40;
+
 /// Whatever is set must match.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Filter {
     pub labels: Labels,
+    /// Part of the serial, in any letter case.
+    pub search: Option<String>,
+    /// The first row of the standard that kept the panel from passing.
+    pub deciding_row: Option<String>,
     pub status: Option<Status>,
     pub verdict: Option<Verdict>,
     pub disposition: Option<Verdict>,
@@ -32,6 +41,10 @@ pub(super) enum Scan {
     Inspections,
     /// `kinds`, which lists each kind's inspections in the order of time.
     Kinds,
+    /// The index of `inspections` by time, which holds the serials too.
+    Serials,
+    /// `findings`, by their size. Their inspections are sorted afterwards.
+    Findings,
 }
 
 /// A column of `inspections`, and the value that it must have.
@@ -44,13 +57,16 @@ impl Scan {
     pub fn time_column(self) -> &'static str {
         match self {
             Self::Inspections => "i.received_at",
-            Self::Kinds => "k.received_at",
+            Self::Kinds | Self::Serials => "k.received_at",
+            // Adding zero hides the column's index.
+            Self::Findings => "i.received_at + 0",
         }
     }
 
     pub fn seq_column(self) -> &'static str {
         match self {
-            Self::Inspections => "i.seq",
+            Self::Inspections | Self::Findings => "i.seq",
+            Self::Serials => "k.seq",
             Self::Kinds => "k.inspection",
         }
     }
@@ -58,27 +74,38 @@ impl Scan {
 
 impl Filter {
     /// A serial or a lot has fewer inspections than any kind does.
+    pub(super) fn is_narrow(&self) -> bool {
+        self.labels.serial.is_some() || self.labels.lot.is_some()
+    }
+
     pub(super) fn usual_scan(&self) -> Scan {
-        let is_narrow = self.labels.serial.is_some() || self.labels.lot.is_some();
-        if self.kind.is_some() && !is_narrow { Scan::Kinds } else { Scan::Inspections }
+        match (&self.search, self.kind) {
+            _ if self.is_narrow() => Scan::Inspections,
+            (Some(_), _) => Scan::Serials,
+            (None, Some(_)) if self.deciding_row.is_none() => Scan::Kinds,
+            (None, _) => Scan::Inspections,
+        }
     }
 
     /// Writes FROM and WHERE. The inspections are `i`, and `join` follows them.
     pub(super) fn push_source(&self, sql: &mut Sql, scan: Scan, join: &str) {
-        match (scan, self.kind) {
-            (Scan::Kinds, Some(kind)) => {
-                // SQLite keeps the order of a CROSS JOIN.
-                sql.push(format_args!(
-                    " FROM kinds k CROSS JOIN inspections i {join} WHERE i.seq = k.inspection"
-                ));
+        // SQLite keeps the order of a CROSS JOIN.
+        let (first_table, link) = match scan {
+            Scan::Inspections => ("", "1 = 1"),
+            Scan::Kinds => ("kinds k CROSS JOIN", "i.seq = k.inspection"),
+            Scan::Serials => ("inspections k CROSS JOIN", "i.seq = k.seq"),
+            Scan::Findings => ("findings f CROSS JOIN", "i.seq = f.inspection"),
+        };
+        sql.push(format_args!(" FROM {first_table} inspections i {join} WHERE {link}"));
+        match self.kind {
+            Some(kind) if scan == Scan::Kinds => {
                 sql.push(" AND k.kind = ").push_bind(kind.name());
             }
-            (_, kind) => {
-                sql.push(format_args!(" FROM inspections i {join} WHERE 1 = 1"));
-                if let Some(kind) = kind {
-                    push_has_kind(sql, kind);
-                }
-            }
+            Some(kind) => push_has_kind(sql, kind),
+            None => {}
+        }
+        if let Some(fragment) = &self.search {
+            push_contains(sql, if scan == Scan::Serials { "k.serial" } else { "i.serial" }, fragment);
         }
         let conditions = self.conditions();
         let indexed = if scan == Scan::Inspections { indexed_columns(&conditions) } else { Vec::new() };
@@ -114,6 +141,7 @@ impl Filter {
         let asked = [
             ("serial", serial),
             ("lot", lot),
+            ("deciding_row", self.deciding_row.clone()),
             ("status", self.status.map(word)),
             ("disposition", self.disposition.map(word)),
             ("verdict", self.verdict.map(word)),
@@ -147,4 +175,20 @@ fn indexed_columns(conditions: &[Condition]) -> Vec<&'static str> {
 fn push_has_kind(sql: &mut Sql, kind: Kind) {
     sql.push(" AND 1 = (SELECT 1 FROM kinds k WHERE k.kind = ").push_bind(kind.name());
     sql.push(" AND k.received_at = i.received_at AND k.inspection = i.seq)");
+}
+
+/// Both engines know the case of ASCII letters only, so the fragment's other letters are lowered one by one.
+fn push_contains(sql: &mut Sql, column: &str, fragment: &str) {
+    let lower = |letter: char| letter.to_lowercase().next().unwrap_or(letter);
+    let fragment: String = fragment.chars().map(lower).collect();
+    let others: BTreeSet<char> = fragment.chars().filter(|letter| !letter.is_ascii()).collect();
+    let capitals = others.into_iter().map(|letter| (letter.to_uppercase().to_string(), letter.to_string()));
+    let cased: Vec<_> =
+        capitals.filter(|(capital, small)| capital != small).take(MAX_CASED_LETTERS).collect();
+    sql.push(format_args!(" AND {}lower({column})", "replace(".repeat(cased.len())));
+    for (capital, small) in cased {
+        sql.push(", ").push_bind(capital).push(", ").push_bind(small).push(")");
+    }
+    let escaped = fragment.replace('!', "!!").replace('%', "!%").replace('_', "!_");
+    sql.push(" LIKE ").push_bind(format!("%{escaped}%")).push(" ESCAPE '!'");
 }

@@ -4,6 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
+use sqlx::Row as _;
 use utoipa::ToSchema;
 
 use super::filter::{Filter, Scan};
@@ -14,6 +15,7 @@ use crate::error::{Error, ErrorCode, Result};
 
 /// Up to this many inspections of a station or a part are read faster than a common kind's index.
 const MAX_INSPECTIONS_TO_SCAN: i64 = 2000;
+const MAX_STATIONS: i64 = 200;
 
 #[derive(Debug, Clone, Copy, Default, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
@@ -27,7 +29,7 @@ pub(crate) enum Order {
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Cursor {
     received_at: i64,
-    seq: i64,
+    pub(super) seq: i64,
 }
 
 #[derive(Debug, Serialize, ToSchema)]
@@ -59,10 +61,41 @@ impl Store {
         Ok(Page { items, next })
     }
 
+    /// It stops counting at `max`.
+    pub async fn count(&self, filter: &Filter, max: usize) -> Result<usize> {
+        let scan = self.best_scan(filter).await?;
+        self.count_up_to(max, scan, |sql| filter.push_source(sql, scan, "")).await
+    }
+
+    /// `source` writes FROM and WHERE. The order makes the count take the index that the list takes.
+    pub(super) async fn count_up_to(
+        &self,
+        max: usize,
+        scan: Scan,
+        source: impl Fn(&mut Sql),
+    ) -> Result<usize> {
+        let mut sql = Sql::new("SELECT COUNT(*) FROM (SELECT 1");
+        source(&mut sql);
+        sql.push(format_args!(" ORDER BY {} DESC LIMIT {max}) counted", scan.time_column()));
+        let count: i64 = sql.build().fetch_one(&self.database.readers).await?.try_get(0)?;
+        Ok(usize::try_from(count).unwrap_or_default())
+    }
+
+    /// The stations that ever posted a set, by name.
+    pub async fn stations(&self) -> Result<Vec<String>> {
+        // It steps through the index from one name to the next.
+        let sql = "WITH RECURSIVE names (name) AS (
+                       SELECT MIN(station) FROM inspections UNION ALL
+                       SELECT (SELECT MIN(station) FROM inspections WHERE station > name) FROM names
+                       WHERE name IS NOT NULL)
+                   SELECT name FROM names WHERE name IS NOT NULL LIMIT $1";
+        Ok(sqlx::query_scalar(sql).bind(MAX_STATIONS).fetch_all(&self.database.readers).await?)
+    }
+
     /// With a common kind and an idle station, going through the kind's index would read it to its end.
-    async fn best_scan(&self, filter: &Filter) -> Result<Scan> {
+    pub(super) async fn best_scan(&self, filter: &Filter) -> Result<Scan> {
         let Labels { station, panel, .. } = filter.labels.clone();
-        if filter.usual_scan() == Scan::Inspections || (station.is_none() && panel.is_none()) {
+        if filter.usual_scan() != Scan::Kinds || (station.is_none() && panel.is_none()) {
             return Ok(filter.usual_scan());
         }
         let of_any_kind =
@@ -83,14 +116,19 @@ fn push_order(sql: &mut Sql, scan: Scan, order: Order, after: Option<Cursor>) {
         Order::Oldest => (">", "ASC"),
     };
     if let Some(cursor) = after {
-        sql.push(format_args!(" AND ({time}, {seq}) {comparison} ("));
-        sql.push_bind(cursor.received_at).push(", ").push_bind(cursor.seq).push(")");
+        cursor.push_comparison(sql, scan, comparison);
     }
     sql.push(format_args!(" ORDER BY {time} {direction}, {seq} {direction}"));
 }
 
 impl Cursor {
-    fn at(inspection: &Summary) -> Self {
+    /// Writes the condition that a row's place compares so with this one.
+    pub(super) fn push_comparison(self, sql: &mut Sql, scan: Scan, comparison: &str) {
+        sql.push(format_args!(" AND ({}, {}) {comparison} (", scan.time_column(), scan.seq_column()));
+        sql.push_bind(self.received_at).push(", ").push_bind(self.seq).push(")");
+    }
+
+    pub fn at(inspection: &Summary) -> Self {
         Self { received_at: inspection.received_at.as_millisecond(), seq: inspection.seq }
     }
 }
@@ -106,9 +144,11 @@ impl FromStr for Cursor {
 
     fn from_str(text: &str) -> Result<Self> {
         let parts = text.split_once('_').and_then(|(time, seq)| time.parse().ok().zip(seq.parse().ok()));
-        parts.map(|(received_at, seq)| Self { received_at, seq }).ok_or_else(|| {
-            let message = format!("`{text}` is not a cursor");
-            Error::new(ErrorCode::InvalidRequest, message, "Pass the `next` of the page before, unchanged.")
-        })
+        parts.map(|(received_at, seq)| Self { received_at, seq }).ok_or_else(|| bad_cursor(text))
     }
+}
+
+pub(super) fn bad_cursor(text: &str) -> Error {
+    let message = format!("`{text}` is not a cursor");
+    Error::new(ErrorCode::InvalidRequest, message, "Pass the `next` of the page before, unchanged.")
 }

@@ -1,7 +1,9 @@
 //! Where on the panels the findings of many inspections lie.
 
+use jiff::Timestamp;
 use sqlx::Row as _;
 
+use super::columns::time;
 use super::database::Row;
 use super::sql::Sql;
 use super::{Filter, Store};
@@ -15,6 +17,7 @@ const MAX_ROWS: usize = 30_000;
 #[derive(Debug)]
 pub(crate) struct Sighting {
     pub inspection: i64,
+    pub received_at: Timestamp,
     pub station: Option<String>,
     /// In millimetres.
     pub place: Option<[f64; 2]>,
@@ -31,9 +34,10 @@ pub(crate) struct InCamera {
 impl Store {
     /// Of the `most` newest inspections that are a panel's first, so that one panel never counts twice.
     pub async fn sightings(&self, filter: &Filter, most: usize) -> Result<Vec<Sighting>> {
-        let mut sql =
-            Sql::new("SELECT n.seq, n.station, f.x_mm, f.y_mm, f.camera_x, f.camera_y, f.mm_per_pixel");
-        sql.push(" FROM (SELECT i.seq, i.station");
+        let mut sql = Sql::new(
+            "SELECT n.seq, n.received_at, n.station, f.x_mm, f.y_mm, f.camera_x, f.camera_y, f.mm_per_pixel",
+        );
+        sql.push(" FROM (SELECT i.seq, i.received_at, i.station");
         let time = filter.usual_scan().time_column();
         filter.push_source(&mut sql, filter.usual_scan(), "");
         sql.push(format_args!(
@@ -51,6 +55,7 @@ impl Sighting {
         let point = number("camera_x")?.zip(number("camera_y")?).map(|(x, y)| CameraPoint { x, y });
         Ok(Self {
             inspection: row.try_get("seq")?,
+            received_at: time(row.try_get("received_at")?)?,
             station: row.try_get("station")?,
             place: number("x_mm")?.zip(number("y_mm")?).map(Into::into),
             in_camera: point

@@ -11,7 +11,7 @@ use super::database::Transaction;
 use super::events::announce;
 use super::sql::{Cell, Sql};
 use super::summary::summary_of;
-use super::{Status, Store};
+use super::{Status, Store, digest};
 use crate::error::{Error, ErrorCode, Result};
 use crate::finding::Finding;
 use crate::inspection::Record;
@@ -42,6 +42,7 @@ impl Store {
         write_verdict(&mut transaction, id, record).await?;
         let insert = sqlx::query("INSERT INTO results VALUES ($1, $2)").bind(queued.seq).bind(json(record)?);
         insert.execute(&mut *transaction).await?;
+        digest::write_record(&mut transaction, queued.seq, record).await?;
         write_findings(&mut transaction, queued.seq, queued.received_at, record).await?;
         announce(&mut transaction, "inspection", id).await?;
         self.publish(transaction).await
@@ -133,7 +134,7 @@ async fn write_findings(
         sql.push_rows(chunk.iter().map(|(number, finding)| {
             let (kind, x, y) = (finding.kind.name(), finding.x_mm, finding.y_mm);
             let own = [inspection.into(), (*number).into(), kind.into(), x.into(), y.into()];
-            own.into_iter().chain(camera_cells(seating.as_ref(), finding))
+            own.into_iter().chain(camera_cells(seating.as_ref(), finding)).chain([finding.size_mm().into()])
         }));
         sql.build().execute(&mut **transaction).await?;
     }

@@ -29,13 +29,14 @@ macro_rules! step {
 }
 
 /// In their order. Each runs in a transaction of its own.
-const MIGRATIONS: [Step; 6] = [
+const MIGRATIONS: [Step; 7] = [
     step!("records", "0001_records.sql"),
     step!("adoptions and camera places", "0002_adoptions_and_camera_places.sql"),
     step!("scale", "0003_scale.sql"),
     step!("checks", "0004_checks.sql"),
     step!("lots", "0005_lots.sql"),
     step!("audit", "0006_audit.sql"),
+    step!("gallery", "0007_gallery.sql"),
 ];
 
 pub(super) async fn bring_up_to_date(writer: &AnyPool, is_postgres: bool) -> Result<()> {

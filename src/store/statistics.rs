@@ -19,7 +19,7 @@ const MILLISECONDS_PER_MINUTE: i64 = 60_000;
 const OPEN_REFUSAL: &str = "CASE WHEN i.disposition IS NULL THEN i.error_code END";
 
 /// In the order of the fields of [`Tally`]. A refused set that a reviewer failed has a disposition and no verdict.
-const COUNTED: [&str; 9] = [
+pub(super) const COUNTED: [&str; 9] = [
     "i.disposition IS NOT NULL",
     "i.verdict = 'pass'",
     "COALESCE(i.verdict, i.disposition) = 'fail'",
@@ -94,7 +94,7 @@ enum Counted {
     Findings,
 }
 
-type Counts = [i64; COUNTED.len()];
+pub(super) type Counts = [i64; COUNTED.len()];
 
 impl Store {
     /// Days begin at midnight, `utc_offset_minutes` east of UTC.
@@ -104,11 +104,10 @@ impl Store {
         grouping: Grouping,
         utc_offset_minutes: i16,
     ) -> Result<Statistics> {
-        let stretches = self.stretches(filter).await?;
-        let (groups, kinds, reasons, refusals) = tokio::try_join!(
+        let stretches = self.stretches(filter, None).await?;
+        let (groups, (reasons, kinds), refusals) = tokio::try_join!(
             self.counts(filter, grouping, utc_offset_minutes),
-            self.count_by("f.kind", Counted::Findings, &stretches),
-            self.count_by("i.deciding_row", Counted::Inspections, &stretches),
+            self.causes(filter),
             self.count_by(OPEN_REFUSAL, Counted::Inspections, &stretches),
         )?;
         let total: Counts = std::array::from_fn(|index| groups.iter().map(|(_, counts)| counts[index]).sum());
@@ -126,6 +125,15 @@ impl Store {
         Ok(self.counts(filter, grouping, 0).await?.into_iter().map(Group::from).collect())
     }
 
+    /// The `reasons` and the `kinds` of [`Self::statistics`] alone.
+    pub async fn causes(&self, filter: &Filter) -> Result<(Vec<Count>, Vec<Count>)> {
+        let stretches = self.stretches(filter, None).await?;
+        tokio::try_join!(
+            self.count_by("i.deciding_row || ''", Counted::Inspections, &stretches),
+            self.count_by("f.kind || ''", Counted::Findings, &stretches),
+        )
+    }
+
     async fn counts(
         &self,
         filter: &Filter,
@@ -140,7 +148,7 @@ impl Store {
             Grouping::Panel => ("i.panel || ''".to_owned(), true),
         };
         let whole = || vec![Stretch { filter: filter.clone(), is_summed: false }];
-        let stretches = if sums_tell_it { self.stretches(filter).await? } else { whole() };
+        let stretches = if sums_tell_it { self.stretches(filter, None).await? } else { whole() };
 
         let mut groups: BTreeMap<Option<String>, Counts> = BTreeMap::new();
         for stretch in &stretches {
@@ -177,20 +185,21 @@ impl Store {
         stretch: &Stretch,
     ) -> Result<Vec<Row>> {
         let mut sql = Sql::new(format!("SELECT {column}"));
-        let number = if stretch.is_summed { "SUM(count)" } else { "COUNT(*)" };
-        for condition in conditions {
-            sql.push(format_args!(", CAST(COALESCE({number} FILTER (WHERE {condition}), 0) AS BIGINT)"));
-        }
+        push_counts(&mut sql, conditions, stretch);
         let (sums, join) = match counted {
             Counted::Inspections => (("daily_inspections", "i"), ""),
             Counted::Findings => (("daily_findings", "f"), "LEFT JOIN findings f ON f.inspection = i.seq"),
         };
-        if stretch.is_summed {
-            stretch.filter.push_summed_source(&mut sql, sums);
-        } else {
-            stretch.filter.push_source(&mut sql, stretch.filter.usual_scan(), join);
-        }
+        stretch.push_source(&mut sql, sums, join);
         Ok(sql.push(" GROUP BY 1").build().fetch_all(&self.database.readers).await?)
+    }
+}
+
+/// Writes a column for each condition, with how many inspections or findings meet it.
+pub(super) fn push_counts(sql: &mut Sql, conditions: &[&str], stretch: &Stretch) {
+    let number = if stretch.is_summed { "SUM(count)" } else { "COUNT(*)" };
+    for condition in conditions {
+        sql.push(format_args!(", CAST(COALESCE({number} FILTER (WHERE {condition}), 0) AS BIGINT)"));
     }
 }
 

@@ -51,7 +51,16 @@ pub(crate) struct Summary {
     pub simulated: bool,
     /// As inspected. It never changes.
     pub verdict: Option<Verdict>,
+    /// Why, as inspected.
     pub reason: Option<String>,
+    /// The reason for the `disposition`, in plain words.
+    pub headline: Option<String>,
+    /// The number of the finding that tells most about the `disposition`.
+    pub lead_finding: Option<i64>,
+    #[serde(skip)]
+    pub contrast: Option<f64>,
+    #[serde(skip)]
+    pub brightness: Option<f64>,
     pub finding_count: i64,
     /// Whether this is the first verdict on this part and serial number.
     pub first_verdict: bool,
@@ -110,6 +119,11 @@ impl Summary {
             simulated: number("simulated")? == 1,
             verdict: text("verdict")?.map(from_word).transpose()?,
             reason: text("reason")?,
+            // An older store that is only read lacks these columns.
+            headline: text("headline").unwrap_or_default(),
+            lead_finding: row.try_get("lead_finding").unwrap_or_default(),
+            contrast: row.try_get("contrast").unwrap_or_default(),
+            brightness: row.try_get("brightness").unwrap_or_default(),
             finding_count: number("finding_count")?,
             first_verdict: number("first_verdict")? == 1,
             standard_version: text("standard_version")?,

@@ -33,6 +33,41 @@ fn reviews_add_up_beside_a_record_that_stays_as_it_was() {
 }
 
 #[test]
+fn undoing_takes_reviews_back_one_by_one_and_keeps_them_in_the_history() {
+    let site = Site::new();
+    let server = site.serve("");
+    let path = server.inspect(&failing("A"));
+    let (original, reviews) = (server.get(&path).json(200), format!("{path}/reviews"));
+    let undo = |version: u32| {
+        server.post_json(&reviews, &json!({"version": version, "reviewer": "QA", "undo": true}))
+    };
+    let headline = || server.get(&path).json(200)["headline"].clone();
+    undo(0).error(409, "conflict");
+
+    let smaller = json!({"finding": 1, "action": "remeasure", "a_mm": 0.3, "b_mm": 0.3});
+    let preview = server.post_json(&format!("{reviews}/preview"), &json!({"changes": [smaller]})).json(200);
+    assert_eq!(preview, json!({"disposition": "pass", "headline": "1 defect, within the limits."}));
+    server.post_json(&reviews, &review(0, smaller)).json(201);
+    let bent = json!({"version": 1, "reviewer": "QA", "disposition": "fail", "severity": "minor", "comment": "Bent."});
+    server.post_json(&reviews, &bent).json(201);
+    assert_eq!(headline(), "A reviewer failed this panel. “Bent.”");
+
+    assert!(undo(1).json(409)["error"]["message"].as_str().unwrap().ends_with("since QA has changed it"));
+    let first = undo(2).json(201);
+    assert_eq!(
+        [&first["undoes"], &first["disposition"], &first["decision"]],
+        [&json!(2), &json!("pass"), &json!(null)]
+    );
+    assert_eq!((headline(), &first["severity"]), (preview["headline"].clone(), &json!(null)));
+    let second = undo(3).json(201);
+    assert_eq!((&second["undoes"], &second["result"]["findings"]), (&json!(1), &original["findings"]));
+    undo(4).error(409, "conflict");
+    let now = server.get(&path).json(200);
+    assert_eq!((&now["disposition"], &now["headline"]), (&json!("fail"), &original["headline"]));
+    assert_eq!(now["amendments"].as_array().unwrap().len(), 4);
+}
+
+#[test]
 fn of_reviewers_who_saw_the_same_version_only_one_gets_through() {
     let site = Site::new();
     let server = site.serve("");

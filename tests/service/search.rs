@@ -50,6 +50,30 @@ fn lists_are_filtered_and_paged() {
 }
 
 #[test]
+fn a_search_finds_part_of_a_serial_in_any_letter_case() {
+    let site = Site::new();
+    let server = site.serve("");
+    let paths = ["KÖ-170", "kö-17", "50%_a!", "Ж17"].map(|serial| server.inspect(&passing(serial)));
+    for (fragment, serials) in [
+        ("17", "Ж17 kö-17 KÖ-170"),
+        ("K%C3%96-", "kö-17 KÖ-170"),
+        ("%D0%B6", "Ж17"),
+        ("%25", "50%_a!"),
+        ("_A!", "50%_a!"),
+        ("k_-", ""),
+        ("17&kind=bright_dot&verdict=pass&order=oldest&limit=1", "KÖ-170"),
+    ] {
+        assert_eq!(server.serials(&format!("search={fragment}")).join(" "), serials, "{fragment}");
+    }
+    // A scan is a whole serial, and a search with one hit opens it.
+    let opened = |address: &str| server.get(address).text(200).to_owned();
+    let id = |index: usize| paths[index].rsplit('/').next().unwrap();
+    assert!(opened("/scan?serial=k%C3%B6-17").contains(&format!("{}/certificate", id(1))));
+    assert!(opened("/inspections?search=170").contains(&format!("{}/certificate", id(0))));
+    assert!(opened("/scan?serial=-17").contains("2 inspections"));
+}
+
+#[test]
 fn first_pass_yield_counts_each_serials_first_verdict() {
     let site = Site::new();
     let server = filled(&site);

@@ -1,6 +1,6 @@
 // An admin adds, changes and removes accounts. Each action is a form in a dialog.
 
-import { element, localizeTimes, post, showTrouble } from "./common.js";
+import { element, post, showTrouble } from "./common.js";
 
 const ACCOUNTS = "/api/v1/accounts";
 
@@ -46,7 +46,6 @@ async function refreshLists() {
   const response = await fetch(location.href).catch(() => null);
   const lists = new DOMParser().parseFromString((await response?.text()) ?? "", "text/html").getElementById("accounts");
   if (!lists) return location.reload();
-  localizeTimes(lists);
   element("accounts", HTMLElement).replaceWith(lists);
 }
 

@@ -35,28 +35,18 @@ export function showTrouble({ message, hint }) {
  * @param {string} path
  * @param {object} body
  * @param {string} [method]
+ * @param {(trouble: Trouble) => void} [show]
  * @returns {Promise<Record<string, unknown> | null>}
  */
-export async function post(path, body, method = "POST") {
+export async function post(path, body, method = "POST", show = showTrouble) {
   try {
     const headers = { "Content-Type": "application/json" };
     const response = await fetch(path, { method, headers, body: JSON.stringify(body) });
     const answer = await response.json();
     if (response.ok) return answer;
-    showTrouble(answer.error);
+    show(answer.error);
   } catch {
-    showTrouble(UNREACHABLE);
+    show(UNREACHABLE);
   }
   return null;
-}
-
-/**
- * Shows times in the reader's zone, and names it.
- * @param {ParentNode} root
- */
-export function localizeTimes(root) {
-  const format = new Intl.DateTimeFormat(undefined, {
-    year: "numeric", month: "short", day: "numeric", hour: "2-digit", minute: "2-digit", timeZoneName: "short",
-  });
-  for (const time of root.querySelectorAll("time")) time.textContent = format.format(new Date(time.dateTime));
 }

@@ -1,17 +1,21 @@
 // Links the standard's rows, the map, the findings and the viewer, and lets a reviewer fail a refused set.
 
-import { post } from "./common.js";
+import { element, post } from "./common.js";
 import { Viewer } from "./viewer.js";
 
 const viewer = document.getElementById("viewer") ? new Viewer() : null;
 
 /** @param {string} number */
 function choose(number) {
+  const details = document.getElementById(`finding-${number}`)?.querySelector(".details");
+  if (!details) return;
   for (const each of document.querySelectorAll("[data-finding]")) {
     each.classList.toggle("chosen", each.getAttribute("data-finding") === number);
   }
-  const { x, y, reach, frame } = document.getElementById(`finding-${number}`)?.dataset ?? {};
-  if (frame) viewer?.focusOn({ x: Number(x), y: Number(y) }, Number(reach), frame);
+  element("chosen", HTMLElement).replaceChildren(details.cloneNode(true));
+  const crop = details.parentElement?.querySelector("img");
+  if (crop) document.querySelector(".picture .crop")?.setAttribute("src", crop.src);
+  viewer?.open(details);
 }
 
 document.addEventListener("click", (event) => {
@@ -19,12 +23,16 @@ document.addEventListener("click", (event) => {
   if (!number) return;
   choose(number);
   history.replaceState(null, "", `#finding-${number}`);
-  if (!viewer) return;
   event.preventDefault();
-  viewer.svg.scrollIntoView({ block: "nearest" });
+  document.querySelector(".picture")?.scrollIntoView({ block: "nearest" });
 });
 
-if (location.hash.startsWith("#finding-")) choose(location.hash.slice("#finding-".length));
+const first = document.querySelector("#chosen .details")?.getAttribute("data-number");
+const asked = location.hash.match(/^#finding-(\d+)$/)?.[1];
+if (first) choose(asked && document.getElementById(`finding-${asked}`) ? asked : first);
+else viewer?.open(null);
+// The chosen finding is at the top, so the page must not jump down to its card.
+if (asked) window.addEventListener("load", () => requestAnimationFrame(() => scrollTo(0, 0)));
 
 /** @param {HTMLFormElement} form */
 async function failRefused(form) {

@@ -1,4 +1,5 @@
-// Tells a barcode scanner's burst of keys from a person's single key. A scan opens that serial.
+// Tells a barcode scanner's burst of keys from a person's single key. A scan opens that serial,
+// and a single key acts on the control that names it in `data-key`.
 
 /** Scanners on a radio link send a key about every 50 ms. */
 const MAX_GAP_MS = 150;
@@ -20,12 +21,13 @@ function takesText(target) {
 
 /** @param {EventTarget | null} target */
 function isField(target) {
-  return target instanceof HTMLInputElement || target instanceof HTMLSelectElement;
+  const isTypedIn = target instanceof HTMLInputElement && !["checkbox", "radio", "file"].includes(target.type);
+  return isTypedIn || target instanceof HTMLSelectElement;
 }
 
 /** @param {string} serial */
 function open(serial) {
-  location.assign(`/inspections?${new URLSearchParams({ serial })}`);
+  location.assign(`/scan?${new URLSearchParams({ serial })}`);
 }
 
 /** A key counts only once it is known that no other follows. @param {EventTarget | null} target */
@@ -33,8 +35,17 @@ function endBurst(target) {
   const keys = burst;
   burst = "";
   if (isField(target)) return;
-  if (keys.length === 1) document.dispatchEvent(new CustomEvent("hotkey", { detail: keys.toLowerCase() }));
-  else if (keys.length >= MIN_SCAN_KEYS) open(keys);
+  if (keys.length === 1) press(keys.toLowerCase());
+  // A person who zooms or flips between two frames in a hurry is no scanner.
+  else if (new Set(keys).size >= MIN_SCAN_KEYS) open(keys);
+}
+
+/** Acts on the control that has this key, unless it is folded away. @param {string} key */
+function press(key) {
+  const control = document.querySelector(`[data-key="${CSS.escape(key)}"]`);
+  if (!(control instanceof HTMLElement) || control.closest("details:not([open])")) return;
+  if (isField(control)) control.focus();
+  else control.click();
 }
 
 /** @param {KeyboardEvent} event */

@@ -1,9 +1,10 @@
 // Keeps the part of a page with the id `live` up to date as results arrive.
 
-import { element, localizeTimes } from "./common.js";
+import { groupLinks } from "./arrows.js";
+import { element } from "./common.js";
 
 /** A busy line would otherwise have the page rendered for every panel. */
-const LEAST_PAUSE_MS = 1500;
+const MIN_PAUSE_MS = 1500;
 
 const RETRY_MS = 3000;
 
@@ -23,8 +24,23 @@ async function refresh() {
   const fresh = new DOMParser().parseFromString(text, "text/html").getElementById("live");
   if (!fresh) return stall();
   if (events?.readyState === EventSource.OPEN) notice.hidden = true;
-  localizeTimes(fresh);
-  element("live", HTMLElement).replaceWith(fresh);
+  groupLinks(fresh);
+  replaceKeepingFocus(element("live", HTMLElement), fresh);
+}
+
+/**
+ * Someone who works by keyboard stays on the same link, or else on the one in its place.
+ * @param {HTMLElement} old
+ * @param {HTMLElement} fresh
+ */
+function replaceKeepingFocus(old, fresh) {
+  const focused = document.activeElement;
+  const place = [...old.querySelectorAll("a")].findIndex((link) => link === focused);
+  old.replaceWith(fresh);
+  if (place < 0) return;
+  const links = [...fresh.querySelectorAll("a")];
+  const same = links.find((link) => link.getAttribute("href") === focused?.getAttribute("href"));
+  (same ?? links[place])?.focus({ preventScroll: true });
 }
 
 /** A browser gives a stream up for good after an answer such as 502 or 401, so the page tries again itself. */
@@ -41,7 +57,7 @@ function stall() {
 }
 
 function refreshSoon() {
-  if (!isDue) setTimeout(refresh, LEAST_PAUSE_MS);
+  if (!isDue) setTimeout(refresh, MIN_PAUSE_MS);
   isDue = true;
 }
 

@@ -1,12 +1,13 @@
 // What every page does.
 
-import { localizeTimes } from "./common.js";
+import { groupLinks } from "./arrows.js";
 import "./keys.js";
 
-localizeTimes(document);
+groupLinks(document);
 
 const firstStep = `/${location.pathname.split("/")[1]}`;
-const section = firstStep === "/lot" ? "/lots" : firstStep;
+const isReview = location.pathname.endsWith("/review");
+const section = isReview ? "/reviews" : firstStep.replace(/^\/lot$/, "/lots");
 for (const link of document.querySelectorAll(".top nav a")) {
   if (link.getAttribute("href") === section) link.setAttribute("aria-current", "page");
 }

@@ -1,8 +1,13 @@
-// Sends a reviewer's word on one finding or on the panel, from the keyboard or the buttons.
+// Sends a reviewer's decision on one finding or on the panel, and tells beforehand what each choice would do.
 
-import { post } from "./common.js";
+import { element, post, showTrouble } from "./common.js";
+import { Viewer } from "./viewer.js";
 
 const SIZE_PAIRS = [["a_mm", "b_mm"], ["width_mm", "length_mm"]];
+const TEXT_FIELDS = ["reviewer", "comment"];
+/** @type {Record<string, string>} */
+const OUTCOMES = { pass: "✓ The panel passes", fail: "✕ The panel fails", review: "? It stays in review" };
+const RELOAD = "Your decision was not saved. Reload the page to see theirs.";
 
 /** @param {HTMLFormElement} form @param {string} name */
 function field(form, name) {
@@ -27,6 +32,7 @@ function changedSizes(form) {
  * @param {string} choice
  */
 function request(form, choice) {
+  if (choice === "undo") return { undo: true, comment: null };
   if (choice === "pass") return { disposition: choice };
   if (choice === "fail") return { disposition: choice, severity: field(form, "severity")?.value || null };
   const finding = Number(form.dataset.finding);
@@ -38,16 +44,42 @@ function request(form, choice) {
   return { changes: [{ finding, ...sizes, ...(onlySizes ? { action: "remeasure" } : { action: "reclass", kind }) }] };
 }
 
+/**
+ * Writes into a button what it would do to the verdict.
+ * @param {HTMLFormElement} form
+ * @param {HTMLOutputElement} output
+ */
+async function foretell(form, output) {
+  const asked = () => JSON.stringify(request(form, output.closest("button")?.value ?? ""));
+  const [body, headers] = [asked(), { "Content-Type": "application/json" }];
+  const address = `/api/v1/inspections/${form.dataset.id}/reviews/preview`;
+  output.textContent = "";
+  const answer = await fetch(address, { method: "POST", headers, body }).then((reply) => reply.json()).catch(() => null);
+  if (!answer?.headline || body !== asked()) return;
+  output.className = answer.disposition ?? "neutral";
+  output.textContent = OUTCOMES[answer.disposition] ?? "Type its sizes first";
+  output.title = answer.headline;
+}
+
 /** @param {HTMLFormElement} form @param {string} choice */
 async function send(form, choice) {
-  if (!form.reportValidity()) return;
+  field(form, "comment")?.toggleAttribute("required", ["pass", "fail"].includes(choice));
+  // A field that is folded away cannot show that it is empty.
+  if (!form.checkValidity()) form.closest("details")?.setAttribute("open", "");
+  if (!form.reportValidity() || form.ariaBusy) return;
   const { id, version } = form.dataset;
-  const [reviewer, comment] = ["reviewer", "comment"].map((name) => field(form, name)?.value);
+  const [reviewer, comment] = TEXT_FIELDS.map((name) => field(form, name)?.value);
   if (reviewer) localStorage.setItem("reviewer", reviewer);
   const review = { version: Number(version), reviewer, comment, ...request(form, choice) };
-  const amendment = await post(`/api/v1/inspections/${id}/reviews`, review);
-  if (amendment?.disposition === "review") location.reload();
-  else if (amendment) location.assign("/reviews/next");
+  form.ariaBusy = "true";
+  if (await post(`/api/v1/inspections/${id}/reviews`, review, "POST", explain)) location.replace(location.pathname);
+  else form.ariaBusy = null;
+}
+
+/** @param {import("./common.js").Trouble} trouble */
+function explain(trouble) {
+  const name = trouble.message.match(/is at version .*, since (.*) has changed it$/)?.[1];
+  showTrouble(name ? { message: `This panel was just reviewed by ${name}`, hint: RELOAD } : trouble);
 }
 
 /** @param {HTMLFormElement} form @param {KeyboardEvent} event */
@@ -58,26 +90,25 @@ function onKey(form, event) {
   if (focused === field(form, "kind") && event.key === "Enter") send(form, "correct");
 }
 
-/** @param {HTMLFormElement} form @param {string} key */
-function onHotkey(form, key) {
-  const control = form.querySelector(`[data-key="${CSS.escape(key)}"]`);
-  if (!(control instanceof HTMLElement)) return;
-  if (control instanceof HTMLButtonElement) control.click();
-  else control.focus();
-}
-
-const form = document.getElementById("review");
-if (form instanceof HTMLFormElement) {
+/** @param {HTMLFormElement} form */
+function start(form) {
   field(form, "reviewer")?.setAttribute("value", localStorage.getItem("reviewer") ?? "");
+  const foretellAll = () => form.querySelectorAll("output").forEach((output) => foretell(form, output));
+  const isInText = () => TEXT_FIELDS.some((name) => document.activeElement === field(form, name));
+  foretellAll();
+  form.addEventListener("input", () => isInText() || foretellAll());
   form.addEventListener("submit", (event) => {
     event.preventDefault();
-    const isOnlyText = ["reviewer", "comment"].some((name) => document.activeElement === field(form, name));
-    if (!isOnlyText) send(form, "correct");
+    if (!isInText()) send(form, "correct");
     else if (document.activeElement instanceof HTMLElement) document.activeElement.blur();
   });
-  for (const button of form.querySelectorAll("button")) {
-    if (button.type === "button") button.addEventListener("click", () => send(form, button.value));
+  for (const button of form.elements) {
+    if (!(button instanceof HTMLButtonElement) || button.type !== "button") continue;
+    button.addEventListener("click", () => send(form, button.value));
   }
   document.addEventListener("keydown", (event) => onKey(form, event));
-  document.addEventListener("hotkey", (event) => event instanceof CustomEvent && onHotkey(form, event.detail));
 }
+
+if (document.getElementById("viewer")) new Viewer().open(element("chosen", HTMLElement).querySelector(".details"));
+const form = document.getElementById("review");
+if (form instanceof HTMLFormElement) start(form);

@@ -49,13 +49,31 @@ test("an upload leads to its verdict, and markup in a serial stays text", async 
   await page.click("#upload button");
   await page.waitForURL("**/inspections/*");
   failedPage = new URL(page.url()).pathname;
-  assert.match(await page.textContent(".reason"), /Circular particle, 0.5 < d: 1 found, 0 allowed/);
-  assert.match(await page.textContent(".facts time"), /GMT\+9/);
+  assert.match(await page.textContent(".reason"), /^Circular particle of 0.\d+ mm. None over 0.5 mm is allowed.$/);
+  assert.match(await page.textContent(".facts time"), / KST$/);
   for (const address of [failedPage, `${failedPage}/certificate`, "/", "/inspections", "/lot?lot=L%261"]) {
     await page.goto(address);
     assert.ok((await page.textContent("main")).includes(MARKUP), address);
     assert.equal(await page.evaluate(() => window.hacked), undefined);
   }
+});
+
+test("a failed panel's first screen has its reason, its defect, the gauge and the map", async () => {
+  const usual = page.viewportSize();
+  for (const [width, height] of [[1440, 900], [1024, 768], [768, 1024]]) {
+    await page.setViewportSize({ width, height });
+    await page.goto(failedPage);
+    await page.locator("#picture[href]").waitFor();
+    for (const part of [".reason", "#viewer", ".scale-bar", "#chosen .gauge", ".map"]) {
+      const box = await page.locator(part).boundingBox();
+      assert.ok(box.y + box.height <= height && box.x + box.width <= width, `${part} at ${width} px`);
+    }
+    assert.ok((await page.locator("#viewer").boundingBox()).width >= 300);
+  }
+  await page.setViewportSize(usual);
+  assert.equal(await page.locator(".standard tbody tr:visible").count(), 4);
+  await page.check("#all-rows");
+  assert.ok((await page.locator(".standard tbody tr:visible").count()) > 20);
 });
 
 test("a row leads to its finding, magnified, and the ruler measures it", async () => {
@@ -64,7 +82,7 @@ test("a row leads to its finding, magnified, and the ruler measures it", async (
   assert.match(await page.textContent(".finding.chosen"), /circular particle/);
   assert.equal(await page.locator(".map .chosen").count(), 1);
   await page.click("#zoom-in");
-  await page.selectOption("#frame", "unlit");
+  await page.click("#frames [value=unlit]");
   await page.locator('#picture[href*="/unlit?"]').waitFor();
   const side = Number(await page.getAttribute("#picture", "width"));
   assert.ok(side > 0.5 && side < 2, `${side} mm`);
@@ -91,6 +109,68 @@ test("new results arrive live, and filters live in the URL", async () => {
   assert.deepEqual(await page.locator(".serial a").allTextContents(), ["CLOSE-1"]);
   const csv = await (await page.request.get(await page.getAttribute("text=Export CSV", "href"))).text();
   assert.ok(csv.includes("CLOSE-1") && !csv.includes("hacked"), csv);
+});
+
+test("a bar, a cell and a point each lead to what is behind them", async () => {
+  await page.goto("/");
+  await page.locator("#reasons tr", { hasText: "Circular particle" }).click();
+  assert.deepEqual(await page.locator(".serial a").allTextContents(), [MARKUP]);
+  assert.match(await page.textContent(".count"), /1 inspection.*Reason: Circular particle, 0.5 < d/s);
+
+  await page.goto("/");
+  await page.locator("#kinds tr", { hasText: "dark spot" }).click();
+  await page.locator(".gallery img").evaluate((image) => image.decode());
+  await page.click(".gallery a");
+  assert.match(await page.textContent("h1"), /CLOSE-1/);
+  assert.match(await page.textContent("#chosen"), /dark spot/);
+
+  await page.goto("/");
+  const cells = await page.locator(".heat a").evaluateAll((links) => links.map((link) => link.getAttribute("href")));
+  const kinds = [];
+  for (const address of cells) {
+    await page.goto(address);
+    kinds.push(...(await page.locator(".gallery strong").allTextContents()).map((words) => words.split(" of ")[0]));
+  }
+  assert.deepEqual(kinds.sort(), ["Bright dot", "Circular particle", "Dark spot"]);
+
+  await page.goto("/?station=Line+1");
+  await page.locator("#charts a").first().focus();
+  await page.keyboard.press("Enter");
+  await page.waitForURL(/inspections\?station=Line\+1.*from=.*to=/);
+  assert.deepEqual(await page.locator(".serial a").allTextContents(), ["CLOSE-1"]);
+});
+
+test("a search with one hit opens it", async () => {
+  await page.goto("/");
+  await page.fill(".top [name=search]", "ose-");
+  await page.keyboard.press("Enter");
+  await page.locator("h1", { hasText: "CLOSE-1" }).waitFor();
+});
+
+test("a review says what each button does, shows its outcome, and can be undone or skipped", async () => {
+  const other = await site.post(doubtful, { serial: "CLOSE-2" });
+  await page.goto("/reviews/next");
+  await page.keyboard.press("n");
+  await page.waitForURL(`**/${other.id}/review`);
+  await page.keyboard.press("l");
+  await page.locator('#picture[href*="smooth=true"]').waitFor();
+  await page.keyboard.press("2");
+  await page.locator('#picture[href*="/black?"]').waitFor();
+
+  await page.fill("[name=reviewer]", "night shift");
+  for (const name of ["a_mm", "b_mm"]) await page.fill(`[name=${name}]`, "0.7");
+  await page.locator("[value=correct] output", { hasText: "The panel fails" }).waitFor();
+  await page.click("[value=correct]");
+  await page.locator("#outcome h2", { hasText: "FAIL" }).waitFor();
+  assert.deepEqual(await barriers(page), []);
+  await page.keyboard.press("u");
+  await page.locator("#outcome", { hasText: "Step 1 undone by night shift; now REVIEW" }).waitFor();
+
+  await page.fill("[name=comment]", "Seen under the loupe");
+  await page.click("[value=pass]");
+  await page.locator("#outcome h2", { hasText: "PASS" }).waitFor();
+  await page.goto("/inspections?disposition=pass");
+  assert.match(await page.textContent(".summaries"), /A reviewer passed this panel. “Seen under the loupe”/);
 });
 
 test("a failed daily check marks its station, and leads to its items", async () => {
@@ -122,7 +202,7 @@ test("a failed daily check marks its station, and leads to its items", async () 
 });
 
 test("no page has a serious barrier", async () => {
-  const others = ["/", "/inspections", "/reviews", "/reviews/next", "/upload", "/standards", "/lot?lot=L%261", "/sign-in"];
+  const others = ["/", "/inspections", "/defects", "/reviews", "/reviews/next", "/upload", "/standards", "/lot?lot=L%261", "/sign-in"];
   const found = [];
   for (const address of [failedPage, `${failedPage}/certificate`, "/stations", ...others]) {
     await page.goto(address);
@@ -138,7 +218,6 @@ test("a review from the keyboard is judged anew, and a second reviewer does not 
     await each.fill("[name=reviewer]", "day shift");
     await each.keyboard.press("Escape");
   }
-  assert.equal(await first.locator(".side-by-side img").count(), 9);
   const record = new URL(first.url()).pathname.replace("/review", "");
   for (const size of ["0.47", "0.43"]) {
     await first.keyboard.press(size === "0.47" ? "s" : "Tab");
@@ -147,18 +226,21 @@ test("a review from the keyboard is judged anew, and a second reviewer does not 
     await first.keyboard.type(size);
   }
   await first.keyboard.press("Enter");
-  await first.getByText("Nothing waits for a person").waitFor();
+  await first.locator("#outcome").waitFor();
+  await first.keyboard.press("n");
+  await first.getByText("No open reviews").waitFor();
   await first.close();
 
   await page.keyboard.press("d");
-  assert.match(await expectStatus(409), /at version 1, not 0/);
+  assert.match(await expectStatus(409), /just reviewed by day shift. Your decision was not saved/);
   await page.goto(record);
   assert.match(await page.textContent("h1"), /PASS/);
-  assert.match(await page.textContent("main"), /review by day shift; #1 re-measured, a 0.47 mm, b 0.43 mm; now PASS/);
+  assert.match(await page.textContent("main"), /Reviewed by day shift; #1 measured again, a 0.47 mm, b 0.43 mm; now PASS/);
 });
 
-test("a certificate prints without its button, and a saved report needs no other file", async () => {
+test("a report prints without its button, and a saved report needs no other file", async () => {
   await page.goto(`${failedPage}/certificate`);
+  assert.match(await page.textContent("main"), /Acme & Sons.*Back to the inspection.*Signature/s);
   assert.equal((await page.pdf()).subarray(0, 5).toString(), "%PDF-");
   await page.emulateMedia({ media: "print" });
   assert.equal(await page.locator("#print").isVisible(), false);
@@ -168,7 +250,7 @@ test("a certificate prints without its button, and a saved report needs no other
   await page.goto("about:blank");
   await page.setContent(fs.readFileSync(path.join(site.folder, "report/report.html"), "utf8"));
   const widths = await page.locator("img").evaluateAll((images) => images.map((image) => image.naturalWidth));
-  assert.deepEqual(widths, [560, 560]);
+  assert.deepEqual(widths, [560, 560, 560]);
 });
 
 test("a page of another site cannot post a review", async () => {

@@ -11,10 +11,11 @@ after(() => site.stop());
 
 test("a scan opens its serial and settles nothing, wherever the focus is", async () => {
   const page = await site.newPage();
-  const { id, verdict } = await site.post(site.simulate("close", "dark_spot:1:0.5"), { panel: "SMALL-1", serial: "A1" });
+  const { id, verdict } = await site.post(site.simulate("close", "dark_spot:1:0.5"), { panel: "SMALL-1", serial: "A-1" });
   assert.equal(verdict, "review");
   const barcode = "FCG075VGLBA-G00 4X-17-1";
-  const cases = [["h1", "Enter"], ["h1", null], ["[value=fail]", "Enter"], ["[name=kind]", "Enter"], ["[data-key=s]", "Tab"]];
+  const cases = [["h1", "Enter"], ["h1", null], ["[value=fail]", "Enter"], ["#use-ruler", "Enter"]];
+  cases.push(["[name=kind]", "Enter"], ["[data-key=s]", "Tab"]);
   for (const [focused, end] of cases) {
     await page.goto("/reviews/next");
     await page.fill("[name=reviewer]", "QA");
@@ -22,8 +23,11 @@ test("a scan opens its serial and settles nothing, wherever the focus is", async
     await page.locator(focused).first().focus();
     await page.keyboard.type(barcode);
     if (end) await page.keyboard.press(end);
-    await page.waitForURL((url) => url.searchParams.get("serial") === barcode);
+    await page.waitForURL((url) => url.searchParams.get("search") === barcode);
   }
+  await page.goto("/standards");
+  await page.keyboard.type("A-1\n");
+  await page.waitForURL(`**/inspections/${id}`);
   assert.equal((await (await fetch(`${site.url}/api/v1/inspections/${id}`)).json()).version, 0);
 });
 

@@ -25,6 +25,7 @@ export class Site {
   async start(edit) {
     this.addStandard(PANEL, edit);
     const options = ["serve", "--json", "--listen", "127.0.0.1:0", "--standards", "standards"];
+    options.push("--company", "Acme & Sons", "--time-zone", "Asia/Seoul", "--shift-starts", "6:00,18:00");
     this.server = spawn(program, options, { cwd: this.folder, stdio: ["ignore", "pipe", "ignore"] });
     const [greeting] = await once(readline.createInterface(this.server.stdout), "line");
     this.url = JSON.parse(greeting).url;

@@ -4,7 +4,7 @@ use askama::Template;
 use axum::Extension;
 use axum::extract::State;
 
-use super::shell::{Page, Shell, encoded, page, utc};
+use super::shell::{Page, Shell, encoded, page};
 use crate::server::Shared;
 use crate::server::access::Need;
 use crate::server::failure::Failure;

@@ -1,99 +1,132 @@
 //! The overview's charts, as percentages of their plotting area.
 
-use crate::store::{Count, Group};
+use super::address::Address;
+use super::control::{Control, Measure, Sample};
+use super::timeline::Timeline;
+use crate::store::Count;
 
-/// A p-chart of the first-pass yield. Places run down from a yield of 100%.
+/// Places run down from the top.
 pub(super) struct ControlChart {
+    pub title: String,
     pub points: Vec<ControlPoint>,
-    pub mean: f64,
-    /// Each grid line's place, and the yield in percent that it stands for.
-    pub grid: Vec<(f64, f64)>,
+    pub center: f64,
+    /// Each grid line's place and its label.
+    pub grid: Vec<(f64, String)>,
     /// The width that each point has.
     pub step: f64,
 }
 
 pub(super) struct ControlPoint {
-    pub label: String,
-    /// Only some are, so that the labels do not overlap.
-    pub is_labelled: bool,
-    pub panels: i64,
-    pub share: Option<f64>,
+    /// Only some have one, so that the labels do not overlap.
+    pub label: Option<String>,
+    pub description: String,
+    /// Leads to the panels or defects behind it.
+    pub link: String,
     pub left: f64,
     pub value: f64,
-    pub upper: f64,
-    pub lower: f64,
+    /// The top and the height of the band between the limits.
+    pub band: Option<(f64, f64)>,
+    pub is_outside: bool,
 }
 
 pub(super) struct Bar<'a> {
     pub count: &'a Count,
     pub length: f64,
     /// The fraction of all counts in this bar and those above it.
-    pub so_far: Option<f64>,
+    pub cumulative: Option<f64>,
 }
 
-/// Shewhart's limits.
-const THRESHOLD_SIGMAS: f64 = 3.0;
-const GRID_LINES: u32 = 4;
-const MAX_LABELS: usize = 7;
+/// An axis between two round values.
+struct Scale {
+    low: f64,
+    step: f64,
+    steps: u32,
+}
+
+const MAX_GRID_STEPS: f64 = 5.0;
+const MAX_LABELS: usize = 6;
 const MAX_BARS: usize = 8;
 
 impl ControlChart {
-    pub fn new(groups: &[Group], mean: f64) -> Self {
-        let groups: Vec<&Group> = groups.iter().filter(|group| group.tally.panels > 0).collect();
-        let margin =
-            |group: &Group| THRESHOLD_SIGMAS * (mean * (1.0 - mean) / group.tally.panels as f64).sqrt();
-        let share = |group: &Group| group.tally.first_pass_yield.unwrap_or(mean);
-        let lowest = groups.iter().map(|group| share(group).min(mean - margin(group))).fold(1.0, f64::min);
-        let span = [0.04, 0.1, 0.2, 0.4, 0.6].into_iter().find(|span| 1.0 - span < lowest).unwrap_or(1.0);
-        let place = |share: f64| (100.0 * (1.0 - share) / span).clamp(0.0, 100.0);
-        let step = 100.0 / groups.len().max(1) as f64;
-        let point = |(index, group): (usize, &&Group)| ControlPoint {
-            label: group.key.clone().unwrap_or_default(),
-            is_labelled: index.is_multiple_of(groups.len().div_ceil(MAX_LABELS)),
-            panels: group.tally.panels,
-            share: group.tally.first_pass_yield,
-            left: step * index as f64,
-            value: place(share(group)),
-            upper: place(mean + margin(group)),
-            lower: place(mean - margin(group)),
+    /// `address` selects the inspections that the chart is of, at any time.
+    pub fn new(title: String, control: &Control, timeline: &Timeline, address: &Address) -> Self {
+        let (measure, samples) = (control.measure, &control.samples);
+        let (scale, step) = (Scale::around(control), 100.0 / samples.len() as f64);
+        let page = if measure == Measure::Defects { "/defects" } else { "/inspections" };
+        let point = |(index, sample): (usize, &Sample)| {
+            let (when, value) = (timeline.name(sample.period), measure.display(sample.value));
+            let is_outside = control.is_outside(sample);
+            let remark = if is_outside { ", outside the control limits" } else { "" };
+            let plural = if sample.panels > 1.0 { "s" } else { "" };
+            let band = |(low, high)| (scale.place(high), scale.place(low) - scale.place(high));
+            ControlPoint {
+                label: index
+                    .is_multiple_of(samples.len().div_ceil(MAX_LABELS))
+                    .then(|| timeline.label(sample.period)),
+                description: format!("{when}: {value} from {} panel{plural}{remark}", sample.panels),
+                link: format!("{page}?{}", timeline.narrowed(address, sample.period)),
+                left: step * index as f64,
+                value: scale.place(sample.value),
+                band: control.limits(sample).map(band),
+                is_outside,
+            }
         };
-        let grid = (0..=GRID_LINES).map(|line| 1.0 - span * f64::from(line) / f64::from(GRID_LINES));
         Self {
-            points: groups.iter().enumerate().map(point).collect(),
-            mean: place(mean),
-            grid: grid.map(|share| (place(share), (1000.0 * share).round() / 10.0)).collect(),
+            title,
+            points: samples.iter().enumerate().map(point).collect(),
+            center: scale.place(control.center),
+            grid: scale.grid(),
             step,
         }
     }
+
+    pub fn outside(&self) -> usize {
+        self.points.iter().filter(|point| point.is_outside).count()
+    }
 }
 
-impl ControlPoint {
-    pub fn is_out_of_control(&self) -> bool {
-        !(self.upper..=self.lower).contains(&self.value)
+impl Scale {
+    /// It holds every value, and the limits of the largest subgroup. Those of a small one may run off it.
+    fn around(control: &Control) -> Self {
+        /// A line of equal values still gets a scale, of this fraction of the value.
+        const MIN_SPAN: f64 = 0.02;
+        let largest = control.samples.iter().max_by(|a, b| a.panels.total_cmp(&b.panels));
+        let limits = largest.and_then(|sample| control.limits(sample)).into_iter().flat_map(<[f64; 2]>::from);
+        let margin = MIN_SPAN * control.center.max(1.0) / 2.0;
+        let values = control.samples.iter().map(|sample| sample.value).chain(limits);
+        let (low, high) = values
+            .fold((control.center - margin, control.center + margin), |(low, high), value| {
+                (low.min(value), high.max(value))
+            });
+        let (low, high) =
+            (low.max(0.0), if control.measure == Measure::Yield { high.min(100.0) } else { high });
+
+        let min_step = (high - low) / MAX_GRID_STEPS;
+        let decade = 10_f64.powf(min_step.log10().floor());
+        let step = [1.0, 2.0, 5.0].into_iter().map(|digit| digit * decade).find(|step| *step >= min_step);
+        let step = step.unwrap_or(10.0 * decade);
+        let (first, last) = ((low / step).floor(), (high / step).ceil());
+        Self { low: first * step, step, steps: (last - first).max(1.0) as u32 }
+    }
+
+    fn place(&self, value: f64) -> f64 {
+        (100.0 - 100.0 * (value - self.low) / (self.step * f64::from(self.steps))).clamp(0.0, 100.0)
+    }
+
+    fn grid(&self) -> Vec<(f64, String)> {
+        let decimals = (-self.step.log10().floor()).max(0.0) as usize;
+        let values = (0..=self.steps).map(|line| self.low + self.step * f64::from(line));
+        values.map(|value| (self.place(value), format!("{value:.decimals$}"))).collect()
     }
 }
 
 /// `counts` come with the commonest first.
 pub(super) fn pareto(counts: &[Count]) -> Vec<Bar<'_>> {
     let total: i64 = counts.iter().map(|each| each.count).sum();
-    let bars = counts.iter().take(MAX_BARS).scan(0, |so_far, count| {
-        *so_far += count.count;
+    let bars = counts.iter().take(MAX_BARS).scan(0, |sum, count| {
+        *sum += count.count;
         let length = 100.0 * count.count as f64 / counts[0].count as f64;
-        Some(Bar { count, length, so_far: Some(*so_far as f64 / total as f64) })
+        Some(Bar { count, length, cumulative: Some(*sum as f64 / total as f64) })
     });
     bars.collect()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_day_three_deviations_under_the_mean_is_out_of_control() {
-        let day = |passes: i64| Group { key: None, tally: [100, passes, 0, 0, 0, 0, 0, 100, passes].into() };
-        // At a mean of 90% over 100 panels, the lower limit is 81%.
-        let chart = ControlChart::new(&[day(82), day(80), day(98)], 0.9);
-        let flags: Vec<bool> = chart.points.iter().map(ControlPoint::is_out_of_control).collect();
-        assert_eq!(flags, [false, true, false]);
-    }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use axum::Extension;
 use axum::extract::{Path, Query, State};
 use axum::http::header::{CACHE_CONTROL, CONTENT_TYPE};
-use axum::response::IntoResponse;
+use axum::response::{IntoResponse, Redirect, Response};
 use serde::Deserialize;
 use tokio::sync::Mutex;
 
@@ -16,6 +16,7 @@ use crate::jobs;
 use crate::panel::{Pattern, PointMm};
 use crate::report;
 use crate::server::failure::{Answer, Failure};
+use crate::server::routes::picture_png;
 use crate::server::{Deferred, Shared};
 
 /// The set that was looked at last. One is kept, since it takes hundreds of megabytes.
@@ -34,6 +35,9 @@ pub(super) struct Square {
     x: f64,
     y: f64,
     side: f64,
+    /// Blurs by one panel pixel, which takes the lattice away.
+    #[serde(default)]
+    smooth: bool,
 }
 
 /// Larger than any panel.
@@ -44,7 +48,7 @@ pub(super) async fn close_up(
     State(service): State<Shared>,
     Extension(recent): Extension<Recent>,
     Path((id, pattern)): Path<(String, Pattern)>,
-    Query(Square { x, y, side }): Query<Square>,
+    Query(Square { x, y, side, smooth }): Query<Square>,
 ) -> Answer<impl IntoResponse> {
     if !([x, y].iter().all(|place| place.abs() < FARTHEST_MM) && (MIN_SIDE_MM..FARTHEST_MM).contains(&side)) {
         return Err(Failure::malformed("`x`, `y` and `side` are millimetres on the panel"));
@@ -57,9 +61,27 @@ pub(super) async fn close_up(
         let (frame, geometry) =
             (set.frame(pattern).ok_or_else(absent)?, inspection.record.standard.geometry());
         let locate = |pattern, point| inspection.locate(pattern, point);
-        report::close_up(set, frame, &geometry, (PointMm { x, y }, side), &locate)
+        report::close_up(set, frame, &geometry, (PointMm { x, y }, side), smooth, &locate)
     });
     Ok(([(CONTENT_TYPE, "image/png"), (CACHE_CONTROL, "private, max-age=600")], png.await?))
+}
+
+/// Of very many findings only some have a crop. The others get a picture that says so.
+pub(super) async fn tile(
+    State(service): State<Shared>,
+    Path((id, finding)): Path<(String, usize)>,
+) -> Answer<Response> {
+    match picture_png(&service, &id, &report::crop_file(finding)).await {
+        Ok(crop) => {
+            let png = service.compute(move || report::tile(&crop)).await?;
+            Ok(([(CONTENT_TYPE, "image/png"), (CACHE_CONTROL, "private, max-age=86400")], png)
+                .into_response())
+        }
+        Err(failure) if failure.error.code == ErrorCode::NotFound => {
+            Ok(Redirect::to("/static/no-picture.svg").into_response())
+        }
+        Err(failure) => Err(failure),
+    }
 }
 
 impl Recent {

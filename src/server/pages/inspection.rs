@@ -1,18 +1,18 @@
-//! One inspection, on the screen and as a certificate.
+//! One inspection, on the screen and as a report to print.
 
 use askama::Template;
 use axum::Extension;
 use axum::extract::{Path, State};
 use axum::response::Html;
 
-use super::shell::{Page, Shell, encoded, page, utc};
+use super::shell::{Page, Shell, encoded, page};
 use crate::capture::Labels;
 use crate::error::{Error, ErrorCode, Result};
 use crate::inspection::Record;
 use crate::panel::Pattern;
 use crate::report::{Badge, Certificate, RecordView, crop_file, overview_file};
 use crate::server::{Deferred, Service, Shared};
-use crate::store::{Amendment, Filter, Order, StoredFile, Summary, word};
+use crate::store::{Amendment, AmendmentKind, Filter, Order, StoredFile, Summary, word};
 
 const MAX_HISTORY: usize = 20;
 
@@ -32,6 +32,7 @@ struct InspectionPage<'a> {
     summary: &'a Summary,
     amendments: &'a [Amendment],
     view: Option<RecordView<'a>>,
+    decision: Option<String>,
     thumbnails: Vec<(Pattern, String)>,
     /// The inspections of the same serial number, newest first.
     history: Vec<Summary>,
@@ -82,6 +83,12 @@ impl Dossier {
         self.files.iter().any(|file| file.name == name)
     }
 
+    /// What a person decided about the whole panel, if that stands.
+    pub fn decision(&self) -> Option<String> {
+        let step = Amendment::in_effect(&self.amendments).filter(|step| step.decision.is_some())?;
+        Some(step.headline())
+    }
+
     pub fn judged_view(&self) -> Result<RecordView<'_>> {
         let hint = "Wait for it if it is queued, and capture the panel again if it was refused.";
         self.view().ok_or_else(|| Error::new(ErrorCode::Conflict, "this inspection has no verdict", hint))
@@ -110,22 +117,35 @@ pub(super) async fn show(
         summary,
         amendments,
         view: dossier.view(),
+        decision: dossier.decision(),
         thumbnails: dossier.thumbnails(),
         history,
     })
 }
 
-pub(super) async fn certificate(State(service): State<Shared>, Path(id): Path<String>) -> Page {
+pub(super) async fn certificate(
+    State(service): State<Shared>,
+    Extension(shell): Extension<Shell>,
+    Path(id): Path<String>,
+) -> Page {
     let dossier = Dossier::load(&service, &id).await?;
-    let mut facts = vec![("Received", utc(&dossier.summary.received_at)), ("Record", id)];
-    facts.extend(
-        dossier.amendments.iter().map(|step| ("Amended", format!("{}: {}", utc(&step.at), step.told()))),
-    );
+    let mut facts = vec![("Received", shell.time(&dossier.summary.received_at)), ("Record", id.clone())];
+    let view = dossier.judged_view()?;
+    if let Some(captured) = &view.record.captured_at {
+        facts.insert(0, ("Captured", captured.parse().map_or(captured.clone(), |time| shell.time(&time))));
+    }
     let certificate = Certificate {
-        view: dossier.judged_view()?,
         disposition: dossier.summary.badge(),
+        decision: dossier.decision(),
+        history: dossier
+            .amendments
+            .iter()
+            .map(|step| format!("{}: {}", shell.time(&step.at), step.told()))
+            .collect(),
         facts,
-        stands_alone: false,
+        company: shell.plant.company.as_deref(),
+        way_back: Some(format!("/inspections/{id}")),
+        view,
     };
     Ok(Html(certificate.html()?))
 }
@@ -134,7 +154,12 @@ impl Amendment {
     /// Who did what and why, in one line.
     pub(super) fn told(&self) -> String {
         let by = self.by.as_ref().map(|name| format!(" by {name}")).unwrap_or_default();
-        let mut parts = vec![format!("{}{by}", word(self.kind))];
+        let what = match (self.kind, self.undoes) {
+            (_, Some(version)) => format!("Step {version} undone"),
+            (AmendmentKind::Review, None) => "Reviewed".to_owned(),
+            (AmendmentKind::Rejudgement, None) => "Judged again".to_owned(),
+        };
+        let mut parts = vec![format!("{what}{by}")];
         parts.extend(self.changes.iter().map(ToString::to_string));
         parts.push(format!("now {}", Badge::from(self.disposition).words));
         parts.extend(self.severity.map(|severity| format!("{} defect", word(severity))));

@@ -1,73 +1,68 @@
-//! The list of inspections, whose filters live in the URL.
+//! The list of inspections, and the ways into it by a serial.
 
 use askama::Template;
 use axum::Extension;
 use axum::extract::{RawQuery, State};
+use axum::response::{IntoResponse, Redirect, Response};
 
-use super::shell::{Page, Shell, page, utc};
-use crate::finding::Kind;
+use super::address::Address;
+use super::filters::{Filters, MAX_COUNTED, counted};
+use super::shell::{Problem, Shell, any_has_optics, page};
+use crate::capture::Labels;
 use crate::server::Shared;
-use crate::server::failure::Failure;
 use crate::server::routes::{Paging, Query, Selection, Statuses};
-use crate::standard::Standard;
-use crate::store::{Order, Summary};
+use crate::store::{Filter, Order, Summary};
 
 const ROWS: usize = 50;
+const FIELDS: [&str; 9] =
+    ["search", "lot", "station", "panel", "disposition", "kind", "status", "from", "to"];
 
 #[derive(Template)]
 #[template(path = "list.html")]
-struct List<'a> {
+struct List {
     shell: Shell,
+    filters: Filters,
     items: Vec<Summary>,
+    count: usize,
     next: Option<String>,
-    /// The filters as they were sent.
-    filters: Vec<(String, String)>,
-    panels: Vec<&'a str>,
 }
 
 pub(super) async fn show(
     State(service): State<Shared>,
     Extension(shell): Extension<Shell>,
-    RawQuery(sent): RawQuery,
-    query: Result<Query<Selection, Paging>, Failure>,
-) -> Page {
-    let Query(selection, paging) = query?;
-    let cursor = paging.cursor.map(|cursor| cursor.parse()).transpose()?;
-    let catalog = service.in_force().await?;
-    let found = service
-        .store
-        .list(&selection.filter(&service, Statuses::Any).await?, Order::Newest, cursor, ROWS)
-        .await?;
-    let sent = sent.unwrap_or_default();
-    let pairs = form_urlencoded::parse(sent.as_bytes()).into_owned();
-    let is_filter = |(name, value): &(String, String)| {
-        !value.is_empty() && !["cursor", "limit", "order"].contains(&name.as_str())
-    };
-    page(&List {
-        shell,
-        items: found.items,
-        next: found.next,
-        filters: pairs.filter(is_filter).collect(),
-        panels: catalog.standards().map(Standard::part_number).collect(),
-    })
+    RawQuery(query): RawQuery,
+) -> Result<Response, Problem> {
+    let (store, address) = (&service.store, Address::read(query, &shell.plant.calendar));
+    let Query(selection, paging) = Query::<Selection, Paging>::read(&address.to_string())?;
+    let (filter, cursor) = (selection.filter(&service, Statuses::Any).await?, paging.cursor()?);
+    let found = store.list(&filter, Order::Newest, cursor, ROWS).await?;
+    let is_whole = cursor.is_none() && found.next.is_none();
+
+    let is_only_a_search = matches!(address.pairs(), [(name, _)] if name == "search");
+    if let Some(newest) = found.items.first().filter(|_| is_whole && is_only_a_search)
+        && found.items.iter().all(|item| item.serial == newest.serial && item.panel == newest.panel)
+    {
+        return Ok(open(newest).into_response());
+    }
+    let count = if is_whole { found.items.len() } else { store.count(&filter, MAX_COUNTED + 1).await? };
+    let filters = Filters::new(&service, &address).await?;
+    Ok(page(&List { shell, filters, items: found.items, count, next: found.next })?.into_response())
 }
 
-impl List<'_> {
-    fn value(&self, name: &str) -> &str {
-        self.filters.iter().find(|(sent, _)| sent == name).map_or("", |(_, value)| value)
-    }
+/// A barcode is a whole serial, so it opens that panel even if other serials contain it.
+pub(super) async fn scan(
+    State(service): State<Shared>,
+    Extension(shell): Extension<Shell>,
+    RawQuery(query): RawQuery,
+) -> Result<Redirect, Problem> {
+    let address = Address::read(query, &shell.plant.calendar);
+    let serial = address.get("serial").trim();
+    let labels = Labels { serial: Some(serial.to_owned()), ..Labels::default() };
+    let found = service.store.list(&Filter { labels, ..Filter::default() }, Order::Newest, None, 1).await?;
+    let search = || Redirect::to(&format!("/inspections?{}", Address::default().with("search", serial)));
+    Ok(found.items.first().map_or_else(search, open))
+}
 
-    fn query(&self) -> String {
-        form_urlencoded::Serializer::new(String::new()).extend_pairs(&self.filters).finish()
-    }
-
-    /// Each drop-down's name, its label and its choices.
-    fn choices(&self) -> [(&'static str, &'static str, Vec<&str>); 4] {
-        [
-            ("panel", "Panel", self.panels.clone()),
-            ("disposition", "Verdict", vec!["pass", "review", "fail"]),
-            ("kind", "Defect", Kind::ALL.map(Kind::name).to_vec()),
-            ("status", "Status", vec!["done", "queued", "refused"]),
-        ]
-    }
+fn open(inspection: &Summary) -> Redirect {
+    Redirect::to(&format!("/inspections/{}", inspection.id))
 }

@@ -1,10 +1,15 @@
 //! The dashboard. Pages are rendered here from `web/templates`, and change things only through the API.
 
+mod address;
 mod admin;
 mod assets;
 mod charts;
+mod control;
+mod drifts;
+mod filters;
 mod forms;
 mod frames;
+mod gallery;
 mod heat;
 mod inspection;
 mod list;
@@ -15,6 +20,7 @@ mod review;
 mod shell;
 mod standards;
 mod stations;
+mod timeline;
 mod trend;
 
 use axum::extract::{Request, State};
@@ -42,6 +48,9 @@ pub(super) fn router(service: &Shared) -> Router<Shared> {
         .route("/inspections/{id}/certificate", get(inspection::certificate))
         .route("/inspections/{id}/review", get(review::show))
         .route("/inspections/{id}/frames/{pattern}", get(frames::close_up))
+        .route("/inspections/{id}/tiles/{finding}", get(frames::tile))
+        .route("/scan", get(list::scan))
+        .route("/defects", get(gallery::show))
         .route("/reviews", get(review::queue))
         .route("/reviews/next", get(review::next))
         .route("/lots", get(lot::list))
@@ -68,7 +77,8 @@ pub(super) fn router(service: &Shared) -> Router<Shared> {
 async fn admit(State(service): State<Shared>, mut request: Request, next: Next) -> Response {
     match access::identify(&service, request.headers()).await {
         Ok(caller) if caller.may(Need::Read) => {
-            request.extensions_mut().insert(Shell { caller: Some(caller) });
+            let plant = service.settings.plant.clone();
+            request.extensions_mut().insert(Shell { caller: Some(caller), plant });
             next.run(request).await
         }
         Ok(caller) => Problem::from(caller.refusal()).into_response(),

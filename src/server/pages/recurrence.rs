@@ -193,6 +193,7 @@ mod tests {
             let [x, y] = x_mm(inspection).map_or([7.0 * inspection as f64, 5.0], |x| [x, 30.0]);
             let point = |seat: f64| CameraPoint { x: (x + seat) / MM_PER_PIXEL, y: y / MM_PER_PIXEL };
             Sighting {
+                received_at: jiff::Timestamp::UNIX_EPOCH,
                 inspection,
                 station: Some(["A", "B"][inspection as usize % 2].to_owned()),
                 place: Some([x, y]),

@@ -1,11 +1,14 @@
 //! What all pages share: the frame around them, their errors, and how they word a summary.
 
+use std::sync::Arc;
+
 use askama::Template;
 use axum::response::{Html, IntoResponse, Response};
 use jiff::Timestamp;
 
 use crate::error::Error;
 use crate::report::Badge;
+use crate::server::Plant;
 use crate::server::access::{Caller, Need};
 use crate::server::failure::Failure;
 use crate::store::{Status, Summary};
@@ -14,6 +17,7 @@ use crate::store::{Status, Summary};
 pub(super) struct Shell {
     /// There is none before signing in.
     pub caller: Option<Caller>,
+    pub plant: Arc<Plant>,
 }
 
 pub(super) type Page = Result<Html<String>, Problem>;
@@ -27,6 +31,11 @@ pub(super) struct Problem {
 }
 
 impl Shell {
+    /// On the plant's clock.
+    pub fn time(&self, time: &Timestamp) -> String {
+        self.plant.calendar.display(*time)
+    }
+
     /// The account, unless the service is open.
     pub fn name(&self) -> Option<&str> {
         self.caller.as_ref()?.name.as_deref()
@@ -81,9 +90,14 @@ impl Summary {
     pub(super) fn badge(&self) -> Badge {
         match (self.disposition, self.status) {
             (Some(disposition), _) => disposition.into(),
-            (None, Status::Queued) => Badge::neutral("QUEUED"),
+            (None, Status::Queued) => Badge::neutral("WAITING"),
             (None, _) => Badge { class: "refused", sign: "!", words: "REFUSED" },
         }
+    }
+
+    /// The contrast ratio and the brightness.
+    pub(super) fn optics(&self) -> [Option<f64>; 2] {
+        [self.contrast, self.brightness]
     }
 
     pub(super) fn title(&self) -> &str {
@@ -91,13 +105,14 @@ impl Summary {
     }
 
     pub(super) fn explanation(&self) -> &str {
-        self.reason.as_deref().or(self.error.as_ref().map(|error| error.message.as_str())).unwrap_or_default()
+        let refusal = self.error.as_ref().map(|error| &error.message);
+        self.headline.as_ref().or(self.reason.as_ref()).or(refusal).map_or("", String::as_str)
     }
 }
 
-/// A script shows it in the reader's own zone.
-pub(super) fn utc(time: &Timestamp) -> String {
-    time.strftime("%Y-%m-%d %H:%M UTC").to_string()
+/// Whether a list needs the columns for optical values.
+pub(super) fn any_has_optics(items: &[Summary]) -> bool {
+    items.iter().any(|item| item.optics() != [None, None])
 }
 
 pub(super) fn percent(share: &Option<f64>) -> String {

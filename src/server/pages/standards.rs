@@ -6,7 +6,7 @@ use axum::extract::{Path, State};
 use serde::Deserialize;
 use utoipa::IntoParams;
 
-use super::shell::{Page, Shell, page, utc};
+use super::shell::{Page, Shell, page};
 use crate::error::{Error, ErrorCode};
 use crate::judge::{Row, empty_rows};
 use crate::report::RowView;

@@ -8,7 +8,7 @@ use serde::Deserialize;
 use utoipa::IntoParams;
 
 use super::overview::DAY;
-use super::shell::{Page, Shell, page, utc};
+use super::shell::{Page, Shell, page};
 use super::trend::Trend;
 use crate::judge::Verdict;
 use crate::qualify::{CheckItem, ItemOutcome};
@@ -68,8 +68,8 @@ pub(super) async fn show(
 }
 
 impl Station {
-    fn trend(&self, item: &CheckItem) -> Option<Trend> {
-        Trend::new(item, &self.history)
+    fn trend(&self, item: &CheckItem, shell: &Shell) -> Option<Trend> {
+        Trend::new(item, &self.history, &shell.plant.calendar)
     }
 }
 

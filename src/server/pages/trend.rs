@@ -2,7 +2,7 @@
 
 use jiff::Timestamp;
 
-use super::shell::utc;
+use crate::calendar::Calendar;
 use crate::qualify::{CheckItem, ItemOutcome};
 use crate::store::StoredCheck;
 
@@ -28,7 +28,7 @@ pub(super) struct TrendPoint {
 
 impl Trend {
     /// `history` comes newest first, and spans the width. `None` if it has no value of this item.
-    pub fn new(latest: &CheckItem, history: &[StoredCheck]) -> Option<Self> {
+    pub fn new(latest: &CheckItem, history: &[StoredCheck], calendar: &Calendar) -> Option<Self> {
         let readings: Vec<_> = history.iter().rev().filter_map(|stored| reading(stored, latest)).collect();
         let values = || readings.iter().map(|(_, value, _)| *value).chain(latest.min).chain([latest.max]);
         let (low, high) = (values().fold(0.0, f64::min), values().fold(0.0, f64::max));
@@ -45,7 +45,7 @@ impl Trend {
             x: across(time),
             y: down(value),
             failed: item.outcome == ItemOutcome::Fail,
-            label: format!("{}: {}", utc(&time), item.value_text()),
+            label: format!("{}: {}", calendar.display(time), item.value_text()),
         };
         let points: Vec<TrendPoint> = readings.iter().map(point).collect();
         (!points.is_empty()).then(|| Self { points, upper: down(latest.max), lower: latest.min.map(down) })

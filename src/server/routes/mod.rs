@@ -7,6 +7,7 @@ mod edits;
 mod events;
 mod export;
 mod files;
+mod findings;
 mod inspections;
 mod lots;
 mod posting;
@@ -33,6 +34,7 @@ use utoipa_axum::routes;
 
 pub(super) use self::audit::AuditQuery;
 pub(super) use self::files::{picture_png, thumbnail_png};
+pub(super) use self::findings::read_finding_query;
 pub(super) use self::query::Query;
 pub(super) use self::search::{Paging, Selection, Statuses};
 use super::access::{self, Need};
@@ -84,6 +86,8 @@ fn api(service: &Shared) -> OpenApiRouter<Shared> {
     let for_readers = OpenApiRouter::new()
         .routes(routes!(search::list))
         .routes(routes!(search::statistics))
+        .routes(routes!(findings::list))
+        .routes(routes!(findings::csv))
         .routes(routes!(checks::list))
         .routes(routes!(lots::list))
         .routes(routes!(lots::plan))
@@ -98,6 +102,7 @@ fn api(service: &Shared) -> OpenApiRouter<Shared> {
         .routes(routes!(status::metrics));
     let for_reviewers = OpenApiRouter::new()
         .routes(routes!(reviews::review))
+        .routes(routes!(reviews::preview))
         .routes(routes!(reviews::rejudge))
         .routes(routes!(lots::set_up))
         .routes(routes!(edits::edit))

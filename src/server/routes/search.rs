@@ -1,5 +1,6 @@
 //! Many inspections: a list of them, and their statistics.
 
+use std::str::FromStr;
 use std::time::Duration;
 
 use axum::Json;
@@ -12,6 +13,7 @@ use utoipa::{IntoParams, ToSchema};
 
 use super::query::Query;
 use crate::capture::Labels;
+use crate::error::Error;
 use crate::finding::Kind;
 use crate::judge::Verdict;
 use crate::server::failure::{Answer, Failure};
@@ -28,6 +30,9 @@ const USUAL_PERIOD: Duration = Duration::from_secs(7 * 24 * 60 * 60);
 #[into_params(parameter_in = Query)]
 pub(in crate::server) struct Selection {
     serial: Option<String>,
+    /// Part of the serial, in any letter case.
+    search: Option<String>,
+    /// The part number.
     panel: Option<String>,
     lot: Option<String>,
     station: Option<String>,
@@ -37,6 +42,8 @@ pub(in crate::server) struct Selection {
     disposition: Option<Verdict>,
     /// Has a finding of this kind.
     kind: Option<Kind>,
+    /// The name of the first row that kept the panel from passing, as statistics give it in `reasons`.
+    deciding_row: Option<String>,
     /// Lists take `done` unless told otherwise, and statistics `any`.
     status: Option<Statuses>,
     /// Received at or after this RFC 3339 time, or the start of this day.
@@ -64,8 +71,8 @@ pub(in crate::server) struct Paging {
     #[param(minimum = 1)]
     limit: Option<usize>,
     /// The `next` of the page before.
-    pub cursor: Option<String>,
-    order: Option<Order>,
+    cursor: Option<String>,
+    pub order: Option<Order>,
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -97,11 +104,7 @@ pub(super) async fn list(
     State(service): State<Shared>,
     Query(selection, paging): Query<Selection, Paging>,
 ) -> Answer<Json<Page>> {
-    let limit = paging.limit.unwrap_or(USUAL_LIMIT).min(LARGEST_LIMIT);
-    if limit == 0 {
-        return Err(Failure::malformed("`limit` must be 1 or more"));
-    }
-    let cursor = paging.cursor.map(|cursor| cursor.parse()).transpose()?;
+    let (limit, cursor) = (paging.limit()?, paging.cursor()?);
     let filter = selection.filter(&service, Statuses::Done).await?;
     Ok(Json(service.store.list(&filter, paging.order.unwrap_or_default(), cursor, limit).await?))
 }
@@ -128,6 +131,17 @@ pub(super) async fn statistics(
     Ok(Json(PeriodStatistics { from, to: filter.to, statistics }))
 }
 
+impl Paging {
+    pub fn limit(&self) -> Answer<usize> {
+        let limit = self.limit.unwrap_or(USUAL_LIMIT).min(LARGEST_LIMIT);
+        if limit == 0 { Err(Failure::malformed("`limit` must be 1 or more")) } else { Ok(limit) }
+    }
+
+    pub fn cursor<T: FromStr<Err = Error>>(&self) -> Answer<Option<T>> {
+        Ok(self.cursor.as_deref().map(str::parse).transpose()?)
+    }
+}
+
 impl Selection {
     pub async fn filter(self, service: &Service, usual: Statuses) -> Answer<Filter> {
         let offset = Offset::from_seconds(60 * i32::from(self.utc_offset_minutes.unwrap_or(0)))
@@ -142,6 +156,8 @@ impl Selection {
                 lot: trimmed(self.lot),
                 station: trimmed(self.station),
             },
+            search: trimmed(self.search),
+            deciding_row: self.deciding_row,
             status: match self.status.unwrap_or(usual) {
                 Statuses::Done => Some(Status::Done),
                 Statuses::Queued => Some(Status::Queued),

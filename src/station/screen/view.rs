@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::finding::Kind;
 use crate::judge::Verdict;
 use crate::qualify::Check;
-use crate::report::Highlight;
+use crate::report::{Highlight, headline};
 use crate::standard::Catalog;
 use crate::station::board::{Outcome, Phase, State};
 use crate::station::delivery::{LAST_CHECK_FILE, Spool};
@@ -115,7 +115,7 @@ fn verdict(judged: &Judged, fixed: &Fixed) -> Value {
     };
     json!({
         "headline": highlight.as_ref().map(|highlight| &highlight.headline),
-        "reason": judged.reason,
+        "reason": record.map_or_else(|| judged.reason.clone(), headline),
         "next": next,
         "panel": record.map(|record| &record.panel),
         "defect": highlight,

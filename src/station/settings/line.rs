@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use jiff::civil::Time;
 use serde::{Deserialize, Deserializer, de};
 
+use crate::calendar::time_of_day;
 use crate::station::hook::Hook;
 
 #[derive(Debug, Clone, Deserialize)]
@@ -79,12 +80,10 @@ impl SerialSource {
 
 /// Hours and minutes, with or without a leading zero.
 fn times_of_day<'de, D: Deserializer<'de>>(format: D) -> Result<Vec<Time>, D::Error> {
-    let time = |text: &str| {
-        let (hour, minute) = text.trim().split_once(':')?;
-        Time::new(hour.parse().ok()?, minute.parse().ok()?, 0, 0).ok()
-    };
-    let refusal = |text: &str| de::Error::custom(format!("`{text}` is not a time from 0:00 to 23:59"));
-    Vec::<String>::deserialize(format)?.iter().map(|text| time(text).ok_or_else(|| refusal(text))).collect()
+    Vec::<String>::deserialize(format)?
+        .iter()
+        .map(|text| time_of_day(text).map_err(de::Error::custom))
+        .collect()
 }
 
 impl Default for SerialSettings {

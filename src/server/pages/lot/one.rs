@@ -10,7 +10,7 @@ use crate::acceptance::LotSetup;
 use crate::error::{Error, ErrorCode, Result};
 use crate::sampling::{Aql, Level, Method, Sampling};
 use crate::server::lots::Lot;
-use crate::server::pages::shell::{Page, Shell, page, percent, utc};
+use crate::server::pages::shell::{Page, Shell, page, percent};
 use crate::server::{Service, Shared};
 use crate::standard::Standard;
 use crate::store::{Filter, Grouping, word};

@@ -10,7 +10,7 @@ use super::one::Which;
 use crate::report::STYLE;
 use crate::server::download::attachment;
 use crate::server::lots::Lot;
-use crate::server::pages::shell::{Page, Problem, page, utc};
+use crate::server::pages::shell::{Page, Problem, Shell, page};
 use crate::server::{Service, Shared};
 
 const MAX_FILE_NAME_CHARACTERS: usize = 60;
@@ -18,6 +18,7 @@ const MAX_FILE_NAME_CHARACTERS: usize = 60;
 #[derive(Template)]
 #[template(path = "lot_report.html")]
 struct Report<'a> {
+    shell: Shell,
     lot: &'a Lot,
     claims: Vec<Claim<'a>>,
     now: Timestamp,
@@ -49,7 +50,8 @@ async fn render(service: &Service, lot: &Lot, stands_alone: bool) -> Page {
             claim.embed_pictures(service).await?;
         }
     }
-    page(&Report { lot, claims, now: Timestamp::now(), stands_alone })
+    let shell = Shell { caller: None, plant: service.settings.plant.clone() };
+    page(&Report { shell, lot, claims, now: Timestamp::now(), stands_alone })
 }
 
 /// Only letters and digits of the lot number reach the header.
