@@ -1,14 +1,15 @@
 # One store on many processes. docs/scale.md explains it.
 #
-#   POSTGRES_PASSWORD=… NATS_PASSWORD=… PANELPROOF_BUCKET=s3://… AWS_ACCESS_KEY_ID=… AWS_SECRET_ACCESS_KEY=… \
-#     docker compose up --build --scale worker=4
+# Put POSTGRES_PASSWORD, NATS_PASSWORD, PANELPROOF_BUCKET, AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY in a file .env
+# beside this one, as NAME=VALUE lines. Every compose command reads it.
+#
+#   docker compose up --build --scale worker=4
 #   docker compose run --rm service user add NAME --role admin
 #
 # The passwords stand in URLs, so keep them to letters and digits.
 name: panelproof
 
 x-panelproof: &panelproof
-  build: .
   image: panelproof
   restart: unless-stopped
   # Time to finish the sets in hand.
@@ -32,11 +33,14 @@ x-panelproof: &panelproof
 services:
   service:
     <<: *panelproof
+    build: .
     command: [serve, --queue, "200"]
     ports: ["8080:8080"]
 
   worker:
     <<: *panelproof
+    # It runs the image that the service builds.
+    pull_policy: never
     command: [worker]
     # The image's check asks the service's port, and a worker has none.
     healthcheck:

@@ -83,7 +83,7 @@ impl OutFolder {
     pub fn replace<T>(&self, name: &str, write: impl FnOnce(&mut File) -> Result<T>) -> Result<T> {
         let (draft, path) = (self.file(SCRATCH).join(name), self.file(name));
         let outcome = write(&mut File::create(&draft).map_err(|cause| Error::io("write", &path, cause))?)?;
-        fs::rename(draft, &path).map_err(|cause| Error::io("write", &path, cause))?;
+        crate::disk::rename(&draft, &path).map_err(|cause| Error::io("write", &path, cause))?;
         Ok(outcome)
     }
 

@@ -1,7 +1,7 @@
 //! What is still to do: the archive's sets, less those whose lines hold. Tasks wait on disk, not in memory.
 
 use std::collections::{HashMap, HashSet};
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{BufRead, BufReader, BufWriter, Write};
 use std::path::PathBuf;
 
@@ -109,7 +109,7 @@ impl Planner {
     /// Cut off at any step, this loses no findings: the next run takes them from the previous results.
     fn set_aside(self, kept: Vec<ByteRange>, out: &mut OutFolder) -> Result<Index> {
         let file = out.file(PREVIOUS);
-        fs::rename(&self.results.file, &file).map_err(|cause| Error::io("write", &file, cause))?;
+        crate::disk::rename(&self.results.file, &file).map_err(|cause| Error::io("write", &file, cause))?;
         out.set_mid_change(true)?;
         out.replace(RESULTS, |results| copy_lines(&file, kept, results))?;
         Ok(Index { file, ..self.results })

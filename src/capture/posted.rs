@@ -51,6 +51,20 @@ impl Labels {
         }
         Ok(())
     }
+
+    /// With line breaks, other control characters and direction overrides written as escapes, such as `\n`.
+    /// They would let one serial number pass for another, and refusing them would cost the panel its verdict.
+    pub fn escaped(self) -> Self {
+        /// These part the fields of GS1 and ISO 15434 barcodes, and show as nothing else.
+        const BARCODE_SEPARATORS: [char; 3] = ['\u{4}', '\u{1d}', '\u{1e}'];
+        let shown = |letter: char| match BARCODE_SEPARATORS.contains(&letter) {
+            true => letter.to_string(),
+            false => crate::text::printable(&letter.to_string()).into_owned(),
+        };
+        let escaped = |label: Option<String>| Some(label?.trim().chars().map(shown).collect());
+        let [panel, serial, lot, station] = [self.panel, self.serial, self.lot, self.station].map(escaped);
+        Self { panel, serial, lot, station }
+    }
 }
 
 /// `stated` labels and `readings` take the place of the manifest's. `usual_station` is taken if neither names one.
@@ -72,6 +86,7 @@ pub(crate) fn arrange(
         station: stated.station.or(manifest.origin.station).or(usual_station),
     };
     labels.check()?;
+    let labels = labels.escaped();
     let (frames, names) = name_frames(&manifest.frames, files)?;
     let Labels { panel, serial, lot, station } = labels.clone();
     let readings = manifest.origin.readings.updated_by(readings);

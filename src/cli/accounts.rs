@@ -8,7 +8,7 @@ use serde_json::json;
 use super::output::Output;
 use super::settings::Location;
 use crate::error::{Error, ErrorCode, Result};
-use crate::store::{AccountChange, AccountKind, Actor, NewAccount, Role, Secret, Site, Store, word};
+use crate::store::{Account, AccountChange, AccountKind, Actor, NewAccount, Role, Secret, Site, Store, word};
 use crate::text::printable;
 
 /// Manage the people who may sign in to the service
@@ -146,36 +146,51 @@ pub(super) async fn token(arguments: TokenArguments, output: &Output) -> Result<
 
 impl Accounts<'_> {
     async fn add(&self, new: NewAccount) -> Result<()> {
+        new.check()?;
+        let advice = "If the service uses another, run this again with its --data, --database or --config.";
+        let warning = format!("There was no store in {}, so a new one is made. {advice}", self.site);
+        let warning = (!Store::is_at(&self.site).await?).then_some(warning);
         let store = Store::open_at(&self.site).await?;
         let added = store.add_account(&new, &Actor::CommandLine).await;
         store.close().await;
         let account = added?;
         let done = format!("Added {} as {}", account.signature(), word(account.role));
-        self.report(&account.name, account.role, &done, new.secret.token.as_deref())
+        self.report(&account, &done, new.secret.token.as_deref(), warning)
     }
 
     async fn change(&self, name: &str, change: AccountChange) -> Result<()> {
-        let store = Store::open_at(&self.site).await?;
+        let store = Store::open_existing_at(&self.site).await?;
         let changed = store.change_account(name, Some(self.kind), &change, &Actor::CommandLine).await;
         store.close().await;
-        let role = changed?.role;
+        let account = changed?;
         let (done, token) = match &change {
             AccountChange::Role(role) => (format!("Made {name} {}", word(role)), None),
             AccountChange::Secret(secret) => (format!("Set the password of {name}"), secret.token.as_deref()),
             AccountChange::Remove => (format!("Removed {name}"), None),
         };
-        self.report(name, role, &done, token)
+        self.report(&account, &done, token, None)
     }
 
     /// A token stands alone, so that it can be sent to a file.
-    fn report(&self, name: &str, role: Role, done: &str, token: Option<&str>) -> Result<()> {
-        let mut document = json!({ "name": name, "role": role });
+    fn report(
+        &self,
+        account: &Account,
+        done: &str,
+        token: Option<&str>,
+        warning: Option<String>,
+    ) -> Result<()> {
+        let mut document =
+            json!({ "name": account.name, "role": account.role, "store": self.site.to_string() });
         if let Some(token) = token {
             document["token"] = token.into();
         }
+        if let Some(warning) = warning {
+            self.output.warn(&warning);
+            document["warnings"] = json!([warning]);
+        }
         self.output.show(&document, || match token {
             Some(token) => format!("{token}\n"),
-            None => format!("{}.\n", printable(done)),
+            None => format!("{}.\n", printable(&format!("{done} in {}", self.site))),
         })
     }
 

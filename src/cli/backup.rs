@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::output::Output;
 use super::settings::Location;
 use crate::error::{Error, ErrorCode, Result};
-use crate::store::{Audit, Store};
+use crate::store::{Checks, Integrity, Store};
 use crate::text::printable;
 
 /// An error lists no more problems than fit on a screen.
@@ -17,6 +17,9 @@ const PROBLEMS_SHOWN: usize = 20;
 pub(super) struct BackupArguments {
     /// A new folder, or an earlier backup of this store to bring up to date
     backup: PathBuf,
+    /// Check only the files that are copied, and not every record and every file on both sides
+    #[arg(long)]
+    quick: bool,
     #[command(flatten)]
     location: Location,
 }
@@ -45,7 +48,7 @@ pub(super) struct VerifyArguments {
 /// Copy a stopped store's records into an empty PostgreSQL database, and its frames into a bucket
 #[derive(clap::Args)]
 #[command(after_help = "\
-The folder keeps all that it had.
+The folder keeps all that it had, and is marked so that no command takes it for the live store.
 
 Example:
   panelproof move --data /var/lib/panelproof --database postgres://qa@db/panelproof --bucket s3://frames/line-1")]
@@ -56,8 +59,10 @@ pub(super) struct MoveArguments {
 
 pub(super) async fn backup(arguments: BackupArguments, output: &Output) -> Result<()> {
     let store = Store::open_to_read_at(&arguments.location.site()?).await?;
-    let hint = "All else was copied. `panelproof restore --files-only` mends the store from an older backup.";
-    report(&store.back_up(&arguments.backup).await?, "Backed up", hint, output)
+    let hint =
+        "All else was copied. `panelproof restore --files-only` mends the store's files from a backup.";
+    let checks = if arguments.quick { Checks::NewFilesOnly } else { Checks::All };
+    report(&store.back_up(&arguments.backup, checks).await?, "Backed up", hint, output)
 }
 
 pub(super) async fn restore(arguments: RestoreArguments, output: &Output) -> Result<()> {
@@ -71,7 +76,18 @@ pub(super) async fn restore(arguments: RestoreArguments, output: &Output) -> Res
         let hint = "Restore it into a folder without --database, and then run `panelproof move`.";
         return Err(Error::new(ErrorCode::InvalidArguments, "a backup is restored into a folder", hint));
     }
-    report(&backup.restore_to(&site.folder).await?, "Restored", hint, output)
+    let (mut integrity, accounts) = backup.restore_to(&site.folder).await?;
+    if !accounts.is_empty() {
+        let names: Vec<&str> = accounts.iter().map(|account| account.name.as_str()).collect();
+        let warning = format!(
+            "These accounts work as they did at the time of the backup: {}. A token that was revoked since, or a \
+             password that was changed, is valid again. Remove or renew those before you serve the store.",
+            names.join(", ")
+        );
+        output.warn(&warning);
+        integrity.warnings.push(warning);
+    }
+    report(&integrity, "Restored", hint, output)
 }
 
 pub(super) async fn move_store(arguments: MoveArguments, output: &Output) -> Result<()> {
@@ -90,10 +106,10 @@ pub(super) async fn verify(arguments: VerifyArguments, output: &Output) -> Resul
     report(&store.verify().await?, "Verified", hint, output)
 }
 
-fn report(audit: &Audit, verb: &str, hint: &str, output: &Output) -> Result<()> {
-    let Audit { inspections, files, problems } = audit;
+fn report(integrity: &Integrity, verb: &str, hint: &str, output: &Output) -> Result<()> {
+    let Integrity { inspections, files, problems, .. } = integrity;
     if problems.is_empty() {
-        return output.show(audit, || format!("{verb} {inspections} inspections with {files} files.\n"));
+        return output.show(integrity, || format!("{verb} {inspections} inspections with {files} files.\n"));
     }
     let shown: Vec<_> = problems.iter().take(PROBLEMS_SHOWN).map(|problem| printable(problem)).collect();
     let message = format!("problems found: {}; {}", problems.len(), shown.join("; "));

@@ -1,6 +1,7 @@
 //! The command line: arguments in, exit code out. Each subcommand has a file.
 
 mod accounts;
+mod adopted;
 mod backup;
 mod calibrate;
 mod cameras;

@@ -65,6 +65,13 @@ impl Output {
         let _ = if self.json { io::stderr().write_all(bytes) } else { io::stdout().write_all(bytes) };
     }
 
+    /// With `--json` it says nothing, and the caller puts the sentence in its document.
+    pub fn warn(&self, sentence: &str) {
+        if !self.json {
+            note(sentence);
+        }
+    }
+
     /// Whether a person reads standard output as it is written.
     pub fn is_watched(&self) -> bool {
         !self.json && io::stdout().is_terminal()
@@ -92,4 +99,10 @@ fn write_json(document: &impl Serialize) -> io::Result<()> {
     }
     writeln!(stdout)?;
     stdout.flush()
+}
+
+/// Tells a person something on standard error, also with `--json`.
+pub(super) fn note(sentence: &str) {
+    // The work goes on when nobody reads about it.
+    let _ = writeln!(io::stderr(), "Note: {}", printable(sentence));
 }

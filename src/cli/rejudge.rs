@@ -136,5 +136,5 @@ async fn shared_store(site: Site) -> Result<SharedStore> {
         let message = format!("`{SHARED}` stands for a store in PostgreSQL, and none is named");
         return Err(Error::new(ErrorCode::InvalidArguments, message, "Name it with --database."));
     }
-    SharedStore::new(Store::open_at(&site).await?).await
+    SharedStore::new(Store::open_existing_at(&site).await?).await
 }

@@ -18,7 +18,7 @@ use crate::store::{SharedSite, Site};
 use crate::text;
 
 const LISTEN: &str = "127.0.0.1:8080";
-const DATA: &str = "panelproof-data";
+pub(super) const DATA: &str = "panelproof-data";
 const SETS_AT_ONCE: u64 = 1;
 const QUEUE: u64 = 16;
 const MAX_UPLOAD_MB: u64 = 2000;

@@ -5,11 +5,13 @@ use std::process::ExitCode;
 
 use serde_json::json;
 
+use super::adopted::{note_other_limits, with_adopted};
 use super::output::Output;
 use crate::error::Result;
 use crate::panel::{DotLayout, Geometry, SizeMm};
 use crate::report;
 use crate::standard::{Catalog, Standard, draft, pitch_of_diagonal};
+use crate::store::Store;
 use crate::text::{printable, same_word};
 
 /// List, show, write and check the panels' standards
@@ -24,7 +26,8 @@ pub(super) struct Arguments {
 
 #[derive(clap::Args)]
 pub(super) struct StandardsOption {
-    /// A .toml standard, or a folder of them, to add to the built-in ones or replace them
+    /// Standards that add to the built-in ones or replace them: a .toml file, a folder of them, or the folder or
+    /// postgres:// address of a store that has adopted some
     #[arg(long, value_name = "DIR", global = true)]
     standards: Option<PathBuf>,
 }
@@ -92,11 +95,18 @@ pub(super) fn run(arguments: Arguments, output: &Output) -> Result<ExitCode> {
 
 impl StandardsOption {
     pub fn catalog(&self) -> Result<Catalog> {
-        catalog(self.standards.as_deref())
+        self.on_top_of(Catalog::built_in()?)
     }
 
     pub fn on_top_of(&self, base: Catalog) -> Result<Catalog> {
-        self.standards.iter().try_fold(base, |catalog, folder| catalog.with_folder(folder))
+        match &self.standards {
+            Some(place) if Store::is_named_by(place) => with_adopted(&base, place),
+            Some(folder) => base.with_folder(folder),
+            None => {
+                note_other_limits(&base);
+                Ok(base)
+            }
+        }
     }
 }
 

@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::time::Instant;
 
+use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
 
 use crate::capture::{CaptureFolder, CaptureSet, with_folder_named};
@@ -15,6 +16,8 @@ use crate::store::{NewFile, Purpose, Store, blocking, word};
 
 /// A set that takes the process down must not do so at every start.
 const MAX_ATTEMPTS: i64 = 10;
+/// A set that has waited longer has its frames hashed again before they are judged.
+const FRESH: SignedDuration = SignedDuration::from_secs(30);
 
 pub(crate) struct Analyst {
     pub store: Store,
@@ -34,14 +37,16 @@ pub(crate) enum Outcome {
 impl Analyst {
     /// `tell` is called as soon as the set has its outcome. An error means that the job is still to be done.
     pub async fn attempt(&self, id: &str, tell: &mut (impl FnMut(Outcome) + Send)) -> Result<()> {
-        if !self.store.summary(id).await?.unfinished {
+        let summary = self.store.summary(id).await?;
+        if !summary.unfinished {
             return Ok(());
         }
         let attempts = self.store.count_attempts(id, 1).await?;
         if attempts > MAX_ATTEMPTS {
             return self.set_aside(id, "the process that worked on it ended", tell).await;
         }
-        let Err(error) = self.analyse(id, tell).await else { return Ok(()) };
+        let is_fresh = attempts == 1 && Timestamp::now().duration_since(summary.received_at) < FRESH;
+        let Err(error) = self.analyse(id, is_fresh, tell).await else { return Ok(()) };
         // A full disk or a bucket that is down is not the set's fault, however long it lasts.
         if error.code == ErrorCode::StorageFull || self.store.check_files().await.is_err() {
             self.store.count_attempts(id, -1).await?;
@@ -61,12 +66,13 @@ impl Analyst {
         self.store.finish(id, &[]).await
     }
 
-    async fn analyse(&self, id: &str, tell: &mut impl FnMut(Outcome)) -> Result<()> {
+    async fn analyse(&self, id: &str, is_fresh: bool, tell: &mut impl FnMut(Outcome)) -> Result<()> {
         let (store, started) = (&self.store, Instant::now());
         // There is one if only the pictures are missing. They then show what it found, by its standard.
         let stored: Option<Record> = store.record(id).await?;
         let known = stored.clone();
-        let (folder, catalog) = (store.lay_out(id).await?, store.catalog_in_force(&self.catalog).await?);
+        let folder = if is_fresh { store.lay_out_unchecked(id).await? } else { store.lay_out(id).await? };
+        let catalog = store.catalog_in_force(&self.catalog).await?;
         let seen = blocking(move || {
             let seen = match &known {
                 Some(record) => reopen(folder.path(), record, &catalog),

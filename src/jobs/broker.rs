@@ -6,12 +6,12 @@ use async_nats::jetstream::consumer::{PullConsumer, pull};
 use async_nats::jetstream::context::PublishErrorKind;
 use async_nats::jetstream::message::PublishMessage;
 use async_nats::jetstream::{self, stream};
-use async_nats::{Client, ConnectOptions, ServerAddr};
+use async_nats::{Client, ConnectErrorKind, ConnectOptions, ServerAddr};
 use futures_util::{Stream, StreamExt};
 
 use super::Outcome;
 use crate::error::{Error, ErrorCode, Result};
-use crate::store::Store;
+use crate::store::{NotUp, Store};
 
 /// Far more jobs than any number of workers has in hand, and those that wait for a retry count too.
 const MAX_LEASED: i64 = 100_000;
@@ -49,11 +49,17 @@ impl Broker {
     pub async fn connect(urls: &str, store: &Store) -> Result<Self> {
         let servers: Vec<ServerAddr> =
             urls.split(',').map(|url| url.trim().parse()).collect::<std::io::Result<_>>().map_err(failed)?;
-        let client =
-            credentials(&servers[0]).ping_interval(PING_INTERVAL).connect(servers).await.map_err(failed)?;
+        let connected = credentials(&servers[0]).ping_interval(PING_INTERVAL).connect(servers).await;
+        let client = connected.map_err(|cause| match cause.kind() {
+            ConnectErrorKind::Dns | ConnectErrorKind::Io | ConnectErrorKind::TimedOut => {
+                failed(cause).caused_by(NotUp)
+            }
+            _ => failed(cause),
+        })?;
         let (jetstream, name) = (jetstream::new(client.clone()), format!("panelproof-{}", store.id().await?));
         let broker = Self { client, jetstream, store: store.clone(), name };
-        broker.stream().await?;
+        // A cluster takes connections before it has a leader for JetStream.
+        broker.stream().await.map_err(|error| error.caused_by(NotUp))?;
         Ok(broker)
     }
 

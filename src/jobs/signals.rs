@@ -1,10 +1,17 @@
 //! Stopping on SIGTERM or Ctrl-C: gently at the first, and at once at the second.
 
+use std::time::Duration;
+
 #[cfg(windows)]
 use tokio::signal::windows;
 use tokio_util::sync::CancellationToken;
 
 use crate::error::{Error, Result};
+use crate::store::NotUp;
+
+/// Between attempts to reach a server at the start.
+const MIN_PAUSE: Duration = Duration::from_millis(500);
+const MAX_PAUSE: Duration = Duration::from_secs(10);
 
 #[cfg(unix)]
 pub(crate) struct Signals([tokio::signal::unix::Signal; 2]);
@@ -29,6 +36,24 @@ impl Signals {
             windows::ctrl_close().map_err(Error::internal)?,
             windows::ctrl_shutdown().map_err(Error::internal)?,
         ))
+    }
+
+    /// Tries to `connect` for as long as a server is not up. It gives `None` when a signal ends the wait.
+    pub async fn when_up<T>(&mut self, connect: impl AsyncFn() -> Result<T>) -> Result<Option<T>> {
+        let waiting = async {
+            let mut pause = MIN_PAUSE;
+            loop {
+                match connect().await {
+                    Err(error) if NotUp::is_cause_of(&error) => {
+                        tracing::warn!(cause = ?error.message, hint = error.hint, "waiting for a server");
+                    }
+                    outcome => return outcome,
+                }
+                tokio::time::sleep(pause).await;
+                pause = (2 * pause).min(MAX_PAUSE);
+            }
+        };
+        tokio::select! { connected = waiting => connected.map(Some), () = self.next() => Ok(None) }
     }
 
     /// Runs `work`, which ends by itself some time after `stopping` is cancelled.

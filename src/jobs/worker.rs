@@ -48,17 +48,20 @@ pub(crate) async fn work(
     catalog: Catalog,
     ready: impl FnOnce() -> Result<()>,
 ) -> Result<()> {
-    let store = Store::open_at(&settings.site).await?;
+    let mut signals = Signals::listen()?;
+    let Some(store) = signals.when_up(|| Store::open_at(&settings.site)).await? else { return Ok(()) };
     store.claim().await?;
+    let Some(broker) = signals.when_up(|| Broker::connect(&settings.broker, &store)).await? else {
+        return Ok(());
+    };
     let worker = Arc::new(Worker {
-        broker: Broker::connect(&settings.broker, &store).await?,
+        broker,
         batch_worker: BatchWorker::new(SharedStore::new(store.clone()).await?),
         analyst: Analyst { store, catalog, min_free_bytes: settings.min_free_bytes },
         lease: settings.lease,
         stopping: CancellationToken::new(),
     });
     worker.consumers().await?;
-    let signals = Signals::listen()?;
     ready()?;
 
     let hands = futures_util::future::join_all((0..settings.sets_at_once).map(|_| worker.take_jobs()));

@@ -25,7 +25,7 @@ pub(super) struct Caller {
     pub name: Option<String>,
     pub role: Role,
     #[serde(skip)]
-    account: Option<Account>,
+    account: Option<Box<Account>>,
 }
 
 /// What a group of routes asks of its caller.
@@ -104,7 +104,11 @@ pub(super) async fn identify(service: &Service, headers: &HeaderMap) -> Answer<C
     let secret = secret(headers).ok_or_else(|| unauthorized("this service needs credentials"))?;
     let account = service.store.authenticate(secret).await?;
     let account = account.ok_or_else(|| unauthorized("the token or session is wrong, removed or expired"))?;
-    Ok(Caller { name: Some(account.signature().to_owned()), role: account.role, account: Some(account) })
+    Ok(Caller {
+        name: Some(account.signature().to_owned()),
+        role: account.role,
+        account: Some(account.into()),
+    })
 }
 
 /// Asked for each request, so that the first account closes a running service.

@@ -27,10 +27,16 @@ pub(crate) async fn serve(
     ready: impl FnOnce(&str) -> Result<()>,
 ) -> Result<()> {
     let listener = Listener::bind(&settings).await?;
-    let store = Store::open_at(&settings.site).await?;
+    let mut signals = Signals::listen()?;
+    let Some(store) = signals.when_up(|| Store::open_at(&settings.site)).await? else { return Ok(()) };
     let _claim = store.claim().await?;
     let broker = match &settings.broker {
-        Some(urls) => Some(Broker::connect(urls, &store).await?),
+        Some(urls) => {
+            let Some(broker) = signals.when_up(|| Broker::connect(urls, &store)).await? else {
+                return Ok(());
+            };
+            Some(broker)
+        }
         None => None,
     };
     let service = Arc::new(Service {
@@ -46,7 +52,6 @@ pub(crate) async fn serve(
         stopping: CancellationToken::new(),
     });
     access::log_mode(&service).await?;
-    let signals = Signals::listen()?;
     let workers = dispatch::start(&service).await?;
     let chores = [tokio::spawn(housekeeping::run(service.clone())), webhook::start(service.clone()).await?];
     ready(&listener.url())?;

@@ -180,7 +180,7 @@ impl Upload {
         let (labels, files, refusal) = match self.arranged(station.clone()) {
             Ok((labels, files)) => (labels, files, None),
             Err(error) if matches!(error.code, ErrorCode::InvalidManifest | ErrorCode::TooLarge) => {
-                let labels = self.labels.check().map(|()| self.labels.clone()).unwrap_or_default();
+                let labels = self.labels.check().map(|()| self.labels.clone().escaped()).unwrap_or_default();
                 (Labels { station: labels.station.or(station), ..labels }, Vec::new(), Some(error))
             }
             Err(error) => return Err(error),

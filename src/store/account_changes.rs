@@ -115,7 +115,7 @@ impl Store {
 }
 
 impl NewAccount {
-    fn check(&self) -> Result<()> {
+    pub fn check(&self) -> Result<()> {
         let name = self.name.as_str();
         // A browser drops `.` and `..` from an address.
         let is_plain = printable(name) == name && name.trim() == name && !matches!(name, "." | "..");

@@ -18,7 +18,6 @@ const LOGGED_ROWS: [&str; 3] = [
     "SELECT 'inspection/' || id || '/' || a.version, amendment FROM amendments a JOIN inspections ON seq = inspection",
 ];
 
-/// `reading` sees one instant, so a change that is being made is no problem.
 pub(super) async fn audit_problems(reading: &mut Transaction) -> Result<Vec<String>> {
     let mut problems = Vec::new();
     let mut logged = follow_chain(reading, &mut problems).await?;

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::Bucket;
 use super::fault::OnDisk;
+use crate::disk;
 use crate::error::Result;
 
 const CHUNK_BYTES: usize = 1 << 20;
@@ -25,7 +26,7 @@ impl BlobBackend {
             Self::Folder(root) => {
                 let path = root.join(name);
                 let folder = path.parent().unwrap_or(root);
-                fs::create_dir_all(folder).on_disk("create the folder", folder)?;
+                disk::create_folders(folder).on_disk("create the folder", folder)?;
                 sync_folder(root)?;
                 sync_folder(&root.join(".."))?;
                 move_durably(file, &path)
@@ -78,10 +79,10 @@ pub(super) fn remove_if_there(path: &Path) -> Result<()> {
 }
 
 pub(super) fn move_durably(from: &Path, to: &Path) -> Result<()> {
-    fs::rename(from, to).on_disk("write", to)?;
+    disk::rename(from, to).on_disk("write", to)?;
     to.parent().map_or(Ok(()), sync_folder)
 }
 
 pub(super) fn sync_folder(folder: &Path) -> Result<()> {
-    crate::disk::sync_folder(folder).on_disk("sync", folder)
+    disk::sync_folder(folder).on_disk("sync", folder)
 }

@@ -1,17 +1,20 @@
 //! Contents, each under its BLAKE3 hash: as it came, or later as `HASH.zst`. All of this blocks.
 
 use std::fs::File;
-use std::io::Read;
+use std::io::{self, Cursor, Read};
 use std::path::Path;
 
 use super::backend::{BlobBackend, write_out};
 use super::fault::{OnDisk, damaged};
+use crate::disk;
 use crate::error::{Error, Result};
 
 /// Sensor noise leaves higher levels nothing more to find.
 const ZSTD_LEVEL: i32 = 1;
 /// A file that keeps more of its size, as PNG and JPEG do, is not worth unpacking at each read.
 const WORTHWHILE_FRACTION: f64 = 0.95;
+/// A larger file is read twice, to check it and to send it, and not held in memory.
+const MAX_BUFFERED_BYTES: u64 = 8 << 20;
 
 #[derive(Clone)]
 pub(super) struct Blobs(pub BlobBackend);
@@ -58,9 +61,31 @@ impl Blobs {
         Err(damaged(format_args!("the file {hash} is missing")))
     }
 
-    pub fn open(&self, hash: &str) -> Result<Box<dyn Read + Send>> {
+    /// Damage is an error here, before any of the content is handed on.
+    pub fn open_checked(&self, hash: &str, bytes: u64) -> Result<Box<dyn Read + Send>> {
+        if bytes > MAX_BUFFERED_BYTES {
+            self.check(hash)?;
+            return self.open(hash);
+        }
+        let mut content = Vec::new();
+        self.open(hash)?
+            .take(bytes + 1)
+            .read_to_end(&mut content)
+            .map_err(|cause| unreadable(hash, &cause))?;
+        check_content(content.as_slice(), hash)?;
+        Ok(Box::new(Cursor::new(content)))
+    }
+
+    fn open(&self, hash: &str) -> Result<Box<dyn Read + Send>> {
         let (stored, form) = self.open_stored(hash)?;
         form.unpack(stored)
+    }
+
+    /// Tells a bucket of a content that is sure to be in it.
+    pub fn rely_on(&self, hash: &str) {
+        if let BlobBackend::Bucket(bucket) = &self.0 {
+            bucket.rely_on(Form::Plain.name(hash));
+        }
     }
 
     pub fn contains(&self, hash: &str) -> Result<bool> {
@@ -76,7 +101,8 @@ impl Blobs {
         if self.0.link(&Form::Plain.name(hash), path) {
             return Ok(());
         }
-        write_out(self.open(hash)?, path).map(drop)
+        // A packed form that is damaged fails here, and looks like a fault of the scratch file.
+        write_out(self.open(hash)?, path).map(drop).or_else(|error| self.check(hash).and(Err(error)))
     }
 
     /// Packs the content by way of `scratch`. The plain form goes only when the packed one has been read back.
@@ -101,6 +127,7 @@ impl Blobs {
     }
 
     fn put_checked(&self, file: &File, path: &Path, form: Form, hash: &str) -> Result<()> {
+        disk::give_to_owner_of(path.parent().unwrap_or(path), file);
         file.sync_all().on_disk("write", path)?;
         check_content(form.unpack(File::open(path).on_disk("read", path)?)?, hash)?;
         self.0.put(&form.name(hash), path)?;
@@ -117,6 +144,14 @@ fn check_content(content: impl Read, hash: &str) -> Result<()> {
     match blake3::Hasher::new().update_reader(content) {
         Ok(hasher) if hasher.finalize().to_hex().as_str() == hash => Ok(()),
         Ok(_) => Err(damaged(format_args!("the file {hash} has changed"))),
-        Err(cause) => Err(damaged(format_args!("the file {hash} cannot be read: {cause}"))),
+        Err(cause) => Err(unreadable(hash, &cause)),
     }
+}
+
+fn unreadable(hash: &str, cause: &io::Error) -> Error {
+    damaged(format_args!("the file {hash} cannot be read: {cause}"))
+}
+
+pub(super) fn check_file(path: &Path, hash: &str) -> Result<()> {
+    check_content(File::open(path).on_disk("read", path)?, hash)
 }

@@ -8,14 +8,17 @@ use std::time::Duration;
 
 use futures_util::StreamExt;
 use futures_util::stream::BoxStream;
-use object_store::aws::{AmazonS3Builder, AmazonS3ConfigKey};
+use object_store::aws::{AmazonS3, AmazonS3Builder, AmazonS3ConfigKey};
 use object_store::buffered::BufWriter;
+use object_store::client::{HttpError, HttpErrorKind};
+use object_store::list::PaginatedListStore;
 use object_store::path::Path as Key;
 use object_store::{ClientConfigKey, GetOptions, GetRange, GetResult, ObjectStore, ObjectStoreExt};
 use tokio::io::{AsyncWriteExt, BufReader};
 use tokio::runtime::Runtime;
 
-use super::fault::OnDisk;
+use super::bucket_pages::{Listed, Pager};
+use super::fault::{NotUp, OnDisk};
 use crate::error::{Error, ErrorCode, Result};
 
 /// The client's own limit of 30 s is on a whole request, and would cut off a large frame on a slow link.
@@ -32,8 +35,9 @@ const MACHINE_ROLE: &str = "PANELPROOF_S3_MACHINE_ROLE";
 #[derive(Clone)]
 pub(crate) struct Bucket {
     url: String,
-    objects: Arc<dyn ObjectStore>,
+    objects: Arc<AmazonS3>,
     prefix: Key,
+    sure_key: Arc<OnceLock<String>>,
 }
 
 pub(crate) struct Object {
@@ -56,27 +60,36 @@ impl Bucket {
         // It fails only when a provider is installed already.
         let _ = crate::net::cryptography().install_default();
         let objects = settings()?.with_bucket_name(name).build().map_err(|cause| failed(url, cause))?;
-        Ok(Self { url: url.trim_end_matches('/').to_owned(), objects: Arc::new(objects), prefix })
+        let url = url.trim_end_matches('/').to_owned();
+        Ok(Self { url, objects: Arc::new(objects), prefix, sure_key: Arc::default() })
     }
 
-    /// Visits every object, however many pages the listing has.
+    /// Visits every object. One whose key the client refuses has no size, and reading it is an error.
     pub fn each(&self, mut visit: impl FnMut(Object) -> Result<()>) -> Result<()> {
-        let mut listing = Blocking(Some(self.objects.list(Some(&self.prefix))));
-        while let Some(listed) = listing.next()? {
-            let listed = listed.map_err(|cause| match cause {
-                // One key with `//` or a control character fails its whole page, and cannot be skipped.
-                object_store::Error::InvalidPath { .. } => Error::new(
-                    ErrorCode::Io,
-                    format!("cannot list {}: {cause}", self.url),
-                    "Rename that object, or name a prefix that leaves it out.",
-                ),
-                cause => failed(&self.url, cause),
-            })?;
-            let key = listed.location.as_ref().strip_prefix(self.prefix.as_ref()).unwrap_or_default();
-            let version = listed.e_tag.clone().unwrap_or_else(|| listed.last_modified.to_string());
-            visit(Object { key: key.trim_start_matches('/').to_owned(), bytes: listed.size, version })?;
+        let folder = if self.prefix.is_root() { String::new() } else { format!("{}/", self.prefix) };
+        let relative = |key: &str| key.strip_prefix(&folder).unwrap_or_default().to_owned();
+        let mut pager = Pager::new();
+        while let Some(request) = pager.request() {
+            let (objects, prefix) =
+                (self.objects.clone(), Some(folder.clone()).filter(|name| !name.is_empty()));
+            let answer = wait(async move { objects.list_paginated(prefix.as_deref(), request).await })?;
+            match pager.take(answer).map_err(|cause| refused(&self.url, cause))? {
+                Listed::Objects(objects) => objects.into_iter().try_for_each(|listed| {
+                    let version = listed.e_tag.unwrap_or_else(|| listed.last_modified.to_string());
+                    visit(Object { key: relative(listed.location.as_ref()), bytes: listed.size, version })
+                })?,
+                Listed::OddKey(key) => {
+                    visit(Object { key: relative(&key), bytes: 0, version: String::new() })?
+                }
+            }
         }
         Ok(())
+    }
+
+    /// Names an object that is sure to be there. While it can be read, one that is denied is only missing.
+    pub(super) fn rely_on(&self, key: String) {
+        // Every call names the same one.
+        let _ = self.sure_key.set(key);
     }
 
     pub fn read(&self, key: &str) -> Result<Box<dyn Read + Send>> {
@@ -96,7 +109,11 @@ impl Bucket {
     }
 
     pub(super) fn remove(&self, key: &str) -> Result<()> {
-        self.ask(key, |objects, key| async move { objects.delete(&key).await }).map(drop)
+        let (objects, key) = (self.objects.clone(), self.key(key)?);
+        match wait(async move { objects.delete(&key).await })? {
+            Err(object_store::Error::NotFound { .. }) => Ok(()),
+            removed => removed.map_err(|cause| refused(&self.url, cause)),
+        }
     }
 
     /// The object appears whole or not at all.
@@ -113,7 +130,10 @@ impl Bucket {
             }
             upload.shutdown().await
         });
-        sent?.map_err(|cause| failed(&self.url, cause))
+        sent?.map_err(|cause| match cause.downcast() {
+            Ok(cause) => refused(&self.url, cause),
+            Err(cause) => failed(&self.url, cause),
+        })
     }
 
     /// `None` when there is no such object.
@@ -124,12 +144,22 @@ impl Bucket {
     ) -> Result<Option<T>> {
         match wait(request(self.objects.clone(), self.key(key)?))? {
             Err(object_store::Error::NotFound { .. }) => Ok(None),
-            answer => answer.map(Some).map_err(|cause| failed(&self.url, cause)),
+            // Without the right to list, S3 does not tell that a key is missing.
+            Err(object_store::Error::PermissionDenied { .. }) if self.may_read(key) => Ok(None),
+            answer => answer.map(Some).map_err(|cause| refused(&self.url, cause)),
         }
     }
 
+    /// Whether reading is allowed at all, though `denied` could not be read.
+    fn may_read(&self, denied: &str) -> bool {
+        self.sure_key.get().is_some_and(|sure| sure != denied && self.contains(sure).unwrap_or_default())
+    }
+
     fn key(&self, key: &str) -> Result<Key> {
-        Key::parse(format!("{}/{key}", self.prefix)).map_err(|cause| failed(&self.url, cause))
+        Key::parse(format!("{}/{key}", self.prefix)).map_err(|cause| Error {
+            hint: "Rename that object. Its key may hold no `//`, `.` or `..` as a folder, and no control character.".into(),
+            ..failed(&self.url, cause)
+        })
     }
 }
 
@@ -146,6 +176,20 @@ fn settings() -> Result<AmazonS3Builder> {
     Ok(limits.into_iter().fold(settings, |settings, (key, time)| {
         settings.with_config(AmazonS3ConfigKey::Client(key), format!("{}s", time.as_secs()))
     }))
+}
+
+fn refused(url: &str, cause: object_store::Error) -> Error {
+    use std::error::Error as _;
+    let error = failed(url, &cause);
+    if matches!(cause, object_store::Error::PermissionDenied { .. }) {
+        let hint = "Check the prefix, the keys and their rights. A store needs s3:GetObject, s3:PutObject and \
+                    s3:DeleteObject, and an archive s3:GetObject and s3:ListBucket.";
+        return Error { hint: hint.to_owned(), ..error };
+    }
+    let sources = std::iter::successors(cause.source(), |&source| source.source());
+    let mut faults = sources.filter_map(|source| source.downcast_ref::<HttpError>());
+    let is_away = faults.any(|fault| matches!(fault.kind(), HttpErrorKind::Connect | HttpErrorKind::Timeout));
+    if is_away { error.caused_by(NotUp) } else { error }
 }
 
 fn failed(url: &str, cause: impl std::fmt::Display) -> Error {

@@ -1,14 +1,18 @@
 //! The connections, to SQLite or to PostgreSQL.
 
-use std::fs::File;
+use std::fs::{self, File};
+use std::io::ErrorKind;
 use std::path::Path;
 use std::time::Duration;
 
 use sqlx::Executor;
 use sqlx::any::AnyPoolOptions;
+use sqlx::postgres::PgConnectOptions;
 
-use super::fault::{OnDisk, blocking};
+use super::fault::{NotUp, OnDisk, blocking, is_away};
+use super::keepalive::keep_alive;
 use super::schema;
+use crate::disk;
 use crate::error::{Error, ErrorCode, Result};
 
 pub(super) type Engine = sqlx::Any;
@@ -46,6 +50,8 @@ impl Database {
         }
         let (lock, path) = (lock_file(folder, "schema.lock")?, folder.to_owned());
         let _migrating = blocking(move || lock.lock().map(|()| lock).on_disk("lock", &path)).await?;
+        // SQLite gives its log to the owner of this file.
+        disk::create_file(&folder.join(DATABASE_FILE)).on_disk("write in", folder)?;
         let database = Self::sqlite(folder, "rwc", SQLITE_WRITING)?;
         schema::bring_up_to_date(&database.writer, database.is_postgres()).await?;
         Ok(database)
@@ -70,26 +76,38 @@ impl Database {
         Ok(database)
     }
 
-    /// Messages leave `url` out, as it may hold a password.
+    /// Connects to PostgreSQL, and creates or migrates the tables if need be.
     pub async fn connect(url: &str) -> Result<Self> {
+        let database = Self::connect_to_read(url).await?;
+        schema::bring_up_to_date(&database.writer, database.is_postgres()).await?;
+        Ok(database)
+    }
+
+    /// Messages leave `url` out, as it may hold a password.
+    pub async fn connect_to_read(url: &str) -> Result<Self> {
         sqlx::any::install_default_drivers();
         let unusable = |cause: &dyn std::fmt::Display| {
             let hint = "Check that it runs, and write its address as postgres://USER:PASSWORD@HOST/DATABASE.";
             Error::new(ErrorCode::InvalidStore, format!("cannot connect to PostgreSQL: {cause}"), hint)
         };
-        if !["postgres://", "postgresql://"].iter().any(|scheme| url.starts_with(scheme)) {
+        if !is_postgres_url(url) {
             return Err(unusable(&"its address has another scheme"));
         }
+        let port = url.parse::<PgConnectOptions>().map_err(|cause| unusable(&cause))?.get_port();
         // A pool would try for long, and then tell only that it timed out.
-        let trial = tokio::time::timeout(TIMEOUT, <sqlx::AnyConnection as sqlx::Connection>::connect(url));
-        let trial = trial.await.map_err(|cause| unusable(&cause))?.map_err(|cause| unusable(&cause))?;
-        sqlx::Connection::close(trial).await?;
-
-        let pool = |size| pool_options(size).connect_lazy(url);
+        match tokio::time::timeout(TIMEOUT, <sqlx::AnyConnection as sqlx::Connection>::connect(url)).await {
+            Ok(Ok(trial)) => sqlx::Connection::close(trial).await?,
+            Ok(Err(cause)) if is_away(&cause) => return Err(unusable(&cause).caused_by(NotUp)),
+            Ok(Err(cause)) => return Err(unusable(&cause)),
+            Err(elapsed) => return Err(unusable(&elapsed).caused_by(NotUp)),
+        }
+        let pool = |size| {
+            let options = pool_options(size).after_connect(move |new, _| Box::pin(keep_alive(new, port)));
+            options.connect_lazy(url)
+        };
         let database =
             Self { readers: pool(READERS)?, writer: pool(1)?, lock_holders: Some(pool(LOCK_HOLDERS)?) };
         schema::require_known(&database.readers, database.is_postgres(), "the database").await?;
-        schema::bring_up_to_date(&database.writer, database.is_postgres()).await?;
         Ok(database)
     }
 
@@ -177,7 +195,19 @@ fn pool_options(size: u32) -> AnyPoolOptions {
 
 pub(super) const DATABASE_FILE: &str = "records.sqlite";
 
+pub(super) fn is_postgres_url(text: &str) -> bool {
+    ["postgres://", "postgresql://"].iter().any(|scheme| text.starts_with(scheme))
+}
+
+/// An earlier release, run as root, left such files for root alone. One that cannot even be read is replaced.
 pub(super) fn lock_file(folder: &Path, name: &str) -> Result<File> {
     let path = folder.join(name);
-    File::options().create(true).truncate(false).write(true).open(&path).on_disk("open", &path)
+    let open = || disk::create_file(&path).and_then(|()| File::options().write(true).open(&path));
+    let opened = open().or_else(|cause| match cause.kind() {
+        ErrorKind::PermissionDenied => {
+            File::open(&path).or_else(|_| fs::remove_file(&path).or(Err(cause)).and(open()))
+        }
+        _ => Err(cause),
+    });
+    opened.on_disk("open", &path)
 }

@@ -1,10 +1,11 @@
 //! The files of an inspection: its frames, its manifest and its pictures.
 
 use std::io::Read;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use super::blobs::check_file;
 use super::columns::{from_word, now, word};
 use super::database::Transaction;
 use super::{StagedFile, Staging, Store, blocking};
@@ -60,21 +61,33 @@ impl Store {
         let folder = self.staging()?;
         let path = folder.path().join(&file.name);
         self.blobs.lay_out(&file.hash, &path)?;
+        check_file(&path, &file.hash)?;
         Ok((folder, path))
     }
 
-    /// The bytes as they were posted. Opening and reading them blocks.
+    /// The bytes as they were posted, or an error if they have changed. Opening and reading them blocks.
     pub fn read(&self, file: &StoredFile) -> Result<Box<dyn Read + Send>> {
-        self.blobs.open(&file.hash)
+        self.blobs.open_checked(&file.hash, file.bytes)
     }
 
     /// The inspection's set as a folder that `inspect` reads.
     pub async fn lay_out(&self, id: &str) -> Result<Staging> {
+        self.lay_out_with(id, check_file).await
+    }
+
+    /// For a set that was hashed as it arrived a moment ago, and whose station waits for the verdict.
+    pub async fn lay_out_unchecked(&self, id: &str) -> Result<Staging> {
+        self.lay_out_with(id, |_, _| Ok(())).await
+    }
+
+    async fn lay_out_with(&self, id: &str, check: fn(&Path, &str) -> Result<()>) -> Result<Staging> {
         let (store, files) = (self.clone(), self.files(id).await?);
         blocking(move || {
             let folder = store.staging()?;
             for file in files.iter().filter(|file| file.purpose != Purpose::Picture) {
-                store.blobs.lay_out(&file.hash, &folder.path().join(&file.name))?;
+                let path = folder.path().join(&file.name);
+                store.blobs.lay_out(&file.hash, &path)?;
+                check(&path, &file.hash)?;
             }
             Ok(folder)
         })

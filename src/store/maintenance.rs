@@ -3,13 +3,23 @@
 use jiff::Timestamp;
 
 use super::columns::now;
-use super::{Store, blocking};
+use super::{Store, blocking, reserve};
 use crate::error::{ErrorCode, Result};
 
 /// Small enough that a post does not wait long for the write lock.
 const BATCH: i64 = 200;
+/// On a full disk, the transaction must fit in the room that the reserve left.
+const BATCH_WHEN_SHORT_OF_ROOM: i64 = 5;
 
 impl Store {
+    /// Gives up the reserve when the disk is full, and takes it again once there is room.
+    pub fn tend_reserve(&self) {
+        if !self.database.is_postgres() {
+            reserve::release_if_full(&self.folder);
+            reserve::refill_if_ample(&self.folder);
+        }
+    }
+
     /// Compresses the oldest frame that was stored before `before`. Tells whether there was one.
     pub async fn compress_next(&self, before: Timestamp) -> Result<bool> {
         let sql = "SELECT hash FROM uncompressed_files WHERE stored_at <= $1 ORDER BY stored_at LIMIT 1";
@@ -37,6 +47,7 @@ impl Store {
     /// Drops the frames of some inspections that passed, still stand as passes and came before `before`.
     /// Tells how many.
     pub async fn drop_old_frames(&self, before: Timestamp) -> Result<usize> {
+        let batch = if self.free_bytes()? < reserve::AMPLE_BYTES { BATCH_WHEN_SHORT_OF_ROOM } else { BATCH };
         let mut transaction = self.database.begin().await?;
         let sql = "UPDATE inspections SET frames_dropped_at = $1 WHERE seq IN (
                        SELECT seq FROM inspections
@@ -44,7 +55,7 @@ impl Store {
                        AND verdict || '' = 'pass'
                        AND EXISTS (SELECT 1 FROM files WHERE inspection = seq AND purpose = 'picture') LIMIT $3)
                    RETURNING seq";
-        let update = sqlx::query_scalar::<_, i64>(sql).bind(now()).bind(before.as_millisecond()).bind(BATCH);
+        let update = sqlx::query_scalar::<_, i64>(sql).bind(now()).bind(before.as_millisecond()).bind(batch);
         let dropped = update.fetch_all(&mut *transaction).await?;
         for seq in &dropped {
             let note =

@@ -16,6 +16,7 @@ mod backend;
 mod backup;
 mod blobs;
 mod bucket;
+mod bucket_pages;
 mod cases;
 mod checks;
 mod columns;
@@ -28,11 +29,16 @@ mod files;
 mod filter;
 mod findings;
 mod intake;
+mod keepalive;
+mod lineage;
 mod listing;
 mod locks;
 mod lots;
 mod maintenance;
+mod marks;
 mod places;
+mod record_check;
+mod reserve;
 mod results;
 mod runs;
 mod schema;
@@ -58,12 +64,13 @@ pub(crate) use accounts::{Account, AccountKind, Role};
 pub(crate) use adoptions::Adoption;
 pub(crate) use amendment::{Amendment, AmendmentKind};
 pub(crate) use audit::{AuditEntry, AuditFilter, AuditPage, AuditTopic, Via};
+pub(crate) use backup::Checks;
 pub(crate) use bucket::Bucket;
 pub(crate) use cases::Case;
 pub(crate) use checks::{CheckFilter, StoredCheck};
 pub(crate) use columns::word;
 pub(crate) use events::Event;
-pub(crate) use fault::blocking;
+pub(crate) use fault::{NotUp, blocking};
 pub(crate) use files::{NewFile, Purpose, StoredFile};
 pub(crate) use filter::Filter;
 pub(crate) use findings::{Bounds, FindingFilter, FindingPage, ListedFinding};
@@ -79,7 +86,7 @@ pub(crate) use shared::{SharedSite, Site};
 pub(crate) use staging::{StagedFile, Staging};
 pub(crate) use statistics::{Count, Grouping, Statistics, Tally};
 pub(crate) use summary::{Status, Summary};
-pub(crate) use verify::Audit;
+pub(crate) use verify::Integrity;
 
 use crate::error::{Error, ErrorCode, Result};
 use crate::standard::Entry;
@@ -88,8 +95,6 @@ use database::{DATABASE_FILE, Database, lock_file};
 use fault::OnDisk;
 
 const SCRATCH_FOLDER: &str = "incoming";
-/// Marks a folder that the next backup may overwrite, and holds the id of its store.
-const BACKUP_MARK: &str = "backup-of";
 
 /// Clones share one store.
 #[derive(Clone)]
@@ -106,14 +111,9 @@ pub(crate) struct Store {
 impl Store {
     /// Opens the store in `folder` for writing. It is created or migrated if need be.
     pub async fn open(folder: &Path) -> Result<Self> {
-        if folder.join(BACKUP_MARK).exists() {
-            let hint = "Copy it into a new folder with `panelproof restore`, and use that.";
-            return Err(Error::new(
-                ErrorCode::InvalidStore,
-                format!("{} is a backup", folder.display()),
-                hint,
-            ));
-        }
+        marks::refuse_backup(folder)?;
+        marks::refuse_shared(folder)?;
+        reserve::release_if_full(folder);
         create_private_folder(folder)?;
         let store = Self::new(folder, Database::open(folder).await?);
         store.start_audit_log().await?;
@@ -122,6 +122,7 @@ impl Store {
 
     /// Opens a store or a backup that is there, and changes none of its records.
     pub async fn open_to_read(folder: &Path) -> Result<Self> {
+        marks::refuse_shared(folder)?;
         Ok(Self::new(folder, Database::open_to_read(folder).await?))
     }
 
@@ -140,6 +141,7 @@ impl Store {
     /// Clears what a crash left. An SQLite store is served by this process alone while the result lives.
     pub async fn claim(&self) -> Result<Option<File>> {
         if self.database.is_postgres() {
+            self.mark_folder().await?;
             return self.clear_stale_scratch().map(|()| None);
         }
         let lock = lock_file(&self.folder, "serve.lock")?;

@@ -5,7 +5,7 @@
 
 use std::fmt::Display;
 
-use sqlx::migrate::{Migration, MigrationType, Migrator};
+use sqlx::migrate::{MigrateError, Migration, MigrationType, Migrator};
 use sqlx::{AnyPool, SqlSafeStr};
 
 use super::fault::damaged;
@@ -45,7 +45,10 @@ pub(super) async fn bring_up_to_date(writer: &AnyPool, is_postgres: bool) -> Res
         Migration::new(version, step.name.into(), MigrationType::Simple, sql.into_sql_str(), false)
     });
     let migrated = Migrator::with_migrations(migrations.collect()).run(writer).await;
-    migrated.map_err(|cause| damaged(format_args!("cannot set up the store's tables: {cause}")))?;
+    migrated.map_err(|cause| match cause {
+        MigrateError::Execute(cause) | MigrateError::ExecuteMigration(cause, _) => cause.into(),
+        cause => damaged(format_args!("cannot set up the store's tables: {cause}")),
+    })?;
     let name_it = sqlx::query("INSERT INTO properties VALUES ('id', $1) ON CONFLICT DO NOTHING");
     name_it.bind(uuid::Uuid::now_v7().to_string()).execute(writer).await?;
     Ok(())

@@ -10,6 +10,7 @@ use tempfile::TempDir;
 
 use super::fault::{OnDisk, full};
 use super::{SCRATCH_FOLDER, Store};
+use crate::disk;
 use crate::error::Result;
 
 /// No upload or inspection takes this long.
@@ -44,7 +45,7 @@ impl Store {
     /// Where others may be using the scratch folder, only what a crash left long ago is cleared.
     pub(super) fn clear_stale_scratch(&self) -> Result<()> {
         let scratch = self.scratch();
-        fs::create_dir_all(&scratch).on_disk("create the folder", &scratch)?;
+        disk::create_folders(&scratch).on_disk("create the folder", &scratch)?;
         for entry in scratch.read_dir().on_disk("read", &scratch)?.flatten() {
             let changed = entry.metadata().and_then(|facts| facts.modified());
             if changed.is_ok_and(|time| time.elapsed().is_ok_and(|age| age > STALE)) {
@@ -63,10 +64,13 @@ impl Store {
 impl Staging {
     pub(super) fn inside(store: &Path) -> Result<Self> {
         let parent = store.join(SCRATCH_FOLDER);
-        fs::create_dir_all(&parent)
-            .and_then(|()| TempDir::new_in(&parent))
-            .map(Self)
-            .on_disk("write in", &parent)
+        let made = disk::create_folders(&parent).and_then(|()| TempDir::new_in(&parent));
+        let folder = made.on_disk("write in", &parent)?;
+        // The service must be able to clear it after a crash.
+        if let Ok(opened) = File::open(folder.path()) {
+            disk::give_to_owner_of(&parent, &opened);
+        }
+        Ok(Self(folder))
     }
 
     pub fn path(&self) -> &Path {

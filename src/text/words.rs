@@ -46,8 +46,10 @@ pub(crate) fn printable(text: &str) -> Cow<'_, str> {
 }
 
 fn steers_terminal(character: char) -> bool {
-    let reorders_text = matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    character.is_control() || reorders_text
+    let reorders_text =
+        matches!(character, '\u{200e}' | '\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    let breaks_line = matches!(character, '\u{2028}' | '\u{2029}');
+    character.is_control() || reorders_text || breaks_line
 }
 
 /// The name among `known` that was meant, whatever the letter case, spaces, hyphens and underscores.

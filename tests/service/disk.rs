@@ -1,7 +1,7 @@
 use serde_json::json;
 
 use crate::sets::{FAILING, PASSING, failing, file, passing};
-use crate::site::{Site, eventually};
+use crate::site::{Site, eventually, files_under};
 
 fn forms_on_disk(site: &Site, content: &[u8]) -> Vec<String> {
     let hash = blake3::hash(content).to_string();
@@ -67,4 +67,27 @@ fn a_full_disk_gets_507_and_the_same_post_works_once_there_is_room() {
         assert!(site.files("incoming").is_empty() && site.files("files").is_empty());
     }
     site.serve("").with_key("1").inspect(&passing("A"));
+}
+
+#[test]
+#[ignore = "needs the right to mount a disk in a namespace of its own"]
+fn retention_frees_a_disk_that_is_full_to_the_last_byte() {
+    let site = Site::on_sqlite();
+    // A pass is kept for 17 s, and the disk is filled meanwhile.
+    let server = site.serve_on_small_disk(64, "--keep-pass-frames-days 0.0002 --min-free-mb 30");
+    let disk = server.in_proc("cwd/panelproof-data");
+    eventually(|| disk.join("reserve").exists().then_some(()));
+    let path = server.inspect(&passing("A"));
+    let mut other_program = std::fs::File::create(disk.join("filler")).unwrap();
+    std::io::copy(&mut std::io::repeat(0), &mut other_program).unwrap_err();
+    server.get("/healthz").error(507, "storage_full");
+
+    eventually(|| server.get(&path).json(200)["frames_dropped_at"].as_str().map(drop));
+    let white = blake3::hash(file(&PASSING, "white.tiff")).to_string();
+    let is_white = |stored: &std::path::PathBuf| stored.to_string_lossy().contains(&white);
+    eventually(|| (!files_under(&disk).iter().any(is_white)).then_some(()));
+    other_program.set_len(0).unwrap();
+    server.get("/healthz").json(200);
+    server.inspect(&failing("B"));
+    eventually(|| disk.join("reserve").exists().then_some(()));
 }

@@ -10,6 +10,7 @@ mod checks;
 mod client;
 #[path = "../common/mod.rs"]
 mod common;
+mod damage;
 mod demo;
 mod disk;
 mod durability;
@@ -34,3 +35,4 @@ mod settings;
 mod site;
 mod standard_form;
 mod what_if;
+mod wrong_store;

@@ -46,11 +46,18 @@ fn assert_holds(now: &Value, then: &Value, place: &str) {
 fn a_store_and_its_backup_give_the_answers_and_the_frames_that_they_gave() {
     for site in releases() {
         assert_eq!(site.json("verify --data backup", 0)["inspections"], 3);
+        assert_eq!(site.json("token list --data backup", 0)["accounts"][0]["name"], "line-1");
+        site.json("rejudge backup --findings-only --out again", 0);
         site.json("restore backup --data restored", 0);
+        site.json("backup backup --data store", 0);
         for store in ["store", "restored"] {
             let (server, answers) = (site.serve(&format!("--data {store}")), read(&site, "answers.json"));
             let session = server.post_json("/api/v1/session", &read(&site, "login.json")).json(201);
             let client = server.with_token(session["token"].as_str().unwrap());
+            let log = crate::accounts::audit_log(&client, "").join("\n");
+            for change in ["upgrade: added token line-1", "quality: review of", "quality: adopted version"] {
+                assert!(log.contains(change), "{log}");
+            }
             for (path, answer) in answers.as_object().unwrap() {
                 assert_holds(&client.get(path).json(200), answer, path);
                 for frame in answer["frames"].as_array().into_iter().flatten() {
@@ -61,6 +68,7 @@ fn a_store_and_its_backup_give_the_answers_and_the_frames_that_they_gave() {
             }
             assert_eq!(site.json(&format!("verify --data {store}"), 0)["inspections"], 3);
         }
+        site.json("backup backup --data store", 0);
     }
 }
 

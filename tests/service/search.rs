@@ -147,16 +147,17 @@ fn sums_of_past_days_give_the_same_statistics_and_follow_a_review() {
 
 #[test]
 fn a_serial_stays_text_in_json_csv_and_the_log() {
-    const SERIAL: &str = "=1+1,\"液晶\"\r\n'; DROP TABLE inspections; \u{1b}[2J";
+    const SERIAL: &str = "=1+1,\"液晶\"\r\n'; DROP TABLE inspections; \u{1b}[2J\u{202e};=2;\u{1d}21";
+    const SHOWN: &str = "=1+1,\"液晶\"\\r\\n'; DROP TABLE inspections; \\u{1b}[2J\\u{202e};=2;\u{1d}21";
     let site = Site::new();
     let server = site.serve("");
     let path = server.inspect(&passing(SERIAL));
-    assert_eq!(server.get(&path).json(200)["serial"], SERIAL);
+    assert_eq!(server.get(&path).json(200)["serial"], SHOWN);
     assert!(site.log().contains("液晶") && !site.log().contains(['\r', '\u{1b}']));
 
     let export = server.get("/api/v1/inspections.csv?verdict=pass");
     let mut table = csv::Reader::from_reader(export.text(200).strip_prefix('\u{feff}').unwrap().as_bytes());
     let column = table.headers().unwrap().iter().position(|name| name == "serial").unwrap();
     let serials: Vec<_> = table.records().map(|line| line.unwrap()[column].to_owned()).collect();
-    assert_eq!(serials, [format!("'{SERIAL}")]);
+    assert_eq!(serials, [format!("'{}", SHOWN.replace(";=", ";'="))]);
 }

@@ -75,3 +75,21 @@ fn a_station_posts_over_https_with_its_token() {
     site.json(&format!("station --config station.toml {options}"), 0);
     assert_eq!(site.json("verify", 0)["inspections"], 1);
 }
+
+#[test]
+fn counters_are_there_before_their_first_event() {
+    let site = Site::new();
+    let metrics = site.serve("").get("/metrics");
+    let posts = r#"http_requests_total{route="/api/v1/inspections",status="500"}"#;
+    for series in [r#"inspections_total{verdict="fail"}"#, r#"refusals_total{code="out_of_focus"}"#, posts] {
+        assert!(metrics.text(200).contains(&format!("panelproof_{series} 0\n")), "{series}");
+    }
+}
+
+#[test]
+fn the_deployment_files_build_once_and_never_give_the_service_up() {
+    let (compose, unit) = (include_str!("../../compose.yaml"), include_str!("../../panelproof.service"));
+    let (shared, services) = compose.split_once("\nservices:").unwrap();
+    assert_eq!((shared.matches("build:").count(), services.matches("build:").count()), (0, 1));
+    assert!(unit.split("[Service]").next().unwrap().contains("\nStartLimitIntervalSec=0\n"));
+}

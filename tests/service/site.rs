@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io::{BufRead, BufReader};
 use std::ops::Deref;
+use std::os::unix::fs::PermissionsExt;
+use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;
@@ -94,10 +96,32 @@ impl Site {
 
     /// The system then refuses to let any file grow past `blocks`, as it does on a full disk.
     pub fn serve_with_file_limit(&self, blocks: u32) -> Server {
-        let mut shell = Command::new("sh");
-        let script = format!("trap '' XFSZ; ulimit -f {blocks}; exec \"$0\" {SERVE}");
-        shell.current_dir(&self.folder).env_clear().envs(&self.variables).args(["-c", &script, PROGRAM]);
+        self.serve_in_shell("", &format!("trap '' XFSZ; ulimit -f {blocks}"), "")
+    }
+
+    /// The store is on a disk of its own in memory, which only the service's process has mounted.
+    pub fn serve_on_small_disk(&self, megabytes: u32, options: &str) -> Server {
+        let mount =
+            format!("mkdir panelproof-data && mount -t tmpfs -o size={megabytes}m none panelproof-data");
+        self.serve_in_shell("unshare --mount --map-root-user", &mount, options)
+    }
+
+    fn serve_in_shell(&self, wrapper: &str, setup: &str, options: &str) -> Server {
+        let mut shell = Command::new("env");
+        shell.current_dir(&self.folder).env_clear().envs(&self.variables).args(wrapper.split_whitespace());
+        shell.args(["sh", "-c", &format!("{setup} && exec \"$0\" {SERVE} {options}"), PROGRAM]);
         self.start(shell)
+    }
+
+    /// Only root can name another user than itself.
+    pub fn serve_as(&self, user: u32) -> Server {
+        // That user may have no way into the folder where the program was built.
+        let program = self.path("program");
+        fs::hard_link(PROGRAM, &program).or_else(|_| fs::copy(PROGRAM, &program).map(drop)).unwrap();
+        fs::set_permissions(&self.folder, fs::Permissions::from_mode(0o755)).unwrap();
+        let mut command = Command::new(program);
+        command.current_dir(&self.folder).env_clear().args(SERVE.split_whitespace()).uid(user);
+        self.start(command)
     }
 
     pub fn start(&self, command: Command) -> Server {
@@ -109,11 +133,13 @@ impl Site {
     }
 
     /// Starts a command that logs, and waits for its line of JSON.
-    pub fn launch(&self, mut command: Command) -> (Process, Value) {
+    pub fn launch(&self, command: Command) -> (Process, Value) {
+        self.spawn(command).greeting()
+    }
+
+    pub fn spawn(&self, mut command: Command) -> Process {
         let log = File::options().create(true).append(true).open(self.path("log")).unwrap();
-        let mut process = Process(command.stdout(Stdio::piped()).stderr(log).spawn().unwrap());
-        let greeting = BufReader::new(process.0.stdout.take().unwrap()).lines().next();
-        (process, serde_json::from_str(&greeting.unwrap().unwrap()).unwrap())
+        Process(command.stdout(Stdio::piped()).stderr(log).spawn().unwrap())
     }
 
     pub fn log(&self) -> String {
@@ -143,7 +169,20 @@ pub fn files_under(path: &Path) -> Vec<PathBuf> {
     }
 }
 
+impl Process {
+    /// Waits for its line of JSON.
+    pub fn greeting(mut self) -> (Self, Value) {
+        let greeting = BufReader::new(self.0.stdout.take().unwrap()).lines().next();
+        (self, serde_json::from_str(&greeting.unwrap().unwrap()).unwrap())
+    }
+}
+
 impl Server {
+    /// What Linux tells about its process.
+    pub fn in_proc(&self, name: &str) -> PathBuf {
+        format!("/proc/{}/{name}", self.process.0.id()).into()
+    }
+
     pub fn signal_to_stop(&self) {
         let script = format!("kill -TERM {}", self.process.0.id());
         assert!(Command::new("sh").args(["-c", &script]).status().unwrap().success());

@@ -66,6 +66,7 @@ pub(super) async fn post(
         return Err(Failure::malformed("a check needs its `station`, which is `name` in the station's file"));
     }
     require_plain(check.station.clone(), Some(check.panel.clone()))?;
+    check.station = Labels { station: check.station, ..Labels::default() }.escaped().station;
     caller.require_right_to(check.station.as_deref(), &service).await?;
     if let Some(contradiction) = check.contradiction() {
         return Err(Failure::malformed(contradiction));

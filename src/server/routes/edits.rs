@@ -18,6 +18,7 @@ use crate::server::failure::{Answer, Failure};
 use crate::server::standard_form::{FieldGroup, edited, field_groups};
 use crate::standard::{Standard, draft, pitch_of_diagonal};
 use crate::store::Adoption;
+use crate::text::printable;
 
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -122,8 +123,10 @@ pub(super) async fn add_part(
 impl NewPart {
     fn geometry(&self) -> Answer<Geometry> {
         Labels { panel: Some(self.panel.clone()), ..Labels::default() }.check()?;
-        if !self.panel.contains(char::is_alphanumeric) {
-            return Err(Failure::malformed("a part number needs a letter or a digit"));
+        if !self.panel.contains(char::is_alphanumeric) || printable(&self.panel) != self.panel {
+            return Err(Failure::malformed(
+                "a part number needs a letter or a digit, and no control character",
+            ));
         }
         let pitch = match (self.pitch_mm, self.diagonal_in) {
             (Some(pitch), None) => pitch,

@@ -11,11 +11,20 @@ use utoipa::openapi::OpenApi;
 
 use crate::server::Shared;
 use crate::server::exposition::exposition;
-use crate::server::failure::Answer;
+use crate::server::failure::{Answer, Failure};
 
-/// Tell whether the service can read its store
-#[utoipa::path(get, path = "/healthz", security(()), responses((status = 200, description = "It can", body = Object)))]
+/// Tell whether the service can read its store, and has room for posts
+#[utoipa::path(
+    get,
+    path = "/healthz",
+    security(()),
+    responses(
+        (status = 200, description = "It can", body = Object),
+        (status = 507, description = "The disk is full", body = Failure),
+    )
+)]
 pub(super) async fn health(State(service): State<Shared>) -> Answer<Json<Value>> {
+    service.store.require_free(service.settings.min_free_bytes)?;
     service.store.check_health().await?;
     Ok(Json(json!({ "status": "ok" })))
 }

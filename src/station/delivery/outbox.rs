@@ -62,7 +62,7 @@ impl<'a> Outbox<'a> {
             }
             Answer::Refused(Error { message, hint, .. }) => {
                 let place = self.made(REFUSED)?.join(file.file_name().unwrap_or_default());
-                fs::rename(file, &place).map_err(|cause| Error::io("move", file, cause))?;
+                crate::disk::rename(file, &place).map_err(|cause| Error::io("move", file, cause))?;
                 self.notice(format!("The server refused {}: {message}. {hint}", place.display()));
             }
         }

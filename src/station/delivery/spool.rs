@@ -7,13 +7,13 @@ use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use uuid::Uuid;
 
 use crate::capture::{CaptureSet, FileFormat, Image, MANIFEST_FILE};
+use crate::disk::rename;
 use crate::disk::sync_folder;
 use crate::error::{Error, ErrorCode, Result};
 use crate::inspection::FrameHash;
@@ -34,9 +34,6 @@ const CYCLE: &str = "cycle";
 const REFUSAL_FILE: &str = "refusal.json";
 /// In a whole set that could not be moved out of `scratch`.
 const WHOLE_FILE: &str = "whole";
-/// A virus scanner holds a new file for a moment, and Windows then refuses to move its folder.
-const MOVE_TRIES: usize = 50;
-const MOVE_PAUSE: Duration = Duration::from_millis(100);
 const FORMAT: FileFormat = FileFormat::Tiff;
 
 pub struct Spool {
@@ -258,25 +255,6 @@ impl Drop for Draft<'_> {
     }
 }
 
-fn rename(from: &Path, to: &Path) -> io::Result<()> {
-    despite_locks(|| fs::rename(from, to))
-}
-
-fn despite_locks(mut attempt: impl FnMut() -> io::Result<()>) -> io::Result<()> {
-    /// Windows's code for a file that another program has open.
-    const SHARING_VIOLATION: i32 = 32;
-    let is_lock = |cause: &io::Error| {
-        cause.kind() == io::ErrorKind::PermissionDenied || cause.raw_os_error() == Some(SHARING_VIOLATION)
-    };
-    for _ in 1..MOVE_TRIES {
-        match attempt() {
-            Err(cause) if is_lock(&cause) => std::thread::sleep(MOVE_PAUSE),
-            outcome => return outcome,
-        }
-    }
-    attempt()
-}
-
 /// After a power cut the file is the old one or the new one, never half of either.
 pub fn replace_durably(path: &Path, bytes: &[u8]) -> Result<()> {
     let replace = || -> io::Result<()> {
@@ -326,13 +304,6 @@ mod tests {
         };
         let frames = [Pattern::White, Pattern::Black].into_iter().zip(counts).map(frame).collect();
         CaptureSet::from_frames(Camera::with_transfer(Transfer::Linear), frames)
-    }
-
-    #[test]
-    fn a_move_is_tried_again_while_a_file_is_locked() {
-        let mut locks = [io::ErrorKind::PermissionDenied; 3].into_iter();
-        despite_locks(|| locks.next().map_or(Ok(()), |kind| Err(kind.into()))).unwrap();
-        assert_eq!(locks.len(), 0);
     }
 
     #[test]

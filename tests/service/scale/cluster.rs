@@ -10,10 +10,10 @@ use crate::postgres;
 use crate::site::{Process, Server, Site, eventually};
 
 pub struct Cluster {
-    site: Site,
+    pub site: Site,
     pub database: String,
     pub bucket: String,
-    s3: String,
+    pub s3: String,
     broker_port: u16,
     broker: Option<Process>,
 }

@@ -25,6 +25,14 @@ fn a_store_moves_whole_into_postgres_and_comes_back_by_a_backup() {
     assert_eq!(cluster.json(&move_it, 0)["inspections"], 3);
     assert!(cluster.json(&move_it, 2)["error"]["message"].to_string().contains("holds a store already"));
 
+    for stale in
+        ["token remove mei", "token add late", "token list", "backup stale", "serve --listen 127.0.0.1:0"]
+    {
+        assert!(cluster.json(stale, 2)["error"]["message"].to_string().contains("in PostgreSQL"), "{stale}");
+    }
+    cluster.json(&format!("standards list --standards {}", cluster.database), 0);
+    cluster.json(&format!("verify {}", cluster.store_options("east")), 0);
+
     cluster.json(&format!("backup copy {}", cluster.store_options("east")), 0);
     cluster.json("restore copy --data restored", 0);
     for server in [cluster.serve(&cluster.store_options("east")), cluster.serve("--data restored")] {
@@ -34,4 +42,10 @@ fn a_store_moves_whole_into_postgres_and_comes_back_by_a_backup() {
         client.inspect(&passing("D"));
         set_up(&client, json!({"lot": "another"})).json(201);
     }
+    cluster.json(&format!("backup copy {}", cluster.store_options("east")), 0);
+    assert!(
+        cluster.json("token add late --data east", 2)["error"]["message"]
+            .to_string()
+            .contains("in PostgreSQL")
+    );
 }
