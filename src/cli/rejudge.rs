@@ -13,6 +13,7 @@ use super::station_common::stop_on_signal;
 use crate::batch::{Archive, DryRun, Layout, Run, SharedStore};
 use crate::error::{Error, ErrorCode, Result};
 use crate::jobs::Workers;
+use crate::standard::Catalog;
 use crate::store::{Site, Store};
 
 const SHARED: &str = "shared:";
@@ -90,7 +91,7 @@ pub(super) fn run(arguments: Arguments, output: &Output) -> Result<ExitCode> {
     };
     let archive = open(&arguments.archive)?;
     let catalog = arguments.standards.on_top_of(archive.standards()?)?;
-    let layout = arguments.layout.as_deref().map(|file| layout_of(&archive, file)).transpose()?;
+    let layout = arguments.layout.as_deref().map(|file| layout_of(&archive, file, &catalog)).transpose()?;
     let Some(out) = arguments.out.filter(|_| !arguments.dry_run) else {
         let preview = DryRun::of(&archive, layout.as_ref(), arguments.panel.as_deref(), &catalog)?;
         return output.show(&preview, || preview.text()).map(|()| ExitCode::SUCCESS);
@@ -123,12 +124,12 @@ pub(super) fn run(arguments: Arguments, output: &Output) -> Result<ExitCode> {
     })
 }
 
-fn layout_of(archive: &Archive, file: &Path) -> Result<Layout> {
+fn layout_of(archive: &Archive, file: &Path, catalog: &Catalog) -> Result<Layout> {
     if !archive.is_of_files() {
         let message = "a layout describes files, and this archive is a store or an earlier run";
         return Err(Error::new(ErrorCode::InvalidArguments, message, "Leave out --layout."));
     }
-    Layout::load(file)
+    Layout::load(file, catalog)
 }
 
 async fn shared_store(site: Site) -> Result<SharedStore> {

@@ -42,7 +42,7 @@ impl<'a> LayoutSorter<'a> {
             let folder = self.open.entry(file.path.parent().unwrap_or(Path::new("")).to_owned()).or_default();
             folder.manifest = Some(file);
         } else if !has_picture_ending(&file.path) {
-            sorted.strays.push((Why::NoPicture, file.path));
+            sorted.strays.push(file.into_stray());
         } else if let Some(placed) = self.layout.place(&spelled(&self.above.join(&file.path))) {
             self.add_frame(file, placed);
         } else {

@@ -20,6 +20,7 @@ pub(super) enum Why {
     UnsafeName,
     NoPattern,
     NotInLayout,
+    RawFile,
     Report,
     NoPicture,
 }
@@ -46,8 +47,9 @@ impl LeftOut {
 
     /// Those about pictures, which may be frames, or those about all else.
     pub fn sentences_about(&self, pictures: bool) -> impl Iterator<Item = String> {
-        let is_wanted =
-            move |(why, _): &(&Why, _)| pictures == matches!(why, Why::NoPattern | Why::NotInLayout);
+        let is_wanted = move |(why, _): &(&Why, _)| {
+            pictures == matches!(why, Why::NoPattern | Why::NotInLayout | Why::RawFile)
+        };
         self.0.iter().filter(is_wanted).map(|(why, Tally { count, examples })| {
             let more = count - examples.len();
             let more = if more > 0 { format!(" and {more} more") } else { String::new() };
@@ -64,6 +66,7 @@ impl Why {
             Self::UnsafeName => "as its name leads out of its zip or tar file",
             Self::NoPattern => "as no pattern is in the picture's name",
             Self::NotInLayout => "as the picture's path does not fit the layout",
+            Self::RawFile => "as a camera's raw file, which must first be saved as TIFF",
             Self::Report => "as a report of `inspect`",
             Self::NoPicture => "as no picture",
         }

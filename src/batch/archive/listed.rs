@@ -69,13 +69,23 @@ impl Listed {
     }
 
     pub fn into_stray(self) -> (Why, PathBuf) {
-        (if has_picture_ending(&self.path) { Why::NoPattern } else { Why::NoPicture }, self.path)
+        const RAW_ENDINGS: [&str; 9] = ["dng", "cr2", "cr3", "nef", "arw", "raf", "orf", "rw2", "raw"];
+        let why = match has_picture_ending(&self.path) {
+            true => Why::NoPattern,
+            false if self.ends_in(&RAW_ENDINGS) => Why::RawFile,
+            false => Why::NoPicture,
+        };
+        (why, self.path)
     }
 
     pub fn is_paperwork(&self) -> bool {
         const ENDINGS: [&str; 8] = ["json", "html", "txt", "csv", "log", "md", "pdf", "xlsx"];
+        !self.is_called(MANIFEST_FILE) && self.ends_in(&ENDINGS)
+    }
+
+    fn ends_in(&self, endings: &[&str]) -> bool {
         let ending = self.path.extension().unwrap_or_default();
-        !self.is_called(MANIFEST_FILE) && ENDINGS.iter().any(|known| ending.eq_ignore_ascii_case(known))
+        endings.iter().any(|known| ending.eq_ignore_ascii_case(known))
     }
 }
 

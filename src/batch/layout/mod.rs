@@ -16,6 +16,7 @@ use crate::capture::{
 };
 use crate::error::{ErrorCode, Result};
 use crate::panel::Pattern;
+use crate::standard::Catalog;
 use crate::text::{self, Problem};
 
 const MAX_FILE_BYTES: u64 = 1 << 20;
@@ -68,16 +69,16 @@ pub(super) struct Placed {
 }
 
 impl Layout {
-    pub fn load(path: &Path) -> Result<Self> {
+    pub fn load(path: &Path, catalog: &Catalog) -> Result<Self> {
         let toml = text::read(path, MAX_FILE_BYTES, ErrorCode::InvalidArguments)?;
-        Self::parse(&toml).map_err(|problem| {
+        Self::parse(&toml, catalog).map_err(|problem| {
             let hint =
-                "Correct the layout file; `panelproof rejudge --help` shows its form. Part folders with /.";
+                "Correct the layout file; `panelproof rejudge --help` shows its form. Write / between folders.";
             problem.into_error(ErrorCode::InvalidArguments, path.display(), hint)
         })
     }
 
-    fn parse(toml: &str) -> std::result::Result<Self, Problem> {
+    fn parse(toml: &str, catalog: &Catalog) -> std::result::Result<Self, Problem> {
         let file: LayoutFile = text::from_toml(toml)?;
         let at = |key: String| move |cause| Problem::in_toml(toml, key, cause);
         let path = file.path.as_deref().or((!file.patterns.is_empty()).then_some(USUAL_PATH));
@@ -90,7 +91,12 @@ impl Layout {
             }
         }
         let LayoutFile { panel, station, camera, exposure_ms, parts, .. } = file;
-        let [panel, station] = [panel, station].map(|label| Some(label?.trim().to_owned()));
+        let [panel, station] =
+            [panel, station].map(|label| Some(label?.trim().to_owned()).filter(|text| !text.is_empty()));
+        let listed = parts.iter().map(|(name, part_number)| (format!("parts.{name}"), part_number));
+        for (key, part_number) in panel.iter().map(|own| ("panel".to_owned(), own)).chain(listed) {
+            catalog.find(part_number).map_err(|error| error.message).map_err(at(key))?;
+        }
         let every_set = Description { panel, station, camera, exposure_ms, ..Description::default() };
         every_set.check().map_err(|problem| Problem::in_toml(toml, problem.path, problem.cause))?;
         if toml.parse::<toml::Table>().is_ok_and(|keys| keys.is_empty()) {

@@ -1,9 +1,12 @@
 use super::*;
 
+fn parse(toml: &str) -> std::result::Result<Layout, Problem> {
+    Layout::parse(toml, &Catalog::of(Vec::new()))
+}
+
 /// Serial, lot, time and the pattern's name, or `None` for a path that does not fit.
 fn read(template: &str, path: &str) -> Option<String> {
-    let layout =
-        Layout::parse(&format!("path = '{template}'\n[patterns]\nwhite = ['img_1', 'P*W']")).unwrap();
+    let layout = parse(&format!("path = '{template}'\n[patterns]\nwhite = ['img_1', 'P*W']")).unwrap();
     let Placed { fields, alias, .. } = layout.place(path)?;
     let Description { lot, captured_at, .. } = layout.describe(&fields);
     let pattern = alias.pattern.map_or(alias.text, |pattern| format!("={pattern}"));
@@ -50,9 +53,10 @@ fn a_faulty_layout_is_refused_with_its_line_and_cause() {
         ("[patterns]\nwite = 'a'", Some(1), "did you mean `white`"),
         ("[exposure_ms]\nblack = -1", Some(2), "is not between"),
         ("[camera]\nbits = 40", Some(2), "is not between"),
+        ("\npanel = 'X-1'", Some(2), "X-1"),
         ("# nothing", None, "it states nothing"),
     ] {
-        let problem = Layout::parse(toml).err().unwrap();
+        let problem = parse(toml).err().unwrap();
         assert!(problem.line == line && problem.cause.contains(cause), "{toml}: {problem:?}");
     }
 }

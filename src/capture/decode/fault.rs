@@ -13,7 +13,6 @@ pub(super) enum Fault {
     Damaged(String),
     /// A valid file of a kind that is not read.
     Unsupported(String),
-    /// The crates that read it have licenses that do not fit ours.
     Dng,
     TooLarge(String),
     Unreadable(io::Error),
@@ -30,7 +29,10 @@ impl Fault {
             Self::TooLarge(_) => ErrorCode::TooLarge,
             _ => ErrorCode::UnreadableFrame,
         };
-        let (problem, hint) = match self {
+        // The TIFF decoder refuses a mosaic before its tags can be looked at.
+        let is_dng = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("dng"));
+        let fault = if is_dng && matches!(self, Self::Unsupported(_)) { Self::Dng } else { self };
+        let (problem, hint) = match fault {
             Self::Empty => ("is empty".into(), COPY_AGAIN),
             Self::CutOff => ("is cut off before the end of its picture".into(), COPY_AGAIN),
             Self::NoPicture => ("is not a TIFF, PNG, JPEG, BMP, PGM or PPM picture".into(), SAVE_ANOTHER_WAY),

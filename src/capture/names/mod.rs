@@ -20,8 +20,8 @@ use crate::error::{Error, ErrorCode, Result};
 use crate::panel::Pattern;
 
 /// A file with such an ending is meant as a picture, so it is reported if it is none.
-pub(super) const PICTURE_ENDINGS: [&str; 10] =
-    ["tif", "tiff", "png", "jpg", "jpeg", "bmp", "pgm", "ppm", "pnm", "dng"];
+pub(super) const PICTURE_ENDINGS: [&str; 9] =
+    ["tif", "tiff", "png", "jpg", "jpeg", "bmp", "pgm", "ppm", "pnm"];
 
 /// One frame's file.
 #[derive(Debug, Clone)]

@@ -110,9 +110,12 @@ fn neutral(level: u8) -> Reading {
 
 /// A sign in every name, as "Green" in `Green line_white.png`, is not what tells the frames apart.
 fn drop_shared_signs(all: &mut [Vec<Sign>]) {
-    let mut named: Vec<&mut Vec<Sign>> = all.iter_mut().filter(|signs| !signs.is_empty()).collect();
-    let [first, _, ..] = &named[..] else { return };
-    for shared in first.to_vec() {
+    let strength_of = |signs: &[Sign]| strongest(signs).map(|sign| sign.strength);
+    let plainest = all.iter().max_by_key(|signs| strength_of(signs)).cloned();
+    for shared in plainest.unwrap_or_default() {
+        // A name with only weaker signs may be that of some other picture.
+        let mut named: Vec<_> =
+            all.iter_mut().filter(|signs| strength_of(signs) >= Some(shared.strength)).collect();
         let is_alike = |sign: &Sign| match (sign.meaning, shared.meaning) {
             _ if sign.strength != shared.strength => false,
             (Meaning::Named(own, _), Meaning::Named(other, _)) => own == other,
@@ -120,7 +123,9 @@ fn drop_shared_signs(all: &mut [Vec<Sign>]) {
         };
         let place = |signs: &&mut Vec<Sign>| signs.iter().position(is_alike).filter(|_| signs.len() > 1);
         let places: Option<Vec<usize>> = named.iter().map(place).collect();
-        for (signs, place) in named.iter_mut().zip(places.unwrap_or_default()) {
+        for (signs, place) in
+            named.iter_mut().zip(places.filter(|places| places.len() > 1).unwrap_or_default())
+        {
             signs.remove(place);
         }
     }

@@ -74,6 +74,12 @@ pub(crate) fn signs_in(name: &str) -> Vec<Sign> {
         index += sign.as_ref().map_or(1, taken);
         signs.extend(sign);
     }
+    // Beside any other sign, three unusual levels are more likely a time such as 10-00-00.
+    let is_doubtful =
+        |sign: &Sign| sign.is_weak() && matches!(sign.meaning, Meaning::Neutral(_) | Meaning::Color(..));
+    if !signs.iter().all(is_doubtful) {
+        signs.retain(|sign| !is_doubtful(sign));
+    }
     signs
 }
 

@@ -66,5 +66,7 @@ fn of_rivals_the_plainest_is_taken_and_equal_ones_are_a_conflict() {
 #[test]
 fn serials_counters_and_other_pictures_are_no_patterns() {
     assert_eq!(read("white_0 black_0 label_B K20417 A1B IMG_0001 R2D2 空白"), "white black - - - - - -");
+    assert_eq!(read("W_09-59-59 K_10-00-00"), "white black");
+    assert_eq!(read("Red1_white Red1_black label_B"), "white black -");
     assert_eq!(read("W_001 K_002 R_003"), "white black red");
 }

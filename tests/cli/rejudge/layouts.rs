@@ -130,6 +130,7 @@ fn a_dry_run_shows_the_reading_and_writes_nothing() {
     {
         desk.write(format!("archive/{file}"), "no picture");
     }
+    desk.write("archive/y.dng", "");
     let answer = desk.run(&format!("{REJUDGE} --panel small --dry-run"));
     assert_eq!((answer.code, desk.list(".")), (0, ["archive", "standards"].map(String::from).into()));
     for expected in [
@@ -137,6 +138,7 @@ fn a_dry_run_shows_the_reading_and_writes_nothing() {
         "A frame at level 127 serves as gray",
         "no pattern has the level in the name: L32.png",
         "K2 has no black frame; left out, as B may be blue or black beside a red frame: B.bmp",
+        "must first be saved as TIFF: y.dng",
         "no pattern is in the picture's name: x.png",
     ] {
         assert!(answer.stdout.contains(expected), "{}", answer.stdout);
