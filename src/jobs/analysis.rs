@@ -8,10 +8,10 @@ use serde::{Deserialize, Serialize};
 
 use crate::capture::{CaptureFolder, CaptureSet, with_folder_named};
 use crate::error::{Error, ErrorCode, Result};
-use crate::inspection::{Inspection, Options, Record, inspect_folder};
+use crate::inspection::{Inspection, Options, Record, inspect_folder, reopen_folder};
 use crate::judge::Verdict;
 use crate::report;
-use crate::standard::{Catalog, Standard};
+use crate::standard::Catalog;
 use crate::store::{NewFile, Purpose, Store, blocking, word};
 
 /// A set that takes the process down must not do so at every start.
@@ -75,25 +75,22 @@ impl Analyst {
         let catalog = store.catalog_in_force(&self.catalog).await?;
         let seen = blocking(move || {
             let seen = match &known {
-                Some(record) => reopen(folder.path(), record, &catalog),
-                None => examine(folder.path(), None, &catalog),
+                Some(record) => reopen(folder.path(), record),
+                None => examine(folder.path(), &catalog),
             };
             // The scratch folder means nothing to a station.
             seen.map_err(|error| with_folder_named(error, folder.path(), "the set"))
         });
-        let (set, mut inspection) = match seen.await {
+        let (set, inspection) = match seen.await {
             Ok(seen) => seen,
             Err(error) if stored.is_some() || error.code == ErrorCode::Io => return Err(error),
             Err(error) => return self.refuse(id, &error, tell).await,
         };
-        match stored {
-            Some(record) => inspection.record = record,
-            None => {
-                store.complete(id, &inspection.record).await?;
-                let (serial, verdict) = (&inspection.record.serial, inspection.record.judgement.verdict);
-                tracing::info!(id, serial = ?serial.as_deref().unwrap_or_default(), verdict = word(verdict), "inspected");
-                tell(Outcome::Judged { verdict, seconds: started.elapsed().as_secs_f64() });
-            }
+        if stored.is_none() {
+            store.complete(id, &inspection.record).await?;
+            let (serial, verdict) = (&inspection.record.serial, inspection.record.judgement.verdict);
+            tracing::info!(id, serial = ?serial.as_deref().unwrap_or_default(), verdict = word(verdict), "inspected");
+            tell(Outcome::Judged { verdict, seconds: started.elapsed().as_secs_f64() });
         }
         self.draw(id, set, inspection).await
     }
@@ -125,30 +122,16 @@ impl Outcome {
 }
 
 /// The same steps as `panelproof inspect`.
-fn examine(
-    folder: &Path,
-    standard: Option<&Standard>,
-    catalog: &Catalog,
-) -> Result<(CaptureSet, Inspection)> {
+fn examine(folder: &Path, catalog: &Catalog) -> Result<(CaptureSet, Inspection)> {
     let folder = CaptureFolder::open(folder)?;
-    let standard = match (standard, folder.panel()) {
-        (Some(standard), _) => standard,
-        (None, Some(panel)) => catalog.find(panel)?,
-        (None, None) => {
-            let hint = "Send it in the field `panel`, or in the manifest.";
-            return Err(Error::new(ErrorCode::UnknownPanel, "the panel's part number is not stated", hint));
-        }
-    };
-    inspect_folder(&folder, standard, Options::default())
+    let panel = folder.panel().ok_or_else(|| {
+        let hint = "Send it in the field `panel`, or in the manifest.";
+        Error::new(ErrorCode::UnknownPanel, "the panel's part number is not stated", hint)
+    })?;
+    inspect_folder(&folder, catalog.find(panel)?, Options::default())
 }
 
-/// A judged set and where the panel lies in it. Only a broken panel or a set of best effort is searched again for that.
-pub(crate) fn reopen(path: &Path, record: &Record, catalog: &Catalog) -> Result<(CaptureSet, Inspection)> {
-    let placed = || {
-        let set =
-            CaptureFolder::open(path).ok().filter(|folder| !folder.asks_for_best_effort())?.load().ok()?;
-        let inspection = Inspection::placed_again(record, &set)?;
-        Some((set, inspection))
-    };
-    placed().map_or_else(|| examine(path, Some(&record.standard), catalog), Ok)
+/// A judged set and where the panel lies in it. Its manifest tells whether it is one of best effort.
+pub(crate) fn reopen(path: &Path, record: &Record) -> Result<(CaptureSet, Inspection)> {
+    reopen_folder(&CaptureFolder::open(path)?, record, false)
 }

@@ -101,8 +101,8 @@ impl Recent {
             )
         })?;
         service.provide(&id, Deferred::Frames).await?;
-        let (folder, shared) = (service.store.lay_out(&id).await?, service.clone());
-        let reopen = move || jobs::reopen(folder.path(), &record, &shared.catalog);
+        let folder = service.store.lay_out(&id).await?;
+        let reopen = move || jobs::reopen(folder.path(), &record);
         let (set, inspection) = service.compute(reopen).await?;
         Ok(recent.insert(Arc::new(Opened { id, set, inspection })).clone())
     }
