@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::path::Path;
+use std::sync::Arc;
 
 use futures_util::future::BoxFuture;
 use tokio::sync::{OnceCell, Semaphore};
@@ -11,17 +12,20 @@ use super::panel::Panel;
 use crate::capture::{FileFormat, MANIFEST_FILE};
 use crate::error::{Error, Result};
 use crate::inspection::{Inspection, Record};
+use crate::judge::Verdict;
 use crate::report;
 use crate::server::{Deferred, DeferredFiles};
-use crate::store::{NewFile, Purpose, Store, blocking};
+use crate::store::{Filter, NewFile, Order, Purpose, Store, blocking};
 
 /// A gallery asks for many panels at once, and each takes tens of megabytes to render.
-const PANELS_AT_ONCE: usize = 2;
+const PANELS_AT_ONCE: u32 = 2;
+/// The findings of this many of the newest panels fill the first pages of the lists and of the gallery.
+const PANELS_AHEAD: usize = 150;
 
 pub(super) struct Darkroom {
     /// By the id of the inspection.
     panels: HashMap<String, Negative>,
-    turns: Semaphore,
+    turns: Arc<Semaphore>,
 }
 
 /// A panel, and which of its files are in the store.
@@ -35,14 +39,20 @@ impl Darkroom {
     pub fn new(panels: HashMap<String, Slot>) -> Self {
         let negative = |slot| Negative { slot, frames: OnceCell::new(), pictures: OnceCell::new() };
         let panels = panels.into_iter().map(|(id, slot)| (id, negative(slot))).collect();
-        Self { panels, turns: Semaphore::new(PANELS_AT_ONCE) }
+        Self { panels, turns: Arc::new(Semaphore::new(PANELS_AT_ONCE as usize)) }
+    }
+
+    /// Waits until no panel is being rendered. One that still wrote its files would leave the folder behind.
+    pub async fn close(&self) {
+        drop(self.turns.acquire_many(PANELS_AT_ONCE).await);
     }
 
     async fn develop(&self, store: &Store, id: &str, slot: Slot, wanted: Deferred) -> Result<()> {
-        let _turn = self.turns.acquire().await;
+        let turn = Arc::clone(&self.turns).acquire_owned().await;
         let record: Record = store.record(id).await?.ok_or_else(|| Error::internal("a record is missing"))?;
         let staging = store.staging()?;
         let (_staging, files) = blocking(move || {
+            let _turn = turn;
             let panel = Panel::new(slot, &record.standard);
             match wanted {
                 Deferred::Frames => panel.photograph().save(staging.path(), FileFormat::Tiff)?,
@@ -65,6 +75,20 @@ impl DeferredFiles for Darkroom {
                 Deferred::Pictures => &negative.pictures,
             };
             done.get_or_try_init(|| self.develop(store, id, negative.slot, wanted)).await.copied()
+        })
+    }
+
+    /// One panel at a time, which leaves the other turn to the visitor.
+    fn work_ahead<'a>(&'a self, store: &'a Store) -> BoxFuture<'a, Result<()>> {
+        Box::pin(async move {
+            let open_reviews = Filter { disposition: Some(Verdict::Review), ..Filter::default() };
+            for filter in [Filter::default(), open_reviews] {
+                let newest = store.list(&filter, Order::Newest, None, PANELS_AHEAD).await?.items;
+                for panel in newest.iter().filter(|panel| panel.finding_count > 0) {
+                    self.provide(store, &panel.id, Deferred::Pictures).await?;
+                }
+            }
+            Ok(())
         })
     }
 }

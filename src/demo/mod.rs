@@ -50,7 +50,8 @@ impl Demo {
         let month = Month::ending_now(self.days);
         let panels = history::write(store, &month, &self.standard).await?;
         let made_up_panels = panels.len();
-        settings.deferred_files = Some(Arc::new(Darkroom::new(panels)));
+        let darkroom = Arc::new(Darkroom::new(panels));
+        settings.deferred_files = Some(darkroom.clone());
         let screen = Arc::clone(&settings.operator_screen);
         let mut line = Line::new(self.catalog.clone(), &self.standard, month.open_lot(), scratch);
         let served = server::serve(settings, self.catalog, |dashboard| {
@@ -59,6 +60,7 @@ impl Demo {
         });
         let served = served.await;
         line.stop();
+        darkroom.close().await;
         served
     }
 }

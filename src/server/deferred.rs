@@ -16,4 +16,7 @@ pub(crate) enum Deferred {
 pub(crate) trait DeferredFiles: Send + Sync {
     /// Adds these files of an inspection to the store, if they are still to be made.
     fn provide<'a>(&'a self, store: &'a Store, id: &'a str, wanted: Deferred) -> BoxFuture<'a, Result<()>>;
+
+    /// Makes those that are likely to be asked for soon. It runs beside the service.
+    fn work_ahead<'a>(&'a self, store: &'a Store) -> BoxFuture<'a, Result<()>>;
 }

@@ -53,7 +53,11 @@ pub(crate) async fn serve(
     });
     access::log_mode(&service).await?;
     let workers = dispatch::start(&service).await?;
-    let chores = [tokio::spawn(housekeeping::run(service.clone())), webhook::start(service.clone()).await?];
+    let chores = [
+        tokio::spawn(housekeeping::run(service.clone())),
+        tokio::spawn(work_ahead(service.clone())),
+        webhook::start(service.clone()).await?,
+    ];
     ready(&listener.url())?;
 
     let serving = async {
@@ -67,4 +71,12 @@ pub(crate) async fn serve(
     };
     signals.guard(serving, &service.stopping).await;
     Ok(())
+}
+
+async fn work_ahead(service: Arc<Service>) {
+    if let Some(files) = &service.settings.deferred_files
+        && let Err(error) = files.work_ahead(&service.store).await
+    {
+        tracing::warn!(cause = ?error.message, "pictures could not be drawn ahead");
+    }
 }
