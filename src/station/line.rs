@@ -246,7 +246,8 @@ impl ProductionLine<'_> {
 
     fn capture(&self, devices: &mut Devices, serial: &str, order: Order) -> Result<Captured> {
         let (settings, photographer) = (self.settings, &mut devices.photographer);
-        let standard = self.catalog.choose(order.panel.transpose()?.as_deref(), None)?;
+        let own = self.catalog.choose(order.panel.transpose()?.as_deref(), None)?;
+        let standard = &self.courier.limits.in_place_of(own, self.tell);
         let lot = order.lot.map(|lot| checked_label("lot", &lot)).transpose()?;
         let (readings, warm_up) = conditions::of_panel(settings, standard, serial, order.readings)?;
         photographer.change_part(standard);

@@ -2,6 +2,7 @@
 
 mod client;
 mod form;
+mod limits;
 mod outbox;
 mod spool;
 
@@ -13,6 +14,7 @@ use std::time::{Duration, Instant};
 use uuid::Uuid;
 
 use self::client::{Answer, Client, Receipt};
+use self::limits::ServerLimits;
 use super::event::{Event, Judged, Tell};
 use super::{Settings, locked};
 use crate::capture::CaptureFolder;
@@ -33,6 +35,7 @@ pub(super) struct Courier<'a> {
     pub spool: Spool,
     pub delivered: AtomicU64,
     pub set_aside: AtomicU64,
+    pub limits: ServerLimits,
     client: Option<Client>,
     simulated: bool,
     local_verdicts: bool,
@@ -56,6 +59,7 @@ impl<'a> Courier<'a> {
             spool,
             delivered: AtomicU64::new(0),
             set_aside: AtomicU64::new(0),
+            limits: ServerLimits::default(),
             backlog: Mutex::new(backlog.into_iter().filter(|_| client.is_some()).collect()),
             client,
             simulated: settings.is_virtual(),
@@ -166,7 +170,10 @@ impl<'a> Courier<'a> {
         let mut answer = client.post(&self.spool.folder_of(key), key);
         self.note_outage(if let Answer::NotNow { cause, .. } = &answer { Some(cause) } else { None });
         let moved = match &mut answer {
-            Answer::Stored(_) => {
+            Answer::Stored(receipt) => {
+                if let Some(record) = &receipt.record {
+                    self.limits.learn(&record.standard);
+                }
                 self.delivered.fetch_add(1, SeqCst);
                 self.spool.remove(key)
             }

@@ -1,7 +1,7 @@
 //! Each panel reaches the server exactly once, whatever happens on the way.
 
 use super::mock::{Mock, Mood};
-use super::{Running, STATION, VIRTUAL, desk_with, get_json};
+use super::{Running, STATION, VIRTUAL, desk_with, get_json, small_standard};
 use crate::Desk;
 
 const THREE: [&str; 3] = ["SIM-000001", "SIM-000002", "SIM-000003"];
@@ -33,6 +33,21 @@ fn three_panels_reach_the_real_service() {
         records.iter().all(|record| record["verdict"] == "pass" && record["simulated"] == true),
         "{list}"
     );
+}
+
+#[test]
+fn during_an_outage_the_station_judges_by_the_limits_that_the_server_last_used() {
+    let desk = desk_with(&VIRTUAL.replace("['gray', 'unlit', 'sidelit']", "['unlit']"));
+    desk.write("stricter/small.toml", small_standard().replace("needs_gray = false", "needs_gray = true"));
+    let mut service = Running::program(&desk, "serve --listen 127.0.0.1:0 --data data --standards stricter");
+    let url = service.address_after("Listening on ");
+    let mut station = Running::program(&desk, &format!("{STATION} --server {url} --count 1000"));
+    station.wait_for("The server judges SMALL by version");
+    drop(service);
+    // One panel may have been captured before the first result came.
+    station.wait_for("local verdict");
+    let banner = station.wait_for("local verdict");
+    assert!(banner.contains("REVIEW"), "{banner}");
 }
 
 #[test]
