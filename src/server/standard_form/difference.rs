@@ -77,7 +77,7 @@ fn collect_bands(table: &str, bands: &Value, statements: &mut Statements) {
     for (row, band) in (1..).zip(bands.as_array().into_iter().flatten()) {
         let allowed = match shown(&band["accept"]) {
             count if band["accept"].is_number() => format!("{count} allowed"),
-            words if words == NO_LIMIT => words,
+            words if words == NO_LIMIT => "any number allowed".to_owned(),
             words => format!("counted {words}"),
         };
         let class = band.get("severity").map(|class| format!(", {}", shown(class))).unwrap_or_default();

@@ -59,7 +59,7 @@ fn parsed(field: &FormField, typed: &str) -> std::result::Result<Option<Value>, 
         Input::Allowed => match Accept::try_from(json!(typed)) {
             Ok(Accept::UpTo(count)) => i64::from(count).into(),
             Ok(word) => json!(word).as_str().unwrap_or_default().into(),
-            Err(_) => return Err("it must be a whole number of 0 or more, “no limit” or “as circular”"),
+            Err(_) => return Err("it must be a whole number of 0 or more, “any” or “as circular”"),
         },
         Input::Range => typed.trim().replace('≤', "<=").into(),
         Input::Number | Input::Boundary { .. } => number(typed)?.into(),

@@ -54,7 +54,7 @@ pub(in crate::server) struct FormField {
 pub(super) enum Input {
     Count,
     Number,
-    /// A count, or a word such as "no limit".
+    /// A count, or a word such as "any".
     Allowed,
     Range,
     Boundary {
@@ -115,9 +115,7 @@ fn table(place: usize, table: &Table) -> FieldGroup {
         }));
     }
     FieldGroup {
-        title: table.name.clone(),
-        note: "The number allowed in each size range, or “no limit”.",
-        fields,
+        title: table.name.clone(), note: "The number allowed in each size range, or “any”.", fields
     }
 }
 

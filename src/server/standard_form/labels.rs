@@ -39,7 +39,7 @@ const LABELS: [(&str, &str); 33] = [
     ("height", "Height (mm)"),
 ];
 /// The form's word for the datasheets' "neglected".
-pub(super) const NO_LIMIT: &str = "no limit";
+pub(super) const NO_LIMIT: &str = "any";
 
 pub(super) fn label(key: &str) -> String {
     let listed = LABELS.iter().find(|(known, _)| *known == key);
