@@ -85,9 +85,11 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: Arguments, output: &Output) -> Result<ExitCode> {
     let stated = Stated::for_jobs(arguments.broker.clone(), None).with_file(&arguments.location)?;
     let (broker, runtime) = (stated.checked_broker()?, Runtime::new().map_err(Error::internal)?);
-    let open_shared = || runtime.block_on(shared_store(stated.site()?));
     let open = |given: &Path| {
-        if given == Path::new(SHARED) { open_shared().map(Archive::of_shared) } else { Archive::open(given) }
+        if given != Path::new(SHARED) {
+            return Archive::open(given);
+        }
+        runtime.block_on(shared_store(stated.site()?)).map(Archive::of_shared)
     };
     let archive = open(&arguments.archive)?;
     let catalog = arguments.standards.on_top_of(archive.standards()?)?;
@@ -112,7 +114,10 @@ pub(super) fn run(arguments: Arguments, output: &Output) -> Result<ExitCode> {
     let summary = match broker {
         Some(broker) => {
             start_logging();
-            run.execute(Some(&Workers::new(&open_shared()?, &broker, &run.catalog, &run.out, &stop)?))?
+            // A database that only holds the run's jobs may be new.
+            let jobs =
+                runtime.block_on(async { SharedStore::new(Store::open_at(&stated.site()?).await?).await })?;
+            run.execute(Some(&Workers::new(&jobs, &broker, &run.catalog, &run.out, &stop)?))?
         }
         None => run.execute(None)?,
     };
