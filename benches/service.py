@@ -3,7 +3,8 @@
 
     service.py PROGRAM answer SET...   a post, against `inspect` plus writing and syncing the same bytes
     service.py PROGRAM load SET...     8 clients post 60 sets
-    service.py PROGRAM million SET     lists, statistics and pages on 1,000,000 made-up records and that set's
+    service.py PROGRAM million SET     lists, statistics and pages on 1,000,000 made-up records and that set's.
+                                       Under .ci/with-servers, it uses PostgreSQL
     service.py PROGRAM trial SET...    a tighter standard on 100,000 copies of these sets' records, all of one part
 """
 
@@ -24,30 +25,39 @@ from statistics import median
 
 ROUNDS = 3
 CLIENTS, SETS, QUEUE = 8, 60, 4
-MOST_RETRIES, RETRY_SECONDS = 300, 2
+MAX_RETRIES, RETRY_SECONDS = 300, 2
 RECORDS, RECORDS_A_DAY, REQUESTS = 1_000_000, 10_000, 11
 TRIED = 100_000
 DAY = 86_400_000
+ID_PREFIX = "0" * 30
+MARK = json.dumps({"kind": "dust", "x_mm": 1, "y_mm": 1, "a_mm": 0.2, "b_mm": 0.2})
+PLANT = ["--time-zone", "Asia/Tokyo", "--shift-starts", "6:00,14:00,22:00"]
 FIRST_MILLISECOND = int(1000 * time.time()) - RECORDS // RECORDS_A_DAY * DAY
 START, NEXT_DAY, NEXT_MONTH = [
     time.strftime("%F", time.gmtime((FIRST_MILLISECOND + days * DAY) / 1000)) for days in (31, 32, 61)
 ]
 
+# Both engines take this. Each record has two findings, and its result holds only those.
 SEED = f"""
-WITH RECURSIVE n(i) AS (SELECT 0 UNION ALL SELECT i + 1 FROM n WHERE i < {RECORDS - 1}),
+WITH RECURSIVE n(i) AS (SELECT CAST(0 AS BIGINT) UNION ALL SELECT i + 1 FROM n WHERE i < {RECORDS - 1}),
 made AS (SELECT i, CASE WHEN i % 97 = 0 THEN 'review' WHEN i % 13 = 0 THEN 'fail' ELSE 'pass' END AS verdict FROM n)
-INSERT INTO inspections (seq, id, received_at, posted_by, digest, status, unfinished, panel, serial, lot, station,
-    simulated, verdict, disposition, reason, deciding_row, finding_count, first_verdict, standard_version)
-SELECT i + 1, printf('%036d', i), {FIRST_MILLISECOND} + i * {DAY // RECORDS_A_DAY}, '', printf('%064d', i),
-    'done', 0, CASE WHEN i / 500 % 5 = 0 THEN '{{panel}}' ELSE 'PART-' || (i / 500 % 5) END,
-    'S' || i, 'L' || (i / 500), 'line-' || (i % 4), 1, verdict, verdict,
-    'Every row is within its limit.', CASE WHEN verdict <> 'pass' THEN 'Row ' || (i % 7) END, 2, 1, '000000000000'
+INSERT INTO inspections (id, received_at, posted_by, digest, status, unfinished, panel, serial, lot, station, simulated,
+    verdict, disposition, reason, headline, deciding_row, finding_count, first_verdict, standard_version, lead_finding,
+    contrast, brightness)
+SELECT '{ID_PREFIX}' || i, {FIRST_MILLISECOND} + i * {DAY // RECORDS_A_DAY}, '', '{"0" * 64}', 'done', 0,
+    CASE WHEN i / 500 % 5 = 0 THEN '@PANEL' ELSE 'PART-' || (i / 500 % 5) END,
+    'K26-S' || i, 'L' || (i / 500), 'line-' || (i % 4), 1, verdict, verdict, 'Every row is within its limit.',
+    '2 defects, all within the limits.', CASE WHEN verdict <> 'pass' THEN 'Row ' || (i % 7) END, 2, 1, '000000000000', 1,
+    650 + i * 7919 % 101, 680 + i * 7907 % 41
 FROM made;
-INSERT INTO findings (inspection, number, kind, x_mm, y_mm)
-SELECT seq, 1, CASE WHEN seq % 1000 = 0 THEN 'line' ELSE 'dust' END, 1, 1 FROM inspections;
-INSERT INTO findings (inspection, number, kind, x_mm, y_mm)
-SELECT seq, 2, CASE WHEN seq % 3 = 0 THEN 'dark_spot' ELSE 'bright_dot' END, 1, 1 FROM inspections;
+INSERT INTO findings (inspection, number, kind, x_mm, y_mm, size_mm)
+SELECT seq, 1, CASE WHEN seq % 1000 = 0 THEN 'mura' ELSE 'dust' END, seq * 7919 % 1511 / 10.0, seq * 7907 % 1129 / 10.0,
+    CASE WHEN seq % 1000 = 0 THEN 9 ELSE seq % 487 / 1000.0 END FROM inspections;
+INSERT INTO findings (inspection, number, kind, x_mm, y_mm, size_mm)
+SELECT seq, 2, CASE WHEN seq % 3 = 0 THEN 'dark_spot' ELSE 'white_spot' END, seq * 7901 % 1499 / 10.0,
+    seq * 7883 % 1123 / 10.0, seq % 601 / 1000.0 FROM inspections;
 INSERT INTO kinds SELECT kind, received_at, seq FROM findings JOIN inspections ON seq = inspection ORDER BY 1, 2;
+INSERT INTO results SELECT seq, '{{"findings": [{MARK}, {MARK}]}}' FROM inspections;
 """
 COPIES = f"""
 WITH RECURSIVE n(i) AS (SELECT MAX(seq) + 1 FROM inspections UNION ALL SELECT i + 1 FROM n WHERE i < {TRIED})
@@ -59,24 +69,34 @@ FROM n JOIN inspections ON seq = 1 + i % {{sets}};
 INSERT INTO results SELECT seq, record FROM inspections JOIN results ON inspection = 1 + seq % {{sets}} WHERE seq > {{sets}};
 """
 WHOLE_LOT = f"""
-INSERT INTO results SELECT seq, (SELECT record FROM results) FROM inspections WHERE lot = 'L{RECORDS // 500 - 1}';
+UPDATE results SET record = (SELECT record FROM results JOIN inspections ON seq = inspection WHERE serial = 'REAL')
+WHERE inspection IN (SELECT seq FROM inspections WHERE lot = 'L{RECORDS // 500 - 1}');
 """
-PAGES = [f"?days={days}" for days in (1, 7, 30, 90)] + ["inspections", "reviews", "stations", "standards", "upload"]
-PAGES += ["lots", f"lot?lot=L{RECORDS // 500 - 1}", f"inspections/{RECORDS - 1:036}/review"]
+PAGES = [f"?days={days}" for days in (1, 7, 30, 90)] + ["?days=7&by=hour", "?days=90&by=shift", "?station=line-1"]
+PAGES += ["?lot=L1900", "inspections", "reviews", "stations", "standards", "upload", "lots"]
+PAGES += [f"lot?lot=L{RECORDS // 500 - 1}", f"inspections/{ID_PREFIX}{RECORDS - 1}/review"]
+PAGES += [f"inspections?{query}" for query in ("search=no-such", "search=s123456", "search=s12", "deciding_row=Row+3")]
+PAGES += [
+    f"defects?{query}"
+    for query in ("", "kind=mura", "min_size_mm=5", "min_size_mm=0.55", "kind=dark_spot&station=line-1&panel=PART-2")
+]
+PAGES += ["defects?lot=L77", f"defects?to={START}&disposition=fail", "defects?kind=dust&min_size_mm=0.55"]
 QUERIES = [
     "inspections",
     f"inspections?cursor={FIRST_MILLISECOND + DAY}_0",
-    "inspections?serial=S123456",
+    "inspections?serial=K26-S123456",
     "inspections?lot=L77&verdict=fail",
     "inspections?panel=PART-3&verdict=fail",
     f"inspections?station=line-2&to={START}",
     "inspections?disposition=review&order=oldest",
-    "inspections?kind=line",
+    "inspections?kind=mura",
+    "inspections?search=NO-SUCH",
+    "findings?kind=dark_spot",
     "inspections?kind=dust&verdict=review",
     "inspections?status=refused",
     "inspections?station=line-2&panel=NO-SUCH&verdict=pass",
     "inspections?kind=dark_spot&station=no-such",
-    "inspections?kind=line&station=line-3",
+    "inspections?kind=mura&station=line-3",
     f"statistics?from={START}&to={NEXT_DAY}",
     f"statistics?from={START}&to={NEXT_DAY}&by=lot",
     f"statistics?from={START}&to={NEXT_DAY}&station=line-1",
@@ -149,7 +169,7 @@ def load(program, folder, sets):
 
         def post_until_taken(number):
             statuses = [post(api, sets[number % len(sets)], number)[0]]
-            while statuses[-1] == 503 and len(statuses) < MOST_RETRIES:
+            while statuses[-1] == 503 and len(statuses) < MAX_RETRIES:
                 time.sleep(RETRY_SECONDS)
                 statuses.append(post(api, sets[number % len(sets)], number)[0])
             return statuses
@@ -161,21 +181,40 @@ def load(program, folder, sets):
         print(f"{dict(collections.Counter(answers))} in {seconds:.0f} s, {stored} stored, {peak}")
 
 
+def run_sql(folder, database, script):
+    """Gives the first cell that the last statement selects."""
+    if database:
+        command = ["psql", database, "--quiet", "--tuples-only", "--set", "ON_ERROR_STOP=1"]
+        return subprocess.run(command, input=script, text=True, check=True, stdout=subprocess.PIPE).stdout.strip()
+    with contextlib.closing(sqlite3.connect(folder / "data/records.sqlite", timeout=600)) as connection:
+        if script.startswith("SELECT"):
+            return connection.execute(script).fetchone()[0]
+        connection.executescript(f"PRAGMA cache_size = -500000; BEGIN; {script} COMMIT;")
+
+
 def million(program, folder, sets):
-    with serve(program, folder) as (api, _):
-        with contextlib.closing(sqlite3.connect(folder / "data/records.sqlite", timeout=60)) as database:
-            seed = SEED.format(panel=json.loads((sets[0] / "capture.json").read_text())["panel"])
-            database.executescript(f"PRAGMA cache_size = -500000; BEGIN; {seed} COMMIT;")
-            real = json.loads(post(api, sets[0], "REAL")[1])["id"]
-            # The newest lot gets whole records, which its report and the review page read.
-            database.executescript(f"BEGIN; {WHOLE_LOT} COMMIT;")
-            while database.execute("SELECT COUNT(*) FROM summed_days").fetchone()[0] < RECORDS // RECORDS_A_DAY:
-                time.sleep(1)
+    server, database = os.environ.get("PANELPROOF_TEST_POSTGRES"), None
+    if server:
+        run_sql(folder, f"{server}/postgres", "CREATE DATABASE million")
+        database = f"{server}/million"
+    options = PLANT + (["--database", database] if database else [])
+    with serve(program, folder, *options):
+        pass
+    run_sql(folder, database, SEED.replace("@PANEL", json.loads((sets[0] / "capture.json").read_text())["panel"]))
+    if database:
+        # Autovacuum does this on a store that grew over months.
+        run_sql(folder, database, "VACUUM ANALYZE")
+    with serve(program, folder, *options) as (api, _):
+        real = json.loads(post(api, sets[0], "REAL")[1])["id"]
+        # The newest lot gets whole records, which its report and the review page read.
+        run_sql(folder, database, WHOLE_LOT)
+        while int(run_sql(folder, database, "SELECT COUNT(*) FROM summed_days")) < RECORDS // RECORDS_A_DAY:
+            time.sleep(1)
         pages = PAGES + [f"inspections/{real}", f"inspections/{real}/certificate"]
         site = api.removesuffix("api/v1/")
         for url in [api + query for query in QUERIES] + [site + page for page in pages]:
             times = [1000 * timed(get, url)[0] for _ in range(REQUESTS)]
-            print(f"median {median(times):7.1f} ms, most {max(times):7.1f} ms  /{url.removeprefix(site)}", flush=True)
+            print(f"median {median(times):7.1f} ms, max {max(times):7.1f} ms  /{url.removeprefix(site)}", flush=True)
 
 
 def trial(program, folder, sets):
