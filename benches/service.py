@@ -75,7 +75,7 @@ WHERE inspection IN (SELECT seq FROM inspections WHERE lot = 'L{RECORDS // 500 -
 PAGES = [f"?days={days}" for days in (1, 7, 30, 90)] + ["?days=7&by=hour", "?days=90&by=shift", "?station=line-1"]
 PAGES += ["?lot=L1900", "inspections", "reviews", "stations", "standards", "upload", "lots"]
 PAGES += [f"lot?lot=L{RECORDS // 500 - 1}", f"inspections/{ID_PREFIX}{RECORDS - 1}/review"]
-PAGES += [f"inspections?{query}" for query in ("search=no-such", "search=s123456", "search=s12", "deciding_row=Row+3")]
+PAGES += [f"inspections?{query}" for query in ("search=no-such", "search=real", "search=s12", "deciding_row=Row+3")]
 PAGES += [
     f"defects?{query}"
     for query in ("", "kind=mura", "min_size_mm=5", "min_size_mm=0.55", "kind=dark_spot&station=line-1&panel=PART-2")

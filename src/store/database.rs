@@ -12,6 +12,7 @@ use sqlx::postgres::PgConnectOptions;
 use super::fault::{NotUp, OnDisk, blocking, is_away};
 use super::keepalive::keep_alive;
 use super::schema;
+use super::sql::Sql;
 use crate::disk;
 use crate::error::{Error, ErrorCode, Result};
 
@@ -33,6 +34,12 @@ const SQLITE_WRITING: &str =
 /// One that freezes in its turn is cut off.
 const POSTGRES_TURN: &str =
     "SET LOCAL idle_in_transaction_session_timeout = '60s'; SELECT pg_advisory_xact_lock(7070, 1)";
+
+/// PostgreSQL takes a list's conditions for far rarer than they are, and would then read and sort whole tables.
+const POSTGRES_BY_INDEX: &str =
+    "BEGIN READ ONLY; SET LOCAL enable_sort = off; SET LOCAL enable_seqscan = off;
+    SET LOCAL enable_hashjoin = off; SET LOCAL enable_mergejoin = off; SET LOCAL join_collapse_limit = 1;
+    SET LOCAL jit = off";
 
 #[derive(Clone)]
 pub(super) struct Database {
@@ -138,6 +145,17 @@ impl Database {
         let mut transaction = self.writer.begin().await?;
         transaction.execute(POSTGRES_TURN).await?;
         Ok(transaction)
+    }
+
+    /// Runs a list's query by the index and in the order of tables that it is written for, as SQLite does.
+    pub async fn fetch_by_index(&self, sql: &Sql) -> Result<Vec<Row>> {
+        if !self.is_postgres() {
+            return Ok(sql.build().fetch_all(&self.readers).await?);
+        }
+        let mut transaction = self.readers.begin_with(POSTGRES_BY_INDEX).await?;
+        let rows = sql.build().fetch_all(&mut *transaction).await?;
+        transaction.commit().await?;
+        Ok(rows)
     }
 
     /// All that it reads is of one instant.

@@ -42,9 +42,16 @@ pub(super) enum Scan {
     /// `kinds`, which lists each kind's inspections in the order of time.
     Kinds,
     /// The index of `inspections` by time, which holds the serials too.
-    Serials,
+    Serials(Like),
     /// `findings`, by their size. Their inspections are sorted afterwards.
     Findings,
+}
+
+/// What may be assumed of the engine's LIKE. Lowering every serial first takes SQLite four times as long.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Like {
+    KeepsCase,
+    IgnoresAsciiCase,
 }
 
 /// A column of `inspections`, and the value that it must have.
@@ -57,7 +64,7 @@ impl Scan {
     pub fn time_column(self) -> &'static str {
         match self {
             Self::Inspections => "i.received_at",
-            Self::Kinds | Self::Serials => "k.received_at",
+            Self::Kinds | Self::Serials(_) => "k.received_at",
             // Adding zero hides the column's index.
             Self::Findings => "i.received_at + 0",
         }
@@ -66,7 +73,7 @@ impl Scan {
     pub fn seq_column(self) -> &'static str {
         match self {
             Self::Inspections | Self::Findings => "i.seq",
-            Self::Serials => "k.seq",
+            Self::Serials(_) => "k.seq",
             Self::Kinds => "k.inspection",
         }
     }
@@ -81,7 +88,7 @@ impl Filter {
     pub(super) fn usual_scan(&self) -> Scan {
         match (&self.search, self.kind) {
             _ if self.is_narrow() => Scan::Inspections,
-            (Some(_), _) => Scan::Serials,
+            (Some(_), _) => Scan::Serials(Like::KeepsCase),
             (None, Some(_)) if self.deciding_row.is_none() => Scan::Kinds,
             (None, _) => Scan::Inspections,
         }
@@ -93,7 +100,7 @@ impl Filter {
         let (first_table, link) = match scan {
             Scan::Inspections => ("", "1 = 1"),
             Scan::Kinds => ("kinds k CROSS JOIN", "i.seq = k.inspection"),
-            Scan::Serials => ("inspections k CROSS JOIN", "i.seq = k.seq"),
+            Scan::Serials(_) => ("inspections k CROSS JOIN", "i.seq = k.seq"),
             Scan::Findings => ("findings f CROSS JOIN", "i.seq = f.inspection"),
         };
         sql.push(format_args!(" FROM {first_table} inspections i {join} WHERE {link}"));
@@ -105,7 +112,10 @@ impl Filter {
             None => {}
         }
         if let Some(fragment) = &self.search {
-            push_contains(sql, if scan == Scan::Serials { "k.serial" } else { "i.serial" }, fragment);
+            match scan {
+                Scan::Serials(like) => push_contains(sql, "k.serial", fragment, like),
+                _ => push_contains(sql, "i.serial", fragment, Like::KeepsCase),
+            }
         }
         let conditions = self.conditions();
         let indexed = if scan == Scan::Inspections { indexed_columns(&conditions) } else { Vec::new() };
@@ -177,18 +187,32 @@ fn push_has_kind(sql: &mut Sql, kind: Kind) {
     sql.push(" AND k.received_at = i.received_at AND k.inspection = i.seq)");
 }
 
-/// Both engines know the case of ASCII letters only, so the fragment's other letters are lowered one by one.
-fn push_contains(sql: &mut Sql, column: &str, fragment: &str) {
+/// Both engines know the case of ASCII letters only. So any character may first stand for the fragment's other
+/// letters, and only the serials that match then have those letters lowered one by one.
+fn push_contains(sql: &mut Sql, column: &str, fragment: &str, like: Like) {
     let lower = |letter: char| letter.to_lowercase().next().unwrap_or(letter);
     let fragment: String = fragment.chars().map(lower).collect();
-    let others: BTreeSet<char> = fragment.chars().filter(|letter| !letter.is_ascii()).collect();
-    let capitals = others.into_iter().map(|letter| (letter.to_uppercase().to_string(), letter.to_string()));
-    let cased: Vec<_> =
-        capitals.filter(|(capital, small)| capital != small).take(MAX_CASED_LETTERS).collect();
-    sql.push(format_args!(" AND {}lower({column})", "replace(".repeat(cased.len())));
-    for (capital, small) in cased {
-        sql.push(", ").push_bind(capital).push(", ").push_bind(small).push(")");
+    let pattern = format!("%{}%", fragment.replace('!', "!!").replace('%', "!%").replace('_', "!_"));
+    let is_other = |letter: char| !letter.is_ascii() && letter.is_lowercase();
+    let lowered = format!("lower({column})");
+    let compared = if like == Like::IgnoresAsciiCase { column } else { &lowered };
+    sql.push(format_args!(" AND {compared} LIKE "))
+        .push_bind(pattern.replace(is_other, "_"))
+        .push(" ESCAPE '!'");
+
+    let others: BTreeSet<char> = fragment.chars().filter(|letter| is_other(*letter)).collect();
+    if others.is_empty() {
+        return;
     }
-    let escaped = fragment.replace('!', "!!").replace('%', "!%").replace('_', "!_");
-    sql.push(" LIKE ").push_bind(format!("%{escaped}%")).push(" ESCAPE '!'");
+    sql.push(format_args!(" AND {}{lowered}", "replace(".repeat(others.len().min(MAX_CASED_LETTERS))));
+    for letter in others.into_iter().take(MAX_CASED_LETTERS) {
+        // The capital of ß is SS, which other serials must keep.
+        let capital = Some(letter.to_uppercase().to_string()).filter(|capital| capital.chars().count() == 1);
+        sql.push(", ")
+            .push_bind(capital.unwrap_or(letter.into()))
+            .push(", ")
+            .push_bind(letter.to_string())
+            .push(")");
+    }
+    sql.push(" LIKE ").push_bind(pattern).push(" ESCAPE '!'");
 }

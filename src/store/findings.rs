@@ -79,7 +79,7 @@ impl Store {
         }
         // One more than is shown tells whether there is a next page.
         sql.push(format_args!(" ORDER BY {time} DESC, {seq} DESC, f.number LIMIT {}", limit + 1));
-        let rows = sql.build().fetch_all(&self.database.readers).await?;
+        let rows = self.database.fetch_by_index(&sql).await?;
 
         let items = self.with_their_records(&rows[..limit.min(rows.len())]).await?;
         let cursor = |last: &ListedFinding| FindingCursor {

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use sqlx::Row as _;
 use utoipa::ToSchema;
 
-use super::filter::{Filter, Scan};
+use super::filter::{Filter, Like, Scan};
 use super::sql::Sql;
 use super::{Store, Summary};
 use crate::capture::Labels;
@@ -53,7 +53,7 @@ impl Store {
         push_order(&mut sql, scan, order, after);
         // One more than is shown tells whether there is a next page.
         sql.push(" LIMIT ").push_bind(limit as i64 + 1);
-        let rows = sql.build().fetch_all(&self.database.readers).await?;
+        let rows = self.database.fetch_by_index(&sql).await?;
 
         let items = rows.iter().take(limit).map(Summary::from_row).collect::<Result<Vec<_>>>()?;
         let has_more = rows.len() > limit;
@@ -77,7 +77,8 @@ impl Store {
         let mut sql = Sql::new("SELECT COUNT(*) FROM (SELECT 1");
         source(&mut sql);
         sql.push(format_args!(" ORDER BY {} DESC LIMIT {max}) counted", scan.time_column()));
-        let count: i64 = sql.build().fetch_one(&self.database.readers).await?.try_get(0)?;
+        let rows = self.database.fetch_by_index(&sql).await?;
+        let count: i64 = rows.first().map_or(Ok(0), |row| row.try_get(0))?;
         Ok(usize::try_from(count).unwrap_or_default())
     }
 
@@ -94,6 +95,9 @@ impl Store {
 
     /// With a common kind and an idle station, going through the kind's index would read it to its end.
     pub(super) async fn best_scan(&self, filter: &Filter) -> Result<Scan> {
+        if matches!(filter.usual_scan(), Scan::Serials(_)) && !self.database.is_postgres() {
+            return Ok(Scan::Serials(Like::IgnoresAsciiCase));
+        }
         let Labels { station, panel, .. } = filter.labels.clone();
         if filter.usual_scan() != Scan::Kinds || (station.is_none() && panel.is_none()) {
             return Ok(filter.usual_scan());

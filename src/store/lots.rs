@@ -159,7 +159,7 @@ impl Latest {
         let judged_fail = self.result.as_ref().is_some_and(|result| result.verdict == Verdict::Fail);
         if self.decision == Some(Verdict::Fail) && !judged_fail {
             let comment = self.comment.map(|comment| format!(" “{comment}”")).unwrap_or_default();
-            return Some(format!("A person failed this panel.{comment}"));
+            return Some(format!("A reviewer failed this panel.{comment}"));
         }
         self.result.map(|result| result.reason)
     }

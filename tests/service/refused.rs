@@ -58,7 +58,7 @@ fn a_reviewer_can_fail_a_refused_set_and_can_do_nothing_else_with_it() {
     for page in [page_of(&path), "/lot?lot=L1".to_owned()] {
         let reply = server.get(&page);
         let html = reply.text(200);
-        assert!(html.contains("A person failed this panel") && html.contains("&#60;b&#62;Half"), "{page}");
+        assert!(html.contains("A reviewer failed this panel") && html.contains("&#60;b&#62;Half"), "{page}");
         assert!(html.contains("thumbnails/white") && !html.contains("Fail the panel"), "{page}");
     }
 }

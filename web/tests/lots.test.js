@@ -60,7 +60,7 @@ test("a sampled lot counts down, waits for a review, and is accepted", async () 
   await page.waitForLoadState();
   await page.fill("[name=comment]", "Smaller than the limit sample");
   await page.click("[value=pass]");
-  await page.waitForURL("**/reviews");
+  await page.locator("#outcome").waitFor();
   await openLot("A-1");
   assert.match(await page.textContent("h1"), /ACCEPTED/);
 });
@@ -111,7 +111,7 @@ test("a reviewer fails a panel with a minor defect as a major one", async () => 
   await page.fill("[name=comment]", "It hides a digit");
   await page.selectOption("[name=severity]", "major");
   await page.click("[value=fail]");
-  await page.waitForURL("**/reviews");
+  await page.locator("#outcome").waitFor();
   await page.goto(`/inspections/${id}`);
   await page.getByRole("link", { name: "C-3" }).click();
   await waitForText("#failed", /C1\s+major/);

@@ -28,8 +28,8 @@ test("a reviewer sees a refused set's frame and fails the panel, but not by Ente
   await page.press("[name=comment]", "Enter");
   assert.equal((await (await fetch(`${site.url}/api/v1/inspections/${id}`)).json()).version, 0);
   await page.click("#fail-refused button");
-  await page.getByText("A person failed this panel").waitFor();
-  assert.match(await page.textContent("main"), /review by QA; now FAIL; “A large spot”/);
+  await page.getByText("A reviewer failed this panel").waitFor();
+  assert.match(await page.textContent("main"), /Reviewed by QA; now FAIL; “A large spot”/);
 });
 
 test("the upload page asks for best effort", async () => {

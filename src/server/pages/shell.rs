@@ -27,7 +27,7 @@ pub(super) type Page = Result<Html<String>, Problem>;
 #[template(path = "problem.html")]
 pub(super) struct Problem {
     shell: Shell,
-    failure: Failure,
+    failure: Box<Failure>,
 }
 
 impl Shell {
@@ -66,7 +66,7 @@ pub(super) fn page(template: &impl Template) -> Page {
 
 impl From<Failure> for Problem {
     fn from(failure: Failure) -> Self {
-        Self { shell: Shell::default(), failure }
+        Self { shell: Shell::default(), failure: Box::new(failure) }
     }
 }
 
@@ -80,7 +80,7 @@ impl IntoResponse for Problem {
     fn into_response(self) -> Response {
         match self.render() {
             Ok(html) => (self.failure.status, Html(html)).into_response(),
-            Err(_) => self.failure.into_response(),
+            Err(_) => (*self.failure).into_response(),
         }
     }
 }
