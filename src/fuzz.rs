@@ -62,7 +62,7 @@ fn findings(input: &[u8]) {
     static CATALOG: LazyLock<Catalog> = LazyLock::new(|| Catalog::built_in().unwrap());
     let Ok(json) = text::decode(input) else { return };
     let Ok(record) = judge_json(&json, "input", None, &CATALOG) else { return };
-    assert!(!report::record_text(&record, false).contains('\x1b'), "it could steer a terminal");
+    assert!(!report::record_text(&record, false, true).contains('\x1b'), "it could steer a terminal");
     let again = judge_json(&serde_json::to_string(&record).unwrap(), "result", None, &CATALOG).unwrap();
     assert_eq!(again.judgement, record.judgement);
 }

@@ -35,12 +35,15 @@ pub(super) struct Arguments {
     /// Also take hand-held, unequal, coarse or clipped frames, or a set without black. It never gives a pass
     #[arg(long)]
     best_effort: bool,
-    /// Save result.json, a map of the panel and a crop of each finding in this folder
+    /// Save report.html, result.json, a map of the panel and a picture of each finding in this folder
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     /// Save what each stage saw in this folder
     #[arg(long, value_name = "DIR")]
     debug_pictures: Option<PathBuf>,
+    /// Print every note, and the weakest defects that the capture would have shown
+    #[arg(long, short)]
+    verbose: bool,
 }
 
 pub(super) fn run(arguments: Arguments, output: &Output) -> Result<ExitCode> {
@@ -68,5 +71,5 @@ pub(super) fn run(arguments: Arguments, output: &Output) -> Result<ExitCode> {
     if let Some(folder) = &arguments.out {
         report::save_report(folder, &inspection, &set)?;
     }
-    output.verdict(&inspection.record)
+    output.verdict(&inspection.record, arguments.verbose)
 }

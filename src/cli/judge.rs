@@ -27,9 +27,12 @@ pub(super) struct Arguments {
     panel: Option<String>,
     #[command(flatten)]
     standards: StandardsOption,
+    /// Print every note, and the weakest defects that the capture would have shown
+    #[arg(long, short)]
+    verbose: bool,
 }
 
 pub(super) fn run(arguments: Arguments, output: &Output) -> Result<ExitCode> {
     let catalog = arguments.standards.catalog()?;
-    output.verdict(&judge_file(&arguments.findings, arguments.panel.as_deref(), &catalog)?)
+    output.verdict(&judge_file(&arguments.findings, arguments.panel.as_deref(), &catalog)?, arguments.verbose)
 }

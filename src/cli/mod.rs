@@ -7,6 +7,7 @@ mod calibrate;
 mod cameras;
 mod completions;
 mod demo;
+mod groups;
 mod inspect;
 mod judge;
 mod lot;
@@ -29,7 +30,7 @@ mod worker;
 use std::ffi::OsString;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::error::{Error, ErrorCode, Result};
 use output::Output;
@@ -37,9 +38,15 @@ use output::Output;
 /// The exit code of a command that could not do its work.
 const COULD_NOT_JUDGE: u8 = 2;
 
+const EXAMPLES: &str = "\
+Examples:
+  panelproof demo
+  panelproof inspect captures/A0001
+  panelproof inspect --help";
+
 /// Finds defects on photographed LCD panels and applies the panel's Inspection Standard.
 #[derive(Parser)]
-#[command(name = "panelproof", version, after_help = "Example:\n  panelproof inspect captures/A0001")]
+#[command(name = "panelproof", version, after_help = EXAMPLES)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
@@ -78,7 +85,8 @@ enum Command {
 /// Runs the `panelproof` program with the process's arguments.
 pub fn run() -> ExitCode {
     let words: Vec<OsString> = std::env::args_os().collect();
-    let arguments = match Arguments::try_parse_from(&words) {
+    let matches = groups::with_grouped_help(Arguments::command()).try_get_matches_from(&words);
+    let arguments = match matches.and_then(|matches| Arguments::from_arg_matches(&matches)) {
         Ok(arguments) => arguments,
         Err(refusal) => return explain(&refusal, &words),
     };
@@ -154,4 +162,18 @@ fn argument_error(refusal: &clap::Error, is_help: bool) -> Error {
         .collect();
     advice.push(SEE_HELP.to_owned());
     Error::new(ErrorCode::InvalidArguments, cause.trim_start_matches("error: "), advice.join(" "))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_help_lists_each_command_once() {
+        let (program, mut listed) = (Arguments::command(), groups::grouped_names());
+        let mut known: Vec<&str> = program.get_subcommands().map(clap::Command::get_name).collect();
+        listed.sort_unstable();
+        known.sort_unstable();
+        assert_eq!(listed, known);
+    }
 }

@@ -34,8 +34,8 @@ impl Output {
     }
 
     /// Shows a record, and gives the exit code of its verdict.
-    pub fn verdict(&self, record: &Record) -> Result<ExitCode> {
-        self.show(record, || report::record_text(record, self.colored()))?;
+    pub fn verdict(&self, record: &Record, verbose: bool) -> Result<ExitCode> {
+        self.show(record, || report::record_text(record, self.colored(), verbose))?;
         Ok(ExitCode::from(match record.judgement.verdict {
             Verdict::Pass => 0,
             Verdict::Fail => 1,

@@ -18,14 +18,17 @@ use crate::standard::Standard;
 use crate::station::{self, CameraKind, Fault, Figures, Settings};
 use crate::text::printable;
 
+const EXAMPLES: &str = "Examples:
+  panelproof station --config station.toml
+  panelproof station --virtual --panel TCG075VGLBA-G00 --count 3 --server http://127.0.0.1:8080 --spool spool";
+
 /// Run an inspection station: show the patterns, capture, post, show the verdict
 #[derive(clap::Args)]
 #[command(
     args_conflicts_with_subcommands = true,
     subcommand_negates_reqs = true,
-    after_help = "Examples:
-  panelproof station --config station.toml
-  panelproof station --virtual --panel TCG075VGLBA-G00 --count 3 --server http://127.0.0.1:8080 --spool spool"
+    after_help = EXAMPLES,
+    after_long_help = format!("{}\n{EXAMPLES}", include_str!("station_keys.txt"))
 )]
 pub(super) struct Arguments {
     #[command(subcommand)]

@@ -12,12 +12,13 @@ use crate::text::printable;
 /// Longer lists are shortened, with a count of what is left out.
 const MAX_FINDINGS: usize = 12;
 const MAX_ITEMS: usize = 6;
+const MAX_NOTES: usize = 3;
 const MAX_NUMBERS: usize = 6;
 /// `measure` has nothing else to show, so its list may fill the screen.
 const MAX_MEASURED: usize = 40;
 
 /// The verdict, the rows that decided it, the findings, and what was assumed or not inspected.
-pub(crate) fn record_text(record: &Record, colored: bool) -> String {
+pub(crate) fn record_text(record: &Record, colored: bool, verbose: bool) -> String {
     let judgement = &record.judgement;
     let mut text = format!(
         "{}  {}\n{}\n",
@@ -38,10 +39,24 @@ pub(crate) fn record_text(record: &Record, colored: bool) -> String {
             [vec![calibration.version.clone()], calibration.flags.clone()].concat(),
         );
     }
-    text += &shortened("Sensitivity", wording::sensitivity(&record.sensitivity).into_iter().collect());
-    text += &shortened("Assumed", record.assumptions.clone());
-    text += &shortened("Not inspected", record.unchecked.clone());
-    text
+    text + &notes(record, verbose)
+}
+
+/// Without `verbose`, the notes must not push the verdict off the screen.
+fn notes(record: &Record, verbose: bool) -> String {
+    let limits: Vec<String> =
+        wording::sensitivity(&record.sensitivity).filter(|_| verbose).into_iter().collect();
+    let max = if verbose { usize::MAX } else { MAX_NOTES };
+    let list = |(title, lines): (&str, &Vec<String>)| {
+        let mut shown: Vec<String> = lines.iter().take(max).cloned().collect();
+        shown.extend(
+            (lines.len() > max).then(|| format!("and {} more; --verbose lists them", lines.len() - max)),
+        );
+        section(title, &shown, shown.len())
+    };
+    [("Detection limits", &limits), ("Assumed", &record.assumptions), ("Not inspected", &record.unchecked)]
+        .map(list)
+        .concat()
 }
 
 /// Findings that no standard has weighed.

@@ -10,8 +10,8 @@ use crate::Desk;
 /// The help of a command, and then of each one under it.
 fn helps(desk: &Desk, command: &str) -> Vec<(String, String)> {
     let help = desk.run(&format!("{command} -h")).stdout.replace("panelproof.exe", "panelproof");
-    let listed =
-        help.lines().skip_while(|line| *line != "Commands:").skip(1).take_while(|line| !line.is_empty());
+    let groups = help.split("\n\n").filter(|paragraph| paragraph.starts_with("Commands"));
+    let listed = groups.flat_map(|group| group.lines().skip(1));
     let names = listed.filter_map(|line| line.split_whitespace().next()).filter(|name| *name != "help");
     let below: Vec<_> = names.flat_map(|name| helps(desk, &format!("{command} {name}"))).collect();
     [vec![(format!("panelproof{command}"), help)], below].concat()

@@ -12,7 +12,7 @@ use crate::station::delivery::replace_durably;
 use crate::text::{self, Problem};
 
 const MAX_FILE_BYTES: u64 = 1 << 20;
-const HINT: &str = "Correct the setting; docs/station.md lists the keys.";
+const HINT: &str = "Correct the setting; `panelproof station --help` lists the keys.";
 
 impl Settings {
     /// Reads the file if one is named, lets `amend` lay the command line over it, and checks the outcome.

@@ -1,4 +1,4 @@
-//! The TOML file that describes a station. docs/station.md explains each key.
+//! The TOML file that describes a station. `panelproof station --help` explains each key.
 
 mod check;
 mod file;
