@@ -71,7 +71,13 @@ def record_store(url: str) -> None:
     ask(f"{api}/standards/SMALL/adoptions", token, "--json", json.dumps(adoption))
     ask(f"{api}/inspections/{failed}/rejudge", token, "-XPOST")
 
-    paths = ["inspections?status=any", "checks", "standards/SMALL/adoptions"]
+    passing = {"version": 2, "disposition": "pass", "comment": "By mistake."}
+    for step in (passing, {"version": 3, "undo": True}):
+        assert "error" not in ask(f"{api}/inspections/{failed}/reviews", token, "--json", json.dumps(step))
+    lot = {"lot": "4X-17-1", "panel": "SMALL", "size": 1, "received_on": time.strftime("%F")}
+    assert "error" not in ask(f"{api}/lots", token, "--json", json.dumps(lot))
+
+    paths = ["inspections?status=any", "checks", "standards/SMALL/adoptions", "findings", "lots", "audit?topic=verdict"]
     paths += [f"inspections/{item['id']}" for item in ask(f"{api}/{paths[0]}", token)["items"]]
     answers = {f"/api/v1/{path}": ask(f"{api}/{path}", token) for path in paths}
     Path("answers.json").write_text(json.dumps(answers))
