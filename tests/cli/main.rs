@@ -4,6 +4,8 @@ mod best_effort;
 mod calibrate;
 #[path = "../common/mod.rs"]
 mod common;
+#[cfg(unix)]
+mod docs;
 mod errors;
 mod house;
 mod imports;
