@@ -47,7 +47,7 @@ INSERT INTO inspections (id, received_at, posted_by, digest, status, unfinished,
 SELECT '{ID_PREFIX}' || i, {FIRST_MILLISECOND} + i * {DAY // RECORDS_A_DAY}, '', '{"0" * 64}', 'done', 0,
     CASE WHEN i / 500 % 5 = 0 THEN '@PANEL' ELSE 'PART-' || (i / 500 % 5) END,
     'K26-S' || i, 'L' || (i / 500), 'line-' || (i % 4), 1, verdict, verdict, 'Every row is within its limit.',
-    '2 defects, all within the limits.', CASE WHEN verdict <> 'pass' THEN 'Row ' || (i % 7) END, 2, 1, '000000000000', 1,
+    '2 defects within the limits.', CASE WHEN verdict <> 'pass' THEN 'Row ' || (i % 7) END, 2, 1, '000000000000', 1,
     650 + i * 7919 % 101, 680 + i * 7907 % 41
 FROM made;
 INSERT INTO findings (inspection, number, kind, x_mm, y_mm, size_mm)

@@ -6,7 +6,7 @@ use super::selection::{Rectangle, RowId, Selector};
 use crate::finding::{Kind, micrometres, rounded};
 use crate::standard::{Accept, Interval, Range, ReviewLimits, Rule, Terms};
 
-const CONSULT: &str = "which the standard leaves to consultation";
+pub(crate) const CONSULT: &str = "which the standard leaves to consultation";
 const WIPE: &str = "so wipe the panel and capture it again";
 const LOOK: &str = "so a person must look at the panel";
 

@@ -30,6 +30,7 @@ pub(crate) use validate::MAX_FINDINGS;
 use crate::error::Result;
 use crate::finding::Finding;
 use crate::standard::Standard;
+pub(crate) use layout::CONSULT;
 use layout::Layout;
 use tally::Tally;
 

@@ -3,7 +3,7 @@
 use super::wording::{self, Weight};
 use crate::finding::{Finding, Kind, micrometres};
 use crate::inspection::Record;
-use crate::judge::{Outcome, Row, Verdict};
+use crate::judge::{CONSULT, Outcome, Row, Verdict};
 use crate::standard::{Interval, Rule, as_typed};
 
 /// A shattered panel has thousands of findings, and nobody looks at more pictures than this.
@@ -34,7 +34,7 @@ pub(crate) fn headline(record: &Record) -> String {
         (Outcome::Fail, 1) => " 1 more limit is exceeded.".to_owned(),
         (Outcome::Fail, more) => format!(" {more} more limits are exceeded."),
         _ if row.review_only => String::new(),
-        _ => " It is too close to call.".to_owned(),
+        _ => " It is too near the limit to decide.".to_owned(),
     };
     over_the_limit(row, &findings, size_rule(row, record).as_ref()) + &ending
 }
@@ -55,11 +55,15 @@ pub(crate) fn lead_finding(record: &Record) -> Option<usize> {
 
 fn passed(record: &Record) -> String {
     let counted = wording::weights(record).into_iter().filter(|weight| *weight != Weight::Neglected).count();
-    match (counted, record.findings.len()) {
-        (_, 0) => "No defects were found.".to_owned(),
-        (0, _) => "Only marks that the standard does not count.".to_owned(),
-        (1, _) => "1 defect, within the limits.".to_owned(),
-        (count, _) => format!("{count} defects, all within the limits."),
+    let defects = match counted {
+        0 => "No defects".to_owned(),
+        1 => "1 defect within the limits".to_owned(),
+        count => format!("{count} defects within the limits"),
+    };
+    match record.findings.len() - counted {
+        0 => format!("{defects}."),
+        1 => format!("{defects}, and 1 mark that does not count."),
+        marks => format!("{defects}, and {marks} marks that do not count."),
     }
 }
 
@@ -85,14 +89,19 @@ fn over_every_limit(rows: &[&Row], record: &Record) -> String {
     forbidden.dedup();
     match &forbidden[..] {
         [Some(sizes)] => format!("None {sizes} is allowed."),
-        _ => "It is over a limit however it is counted.".to_owned(),
+        _ => "It fails in every row that it could belong to.".to_owned(),
     }
 }
 
 fn over_the_limit(row: &Row, findings: &[&Finding], rule: Option<&Rule>) -> String {
     let (name, limit) = (&row.name, row.limit.unwrap_or_default());
     let is_in_doubt = row.count < row.possible;
-    match (findings, rule, &row.advice) {
+    // "Consultation" is the datasheets' word, and tells a reviewer nothing.
+    let advice = row
+        .advice
+        .as_deref()
+        .map(|advice| if advice == CONSULT { "which a person must judge" } else { advice });
+    match (findings, rule, advice) {
         ([one], _, Some(advice)) => format!("{}, {advice}.", described(one, is_in_doubt)),
         (_, _, Some(advice)) => format!("{name}: {}, {advice}.", row.found()),
         ([one], Some(rule), None) if limit == 0 => {
@@ -125,10 +134,11 @@ fn none_allowed(finding: &Finding, rule: &Rule) -> String {
     if possible.clone().all(|kind| rule.kinds.contains(kind)) {
         return format!("None {sizes} is allowed.");
     }
-    match (possible.find(|kind| rule.kinds.contains(kind)), rule.kinds.first()) {
+    match (possible.find(|kind| rule.kinds.contains(kind)), finding.width_mm.zip(finding.length_mm)) {
         (Some(kind), _) => format!("No {} {sizes} is allowed.", wording::kind(*kind)),
-        (None, Some(kind)) => {
-            format!("It counts as a {}, and none {sizes} is allowed.", wording::kind(*kind))
+        (None, Some((width, length))) => {
+            let d = wording::millimetres(width.midpoint(length), 0.0);
+            format!("At this width it counts as a circular particle of {d} mm. None {sizes} is allowed.")
         }
         (None, None) => allowed(0),
     }
@@ -230,6 +240,15 @@ mod tests {
     }
 
     #[test]
+    fn a_wide_fiber_is_told_with_the_size_that_fails() {
+        let fiber =
+            json!({"kind": "linear_particle", "x_mm": 9, "y_mm": 9, "width_mm": 0.12, "length_mm": 3.12});
+        let expected =
+            "At this width it counts as a circular particle of 1.62 mm. None over 0.5 mm is allowed.";
+        assert!(told(json!([fiber])).ends_with(expected));
+    }
+
+    #[test]
     fn a_failure_of_uncertain_kind_names_both() {
         let mut spot = round("dark_spot", 1, 0.92);
         spot["also_possible"] = json!(["circular_particle"]);
@@ -241,7 +260,8 @@ mod tests {
     fn a_review_tells_what_is_in_doubt() {
         let mut spot = round("dark_spot", 1, 0.49);
         spot["uncertainty"] = json!({"d_mm": 0.02});
-        let expected = "Dark spot of 0.49 ± 0.02 mm. None over 0.5 mm is allowed. It is too close to call.";
+        let expected =
+            "Dark spot of 0.49 ± 0.02 mm. None over 0.5 mm is allowed. It is too near the limit to decide.";
         assert_eq!(told(json!([spot])), expected);
         let mut dust = round("dust", 1, 0.62);
         dust["also_possible"] = json!(["circular_particle"]);
@@ -253,8 +273,8 @@ mod tests {
 
     #[test]
     fn a_pass_counts_its_defects() {
-        assert_eq!(told(json!([])), "No defects were found.");
-        assert_eq!(told(json!([round("dark_spot", 1, 0.1)])), "Only marks that the standard does not count.");
-        assert_eq!(told(json!([round("dark_spot", 1, 0.3)])), "1 defect, within the limits.");
+        assert_eq!(told(json!([])), "No defects.");
+        assert_eq!(told(json!([round("dark_spot", 1, 0.1)])), "No defects, and 1 mark that does not count.");
+        assert_eq!(told(json!([round("dark_spot", 1, 0.3)])), "1 defect within the limits.");
     }
 }

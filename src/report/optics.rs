@@ -57,7 +57,12 @@ pub(super) fn conditions(readings: &Readings) -> Vec<String> {
     let plain = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
     match &readings.conditions {
         Some(Value::Object(fields)) => {
-            fields.iter().map(|(name, value)| format!("{name}: {}", plain(value))).collect()
+            let line = |(name, value): (&String, &Value)| match name.as_str() {
+                "temperature_c" => format!("Temperature: {} °C", plain(value)),
+                "warm_up_minutes" => format!("Warm-up: {} min", plain(value)),
+                _ => format!("{name}: {}", plain(value)),
+            };
+            fields.iter().map(line).collect()
         }
         other => other.iter().map(plain).collect(),
     }

@@ -12,6 +12,9 @@ use crate::judge::{Outcome, Row, Verdict};
 use crate::panel::{Pattern, SizeMm};
 use crate::standard::Standard;
 
+/// Those that tell a mark's kind.
+const TELLING_FRAMES: [Pattern; 4] = [Pattern::White, Pattern::Black, Pattern::Unlit, Pattern::Sidelit];
+
 pub(crate) struct RecordView<'a> {
     pub record: &'a Record,
     pub verdict: Badge,
@@ -148,8 +151,10 @@ impl<'a> RecordView<'a> {
     /// Each frame, with a key from 1 up if it matters for the finding. Those come first.
     pub fn frames_for(&self, finding: Option<&FindingView>) -> Vec<(Pattern, Option<usize>)> {
         let patterns = self.record.frames.iter().map(|frame| frame.pattern);
-        let (mattering, others): (Vec<_>, Vec<_>) =
+        let (mut mattering, others): (Vec<_>, Vec<_>) =
             patterns.partition(|pattern| finding.is_none_or(|finding| finding.matters_in(*pattern)));
+        // The usual frames keep their keys from one finding to the next.
+        mattering.sort_by_key(|pattern| !TELLING_FRAMES.contains(pattern));
         let keys = (1..=9).map(Some).chain(std::iter::repeat(None));
         mattering.into_iter().zip(keys).chain(others.into_iter().map(|pattern| (pattern, None))).collect()
     }
@@ -175,8 +180,13 @@ impl<'a> RowView<'a> {
                 }
             }
         }
+        // Without a heading of their own, the later rows would seem to belong to the last table.
+        let after_tables = views.iter().rposition(|view| view.is_band).map(|last| last + 1);
+        if let Some(view) = after_tables.and_then(|place| views.get_mut(place)) {
+            view.heading = Some("Other limits");
+        }
         let mut is_used = false;
-        for view in views.iter_mut().rev().filter(|view| view.is_band) {
+        for view in views.iter_mut().rev() {
             is_used |= view.row.possible > 0;
             if view.heading.is_some() {
                 view.table_is_used = std::mem::take(&mut is_used);
@@ -244,7 +254,7 @@ impl<'a> FindingView<'a> {
     fn matters_in(&self, pattern: Pattern) -> bool {
         let mut colors = self.finding.dots.iter().map(|dot| dot.color.name());
         pattern == self.frame
-            || [Pattern::White, Pattern::Black, Pattern::Unlit, Pattern::Sidelit].contains(&pattern)
+            || TELLING_FRAMES.contains(&pattern)
             || colors.any(|color| color == pattern.name())
     }
 

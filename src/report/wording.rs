@@ -6,7 +6,7 @@ use crate::judge::{Outcome, Row, Verdict};
 use crate::panel::{DotLayout, Pattern};
 use crate::sensitivity::DetectionLimit;
 
-pub(super) const PERHAPS_IN: &str = "perhaps in";
+pub(super) const PERHAPS_IN: &str = "may count under";
 
 /// How much a finding matters to the verdict, the most first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

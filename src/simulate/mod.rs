@@ -5,7 +5,8 @@
 //! seeds give the same frames on any number of threads. Nothing here is shared with `vision`, so that
 //! a mistake cannot cancel itself.
 //!
-//! The panel has its standard's layout, a black matrix, transistor corners, dot-to-dot spread and an uneven backlight. The camera has rotation,
+//! The panel has its standard's layout, a black matrix, transistor corners, dot-to-dot spread and an uneven backlight.
+//! The camera has rotation,
 //! keystone, distortion, blur that grows outward, a disc or halo around it, pixel aperture, vignetting, glare, shot and
 //! read noise, and hot and weak pixels. Tests hold the planted d and W to 1 µm. The model has no parallax between the
 //! panel's layers.

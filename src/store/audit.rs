@@ -153,7 +153,8 @@ impl AuditChange {
         let step: Step = from_json(amendment.to_owned())?;
         let [before, after] =
             [before, step.disposition].map(|verdict| verdict.map_or("no verdict".to_owned(), word));
-        let effect = if before == after { format!("stays {after}") } else { format!("{before} to {after}") };
+        let effect =
+            if before == after { format!("stays {after}") } else { format!("from {before} to {after}") };
         let what = if step.undoes.is_some() { "undone review" } else { &step.kind };
         let description = format!("{what} of {}: {effect}", serial.unwrap_or("a panel without a serial"));
         let row = Some(RowHash::new(format!("inspection/{id}/{}", step.version), amendment));

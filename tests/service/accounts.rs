@@ -150,8 +150,8 @@ fn standards_and_verdicts_are_logged_and_exported_with_their_reviewer() {
     let [new, old] = [&adopted["version"], &original].map(|version| version.as_str().unwrap());
     let expected = [
         &format!("Mei: adopted version {new} of SMALL-1 in place of {old}"),
-        "service: rejudgement of A: pass to fail",
-        "qa: review of A: fail to pass",
+        "service: rejudgement of A: from pass to fail",
+        "qa: review of A: from fail to pass",
     ];
     assert_eq!(audit_log(&server, ""), expected);
 

@@ -56,6 +56,10 @@ fn the_month_has_a_usual_yield_a_rejected_lot_a_drift_and_work_to_do() {
         latest.iter().map(value).sum::<f64>()
     };
     assert!(brightness(2) < 0.95 * brightness(1).min(brightness(3)));
+    let overview = server.get("/");
+    let notice =
+        overview.text(200).split("Drift.").find(|rest| rest.contains("</strong> Brightness of")).unwrap();
+    assert!(notice.contains("at Virtual 2 has been low") && notice.contains("so check this one"), "{notice}");
     for station in 1..=3 {
         let checks = items(&server, &format!("checks?station=Virtual+{station}"));
         assert!(checks.len() >= 30 && checks[0]["passed"] == true && checks[0]["simulated"] == true);

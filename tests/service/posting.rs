@@ -153,7 +153,7 @@ fn readings_in_a_post_add_to_the_manifests_and_are_judged_printed_and_stored() {
     );
 
     let page = server.get(&format!("/inspections/{}", posted["id"].as_str().unwrap()));
-    for printed in ["rise, ms (meter)", "wires: passed", "temperature_c: 24", "note: &#60;b&#62;"] {
+    for printed in ["rise, ms (meter)", "wires: passed", "Temperature: 24", "note: &#60;b&#62;"] {
         assert!(page.text(200).contains(printed), "{printed}");
     }
     site.write("set.tar", server.get(&format!("{}/archive", path_of(&posted))).bytes(200));

@@ -46,7 +46,7 @@ fn undoing_takes_reviews_back_one_by_one_and_keeps_them_in_the_history() {
 
     let smaller = json!({"finding": 1, "action": "remeasure", "a_mm": 0.3, "b_mm": 0.3});
     let preview = server.post_json(&format!("{reviews}/preview"), &json!({"changes": [smaller]})).json(200);
-    assert_eq!(preview, json!({"disposition": "pass", "headline": "1 defect, within the limits."}));
+    assert_eq!(preview, json!({"disposition": "pass", "headline": "1 defect within the limits."}));
     server.post_json(&reviews, &review(0, smaller)).json(201);
     let bent = json!({"version": 1, "reviewer": "QA", "disposition": "fail", "severity": "minor", "comment": "Bent."});
     server.post_json(&reviews, &bent).json(201);

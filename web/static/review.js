@@ -26,6 +26,16 @@ function changedSizes(form) {
   return Object.fromEntries(names.map((name) => [name, Number(field(form, name)?.value)]));
 }
 
+/** @param {HTMLFormElement} form */
+function listedKind(form) {
+  return form.querySelector("option[selected]")?.getAttribute("value");
+}
+
+/** @param {HTMLFormElement} form */
+function isCorrected(form) {
+  return field(form, "kind")?.value !== listedKind(form) || Object.keys(changedSizes(form)).length > 0;
+}
+
 /**
  * What a button asks of the API.
  * @param {HTMLFormElement} form
@@ -39,8 +49,7 @@ function request(form, choice) {
   if (choice === "confirm") return { changes: [{ finding, action: "confirm" }] };
   const sizes = changedSizes(form);
   const kind = choice === "dust" ? "dust" : field(form, "kind")?.value;
-  const isSameKind = kind === form.querySelector("option[selected]")?.getAttribute("value");
-  const onlySizes = isSameKind && Object.keys(sizes).length > 0;
+  const onlySizes = kind === listedKind(form) && Object.keys(sizes).length > 0;
   return { changes: [{ finding, ...sizes, ...(onlySizes ? { action: "remeasure" } : { action: "reclass", kind }) }] };
 }
 
@@ -53,16 +62,22 @@ async function foretell(form, output) {
   const asked = () => JSON.stringify(request(form, output.closest("button")?.value ?? ""));
   const [body, headers] = [asked(), { "Content-Type": "application/json" }];
   const address = `/api/v1/inspections/${form.dataset.id}/reviews/preview`;
-  output.textContent = "";
+  const isIdle = output.closest("button")?.value === "correct" && !isCorrected(form);
+  output.className = isIdle ? "neutral" : "";
+  output.textContent = isIdle ? "Change the kind or a size first" : "";
+  if (isIdle) return;
   const answer = await fetch(address, { method: "POST", headers, body }).then((reply) => reply.json()).catch(() => null);
   if (!answer?.headline || body !== asked()) return;
   output.className = answer.disposition ?? "neutral";
   output.textContent = OUTCOMES[answer.disposition] ?? "Type its sizes first";
-  output.title = answer.headline;
+  // The page's own headline already tells why, unless this choice brings another reason.
+  const isNews = answer.disposition === "review" && answer.headline !== document.querySelector(".reason")?.textContent;
+  if (isNews) output.append(Object.assign(document.createElement("small"), { textContent: answer.headline }));
 }
 
 /** @param {HTMLFormElement} form @param {string} choice */
 async function send(form, choice) {
+  if (choice === "correct" && !isCorrected(form)) return;
   field(form, "comment")?.toggleAttribute("required", ["pass", "fail"].includes(choice));
   // A field that is folded away cannot show that it is empty.
   if (!form.checkValidity()) form.closest("details")?.setAttribute("open", "");

@@ -164,7 +164,7 @@ test("a review says what each button does, shows its outcome, and can be undone 
   await page.locator("#outcome h2", { hasText: "FAIL" }).waitFor();
   assert.deepEqual(await barriers(page), []);
   await page.keyboard.press("u");
-  await page.locator("#outcome", { hasText: "Step 1 undone by night shift; now REVIEW" }).waitFor();
+  await page.locator("#outcome", { hasText: "Review 1 undone by night shift; now REVIEW" }).waitFor();
 
   await page.fill("[name=comment]", "Seen under the loupe");
   await page.click("[value=pass]");
@@ -202,7 +202,8 @@ test("a failed daily check marks its station, and leads to its items", async () 
 });
 
 test("no page has a serious barrier", async () => {
-  const others = ["/", "/inspections", "/defects", "/reviews", "/reviews/next", "/upload", "/standards", "/lot?lot=L%261", "/sign-in"];
+  const others = ["/", "/inspections", "/defects", "/reviews", "/reviews/next", "/upload", "/standards"];
+  others.push("/lot?lot=L%261", "/sign-in");
   const found = [];
   for (const address of [failedPage, `${failedPage}/certificate`, "/stations", ...others]) {
     await page.goto(address);

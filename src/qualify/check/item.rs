@@ -65,10 +65,10 @@ impl ItemName {
             Self::ExposurePercent => "Exposure",
             Self::ScalePercent => "Scale",
             Self::MissedDefects => "Missed defects",
-            Self::MissizedDefects => "Missized defects",
-            Self::LevelError => "Level error",
-            Self::StrayFindings => "Stray findings",
-            Self::NeglectedMarks => "Neglected marks",
+            Self::MissizedDefects => "Defects with a wrong size",
+            Self::LevelError => "Error of dot levels",
+            Self::StrayFindings => "False detections",
+            Self::NeglectedMarks => "Marks too small to count",
         }
     }
 

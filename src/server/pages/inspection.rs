@@ -11,7 +11,7 @@ use crate::error::{Error, ErrorCode, Result};
 use crate::inspection::Record;
 use crate::panel::Pattern;
 use crate::report::{Badge, Certificate, RecordView, crop_file, overview_file};
-use crate::server::{Deferred, Service, Shared};
+use crate::server::{Service, Shared};
 use crate::store::{Amendment, AmendmentKind, Filter, Order, StoredFile, Summary, word};
 
 const MAX_HISTORY: usize = 20;
@@ -23,6 +23,8 @@ pub(super) struct Dossier {
     /// As inspected. A queued or refused set has none.
     inspected: Option<Record>,
     files: Vec<StoredFile>,
+    /// Whether pictures that it lacks are drawn when they are asked for.
+    draws_on_request: bool,
 }
 
 #[derive(Template)]
@@ -40,13 +42,13 @@ struct InspectionPage<'a> {
 
 impl Dossier {
     pub async fn load(service: &Service, id: &str) -> Result<Self> {
-        service.provide(id, Deferred::Pictures).await?;
         let store = &service.store;
         Ok(Self {
             summary: store.summary(id).await?,
             amendments: store.amendments(id).await?,
             inspected: store.record(id).await?,
             files: store.files(id).await?,
+            draws_on_request: service.settings.deferred_files.is_some(),
         })
     }
 
@@ -55,7 +57,8 @@ impl Dossier {
         let record =
             self.amendments.last().and_then(|last| last.result.as_ref()).or(self.inspected.as_ref())?;
         let crop = |number: usize| {
-            let is_there = self.summary.unfinished || self.has_file(&crop_file(number));
+            let is_there =
+                self.summary.unfinished || self.draws_on_request || self.has_file(&crop_file(number));
             is_there.then(|| format!("/api/v1/inspections/{}/crops/{number}", self.summary.id))
         };
         // Only best effort leaves a capture without corners.
@@ -155,7 +158,7 @@ impl Amendment {
     pub(super) fn told(&self) -> String {
         let by = self.by.as_ref().map(|name| format!(" by {name}")).unwrap_or_default();
         let what = match (self.kind, self.undoes) {
-            (_, Some(version)) => format!("Step {version} undone"),
+            (_, Some(version)) => format!("Review {version} undone"),
             (AmendmentKind::Review, None) => "Reviewed".to_owned(),
             (AmendmentKind::Rejudgement, None) => "Judged again".to_owned(),
         };

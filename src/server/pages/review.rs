@@ -133,11 +133,11 @@ impl Review<'_> {
         self.view.record.judgement.rows.iter().any(|row| !row.severity.is_major())
     }
 
-    /// Each size's field, its symbol and its value. The finding's own come first; another kind needs the others.
+    /// Each size's field, its label and its value. The finding's own come first; another kind needs the others.
     fn sizes(&self, each: &FindingView) -> Vec<(&'static str, &'static str, String)> {
         let found = each.finding;
-        let mut sizes = vec![("a_mm", "a", found.a_mm), ("b_mm", "b", found.b_mm)];
-        let stroke = [("width_mm", "W", found.width_mm), ("length_mm", "L", found.length_mm)];
+        let mut sizes = vec![("a_mm", "Long axis", found.a_mm), ("b_mm", "Short axis", found.b_mm)];
+        let stroke = [("width_mm", "Width", found.width_mm), ("length_mm", "Length", found.length_mm)];
         let place = if found.width_mm.is_some() { 0 } else { sizes.len() };
         sizes.splice(place..place, stroke);
         let text = |size: Option<f64>| size.map(|size| size.to_string()).unwrap_or_default();

@@ -76,7 +76,7 @@ struct Standing {
     request_body = Review,
     responses(
         (status = 201, description = "Stored", body = Amendment),
-        (status = 409, description = "The inspection is at another version, is queued, or is refused and not failed", body = Failure),
+        (status = 409, description = "Its version or its state does not allow this step", body = Failure),
     )
 )]
 pub(super) async fn review(
