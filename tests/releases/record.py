@@ -113,5 +113,5 @@ if __name__ == "__main__":
         finally:
             service.terminate()
     run("backup backup --data store")
-    for scratch in [*folder.rglob("*lock"), *folder.rglob("*-shm")]:
+    for scratch in [*folder.rglob("*lock"), *folder.rglob("*-shm"), *folder.rglob("reserve")]:
         scratch.unlink()
