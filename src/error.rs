@@ -135,7 +135,11 @@ impl Error {
     pub(crate) fn io(action: &str, path: &Path, cause: impl Into<AnyError>) -> Self {
         let cause = cause.into();
         let message = format!("cannot {action} {}: {cause}", path.display());
-        let hint = "Check the path, its permissions and the free space on its disk.";
+        let hint = match cause.downcast_ref::<std::io::Error>().map(std::io::Error::kind) {
+            Some(std::io::ErrorKind::NotFound) => "Check the path.",
+            Some(std::io::ErrorKind::AlreadyExists) => "Name a new file or folder, or remove the old one.",
+            _ => "Check the path, its permissions and the free space on its disk.",
+        };
         Self::new(ErrorCode::Io, message, hint).caused_by(cause)
     }
 }

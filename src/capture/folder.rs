@@ -189,7 +189,9 @@ impl CaptureFolder {
         message.extend(
             self.naming.left_out().map(|(reason, files)| format!("; left out, as {reason}: {files}")),
         );
-        let hint = format!("Capture it, and name it as in {needed}.png or list it in capture.json.");
+        let hint = format!(
+            "Capture it, or rename its file to {needed}.png or the like, or list it in capture.json."
+        );
         Error::new(ErrorCode::MissingFrame, message, hint)
     }
 

@@ -72,7 +72,7 @@ pub(super) struct Arguments {
     /// Inspect sets that would be refused as far as their frames allow. No set of the run then passes
     #[arg(long)]
     best_effort: bool,
-    /// The memory that the sets in work may take between them. A larger set is worked on alone
+    /// The total memory for the sets that are being inspected. A larger set is inspected alone
     #[arg(long, value_name = "MB", default_value_t = 4096, value_parser = clap::value_parser!(u32).range(1..))]
     memory_mb: u32,
     /// With --database: let the workers behind this NATS server inspect the sets

@@ -26,8 +26,8 @@ pub(super) struct Arguments {
 
 #[derive(clap::Args)]
 pub(super) struct StandardsOption {
-    /// Standards that add to the built-in ones or replace them: a .toml file, a folder of them, or the folder or
-    /// postgres:// address of a store that has adopted some
+    /// Your own standards, in addition to the built-in ones: a .toml file, a folder of them, or a store (its folder
+    /// or its postgres:// address)
     #[arg(long, value_name = "DIR", global = true)]
     standards: Option<PathBuf>,
 }

@@ -26,7 +26,7 @@ pub(crate) fn headline(record: &Record) -> String {
     if judgement.verdict == Verdict::Fail && row.outcome != Outcome::Fail {
         return match findings[..] {
             [one] => format!("{}. {}", described(one, false), over_every_limit(&rows, record)),
-            _ => judgement.reason.clone(),
+            _ => format!("At least one of these limits is exceeded: {}.", named(&rows)),
         };
     }
     let ending = match (row.outcome, rows.len() - 1) {
@@ -79,6 +79,13 @@ fn size_rule(row: &Row, record: &Record) -> Option<Rule> {
     let plain = Rule { size, width, length, accept, severity, ..Rule::new(&rule.name, &rule.kinds) };
     let has_sizes = size.is_some() || width.is_some() || length.is_some();
     (has_sizes && rule == plain).then_some(rule)
+}
+
+fn named(rows: &[&Row]) -> String {
+    const MAX_NAMED: usize = 3;
+    let mut names: Vec<String> = rows.iter().take(MAX_NAMED).map(|row| row.name.clone()).collect();
+    names.extend((rows.len() > MAX_NAMED).then(|| format!("and {} more", rows.len() - MAX_NAMED)));
+    names.join("; ")
 }
 
 /// A mark of uncertain kind or size fails if every row that it may belong to is over its limit then.

@@ -7,9 +7,9 @@ use crate::panel::{Color, Pattern};
 
 pub fn note_missing_frames(frames: &Frames, subject: &Subject, notes: &mut Notes) {
     if !frames.has(Pattern::Gray) {
-        notes
-            .unchecked
-            .push("Without a gray frame: contrast variation, and mura at gray (white served).".to_owned());
+        notes.unchecked.push(
+            "Without a gray frame: contrast variation, and mura at gray (white was used instead).".to_owned(),
+        );
         if subject.needs_gray {
             notes
                 .reservations

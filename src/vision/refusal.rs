@@ -8,7 +8,8 @@ pub fn underexposed(message: String) -> Error {
         ErrorCode::Underexposed,
         message,
         "Lengthen the exposure or open the lens until white's highlights reach about 70% of full scale, \
-         and check the backlight. If a known good panel is bright enough, this panel is at fault.",
+         and check the backlight. Check that white and black are not swapped. \
+         If a known good panel is bright enough, this panel is at fault.",
     )
 }
 
