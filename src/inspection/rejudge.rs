@@ -87,6 +87,10 @@ pub(super) struct Saved<S = IgnoredAny> {
     _standard_version: Option<IgnoredAny>,
     #[serde(rename = "finding_count")]
     _finding_count: Option<IgnoredAny>,
+    #[serde(rename = "headline")]
+    _headline: Option<IgnoredAny>,
+    #[serde(rename = "lead_finding")]
+    _lead_finding: Option<IgnoredAny>,
     #[serde(rename = "first_verdict")]
     _first_verdict: Option<IgnoredAny>,
     #[serde(rename = "disposition")]

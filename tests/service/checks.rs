@@ -88,7 +88,7 @@ fn a_failed_or_overdue_latest_check_marks_its_station_on_the_overview() {
     ] {
         server.post_json(CHECKS, &check(station, age_hours, failing)).json(201);
     }
-    let overview = server.get("/");
+    let overview = server.get("/?days=7");
     let notices = overview.text(200).split(" alarm ").skip(1);
     let alarms: Vec<&str> = notices.map(|rest| rest.split_once("</p>").unwrap().0).collect();
     let [broken, late] = alarms[..] else { panic!("{alarms:?}") };

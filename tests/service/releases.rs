@@ -55,7 +55,10 @@ fn a_store_and_its_backup_give_the_answers_and_the_frames_that_they_gave() {
             let session = server.post_json("/api/v1/session", &read(&site, "login.json")).json(201);
             let client = server.with_token(session["token"].as_str().unwrap());
             let log = crate::accounts::audit_log(&client, "").join("\n");
-            for change in ["upgrade: added token line-1", "quality: review of", "quality: adopted version"] {
+            // The first release kept no log, so its upgrade writes one.
+            let had_log = read(&site, "result.json")["software"] != "panelproof 0.1.0";
+            let token = format!("{}: added token line-1", if had_log { "command_line" } else { "upgrade" });
+            for change in [&token, "quality: review of", "quality: adopted version"] {
                 assert!(log.contains(change), "{log}");
             }
             for (path, answer) in answers.as_object().unwrap() {
