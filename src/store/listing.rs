@@ -63,8 +63,19 @@ impl Store {
 
     /// It stops counting at `max`.
     pub async fn count(&self, filter: &Filter, max: usize) -> Result<usize> {
+        self.count_older(filter, None, max).await
+    }
+
+    /// As [`Self::count`], of those that are older than a cursor.
+    pub async fn count_older(&self, filter: &Filter, than: Option<Cursor>, max: usize) -> Result<usize> {
         let scan = self.best_scan(filter).await?;
-        self.count_up_to(max, scan, |sql| filter.push_source(sql, scan, "")).await
+        let source = |sql: &mut Sql| {
+            filter.push_source(sql, scan, "");
+            if let Some(cursor) = than {
+                cursor.push_comparison(sql, scan, "<");
+            }
+        };
+        self.count_up_to(max, scan, source).await
     }
 
     /// `source` writes FROM and WHERE. The order makes the count take the index that the list takes.

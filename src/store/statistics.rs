@@ -191,7 +191,7 @@ impl Store {
             Counted::Findings => (("daily_findings", "f"), "LEFT JOIN findings f ON f.inspection = i.seq"),
         };
         stretch.push_source(&mut sql, sums, join);
-        Ok(sql.push(" GROUP BY 1").build().fetch_all(&self.database.readers).await?)
+        self.database.fetch_by_index(sql.push(" GROUP BY 1")).await
     }
 }
 

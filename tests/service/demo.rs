@@ -56,6 +56,12 @@ fn the_month_has_a_usual_yield_a_rejected_lot_a_drift_and_work_to_do() {
         latest.iter().map(value).sum::<f64>()
     };
     assert!(brightness(2) < 0.95 * brightness(1).min(brightness(3)));
+    // A list of more than one page counts all of it.
+    let lot = items(&server, "inspections?lot=DEMO-11&limit=1000").len();
+    assert!(
+        lot > 50
+            && server.get("/inspections?lot=DEMO-11").text(200).contains(&format!(">{lot} inspections<"))
+    );
     let overview = server.get("/");
     let notice =
         overview.text(200).split("Drift.").find(|rest| rest.contains("</strong> Brightness of")).unwrap();

@@ -11,7 +11,7 @@ use super::shell::{Problem, Shell, any_has_optics, page};
 use crate::capture::Labels;
 use crate::server::Shared;
 use crate::server::routes::{Paging, Query, Selection, Statuses};
-use crate::store::{Filter, Order, Summary};
+use crate::store::{Cursor, Filter, Order, Summary};
 
 const ROWS: usize = 50;
 const FIELDS: [&str; 9] =
@@ -44,7 +44,12 @@ pub(super) async fn show(
     {
         return Ok(open(newest).into_response());
     }
-    let count = if is_whole { found.items.len() } else { store.count(&filter, MAX_COUNTED + 1).await? };
+    let count = match cursor {
+        _ if is_whole => found.items.len(),
+        Some(_) => store.count(&filter, MAX_COUNTED + 1).await?,
+        // The count goes on where the first page ends, so that a search does not read the serials twice.
+        None => ROWS + store.count_older(&filter, found.items.last().map(Cursor::at), MAX_COUNTED).await?,
+    };
     let filters = Filters::new(&service, &address).await?;
     Ok(page(&List { shell, filters, items: found.items, count, next: found.next })?.into_response())
 }
